@@ -1,0 +1,1 @@
+"""Credit pricing on arrays. It knows nothing of HTTP or JSON."""

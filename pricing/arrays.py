@@ -1,0 +1,23 @@
+"""The array types of the package."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+Integers = NDArray[np.int64]
+Booleans = NDArray[np.bool_]
+Dates = NDArray[np.datetime64]
+FloatsLike = Floats | float
+
+NO_TIMES: Floats = np.empty(0)
+
+
+def ragged(counts: Integers) -> tuple[Integers, Integers]:
+    """Lays lists of the given lengths end to end: each entry's list, and its place in that list."""
+    owners = np.repeat(np.arange(len(counts)), counts)
+    return owners, np.arange(len(owners)) - (np.cumsum(counts) - counts)[owners]
+
+
+def sum_by(owners: Integers, values: Floats, count: int) -> Floats:
+    """The total of the values for each of `count` owners."""
+    return np.bincount(owners, values, count).astype(np.float64, copy=False)

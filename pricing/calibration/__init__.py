@@ -1,0 +1,1 @@
+"""Models from market prices and histories."""

@@ -1,0 +1,1 @@
+"""Exposure, collateral and valuation adjustments."""

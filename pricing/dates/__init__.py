@@ -1,0 +1,1 @@
+"""Tenors, day counts, calendars and schedules."""

@@ -1,0 +1,50 @@
+"""Day counts, after section 4.16 of the 2006 ISDA Definitions."""
+
+from enum import StrEnum
+
+import numpy as np
+
+from pricing.arrays import Dates, Floats
+from pricing.dates.tenor import days_between, month_and_day
+
+
+class DayCount(StrEnum):
+    THIRTY_360 = "30/360"
+    THIRTY_E_360 = "30E/360"
+    ACT_ACT_ICMA = "ACT/ACT ICMA"
+    ACT_ACT_ISDA = "ACT/ACT ISDA"
+    ACT_360 = "ACT/360"
+    ACT_365F = "ACT/365F"
+
+    def year_fraction(self, start: Dates, end: Dates, regular: tuple[Dates, Dates] | None = None) -> Floats:
+        """The years from `start` to `end`.
+
+        ACT/ACT ICMA needs `regular`, the regular coupon period that holds them. Left out, they are one.
+        """
+        match self:
+            case DayCount.ACT_360:
+                return days_between(start, end) / 360
+            case DayCount.ACT_365F:
+                return days_between(start, end) / 365
+            case DayCount.ACT_ACT_ISDA:
+                return _calendar_years(end) - _calendar_years(start)
+            case DayCount.ACT_ACT_ICMA:
+                period_days = days_between(*(regular or (start, end)))
+                period_years = np.rint(period_days * 12 / 365) / 12
+                return period_years * days_between(start, end) / period_days
+            case DayCount.THIRTY_360 | DayCount.THIRTY_E_360:
+                return _thirty_360(start, end, european=self is DayCount.THIRTY_E_360)
+
+
+def _calendar_years(days: Dates) -> Floats:
+    years = days.astype("datetime64[Y]")
+    first, next_first = years.astype("datetime64[D]"), (years + 1).astype("datetime64[D]")
+    return years.astype(np.int64) + days_between(first, days) / days_between(first, next_first)
+
+
+def _thirty_360(start: Dates, end: Dates, *, european: bool) -> Floats:
+    start_month, start_day = month_and_day(start)
+    end_month, end_day = month_and_day(end)
+    start_day = np.minimum(start_day, 30)
+    end_day = np.where(european | (start_day == 30), np.minimum(end_day, 30), end_day)
+    return (30 * (end_month - start_month) + end_day - start_day) / 360

@@ -1,0 +1,1 @@
+"""The three ways to value payments under a model."""

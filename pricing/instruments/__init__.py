@@ -1,0 +1,1 @@
+"""Contracts. Each one only says which payments it makes."""

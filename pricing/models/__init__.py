@@ -1,0 +1,1 @@
+"""Rates, credit and their correlation, joined."""

@@ -1,0 +1,1 @@
+"""Integrals and curves with no financial meaning of their own."""

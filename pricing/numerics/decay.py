@@ -1,0 +1,35 @@
+"""Integrals of a decaying exponential, to full precision where the decay is slow or absent."""
+
+import numpy as np
+from scipy.special import exprel, factorial
+
+from pricing.arrays import Floats, FloatsLike
+
+_SERIES_BELOW = 0.25
+_INVERSE_FACTORIALS = 1 / factorial(np.arange(20))
+
+
+def mean_decay(x: FloatsLike) -> Floats:
+    """∫₀¹ exp(−xu) du, which is (1 − e⁻ˣ)/x."""
+    return np.asarray(exprel(np.negative(x)))
+
+
+def decay_moments(x: Floats) -> tuple[Floats, Floats]:
+    """∫₀¹ exp(−xu) du and ∫₀¹ u·exp(−xu) du: the E₁ and E₂ of the ISDA model."""
+    small = np.abs(x) < 1e-3
+    safe = np.where(small, 1.0, x)
+    first = mean_decay(x)
+    # exp(−x) is 1 − x·E₁, which saves a second exponential.
+    return first, np.where(small, 0.5 - x * (1 / 3 - x * (1 / 8 - x / 30)), first - (1 - first) / safe)
+
+
+def exponential_tail(x: FloatsLike, order: int) -> Floats:
+    """What is left of exp(−x) after `order` terms of its series, divided by (−x)^order."""
+    x = np.asarray(x, dtype=np.float64)
+    small = np.abs(x) < _SERIES_BELOW
+    safe = np.where(small, 1.0, x)
+    tail = mean_decay(safe)
+    for term in range(1, order):
+        tail = (_INVERSE_FACTORIALS[term] - tail) / safe
+    series = np.polyval(_INVERSE_FACTORIALS[order : order + 12][::-1], -np.where(small, x, 0.0))
+    return np.where(small, series, tail)

@@ -1,0 +1,1 @@
+"""Many trades and many names."""

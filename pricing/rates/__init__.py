@@ -1,0 +1,1 @@
+"""Default-free interest rates."""

@@ -1,0 +1,1 @@
+"""The wire: each request builds its core objects and its own reply."""
