@@ -23,7 +23,9 @@ def quoted(value: object) -> str:
     """A caller's value as a message shows it: short, and on one line."""
     if isinstance(value, dict | list):
         return "an object" if isinstance(value, dict) else "a list"
-    text = {None: "null", True: "true", False: "false"}[value] if value is None or isinstance(value, bool) else repr(value)
+    text = (
+        {None: "null", True: "true", False: "false"}[value] if value is None or isinstance(value, bool) else repr(value)
+    )
     return text if len(text) <= 80 else text[:77] + "..."
 
 
@@ -177,5 +179,5 @@ class Remark(Output):
 
 
 class Reply(Output):
-    warnings: list[Remark] = []  # noqa: RUF012 (Pydantic copies defaults)
+    warnings: list[Remark] = []
     """All that was repaired, ignored or found suspicious. Empty if nothing was."""

@@ -62,7 +62,11 @@ def _bad_tag(value: object, types: list[str]) -> tuple[str, str, Path]:
         return "wrong_type", f"Expected an object with a type, got {quoted(value)}.", ()
     if (tag := value.get("type")) is None:
         return "missing", "The member 'type' is required.", ("type",)
-    return "unknown_type", f"The type {quoted(tag)} is not known here.{suggestion(str(tag), types)}", ("type",)
+    return (
+        "unknown_type",
+        f"The type {quoted(tag)} is not known here.{suggestion(str(tag), types)}",
+        ("type",),
+    )
 
 
 def _owner(root: type[Input], place: Path) -> type[Input]:

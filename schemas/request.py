@@ -41,6 +41,7 @@ class Request(Input, Generic[ReplyType]):
     def answer(self, *, executor: Executor = INLINE, limits: Limits | None = None) -> ReplyType:
         """Prices the request. Raises `RefusedError`."""
         scope = Scope(getattr(self, "valuation_date", None), executor, limits or Limits())
+        self.prepare(scope)
         try:
             # An overflow on the way is harmless unless it reaches the reply, which refuses to hold it.
             with np.errstate(all="ignore"):
@@ -60,6 +61,9 @@ class Request(Input, Generic[ReplyType]):
     @abstractmethod
     def reply(self, scope: Scope) -> ReplyType:
         """Builds the core objects, prices them and words the result."""
+
+    def prepare(self, scope: Scope) -> None:
+        """Adds to the scope what the request's parts will need."""
 
     def review(self, scope: Scope) -> None:
         """Warns of members that turned out to play no part."""

@@ -9,7 +9,7 @@ import schemas
 from schemas.request import Request
 
 
-def _requests(parent: type[Request[Any]]) -> Iterator[type[Request[Any]]]:
+def _requests(parent: type) -> Iterator[type[Request[Any]]]:
     for child in parent.__subclasses__():
         if "route" in vars(child):
             yield child

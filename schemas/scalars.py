@@ -13,7 +13,7 @@ from pricing.dates.day_count import DayCount
 from schemas.base import quoted, refusal, suggestion
 
 _DECIMAL = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?", re.ASCII)
-_AS_DECIMAL = "Write it as a decimal: 0.035 is 3.5%, and 0.0125 is 125 bp."
+AS_DECIMAL = "Write it as a decimal: 0.035 is 3.5%, and 0.0125 is 125 bp."
 MAX_AMOUNT = 1e18
 
 
@@ -29,7 +29,7 @@ def is_decimal(text: str) -> bool:
 
 def read_float(value: object) -> float:
     if isinstance(value, str) and not is_decimal(value.strip()):
-        hint = _AS_DECIMAL if re.search("%|bp", value, re.I) else "Use a decimal point, and no separators or units."
+        hint = AS_DECIMAL if re.search("%|bp", value, re.I) else "Use a decimal point, and no separators or units."
         raise refusal("not_a_number", f"Expected a number, got {quoted(value)}. {hint}")
     if isinstance(value, bool) or not isinstance(value, str | int | float):
         raise refusal("not_a_number", f"Expected a number, got {quoted(value)}.")
@@ -38,6 +38,12 @@ def read_float(value: object) -> float:
     if not math.isfinite(number := float(value)):
         raise refusal("not_finite", f"Expected a finite number, got {quoted(value)}.")
     return number
+
+
+def read_amount(value: object) -> float:
+    if abs(amount := read_float(value)) > MAX_AMOUNT:
+        raise refusal("out_of_range", f"Amounts run to {MAX_AMOUNT:g}, got {quoted(value)}.")
+    return amount
 
 
 def number(
@@ -59,7 +65,10 @@ def number(
         advice = hint if abs(found) > high else ""
         raise refusal("out_of_range", f"It must be {bound}, got {quoted(value)}. {advice}".strip())
 
-    bounds = {"exclusiveMinimum" if open_low else "minimum": low, "exclusiveMaximum" if open_high else "maximum": high}
+    bounds = {
+        "exclusiveMinimum" if open_low else "minimum": low,
+        "exclusiveMaximum" if open_high else "maximum": high,
+    }
     return reader(read, {"type": "number", **bounds})
 
 
@@ -113,7 +122,14 @@ def _read_currency(value: object) -> str:
 _DAY_COUNT_SPELLINGS = {
     spelling: day_count
     for day_count, spellings in {
-        DayCount.THIRTY_360: ["30/360 bond basis", "bond basis", "30/360 ISDA", "360/360", "30A/360", "thirty360"],
+        DayCount.THIRTY_360: [
+            "30/360 bond basis",
+            "bond basis",
+            "30/360 ISDA",
+            "360/360",
+            "30A/360",
+            "thirty360",
+        ],
         DayCount.THIRTY_E_360: ["eurobond basis", "30E/360 eurobond basis", "30/360 european", "30/360 ICMA"],
         DayCount.ACT_ACT_ICMA: ["ACT/ACT ISMA", "ACT/ACT bond", "ISMA-99"],
         DayCount.ACT_ACT_ISDA: ["ACT/ACT historical"],
@@ -126,17 +142,17 @@ _DAY_COUNT_SPELLINGS = {
 Amount = Annotated[float, number(-MAX_AMOUNT, MAX_AMOUNT)]
 PositiveAmount = Annotated[float, number(0, MAX_AMOUNT, open_low=True)]
 NonNegativeAmount = Annotated[float, number(0, MAX_AMOUNT)]
-Rate = Annotated[float, number(-2, 2, hint=_AS_DECIMAL)]
-NonNegativeRate = Annotated[float, number(0, 2, hint=_AS_DECIMAL)]
-Spread = Annotated[float, number(0, 10, hint=_AS_DECIMAL)]
-SignedSpread = Annotated[float, number(-10, 10, hint=_AS_DECIMAL)]
+Rate = Annotated[float, number(-2, 2, hint=AS_DECIMAL)]
+NonNegativeRate = Annotated[float, number(0, 2, hint=AS_DECIMAL)]
+Spread = Annotated[float, number(0, 10, hint=AS_DECIMAL)]
+SignedSpread = Annotated[float, number(-10, 10, hint=AS_DECIMAL)]
 HazardRate = Annotated[float, number(0, 1e300)]
-Fraction = Annotated[float, number(0, 1, hint=_AS_DECIMAL)]
-SignedFraction = Annotated[float, number(-1, 1, hint=_AS_DECIMAL)]
-Volatility = Annotated[float, number(0, 10, hint=_AS_DECIMAL)]
+Fraction = Annotated[float, number(0, 1, hint=AS_DECIMAL)]
+SignedFraction = Annotated[float, number(-1, 1, hint=AS_DECIMAL)]
+Volatility = Annotated[float, number(0, 10, hint=AS_DECIMAL)]
 MeanReversion = Annotated[float, number(0, 100)]
 Frequency = Annotated[int, integer(1, 12, among=(1, 2, 3, 4, 6, 12))]
-PathCount = Annotated[int, integer(2, 2**53)]
+PathCount = Annotated[int, integer(4, 2**53)]
 Seed = Annotated[int, integer(0, 2**64 - 1)]
 Flag = Annotated[bool, reader(_read_flag, {"type": "boolean"})]
 Name = Annotated[str, StringConstraints(strict=True, min_length=1, max_length=256)]

@@ -1,20 +1,26 @@
 """What the parts of one request share while they are built: the clock, the limits and the warnings."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from datetime import date
+from typing import Any, TypeVar
 
 import numpy as np
 
 from pricing.arrays import Floats
 from pricing.dates.cds_dates import StandardDates
 from pricing.dates.tenor import DAYS_PER_YEAR, MAX_YEARS, Tenor
-from pricing.errors import InputError, LimitError, Notice, Path, Step, blaming
+from pricing.errors import InputError, LimitError, Notice, Path, PricingError, Step, blaming
 from pricing.execution import INLINE, Executor
 from schemas.base import quoted
 from schemas.limits import Limits
 from schemas.times import Moment, write_point
+
+Given = TypeVar("Given", bound=Hashable)
+Resolved = TypeVar("Resolved")
+Locate = Callable[[int], Path]
+"""Gives the path of an item of a batch from its place in the batch."""
 
 SUSPICIOUS_RATE = 0.25
 SUSPICIOUS_SPREAD = 0.5
@@ -32,6 +38,8 @@ class Scope:
     notices: list[Notice] = field(default_factory=list)
     cds_dates: StandardDates | None = None
     cds_dates_used: bool = False
+    shared: dict[Hashable, Any] = field(default_factory=dict)
+    """What many members of a request would otherwise each work out, by its content."""
     _path: Path = ()
 
     @contextmanager
@@ -56,8 +64,17 @@ class Scope:
     def doubt(self, value: float, *path: Step, above: float = SUSPICIOUS_RATE) -> None:
         """Warns of a rate or a spread so large that it may have been written in per cent."""
         if abs(value) > above:
-            detail = f"{value:g} is read as {100 * value:g}%. If {value:g}% was meant, write the decimal {value / 100:g}."
+            detail = (
+                f"{value:g} is read as {100 * value:g}%. If {value:g}% was meant, write the decimal {value / 100:g}."
+            )
             self.warn("suspicious_value", detail, *path)
+
+    def doubt_largest(
+        self, values: Sequence[float], *path: Step, member: str | None = None, above: float = SUSPICIOUS_RATE
+    ) -> None:
+        """As `doubt`, once for a whole list. `member` is where each item of the list holds its value."""
+        if abs(largest := max(values, key=abs, default=0.0)) > above:
+            self.doubt(largest, *path, values.index(largest), *([member] if member else []), above=above)
 
     def check_limit(self, limit: str, count: int, *path: Step) -> None:
         """Refuses a count over the member of `Limits` with that name."""
@@ -88,10 +105,28 @@ class Scope:
             raise InputError(f"Times run to {MAX_YEARS} years, got {shown(point)}.", *path, code="out_of_range")
         return days / DAYS_PER_YEAR
 
+    def time_from_today(self, point: Moment, *path: Step) -> float:
+        if (time := self.time(point, *path)) < 0:
+            raise InputError(f"It lies before the valuation date, got {shown(point)}.", *path, code="in_the_past")
+        return time
+
     def future_time(self, point: Moment, *path: Step) -> float:
         if (time := self.time(point, *path)) < _LEAST_GAP:
             raise InputError(f"It must lie after the valuation date, got {shown(point)}.", *path, code="in_the_past")
         return time
+
+    def resolve(
+        self, values: Sequence[Given], read: Callable[["Scope", Given], Resolved], locate: Locate
+    ) -> list[Resolved]:
+        """Reads a column of a batch, each distinct value once. An error points at the first item with that value."""
+        resolved = {}
+        try:
+            for value in dict.fromkeys(values):
+                resolved[value] = read(self, value)
+        except PricingError as error:
+            error.path = (*locate(values.index(value)), *error.path)
+            raise
+        return list(map(resolved.__getitem__, values))
 
     def times(self, points: Sequence[Moment], *path: Step, from_zero: bool = False) -> Floats:
         """The points of a curve, which must rise. The first may be the valuation date only `from_zero`."""
@@ -104,6 +139,14 @@ class Scope:
                 detail = f"The points must rise, but {shown(points[index])} follows {shown(points[index - 1])}."
                 raise InputError(detail, *path, index, code="not_increasing")
         return np.array(times, dtype=np.float64)
+
+
+def missing_recovery(*path: Step) -> InputError:
+    return InputError("A recovery rate is needed: give one here, or on the credit.", *path, code="missing")
+
+
+def member_of(locate: Locate, *path: Step) -> Locate:
+    return lambda index: (*locate(index), *path)
 
 
 def shown(point: Moment) -> str:

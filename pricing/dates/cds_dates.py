@@ -9,7 +9,7 @@ import numpy as np
 
 from pricing.arrays import Dates
 from pricing.dates.calendars import WEEKENDS, Calendar
-from pricing.dates.tenor import MAX_YEARS, Tenor, as_dates, first_of_month, month_and_day
+from pricing.dates.tenor import MAX_YEARS, Tenor, as_date, as_dates, day_of_month, month_and_day
 from pricing.errors import InputError
 
 _COUPON_DAY = 20
@@ -63,15 +63,14 @@ class StandardDates:
 
     @cached_property
     def cash_settlement(self) -> date:
-        day: date = self.calendar.advance(as_dates(self.trade_date), _SETTLEMENT_DAYS).item()
-        return day
+        return as_date(self.calendar.advance(as_dates(self.trade_date), _SETTLEMENT_DAYS))
 
     @cached_property
     def coupon_days(self) -> Dates:
         """The quarterly 20ths, each moved to a business day, from well before the trade date to the end of time."""
         quarter = month_and_day(as_dates(self.trade_date))[0] // 3
         months = 3 * (quarter + np.arange(-3, 4 * MAX_YEARS + 8)) + 2
-        return self.calendar.adjust(first_of_month(months) + (_COUPON_DAY - 1))
+        return self.calendar.adjust(day_of_month(months, _COUPON_DAY))
 
     def maturity(self, tenor: Tenor) -> date:
         """The last roll date plus the tenor plus three months."""

@@ -1,8 +1,9 @@
 """Lengths of time on the calendar, and the model's clock."""
 
 import re
-from dataclasses import dataclass
+from collections.abc import Sequence
 from datetime import date
+from typing import NamedTuple, cast
 
 import numpy as np
 
@@ -11,11 +12,14 @@ from pricing.arrays import Booleans, Dates, Floats, Integers
 DAYS_PER_YEAR = 365
 MAX_YEARS = 200
 
+# NumPy's own casts between days and months are ten times slower than this table, which spans 1570 to 2970.
+_FIRST_MONTH = -4800
+_MONTH_STARTS = np.arange(_FIRST_MONTH, 12_000).astype("datetime64[M]").astype("datetime64[D]").astype(np.int64)
+
 _TENOR = re.compile(r"(?:(\d{1,6})Y)?(?:(\d{1,6})M)?(?:(\d{1,6})W)?(?:(\d{1,6})D)?", re.ASCII)
 
 
-@dataclass(frozen=True)
-class Tenor:
+class Tenor(NamedTuple):
     months: int = 0
     days: int = 0
 
@@ -34,13 +38,17 @@ class Tenor:
         return self.months / 12 + self.days / DAYS_PER_YEAR
 
     def after(self, start: date) -> date:
-        end: date = (add_months(as_dates(start), self.months) + self.days).item()
-        return end
+        return as_date(add_months(as_dates(start), self.months) + self.days)
 
 
 def as_dates(days: object) -> Dates:
     """A date or a list of dates as an array."""
-    return np.asarray(days, dtype="datetime64[D]")
+    return np.asarray(days).astype("datetime64[D]", copy=False)
+
+
+def dates_of(days: Sequence[date]) -> Dates:
+    """As `as_dates`, but many times faster on a long list."""
+    return as_dates(np.fromiter(map(date.toordinal, days), np.int64, len(days)) - date(1970, 1, 1).toordinal())
 
 
 def days_between(start: Dates, end: Dates) -> Integers:
@@ -52,23 +60,30 @@ def years_between(start: Dates, end: Dates) -> Floats:
     return days_between(start, end) / DAYS_PER_YEAR
 
 
+def as_date(day: Dates) -> date:
+    """The one date in an array."""
+    return cast(date, day.item())
+
+
 def month_and_day(days: Dates) -> tuple[Integers, Integers]:
     """Months since January 1970, and the day of the month from 1."""
-    months = days.astype("datetime64[M]")
-    return months.astype(np.int64), days_between(months.astype("datetime64[D]"), days) + 1
+    serials = days.astype(np.int64)
+    # A guess from the mean month is right or one too early.
+    months = (serials - 3) * 4800 // 146097
+    months = months + (serials >= _MONTH_STARTS.take(months + 1 - _FIRST_MONTH))
+    return months, serials - _MONTH_STARTS.take(months - _FIRST_MONTH) + 1
 
 
-def first_of_month(months: Integers) -> Dates:
-    """The first day of each month, counted from January 1970."""
-    return np.asarray(months).astype("datetime64[M]").astype("datetime64[D]")
+def day_of_month(months: Integers, days: Integers | int) -> Dates:
+    """That day of each month, counted from January 1970, or the month's last day if it is shorter."""
+    place = months - _FIRST_MONTH
+    return as_dates(np.minimum(_MONTH_STARTS.take(place) + days, _MONTH_STARTS.take(place + 1)) - 1)
 
 
 def is_month_end(days: Dates) -> Booleans:
     return np.equal(month_and_day(days + 1)[1], 1)
 
 
-def add_months(days: Dates, months: Integers | int, *, month_end: Booleans | bool = False) -> Dates:
-    """The same day of a later month, or that month's last if it is shorter or if `month_end` is set."""
+def add_months(days: Dates, months: Integers | int) -> Dates:
     month, day = month_and_day(days)
-    last = first_of_month(month + months + 1) - 1
-    return np.where(month_end, last, np.minimum(first_of_month(month + months) + (day - 1), last))
+    return day_of_month(month + months, day)

@@ -48,7 +48,7 @@ def running_integral(integrand: Callable[[Floats], Floats], times: Floats, nodes
         rough = (np.abs(fine - sums[..., 0]) > _TOLERANCE * (1 + np.abs(fine))).any(axis=0)
         rough &= halvings < _MAX_HALVINGS
         totals = np.zeros((len(fine), len(edges))) if totals is None else totals
-        np.add.at(totals, (slice(None), owners[~rough]), fine[:, ~rough])
+        np.add.at(totals.T, owners[~rough], fine[:, ~rough].T)
         if not rough.any():
             break
         if 2 * rough.sum() > _MAX_PANELS:

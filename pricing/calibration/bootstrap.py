@@ -1,0 +1,106 @@
+"""Hazard rates from CDS upfronts, for many names at once."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.linalg.lapack import dtrtrs
+
+from pricing.arrays import Booleans, Floats, Integers
+from pricing.calibration.ladder import Ladder
+
+HIGHEST_HAZARD = 1e7
+_NEWTON_STEPS = 12
+_SETTLED = 1e-7
+_MISS = 1e-13
+
+
+@dataclass(frozen=True, eq=False)
+class Targets:
+    """What each name's contracts must be worth. `losses` is (names, 1), and the others (names, contracts)."""
+
+    losses: Floats
+    coupons: Floats
+    upfronts: Floats
+
+    def take(self, names: Integers) -> "Targets":
+        return Targets(self.losses[names], self.coupons[names], self.upfronts[names])
+
+    def misses(self, ladder: Ladder, hazard_rates: Floats) -> Floats:
+        return ladder.at(hazard_rates).upfronts(self.losses, self.coupons) - self.upfronts
+
+
+@dataclass(frozen=True, eq=False)
+class Solution:
+    """Where a quote is out of reach, its hazard rate is the nearest there is: 0, or the highest."""
+
+    hazard_rates: Floats
+    too_low: Booleans
+    too_high: Booleans
+
+
+def solve_lower(matrices: Floats, vectors: Floats) -> Floats:
+    """Solves a lower-triangular system for each name. A singular one gives infinities, not an exception."""
+    if len(matrices) == 1 and matrices[0].diagonal().all():
+        solved: Floats = dtrtrs(matrices[0], vectors[0], lower=1)[0]
+        return solved[None]
+    solution = np.array(vectors.T)
+    with np.errstate(all="ignore"):
+        for step, column in enumerate(matrices.T):
+            solution[step] /= column[step]
+            solution[step + 1 :] -= column[step + 1 :] * solution[step]
+    return solution.T
+
+
+def bootstrap(ladder: Ladder, targets: Targets) -> Solution:
+    """Newton's method on all names and all maturities together. Names on which it fails go quote by quote."""
+    hazard_rates, settled = _newton(ladder, targets)
+    solution = Solution(hazard_rates, *np.zeros((2, *hazard_rates.shape), dtype=np.bool_))
+    if not settled.all():
+        names = np.flatnonzero(~settled)
+        slow = _bracketed(ladder, targets.take(names))
+        hazard_rates[names], solution.too_low[names], solution.too_high[names] = (
+            slow.hazard_rates,
+            slow.too_low,
+            slow.too_high,
+        )
+    return solution
+
+
+def _newton(ladder: Ladder, targets: Targets) -> tuple[Floats, Booleans]:
+    # The credit triangle, made forward: spread × maturity / loss is roughly the cumulative hazard.
+    pillars = ladder.schedules.maturities
+    cumulative = (targets.coupons * pillars + targets.upfronts) / targets.losses
+    cumulative[:, 1:] -= cumulative[:, :-1].copy()
+    hazard_rates = np.maximum(cumulative / ladder.exposures[:, -1], 0.0)
+    with np.errstate(all="ignore"):
+        for _ in range(_NEWTON_STEPS):
+            rungs = ladder.at(hazard_rates)
+            misses = rungs.upfronts(targets.losses, targets.coupons) - targets.upfronts
+            step = solve_lower(rungs.jacobian(targets.losses, targets.coupons), misses)
+            hazard_rates = hazard_rates - step
+            # The error after a step is about its square. A name that has gone to NaN is not waited for.
+            if not (np.abs(step) > _SETTLED).any():
+                break
+    return hazard_rates, np.all((np.abs(step) <= _SETTLED) & (hazard_rates >= 0), axis=1)
+
+
+def _bracketed(ladder: Ladder, targets: Targets) -> Solution:
+    from scipy.optimize.elementwise import find_root  # Slow to import, and seldom needed.
+
+    shape = targets.upfronts.shape
+    solution = Solution(np.zeros(shape), *np.zeros((2, *shape), dtype=np.bool_))
+    everyone, top = np.arange(shape[0]), np.log1p(HIGHEST_HAZARD)
+    for quote in range(shape[1]):
+
+        def miss(log_rates: Floats, names: Integers, quote: int = quote) -> Floats:
+            trial = solution.hazard_rates[names]
+            trial[:, quote] = np.expm1(log_rates)
+            return targets.take(names).misses(ladder, trial)[:, quote]
+
+        lowest, highest = miss(np.zeros(shape[0]), everyone), miss(np.full(shape[0], top), everyone)
+        solution.too_low[:, quote] = lowest > _MISS
+        solution.too_high[:, quote] = (lowest < -_MISS) & ~(highest >= 0)
+        solution.hazard_rates[solution.too_high[:, quote], quote] = HIGHEST_HAZARD
+        if (names := np.flatnonzero((lowest < -_MISS) & (highest >= 0))).size:
+            solution.hazard_rates[names, quote] = np.expm1(find_root(miss, (0.0, top), args=(names,)).x)
+    return solution

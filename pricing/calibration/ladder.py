@@ -1,0 +1,118 @@
+"""The legs of a few CDS as functions of many names' hazard rates, with exact derivatives. The bootstrap's kernel."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from pricing.arrays import Floats, ragged
+from pricing.errors import LimitError
+from pricing.instruments.cds_schedules import CdsSchedules
+from pricing.numerics.decay import decay_moments
+from pricing.payments.recovery import DefaultPayments
+from pricing.rates.curves import Rates
+
+_MOST_CELLS = 4_000_000
+_SMOOTH_RATES_STEP = 1 / 24
+
+
+@dataclass(frozen=True, eq=False)
+class Rungs:
+    """A ladder under some hazard rates. Legs are (names, contracts), valued on the settlement date."""
+
+    ladder: "Ladder"
+    hazard: Floats
+    decay: Floats
+    alive: Floats
+    level: Floats
+    slope: Floats
+
+    @cached_property
+    def _features(self) -> Floats:
+        """What the legs are linear in: by piece, the two moments of default and the survival at its end."""
+        weight = self.alive[:, :-1] * self.hazard
+        return np.concatenate((weight * self.level, weight * self.slope, self.alive[:, 1:]), axis=1)
+
+    @cached_property
+    def legs(self) -> tuple[Floats, Floats]:
+        """The price of 1 at default, and of a coupon of 1 less its accrued."""
+        both = self._features @ self.ladder.weights
+        count = both.shape[1] // 2
+        return both[:, :count], both[:, count:] - self.ladder.schedules.accrued
+
+    def upfronts(self, losses: Floats, coupons: Floats) -> Floats:
+        return losses * self.legs[0] - coupons * self.legs[1]
+
+    def jacobian(self, losses: Floats, coupons: Floats) -> Floats:
+        """∂upfront/∂hazard rate, (names, contracts, rates). No contract depends on a rate beyond its maturity."""
+        small = np.abs(self.decay) < 1e-2
+        curvature = np.where(
+            small,
+            1 / 3 - self.decay * (1 / 4 - self.decay / 10),
+            self.level + (2 * self.slope - 1) / np.where(small, 1.0, self.decay),
+        )
+        start = self.alive[:, :-1]
+        own = start * (self.level - self.hazard * self.slope), start * (self.slope - self.hazard * curvature)
+        both = np.concatenate((self._features, *own), axis=1) @ self.ladder.slope_weights
+        both = both.reshape(len(both), 2, -1, len(self.ladder.exposures))
+        return losses[..., None] * both[:, 0] - coupons[..., None] * both[:, 1]
+
+
+class Ladder:
+    """Contracts in order of maturity, each ending one step of the hazard curve.
+
+    Time is cut at every date of the contracts and every node of the rates, so that each piece is an exact integral.
+    """
+
+    def __init__(self, schedules: CdsSchedules, rates: Rates) -> None:
+        self.schedules = schedules
+        coupons, accrual = schedules.premium
+        pillars = schedules.maturities
+        nodes = rates.nodes if rates.steps else np.append(rates.nodes, np.arange(0, pillars[-1], _SMOOTH_RATES_STEP))
+        times = np.unique(np.concatenate(([0.0], coupons.times, accrual.starts, nodes[nodes < pillars[-1]])))
+        if len(times) * len(pillars) ** 2 > _MOST_CELLS:
+            raise LimitError("These quotes have too many maturities and dates to solve together.", "quotes")
+        starts, widths = times[:-1], times[1:] - times[:-1]
+        self._starts, self._widths = starts, widths
+        integrals = rates.integral(
+            np.concatenate((times, starts + widths / 2, coupons.paid, [schedules.settlement_time]))
+        )
+        integrals -= integrals[-1]
+        at_times, at_middles = integrals[: len(times)], integrals[len(times) : 2 * len(times) - 1]
+        self._interest = at_times[1:] - at_times[:-1]
+        # Where a forward rate is not flat over a piece, Simpson's rule restores the mean discount factor.
+        discount = np.exp(-at_times[:-1] - 2 / 3 * (at_middles - at_times[:-1] - self._interest / 2))
+
+        count = len(pillars)
+        weights = np.zeros((3, len(starts), 2 * count))
+        self._spread_over_pieces(weights[:2, :, :count], schedules.protection, discount)
+        self._spread_over_pieces(weights[:2, :, count:], accrual, discount)
+        paid = coupons.amounts * np.exp(-integrals[2 * len(times) - 1 : -1])
+        np.add.at(weights[2], (times[1:].searchsorted(coupons.times), count + coupons.owners), paid)
+        self.weights = weights.reshape(-1, 2 * count)
+        edges = np.concatenate(([0.0], pillars))[:, None]
+        self.exposures: Floats = np.minimum(np.maximum(times, edges[:-1]), edges[1:]) - edges[:-1]
+        """The years that each hazard rate has acted by each time, (rates, times)."""
+        self._lengths = self.exposures[:, 1:] - self.exposures[:, :-1]
+
+    def _spread_over_pieces(self, weights: Floats, payments: DefaultPayments, discount: Floats) -> None:
+        first, last = self._starts.searchsorted(payments.starts), self._starts.searchsorted(payments.times)
+        entry, place = ragged(last - first)
+        piece, owner, slopes = first[entry] + place, payments.owners[entry], payments.slopes[entry]
+        amounts = payments.amounts[entry] + slopes * (self._starts[piece] - payments.starts[entry])
+        weights[0, piece, owner] = amounts * discount[piece]
+        weights[1, piece, owner] = slopes * (self._widths * discount)[piece]
+
+    @cached_property
+    def slope_weights(self) -> Floats:
+        """A hazard rate thins all that comes after it, and adds defaults within its own pieces."""
+        before, after, lengths = -self.exposures.T[:-1], -self.exposures.T[1:], self._lengths.T
+        weights = np.concatenate((self.weights, self.weights[: 2 * len(lengths)]))
+        factors = np.concatenate((before, before, after, lengths, lengths))
+        return np.reshape(weights[:, :, None] * factors[:, None, :], (len(weights), -1))
+
+    def at(self, hazard_rates: Floats) -> Rungs:
+        """`hazard_rates` is (names, contracts)."""
+        hazard = hazard_rates @ self._lengths
+        decay = hazard + self._interest
+        return Rungs(self, hazard, decay, np.exp(-hazard_rates @ self.exposures), *decay_moments(decay))

@@ -1,0 +1,155 @@
+"""Simulation, in seeded blocks of antithetic paths."""
+
+import math
+import operator
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import ClassVar
+
+import numpy as np
+
+from pricing.arrays import Floats, FloatsLike
+from pricing.credit.model import Model
+from pricing.engines.default_paths import Death, DefaultPaths, DrawnDefaults, FirmPaths, HazardPaths
+from pricing.engines.engine import Engine, Estimate, Plan
+from pricing.engines.paths import RatePaths
+from pricing.engines.sampling import DEFAULT_SEED, Block, Tally, blocks_of, running_totals
+from pricing.engines.strands import Strand, all_payments, event_times, node_of, strands_of, time_grid
+from pricing.execution import Executor, Progress
+from pricing.payments.payments import Leg, Lump, State
+from pricing.processes.correlations import matrix_root
+
+_BLOCK = 8192
+_MOST_SAMPLES_A_BLOCK = 2**22
+_LEAST_STEPS = 32
+
+
+@dataclass(frozen=True)
+class MonteCarlo(Engine):
+    paths: int = 50_000
+    seed: int = DEFAULT_SEED
+    steps_per_year: int = 24
+
+    name: ClassVar[str] = "monte_carlo"
+
+    def plan(self, model: Model, legs: Sequence[Leg], owners: int) -> Plan:
+        strands = strands_of(model, legs)
+        events = event_times(model, strands)
+        times = time_grid(events, max(self.steps_per_year, _LEAST_STEPS / max(events[-1], 1e-6)))
+        simulation = _Simulation(model, strands, times, (owners, len(legs)))
+        size = min(_BLOCK, max(_MOST_SAMPLES_A_BLOCK // (2 * owners * len(legs)), 32) * 2)
+        work = 60 + 4 * len(strands) + 60 * simulation.jumps_a_year * events[-1] / len(times)
+        seconds = len(times) * self.paths * (work * 1e-9 + (1e-4 + 2e-5 * len(strands)) / size)
+
+        def run(executor: Executor) -> Estimate:
+            blocks = blocks_of(self.paths, self.seed, size)
+            for done, tally in running_totals(simulation.run, blocks, executor, operator.add):
+                estimate = Estimate(self.name, tally.mean.T, tally.covariance)
+                executor.report(Progress(done, len(blocks), float(tally.mean[0].sum()), estimate.standard_error))
+            return estimate
+
+        return Plan(seconds, run)
+
+
+@dataclass(frozen=True, eq=False)
+class _Simulation:
+    model: Model
+    strands: list[Strand]
+    times: Floats
+    shape: tuple[int, int]
+
+    @property
+    def jumps_a_year(self) -> float:
+        credit = self.model.credit
+        jumps = credit.firm.jumps if credit.firm else credit.factor and credit.factor.process.jumps
+        return jumps.intensity if jumps else 0.0
+
+    def run(self, block: Block) -> Tally:
+        world = _World(self.model, self.times, block, any(part.needs_asset for part in all_payments(self.strands)))
+        totals = np.zeros((*self.shape, block.size))
+        fixings: dict[int, list[tuple[Strand, Lump]]] = defaultdict(list)
+        for strand in self.strands:
+            for lump in strand.lumps():
+                fixings[node_of(self.times, lump.fixing)].append((strand, lump))
+        due: dict[int, list[tuple[Strand, FloatsLike]]] = defaultdict(list)
+        for node in range(len(self.times)):
+            if node:
+                self._step(world, node - 1, totals)
+            for strand, lump in fixings.pop(node, ()):
+                due[node_of(self.times, lump.time)].append((strand, lump.amount(world.state)))
+            for strand, amount in due.pop(node, ()):
+                totals[strand.owner, strand.leg] += amount * world.weight(strand)
+        return Tally.of_pairs(totals)
+
+    def _step(self, world: "_World", step: int, totals: Floats) -> None:
+        """Moves the world on, and adds what is paid on the way, by the trapezoid rule."""
+        start, end = self.times[step : step + 2].tolist()
+        during = (start + end) / 2
+        running = [(strand, rate) for strand in self.strands if (rate := strand.running_rate(during))]
+        weights = [world.weight(strand) for strand, _ in running]
+        before = world.state, world.discount
+        deaths = world.advance(step)
+        for (strand, rate), weight in zip(running, weights, strict=True):
+            totals[strand.owner, strand.leg] += rate * (end - start) * _logarithmic_mean(weight, world.weight(strand))
+        for death in deaths:
+            state, discount = (world.state, world.discount) if death.at_end else before
+            state, price = (
+                replace(state, firm_value=death.firm_value, debt_due=death.debt_due),
+                discount * death.chance,
+            )
+            for strand in self.strands:
+                if strand.pays_at_default:
+                    totals[strand.owner, strand.leg] += price * strand.at_default(state, during)
+
+
+def _logarithmic_mean(before: FloatsLike, after: FloatsLike) -> FloatsLike:
+    """The mean of a weight that decays exponentially, to fourth order; of one that drops to 0, the plain mean."""
+    plain = (before + after) / 2
+    return np.where(np.equal(after, 0), plain, (plain + 2 * np.sqrt(before * after)) / 3)
+
+
+class _World:
+    """The rates, the default and the asset on one block of paths."""
+
+    def __init__(self, model: Model, times: Floats, block: Block, with_asset: bool) -> None:
+        self._model, self._times, self._block, self._generator = model, times, block, block.generator()
+        self._asset = model.asset if with_asset else None
+        credit = model.credit
+        present = {"rates": model.rates.factor, "credit": credit.factor or credit.firm, "asset": self._asset}
+        self._drivers = [name for name, part in present.items() if part]
+        self._root = matrix_root(model.correlations.matrix(self._drivers))
+        self._rates = RatePaths.start(model.rates, model.rates.factor, times, block.size)
+        self._default = self._default_paths()
+        self._log_asset: FloatsLike = math.log(self._asset.spot) if self._asset else 0.0
+        self._observe(0)
+
+    def _default_paths(self) -> DefaultPaths:
+        model = self._model
+        if model.credit.firm:
+            return FirmPaths(model, model.credit.firm, self._rates, self._block)
+        factor = model.credit.factor
+        random = (
+            model.rates.is_random or (factor and factor.process.is_random) or (self._asset and self._asset.volatility)
+        )
+        return (HazardPaths if random else DrawnDefaults)(model, self._times, self._block)
+
+    def _observe(self, node: int) -> None:
+        self.discount = np.exp(np.negative(self._rates.integral))
+        states = self._rates.state, self._default.state, np.exp(self._log_asset)
+        self.state = State(float(self._times[node]), self._model.rates, *states)
+
+    def weight(self, strand: Strand) -> FloatsLike:
+        """What 1 paid now on survival counts for, on each path."""
+        return self._default.survival(strand.hazard_scale) * (self.discount if strand.discounted else 1.0)
+
+    def advance(self, step: int) -> list[Death]:
+        draws = self._block.normals(self._generator, len(self._drivers))
+        normals = dict(zip(self._drivers, self._root @ draws if len(draws) > 1 else draws, strict=True))
+        interest = self._rates.advance(step, normals.get("rates"), self._generator)
+        deaths = self._default.advance(step, normals.get("credit"), interest, self._generator)
+        if self._asset:
+            length = float(self._times[step + 1] - self._times[step])
+            self._log_asset = self._log_asset + self._asset.log_return(length, interest, normals["asset"])
+        self._observe(step + 1)
+        return deaths

@@ -1,0 +1,127 @@
+"""The backward pricing equation in up to two factors, solved on two grids and extrapolated."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import ClassVar
+
+import numpy as np
+
+from pricing.arrays import Floats
+from pricing.credit.model import Model
+from pricing.engines.engine import Engine, Estimate, Plan
+from pricing.engines.pde_grid import Grid
+from pricing.engines.strands import Strand, all_payments, event_times, node_of, strands_of, time_grid
+from pricing.errors import LimitError, NotApplicableError
+from pricing.execution import Executor, Progress
+from pricing.payments.payments import Leg, Lump
+
+_DEFAULT_NODES = {0: 2, 1: 200, 2: 56}
+_LEAST_STEPS = 48
+_MOST_VALUES = 2**21
+_MOST_JUMP_NODES = 2_000
+
+
+@dataclass(frozen=True)
+class Pde(Engine):
+    """`nodes` and `steps_per_year` describe the finer grid. A firm or an asset gets three times the nodes."""
+
+    nodes: int | None = None
+    steps_per_year: int = 24
+    most_nodes: int = 250_000
+
+    name: ClassVar[str] = "pde"
+
+    def plan(self, model: Model, legs: Sequence[Leg], owners: int) -> Plan:
+        strands = strands_of(model, legs)
+        # Past a firm's barrier the grid holds recoveries, so what cannot default needs a grid without the firm.
+        apart = [strand for strand in strands if model.credit.firm and not strand.hazard_scale]
+        riskless = model.credit.without_default().join(model.rates, model.asset, model.correlations)
+        problems = self._problems(model, [strand for strand in strands if strand.hazard_scale or not apart])
+        problems += self._problems(riskless, apart)
+
+        def run(executor: Executor) -> Estimate:
+            coarse, fine = solved = np.zeros((2, len(legs), owners))
+            for index, (problem, values) in enumerate(zip(problems, executor.map(_solve_twice, problems), strict=True)):
+                for strand, pair in zip(problem.strands, values.T, strict=True):
+                    solved[:, strand.leg, strand.owner] += pair
+                executor.report(Progress(index + 1, len(problems)))
+            # Second order: the finer grid is off by a third of the change, which is both taken off and reported.
+            errors = (coarse - fine) / 3
+            return Estimate(self.name, fine - errors, grid_errors=errors)
+
+        return Plan(sum(problem.seconds for problem in problems), run)
+
+    def _problems(self, model: Model, strands: list[Strand]) -> list["Problem"]:
+        if not strands:
+            return []
+        on_asset = [part for part in all_payments(strands) if part.needs_asset]
+        credit = model.credit
+        present = [(model.rates.factor, 1), (credit.factor, 1), (credit.firm, 3), (on_asset, 3)]
+        widths = [width for factor, width in present if factor]
+        if len(widths) > 2:
+            raise NotApplicableError("The PDE takes at most two factors among the rates, the credit and the asset.")
+        nodes = self.nodes or _DEFAULT_NODES[len(widths)]
+        size = int(np.prod([float(width * nodes) for width in widths]))
+        jumps = credit.firm.jumps if credit.firm else credit.factor and credit.factor.process.jumps
+        if size > self.most_nodes or (jumps and nodes * max(widths) > _MOST_JUMP_NODES):
+            limits = f"{self.most_nodes:,} in all, and {_MOST_JUMP_NODES:,} along a factor that jumps"
+            raise LimitError(f"The grid would have {size:,} nodes, over the limit of {limits}.", "method", "nodes")
+        events = event_times(model, strands)
+        steps_per_year = max(self.steps_per_year, _LEAST_STEPS / max(events[-1], 1e-6)) / 2
+        strikes = np.concatenate([part.kinks() for part in on_asset]) if on_asset else None
+        dense = (nodes * max(widths)) ** 3 * 1e-9 * len(np.unique(np.diff(events).round(9))) if jumps else 0.0
+        each = max(_MOST_VALUES // size, 1)
+        problems = []
+        for part in (strands[first : first + each] for first in range(0, len(strands), each)):
+            steps = 2 * (len(events) + events[-1] * steps_per_year)
+            seconds = dense + steps * (6e-4 + len(part) * (4e-5 + 2e-7 * size))
+            problems.append(Problem(model, part, strikes, events, steps_per_year, nodes // 2, seconds))
+        return problems
+
+
+@dataclass(frozen=True, eq=False)
+class Problem:
+    """Strands that are rolled back together. The sizes are those of the coarsest grid."""
+
+    model: Model
+    strands: list[Strand]
+    strikes: Floats | None
+    events: Floats
+    steps_per_year: float
+    intervals: int
+    seconds: float
+
+    def solve(self, refinement: int) -> Floats:
+        """Each strand's value today."""
+        times = time_grid(self.events, self.steps_per_year, refinement)
+        grid = Grid(self.model, self.strikes, times, self.intervals, refinement)
+        due: dict[int, list[tuple[int, Lump]]] = defaultdict(list)
+        for column, strand in enumerate(self.strands):
+            for lump in strand.lumps():
+                due[node_of(times, lump.time)].append((column, lump))
+        values = np.zeros((len(self.strands), *grid.shape))
+        # A lump that is fixed before it is paid rides in a column of its own until its fixing.
+        waiting: list[tuple[int, Lump]] = []
+        for node in reversed(range(len(times))):
+            state = grid.state(float(times[node]))
+            for column, lump in due.pop(node, ()):
+                if node_of(times, lump.fixing) == node:
+                    values[column] += lump.amount(state)
+                else:
+                    waiting.append((column, lump))
+                    values = np.concatenate((values, np.ones((1, *grid.shape))))
+            for place in reversed(range(len(waiting))):
+                column, lump = waiting[place]
+                if node_of(times, lump.fixing) == node:
+                    values[column] += lump.amount(state) * values[len(self.strands) + place]
+                    values = np.delete(values, len(self.strands) + place, axis=0)
+                    del waiting[place]
+            if node:
+                riders = [replace(self.strands[column], payments=()) for column, _ in waiting]
+                values = grid.step_back(values, self.strands + riders, node - 1)
+        return grid.today(values)
+
+
+def _solve_twice(problem: Problem) -> Floats:
+    return np.stack((problem.solve(1), problem.solve(2)))

@@ -1,0 +1,74 @@
+"""Legs, rearranged for the engines that step through time."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from pricing.arrays import Floats, FloatsLike, ragged
+from pricing.credit.model import Model
+from pricing.errors import NotApplicableError
+from pricing.payments.payments import Leg, Lump, Payments, State
+
+_SAME_TIME = 1e-10
+
+
+@dataclass(frozen=True)
+class Strand:
+    """Those payments of one owner's leg that see the same intensity and the same discounting."""
+
+    leg: int
+    owner: int
+    hazard_scale: float
+    discounted: bool
+    payments: Leg
+
+    @property
+    def pays_at_default(self) -> bool:
+        return any(part.pays_at_default for part in self.payments)
+
+    def lumps(self) -> Iterator[Lump]:
+        return (lump for part in self.payments for lump in part.lumps())
+
+    def running_rate(self, during: float) -> float:
+        return sum(part.running_rate(during) for part in self.payments)
+
+    def at_default(self, state: State, during: float) -> FloatsLike:
+        return sum((part.at_default(state, during) for part in self.payments), 0.0)
+
+
+def strands_of(model: Model, legs: Sequence[Leg]) -> list[Strand]:
+    if model.credit.has_defaulted:
+        raise NotApplicableError("After a default there is nothing left to step through.")
+    groups: dict[tuple[int, int, float, bool], list[Payments]] = {}
+    for index, leg in enumerate(legs):
+        for scale, part in (strand for payments in leg for strand in payments.strands()):
+            if model.credit.firm and scale not in (0, 1):
+                model.credit.scaled(scale)  # Refuses, in the firm's own words.
+            for owner in np.unique(part.owners).tolist():
+                groups.setdefault((index, owner, scale, part.discounted), []).append(part.take(part.owners == owner))
+    return [Strand(*key, tuple(parts)) for key, parts in groups.items()]
+
+
+def all_payments(strands: Sequence[Strand]) -> list[Payments]:
+    return [part for strand in strands for part in strand.payments]
+
+
+def event_times(model: Model, strands: Sequence[Strand]) -> Floats:
+    """Today, every date of the payments, and the model's nodes among them."""
+    dates = np.concatenate([[0.0], *(part.dates() for part in all_payments(strands))])
+    times = np.unique(np.concatenate((dates, model.nodes[model.nodes < dates.max()])))
+    return times[np.concatenate((np.diff(times) > _SAME_TIME, [True]))]
+
+
+def time_grid(events: Floats, steps_per_year: float, refinement: int = 1) -> Floats:
+    """The events, with equal steps between them. A refinement divides every step."""
+    gaps = np.diff(events)
+    counts = refinement * np.maximum(np.ceil(gaps * steps_per_year - 1e-9), 1).astype(np.int64)
+    gap, place = ragged(counts)
+    return np.append(events[gap] + gaps[gap] * place / counts[gap], events[-1])
+
+
+def node_of(times: Floats, time: float) -> int:
+    """The place of an event in a grid that holds it."""
+    return int(times.searchsorted(time - _SAME_TIME))

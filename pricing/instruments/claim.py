@@ -1,0 +1,110 @@
+"""The defaultable claim (X, A, X̃, Z, τ) of Bielecki and Rutkowski, alone or in a batch."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, fields, replace
+from enum import StrEnum
+
+import numpy as np
+
+from pricing.arrays import Floats, Integers
+from pricing.credit.model import Model
+from pricing.engines.choice import plan_for, run_plans
+from pricing.engines.engine import Engine, Estimate, Plan
+from pricing.execution import INLINE, Executor
+from pricing.numerics.yields import continuous_yield
+from pricing.payments.payments import Leg, merged, single_owner
+from pricing.payments.survival import SurvivalChances, market_recovery, treasury_recovery
+
+
+class RecoveryScheme(StrEnum):
+    """What a recovery rate is a fraction of. All three pay at default."""
+
+    FACE_VALUE = "face_value"
+    TREASURY_VALUE = "treasury_value"
+    MARKET_VALUE = "market_value"
+
+
+def scheme_recovery(scheme: RecoveryScheme, promised: Leg, face: Leg, recovery_rates: Floats) -> Leg:
+    """Z under a scheme, with a rate for each owner. `face` pays the whole principal at default."""
+    if scheme is RecoveryScheme.FACE_VALUE:
+        return tuple(part.weighted(recovery_rates[part.owners]) for part in face)
+    recovery = treasury_recovery if scheme is RecoveryScheme.TREASURY_VALUE else market_recovery
+    return recovery(promised, recovery_rates)
+
+
+@dataclass(frozen=True, eq=False)
+class Claims:
+    """Claims on one default time, each owning some entries of the four legs."""
+
+    maturities: Floats
+    promised_payoff: Leg = ()
+    dividends: Leg = ()
+    recovery_at_maturity: Leg = ()
+    recovery_at_default: Leg = ()
+
+    def __len__(self) -> int:
+        return len(self.maturities)
+
+    @property
+    def promised(self) -> Leg:
+        """X and A."""
+        return self.promised_payoff + self.dividends
+
+    @property
+    def legs(self) -> tuple[Leg, Leg, Leg, Leg]:
+        return self.promised_payoff, self.dividends, self.recovery_at_maturity, self.recovery_at_default
+
+    @classmethod
+    def joined(cls, batches: Sequence["Claims"]) -> "Claims":
+        offsets = np.cumsum([0, *map(len, batches)]).tolist()
+        legs = {
+            field.name: merged(
+                part.owned_by(part.owners + offset)
+                for batch, offset in zip(batches, offsets, strict=False)
+                for part in getattr(batch, field.name)
+            )
+            for field in fields(cls)[1:]
+        }
+        return cls(np.concatenate([batch.maturities for batch in batches]), **legs)
+
+    def take(self, claims: Integers) -> "Claims":
+        place = np.full(len(self), -1)
+        place[claims] = np.arange(len(claims))
+        kept = ((part.take(place[part.owners] >= 0) for part in leg) for leg in self.legs)
+        legs = (merged(part.owned_by(place[part.owners]) for part in leg) for leg in kept)
+        return Claims(self.maturities[claims], *legs)
+
+    def plan(self, model: Model, engine: Engine | None = None) -> Plan:
+        """The values of the four legs, (4, claims)."""
+        model.check_horizon(float(self.maturities.max()))
+        still_due = replace(self, recovery_at_default=()) if model.credit.has_defaulted else self
+        return plan_for(model, still_due.legs, len(self), engine)
+
+
+@dataclass(frozen=True)
+class ClaimValue:
+    """`legs` holds X, A, X̃ and Z in that order."""
+
+    price: float
+    legs: Estimate
+    default_free_price: float
+    survival_probability: float
+    credit_spread: float | None
+
+
+def price_claim(claim: Claims, model: Model, engine: Engine | None = None, executor: Executor = INLINE) -> ClaimValue:
+    """Prices one claim. The figures beside the price come from the most exact engine, whichever is asked for."""
+    survival = (SurvivalChances(*single_owner(claim.maturities, 1.0)),)
+    riskless = model.credit.without_default().join(model.rates, model.asset, model.correlations)
+    # An option under CIR rates has no formula even without default, so the option goes through an engine.
+    plans = [
+        claim.plan(model, engine),
+        plan_for(model, [survival]),
+        plan_for(riskless, [claim.promised_payoff]),
+    ]
+    legs, alive, default_free_payoff = run_plans(plans, executor)
+    flows = [(claim.maturities, default_free_payoff.values[0])]
+    flows += [part.default_free_flows(riskless) for part in claim.dividends]
+    times, values = (np.concatenate(column) for column in zip(*flows, strict=True))
+    price = float(legs.values.sum())
+    return ClaimValue(price, legs, float(values.sum()), alive.values.item(), continuous_yield(times, values, price))

@@ -1,1 +1,0 @@
-"""Rates, credit and their correlation, joined."""

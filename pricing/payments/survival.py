@@ -1,0 +1,146 @@
+"""Payments that stop at default."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import partial
+from typing import ClassVar, Self
+
+import numpy as np
+
+from pricing.arrays import Booleans, Floats, FloatsLike, Integers
+from pricing.credit.model import Model
+from pricing.numerics.quadrature import gauss_points
+from pricing.payments.payments import Leg, Lump, Payments, State
+
+
+@dataclass(frozen=True, eq=False)
+class SurvivalPayments(Payments):
+    """An amount at `paid`, if the name is alive at `times`, which is no later."""
+
+    paid: Floats
+
+    def prices(self, model: Model) -> Floats:
+        return self.amounts * model.survival_price(self.times, self.paid)
+
+    def default_free_flows(self, model: Model) -> tuple[Floats, Floats]:
+        return self.paid, self.prices(model)
+
+    def lumps(self) -> Iterator[Lump]:
+        for time, amount, paid in zip(self.times.tolist(), self.amounts.tolist(), self.paid.tolist(), strict=True):
+            yield Lump(time, time, partial(_due_later, amount, paid))
+
+
+def _due_later(amount: float, paid: float, state: State) -> FloatsLike:
+    return amount * state.bond_price(paid)
+
+
+@dataclass(frozen=True, eq=False)
+class SurvivalChances(Payments):
+    """An amount on survival that is not discounted, so that an engine gives a probability."""
+
+    discounted: ClassVar[bool] = False
+
+    def prices(self, model: Model) -> Floats:
+        return self.amounts * model.survival_probability(self.times)
+
+    def lumps(self) -> Iterator[Lump]:
+        return SurvivalPayments(self.owners, self.times, self.amounts, self.times).lumps()
+
+
+@dataclass(frozen=True, eq=False)
+class FloatingPayments(Payments):
+    """Simple interest on an amount from `fixings` to `times`, at the default-free rate of the first."""
+
+    fixings: Floats
+
+    def prices(self, model: Model) -> Floats:
+        rolled = model.rolled_price(self.fixings, self.times)
+        return self.amounts * (rolled - model.survival_price(self.times, self.times))
+
+    def dates(self) -> Floats:
+        return np.concatenate((self.times, self.fixings))
+
+    def lumps(self) -> Iterator[Lump]:
+        for end, amount, start in zip(self.times.tolist(), self.amounts.tolist(), self.fixings.tolist(), strict=True):
+            yield Lump(end, start, partial(_interest, amount, end))
+
+
+def _interest(amount: float, end: float, state: State) -> FloatsLike:
+    return amount * (1 / state.bond_price(end) - 1)
+
+
+@dataclass(frozen=True, eq=False)
+class ContinuousPayments(Payments):
+    """An amount a year, from today until default or `times`."""
+
+    def prices(self, model: Model) -> Floats:
+        return self.amounts * model.survival_annuity(self.times)
+
+    def default_free_flows(self, model: Model) -> tuple[Floats, Floats]:
+        times, weights = gauss_points(self.times.max(), np.concatenate((model.nodes, self.times)))
+        return times, weights * model.rates.discount_factor(times) * (self.amounts @ (times < self.times[:, None]))
+
+    def running_rate(self, during: float) -> float:
+        return float(self.amounts[during < self.times].sum())
+
+
+@dataclass(frozen=True, eq=False)
+class Rescaled(Payments):
+    """Other payments, as they are worth when the intensity is multiplied by `scales`. At 0 they are default-free."""
+
+    scales: Floats
+    inner: Payments
+
+    @classmethod
+    def of(cls, inner: Payments, scales: FloatsLike) -> "Rescaled":
+        return cls(inner.owners, inner.times, inner.amounts, np.broadcast_to(scales, inner.times.shape), inner)
+
+    @property
+    def needs_asset(self) -> bool:
+        return self.inner.needs_asset
+
+    def prices(self, model: Model) -> Floats:
+        prices = np.empty(len(self.times))
+        for entries, scaled in model.scaled(self.scales):
+            prices[entries] = self.inner.take(entries).prices(scaled)
+        return prices
+
+    def strands(self) -> Iterator[tuple[float, Payments]]:
+        for scale in np.unique(self.scales).tolist():
+            yield scale, self.inner.take(self.scales == scale)
+
+    def take(self, entries: Booleans | Integers | slice) -> "Rescaled":
+        return Rescaled.of(self.inner.take(entries), self.scales[entries])
+
+    def weighted(self, weights: FloatsLike) -> "Rescaled":
+        return Rescaled.of(self.inner.weighted(weights), self.scales)
+
+    def owned_by(self, owners: Integers) -> "Rescaled":
+        return Rescaled.of(self.inner.owned_by(owners), self.scales)
+
+    @property
+    def kind(self) -> object:
+        return Rescaled, self.inner.kind
+
+    @classmethod
+    def joined(cls, parts: Sequence[Self]) -> "Rescaled":
+        inner = parts[0].inner.joined([part.inner for part in parts])
+        return Rescaled.of(inner, np.concatenate([part.scales for part in parts]))
+
+
+def treasury_recovery(promised: Leg, fractions: Floats) -> Leg:
+    """At default, a fraction (by owner) of the default-free value of what is still promised.
+
+    That is the same fraction of all that default takes away.
+    """
+    shares = [part.weighted(fractions[part.owners]) for part in promised]
+    return (*(Rescaled.of(share, 0.0) for share in shares), *(share.weighted(-1.0) for share in shares))
+
+
+def market_recovery(promised: Leg, fractions: Floats) -> Leg:
+    """At default, a fraction (by owner) of the value just before.
+
+    The whole is then worth what it would be with no recovery and (1 − fraction) times the intensity.
+    """
+    gentler = (Rescaled.of(part, 1 - fractions[part.owners]) for part in promised)
+    return (*gentler, *(part.weighted(-1.0) for part in promised))

@@ -1,0 +1,112 @@
+"""Sensitivities of trades on one name or on many. Each is a derivative of value, scaled to a stated move."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from pricing.arrays import Floats, Integers
+from pricing.calibration.cds_quotes import CdsQuotes, Fit, QuoteTable
+from pricing.calibration.converter import BASIS_POINT, RECOVERY_POINT
+from pricing.credit.credit import CreditSource, HazardCurve, Move
+from pricing.credit.model import Model
+from pricing.execution import Executor
+from pricing.instruments.trades import Trades
+from pricing.numerics.steps import StepCurve
+from pricing.rates.curves import Rates
+
+# Formulas are smooth to the last digits, so a one-sided nudge this small is right to seven of them.
+_NUDGE = 2.0**-26
+_BUMP = BASIS_POINT / 2
+_SECONDS_A_VALUATION = 1e-3
+
+
+class Name(NamedTuple):
+    """A reference entity."""
+
+    source: CreditSource
+    recovery_rate: float | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Risk:
+    """By trade. NaN stands for a figure that is not defined."""
+
+    cs01: Floats
+    cs01_by_quote: Floats
+    """(trades, quotes in the order given), with no columns where there are no CDS quotes."""
+    ir01: Floats
+    recovery01: Floats
+    jump_to_default: Floats
+
+
+def values_under(trades: Trades, model: Model, executor: Executor) -> Floats:
+    return trades.plan(model).run(executor).totals
+
+
+def quoted_risk(trades: Trades, names: Integers, values: Floats, fit: Fit, executor: Executor) -> Risk:
+    """For trades on bootstrapped curves, by the chain rule through the Jacobian: nothing is solved again."""
+    curve = fit.curve.hazards
+
+    def slope(trades: Trades, rates: Rates, hazard_rates: Floats) -> Floats:
+        model = HazardCurve(StepCurve(curve.pillars, hazard_rates)).join(rates).take(names)
+        return (values_under(trades, model, executor) - values) / _NUDGE
+
+    by_hazard = np.array([slope(trades, fit.rates, curve.rates + _NUDGE * unit) for unit in np.eye(len(curve.pillars))])
+    *by_quote, by_rates, by_recovery = np.einsum("mtr,rt->mt", fit.hazard_slopes[:, names], by_hazard)
+    buckets = BASIS_POINT * np.array(by_quote).T
+    return Risk(
+        cs01=buckets.sum(axis=1),
+        cs01_by_quote=buckets,
+        ir01=BASIS_POINT * (by_rates + slope(trades, fit.rates.shifted(_NUDGE), curve.rates)),
+        recovery01=RECOVERY_POINT * (by_recovery + slope(trades.with_recovery_shift(_NUDGE), fit.rates, curve.rates)),
+        jump_to_default=trades.values_at_default(fit.curve.join(fit.rates).take(names), values) - values,
+    )
+
+
+def loss_rates(trades: Trades, recovery_rate: float | None) -> Floats:
+    """What turns a spread into a hazard rate without CDS quotes: the credit's loss, else each trade's, else NaN."""
+    losses = 1 - (trades.recovery_rates if recovery_rate is None else np.full(len(trades), recovery_rate))
+    return np.where(losses > 0, losses, np.nan)
+
+
+def bump_count(source: CreditSource) -> int:
+    """How many valuations `bumped_risk` makes."""
+    return 2 * (max(source.quote_count, 1) + 2)
+
+
+def risk_seconds(trades: Trades, name: Name, model: Model) -> float:
+    return (1 + bump_count(name.source)) * (trades.plan(model).seconds + _SECONDS_A_VALUATION)
+
+
+def single_name_risk(trades: Trades, name: Name, model: Model, executor: Executor) -> Risk:
+    """As a book does it: through the Jacobian where the credit is CDS quotes as they stand, and else by bumps."""
+    values = values_under(trades, model, executor)
+    if isinstance(name.source, CdsQuotes) and model.rates.steps:
+        fit = QuoteTable.of([name.source]).fit(model.rates)
+        return quoted_risk(trades, np.zeros(len(trades), dtype=np.int64), values, fit, executor)
+    return bumped_risk(trades, values, name, model, executor)
+
+
+def bumped_risk(trades: Trades, values: Floats, name: Name, model: Model, executor: Executor) -> Risk:
+    """For trades on any one credit, by central differences with the credit made again each time."""
+    source, recovery_rate = name
+
+    def slope(spread: Floats | float = 0.0, rate: float = 0.0, recovery: float = 0.0) -> Floats:
+        sides = []
+        for bump in (_BUMP, -_BUMP):
+            rates = model.rates.shifted(bump * rate) if rate else model.rates
+            credit = source.build(rates, Move(bump * spread, recovery=bump * recovery, loss_rate=1.0))
+            moved = trades.with_recovery_shift(bump) if recovery else trades
+            sides.append(values_under(moved, credit.join(rates, model.asset, model.correlations), executor))
+        return (sides[0] - sides[1]) / (2 * _BUMP)
+
+    buckets = BASIS_POINT * np.reshape([slope(unit) for unit in np.eye(source.quote_count)], (-1, len(trades))).T
+    if source.quote_count:
+        cs01 = buckets.sum(axis=1)
+    elif source.has_spreads:
+        cs01 = BASIS_POINT * slope(1.0) / loss_rates(trades, recovery_rate)
+    else:
+        cs01 = np.full(len(trades), np.nan)
+    jump = trades.values_at_default(model, values) - values
+    return Risk(cs01, buckets, BASIS_POINT * slope(rate=1.0), RECOVERY_POINT * slope(recovery=1.0), jump)

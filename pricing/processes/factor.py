@@ -1,0 +1,78 @@
+"""A random rate: a process plus a deterministic shift. It serves as a short rate and as an intensity."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from pricing.arrays import NO_TIMES, Floats, FloatsLike
+from pricing.numerics.steps import StepCurve
+from pricing.numerics.term_structure import TermStructure
+from pricing.processes.process import Gaussian, Process
+
+
+@dataclass(frozen=True)
+class _Gap:
+    """What must be added to a process for its term structure to be the curve."""
+
+    curve: TermStructure
+    process: Process
+
+    @property
+    def nodes(self) -> Floats:
+        return self.curve.nodes
+
+    def integral(self, times: Floats) -> Floats:
+        return self.curve.integral(times) - self.process.transform(times).at(self.process.start)
+
+    def rate(self, times: Floats) -> Floats:
+        return self.curve.rate(times) - self.process.transform_slope(times).at(self.process.start)
+
+
+@dataclass(frozen=True)
+class Factor:
+    """The rate scale·(level of the process + the shifts), and its term structure where the process is affine."""
+
+    process: Process
+    shifts: tuple[TermStructure, ...] = ()
+    scale: float = 1.0
+
+    @classmethod
+    def fitted(cls, process: Process, curve: TermStructure) -> "Factor":
+        """Hull–White from Vasicek, and CIR++ from CIR."""
+        return cls(process, (_Gap(curve, process),))
+
+    def shifted(self, amount: float) -> "Factor":
+        return replace(self, shifts=(*self.shifts, StepCurve.flat(amount / self.scale)))
+
+    @property
+    def nodes(self) -> Floats:
+        return np.concatenate([NO_TIMES, *(shift.nodes for shift in self.shifts)])
+
+    @property
+    def gaussian(self) -> Gaussian | None:
+        noise = self.process.gaussian
+        return noise and noise._replace(volatility=self.scale * noise.volatility)
+
+    def shift(self, times: Floats) -> Floats:
+        return self.scale * sum((shift.rate(times) for shift in self.shifts), np.zeros(np.shape(times)))
+
+    def shift_integral(self, times: Floats) -> Floats:
+        return self.scale * sum((shift.integral(times) for shift in self.shifts), np.zeros(np.shape(times)))
+
+    def integral(self, times: Floats) -> Floats:
+        """−ln E[exp(−∫₀ᵗ rate)]."""
+        return self.process.transform(times, self.scale).at(self.process.start) + self.shift_integral(times)
+
+    def rate(self, times: Floats) -> Floats:
+        return self.process.transform_slope(times, self.scale).at(self.process.start) + self.shift(times)
+
+    def integral_given(self, time: FloatsLike, ends: FloatsLike, state: FloatsLike) -> Floats:
+        """−ln E[exp(−∫ rate)] from `time` to `ends`, given the state at `time`. All three broadcast."""
+        constant, loading = self.process.transform(ends - time, self.scale)
+        shift = self.shift_integral(np.asarray(ends)) - self.shift_integral(np.asarray(time))
+        return (constant + shift) + loading * state
+
+
+def certain_part(curve: TermStructure, factor: Factor | None, times: Floats) -> Floats:
+    """The integral over each step of the deterministic part of a rate: its shift, or without a factor all of it."""
+    return np.diff(factor.shift_integral(times) if factor else curve.integral(times))

@@ -1,0 +1,108 @@
+"""A one-dimensional Markov process, as the three engines see it."""
+
+from abc import ABC, abstractmethod
+from typing import NamedTuple, Protocol
+
+import numpy as np
+
+from pricing.arrays import Floats, FloatsLike, Integers
+from pricing.errors import NotApplicableError
+
+
+class Transform(NamedTuple):
+    """The affine transform: E[exp(−scale·∫₀ᵗ x)] = exp(−constant − loading·x₀)."""
+
+    constant: Floats
+    loading: Floats
+
+    def at(self, state: FloatsLike) -> Floats:
+        return self.constant + self.loading * state
+
+
+class Gaussian(NamedTuple):
+    """The noise of an Ornstein–Uhlenbeck process, which is all that covariances depend on."""
+
+    volatility: float
+    mean_reversion: float
+
+
+class Jumps(Protocol):
+    """Compound Poisson jumps in a state."""
+
+    @property
+    def intensity(self) -> float: ...
+
+    @property
+    def second_moment(self) -> float: ...
+
+    def excess(self, levels: Floats) -> Floats:
+        """E[(size − level)⁺], from which the PDE weighs its nodes."""
+
+    def sizes(self, count: int, generator: np.random.Generator) -> Floats: ...
+
+
+def draw_jumps(jumps: Jumps, paths: int, length: float, generator: np.random.Generator) -> tuple[Integers, Floats]:
+    """The paths that jump in a time of that length, and by how much. A path may come up more than once."""
+    count = int(generator.poisson(jumps.intensity * length * paths))
+    return generator.integers(paths, size=count), jumps.sizes(count, generator)
+
+
+class Process(ABC):
+    """A state x with dx = drift·dt + diffusion·dW + jumps. The rate that it stands for is `level(x)`."""
+
+    initial: float
+    volatility: float
+
+    @property
+    def start(self) -> float:
+        """The state today."""
+        return self.initial
+
+    @property
+    def jumps(self) -> Jumps | None:
+        return None
+
+    @property
+    def gaussian(self) -> Gaussian | None:
+        """The noise, if the level is Gaussian."""
+        return None
+
+    @property
+    def is_random(self) -> bool:
+        return self.volatility > 0 or self.jumps is not None
+
+    def level(self, state: Floats) -> Floats:
+        return state
+
+    @abstractmethod
+    def drift(self, state: Floats) -> Floats: ...
+
+    @abstractmethod
+    def diffusion(self, state: Floats) -> Floats: ...
+
+    @abstractmethod
+    def grid(self, horizon: float, fractions: Floats) -> Floats:
+        """Maps [0, 1] smoothly onto the states that matter up to the horizon."""
+
+    @abstractmethod
+    def step(
+        self, state: Floats, length: float, normals: Floats, generator: np.random.Generator
+    ) -> tuple[Floats, Floats]:
+        """The next state of each path, and the integral of its level over the step."""
+
+    def transform(self, horizons: FloatsLike, scale: float = 1.0) -> Transform:
+        raise NotApplicableError("This process is not affine, so it has no closed form.")
+
+    def transform_slope(self, horizons: FloatsLike, scale: float = 1.0) -> Transform:
+        """The derivative of the transform by the horizon."""
+        raise NotApplicableError("This process is not affine, so it has no closed form.")
+
+
+def bridge_integral(before: Floats, after: Floats, length: float, reversion: float, mean: float) -> Floats:
+    """The mean integral of an Ornstein–Uhlenbeck path between two states.
+
+    It is also unbiased for any other process with that linear drift, however long the step.
+    """
+    half = reversion * length / 2
+    weight = length / 2 * (float(np.tanh(half)) / half if half else 1.0)
+    return (before + after) * weight + mean * (length - 2 * weight)

@@ -1,0 +1,155 @@
+"""The terms of a CDS, and how a list of them becomes columns."""
+
+from collections.abc import Sequence
+from datetime import date
+from enum import StrEnum
+from typing import Annotated
+
+import numpy as np
+
+from pricing.arrays import Floats
+from pricing.dates.tenor import Tenor, dates_of
+from pricing.errors import InputError, blaming
+from pricing.instruments.cds import Swaps
+from pricing.instruments.cds_schedules import CdsSchedules, StandardSchedules, TextbookSchedules
+from schemas.base import Input
+from schemas.scalars import Flag, Fraction, Frequency, NonNegativeRate, PositiveAmount, choice
+from schemas.scope import SUSPICIOUS_SPREAD, Locate, Scope, member_of, missing_recovery, shown
+from schemas.times import Moment, Point
+
+_TEXTBOOK_FREQUENCY = 4
+
+
+class CdsConvention(StrEnum):
+    ISDA = "isda"
+    TEXTBOOK = "textbook"
+
+
+class ProtectionSide(StrEnum):
+    BUY = "buy"
+    SELL = "sell"
+
+
+class CdsStyle(Input):
+    """How CDS count their time."""
+
+    convention: Annotated[CdsConvention, choice(CdsConvention)] | None = None
+    """`isda` is the ISDA standard model, and the default with a valuation date. `textbook` works in years."""
+    frequency: Frequency | None = None
+    """Coupons a year in the textbook convention; 4 by default."""
+    accrual_on_default: Flag | None = None
+    """Whether, in the textbook convention, a default pays the premium accrued so far; true by default."""
+
+    def chosen_convention(self, scope: Scope) -> CdsConvention:
+        return self.convention or default_convention(scope)
+
+    def check_style(self, scope: Scope) -> None:
+        if self.chosen_convention(scope) is CdsConvention.TEXTBOOK:
+            return
+        scope.standard_dates("convention")
+        if self.frequency not in (None, _TEXTBOOK_FREQUENCY) or self.accrual_on_default is False:
+            detail = (
+                "The isda convention is quarterly and pays accrual on default. Use the textbook one to change that."
+            )
+            raise InputError(detail, "accrual_on_default" if self.accrual_on_default is False else "frequency")
+
+    def schedules(self, scope: Scope, maturities: Sequence[Moment], locate: Locate) -> CdsSchedules:
+        """Contracts that start today. `locate` gives the path of each maturity."""
+        self.check_style(scope)
+        if self.chosen_convention(scope) is CdsConvention.ISDA:
+            return StandardSchedules(scope.standard_dates(), dates_of(scope.resolve(maturities, standard_end, locate)))
+        ends = np.array(scope.resolve(maturities, Scope.future_time, locate))
+        frequency = self.frequency or _TEXTBOOK_FREQUENCY
+        return TextbookSchedules.from_today(ends, frequency, self.accrual_on_default is not False)
+
+
+def default_convention(scope: Scope) -> CdsConvention:
+    return CdsConvention.ISDA if scope.valuation_date else CdsConvention.TEXTBOOK
+
+
+def standard_end(scope: Scope, maturity: Moment) -> date:
+    if isinstance(maturity, float):
+        raise InputError(
+            f"In the isda convention a maturity is a date or a tenor such as 5Y, got {maturity:g}. "
+            "For years, use the textbook convention.",
+            code="not_a_date",
+        )
+    end = scope.standard_dates().maturity(maturity) if isinstance(maturity, Tenor) else maturity
+    scope.future_time(end)
+    return end
+
+
+def _standard_start(scope: Scope, start: Moment | None) -> date | None:
+    if isinstance(start, float):
+        raise InputError(f"In the isda convention a start is a date or a tenor, got {start:g}.", code="not_a_date")
+    return start.after(scope.today()) if isinstance(start, Tenor) else start
+
+
+class Cds(CdsStyle):
+    """A credit default swap."""
+
+    side: Annotated[ProtectionSide, choice(ProtectionSide)]
+    """Whether we buy or sell protection."""
+    notional: PositiveAmount
+    """In money."""
+    coupon: NonNegativeRate
+    """The running premium a year, as a decimal: 0.01 is 100 bp."""
+    maturity: Point
+    """A date, or a tenor, which in the isda convention rolls to a standard date. Years only in the textbook one."""
+    start: Point | None = None
+    """When accrual and protection begin, for a forward-starting or a seasoned non-standard contract.
+
+    Left out, a standard contract accrues from the last coupon day and a textbook one from today.
+    """
+    recovery_rate: Fraction | None = None
+    """A default pays notional × (1 − this). By default the credit's."""
+    fixed_payout: Fraction | None = None
+    """For a digital swap, the fraction of notional that a default pays whatever is recovered."""
+
+
+def build_swaps(scope: Scope, terms: Sequence[Cds], inherited: Floats, locate: Locate) -> Swaps:
+    """Swaps of one convention. `inherited` holds the recovery rates of their credits, NaN where there is none."""
+    own = np.array([cds.recovery_rate for cds in terms], dtype=np.float64)
+    payouts = np.array([cds.fixed_payout for cds in terms], dtype=np.float64)
+    recoveries = np.where(np.isnan(own), inherited, own)
+    if (both := np.flatnonzero(~np.isnan(own + payouts))).size:
+        detail = "A digital swap pays its fixed_payout whatever is recovered. Give that or a recovery_rate, not both."
+        raise InputError(detail, *locate(int(both[0])), "fixed_payout", code="conflict")
+    if (neither := np.flatnonzero(np.isnan(recoveries) & np.isnan(payouts))).size:
+        raise missing_recovery(*locate(int(neither[0])), "recovery_rate")
+    coupons = np.array([cds.coupon for cds in terms])
+    highest = int(coupons.argmax())
+    scope.doubt(float(coupons[highest]), *locate(highest), "coupon", above=SUSPICIOUS_SPREAD)
+    buy = ProtectionSide.BUY
+    notionals = np.array([cds.notional if cds.side is buy else -cds.notional for cds in terms])
+    return Swaps(_schedules(scope, terms, locate), notionals, coupons, recoveries, payouts)
+
+
+def _schedules(scope: Scope, terms: Sequence[Cds], locate: Locate) -> CdsSchedules:
+    for index in [0, *(i for i, cds in enumerate(terms) if cds.frequency or cds.accrual_on_default is False)]:
+        with blaming(*locate(index)):
+            terms[index].check_style(scope)
+    maturities, starts = [cds.maturity for cds in terms], [cds.start for cds in terms]
+    at_maturity, at_start = member_of(locate, "maturity"), member_of(locate, "start")
+    schedules: CdsSchedules
+    if terms[0].chosen_convention(scope) is CdsConvention.ISDA:
+        ends = dates_of(scope.resolve(maturities, standard_end, at_maturity))
+        first_days = (
+            np.array(scope.resolve(starts, _standard_start, at_start), "datetime64[D]")
+            if any(s is not None for s in starts)
+            else None
+        )
+        schedules = StandardSchedules(scope.standard_dates(), ends, first_days)
+        late = first_days is not None and first_days >= ends
+    else:
+        years = np.array(scope.resolve(maturities, Scope.future_time, at_maturity))
+        begins = np.array(scope.resolve([0.0 if start is None else start for start in starts], Scope.time, at_start))
+        frequencies = np.array([cds.frequency or _TEXTBOOK_FREQUENCY for cds in terms])
+        accrues = np.array([cds.accrual_on_default is not False for cds in terms])
+        schedules, late = TextbookSchedules(begins, years, frequencies, accrues), begins >= years
+        longest = int((years * frequencies).argmax())
+        scope.check_limit("schedule_length", int(years[longest] * frequencies[longest]), *at_maturity(longest))
+    if np.any(late):
+        index = int(np.argmax(late))
+        raise InputError(f"It must lie before the maturity, {shown(maturities[index])}.", *at_start(index))
+    return schedules

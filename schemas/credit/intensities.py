@@ -1,0 +1,106 @@
+"""Credits whose intensity is random."""
+
+from dataclasses import replace
+from enum import StrEnum
+from typing import Annotated, Any, Literal
+
+from pricing.credit.credit import Credit, CreditSource
+from pricing.credit.intensity import FittedIntensity, Intensity
+from pricing.processes.factor import Factor
+from pricing.processes.lognormal import LogNormal
+from pricing.processes.process import Process
+from pricing.processes.square_root import SquareRoot
+from schemas.cds_terms import CdsConvention
+from schemas.credit.base import CreditCurveInput, CreditInput
+from schemas.processes import MAX_INTENSITY, CirTerms, HullWhiteTerms, IntensityLevel, VasicekTerms
+from schemas.scalars import MeanReversion, Volatility, choice, number
+from schemas.scope import Scope
+
+PositiveIntensity = Annotated[float, number(1e-12, MAX_INTENSITY)]
+
+
+class CurveFit(StrEnum):
+    SURVIVAL_PROBABILITIES = "survival_probabilities"
+    BOND_PRICES = "bond_prices"
+
+
+class _FitsCurve(CreditInput):
+    curve: CreditCurveInput | None = None
+    """A deterministic shift of the intensity then makes the survival probabilities equal this curve's."""
+
+    def known_recovery(self) -> float | None:
+        return self.curve.known_recovery() if self.recovery_rate is None and self.curve else self.recovery_rate
+
+    def quote_convention(self, scope: Scope) -> CdsConvention | None:
+        return self.curve.quote_convention(scope) if self.curve else None
+
+    def calibrated(self, credit: Credit) -> dict[str, Any]:
+        if self.curve is None:
+            return self.as_sent()
+        assert isinstance(credit, Intensity)
+        assert credit.curve is not None
+        return self.as_sent() | {"curve": self.curve.calibrated(credit.curve)}
+
+    def _fitted(self, scope: Scope, process: Process, *, fits_bond_prices: bool = False) -> CreditSource:
+        if self.curve is None:
+            return Intensity(Factor(process))
+        with scope.at("curve"):
+            return FittedIntensity(process, self.curve.source(scope), fits_bond_prices)
+
+
+class VasicekCredit(CreditInput, VasicekTerms):
+    """A Gaussian intensity: dλ = mean_reversion·(long_run_mean − λ)·dt + volatility·dW. It can be negative."""
+
+    type: Literal["vasicek"] = "vasicek"
+
+    def source(self, scope: Scope) -> CreditSource:
+        return Intensity(Factor(self.process(scope)))
+
+
+class HullWhiteCredit(_FitsCurve, HullWhiteTerms):
+    """A Gaussian intensity that fits a curve. It can be negative."""
+
+    type: Literal["hull_white"] = "hull_white"
+    curve: CreditCurveInput
+    """The curve to fit."""
+    fit: Annotated[CurveFit, choice(CurveFit)] = CurveFit.SURVIVAL_PROBABILITIES
+    """Under correlated rates only one of the curve's survival probabilities and its risky bond prices can be kept."""
+
+    def source(self, scope: Scope) -> CreditSource:
+        return self._fitted(scope, self.process(scope), fits_bond_prices=self.fit is CurveFit.BOND_PRICES)
+
+
+class CirCredit(_FitsCurve, CirTerms):
+    """A square-root intensity: dλ = mean_reversion·(long_run_mean − λ)·dt + volatility·√λ·dW + jumps."""
+
+    type: Literal["cir"] = "cir"
+    jump_intensity: Annotated[float, number(0, 1000)] = 0.0
+    """Upward jumps a year."""
+    jump_mean: IntensityLevel = 0.0
+    """The mean of a jump's size, which is exponential."""
+
+    def process(self, scope: Scope) -> SquareRoot:
+        if bool(self.jump_intensity) != bool(self.jump_mean):
+            given, other = ("jump_intensity", "jump_mean")[:: 1 if self.jump_intensity else -1]
+            scope.warn_unused(f"there are no jumps while {other} is 0", given)
+        return replace(super().process(scope), jump_intensity=self.jump_intensity, jump_mean=self.jump_mean)
+
+    def source(self, scope: Scope) -> CreditSource:
+        return self._fitted(scope, self.process(scope))
+
+
+class LognormalCredit(CreditInput):
+    """ln λ is Gaussian, and reverts to ln long_run_level. It has no closed form."""
+
+    type: Literal["lognormal"] = "lognormal"
+    initial: PositiveIntensity
+    """The intensity today, a year."""
+    mean_reversion: MeanReversion
+    """The speed at which ln λ is pulled to its mean, a year."""
+    long_run_level: PositiveIntensity
+    """The intensity whose logarithm is that mean, a year."""
+    volatility: Volatility
+    """Of ln λ, a year: 0.7 is 70%."""
+
+    def source(self, scope: Scope) -> CreditSource:
+        return Intensity(Factor(LogNormal(self.initial, self.mean_reversion, self.long_run_level, self.volatility)))

@@ -1,0 +1,102 @@
+"""cva/from-exposure."""
+
+import numpy as np
+from pydantic import Field
+
+from pricing.counterparty.from_exposure import ExposureProfile, expected_losses
+from pricing.credit.credit import Credit, HazardCurve
+from pricing.instruments.term_structure import survival_curve
+from pricing.rates.curves import Rates
+from schemas.base import Input
+from schemas.market import MarketRequest
+from schemas.parties import AdjustmentReply, ExposureColumns, Party, check_alive
+from schemas.scalars import NonNegativeAmount
+from schemas.scope import Scope, column
+from schemas.times import Point
+
+_NEVER_DEFAULTS = HazardCurve.constant(0.0)
+
+
+class Exposure(Input):
+    """Undiscounted profiles: linear between pillars, level before the first, and over at the last."""
+
+    pillars: list[Point] = Field(min_length=1)
+    """Rising points in time: years, tenors or dates. The first may be today."""
+    expected_exposure: list[NonNegativeAmount]
+    """What the counterparty owes us on average, in money, one for each pillar."""
+    expected_negative_exposure: list[NonNegativeAmount] | None = None
+    """What we owe the counterparty on average, in money and positive. Needed with `own`."""
+
+
+class CvaFromExposureReply(AdjustmentReply):
+    """The adjustments for both parties' defaults."""
+
+    profile: ExposureColumns
+    """At the exposure's pillars."""
+
+
+class CvaFromExposureRequest(MarketRequest[CvaFromExposureReply]):
+    """Compute CVA and DVA from an exposure profile.
+
+    Default can come at any time, and is independent of the exposure.
+    """
+
+    route = "cva/from-exposure"
+    operation_id = "compute_cva_from_exposure"
+    reply_type = CvaFromExposureReply
+
+    counterparty: Party
+    """Whose default costs us the CVA."""
+    own: Party | None = None
+    """Ourselves. Left out, we never default."""
+    exposure: Exposure
+    """The expected exposures."""
+
+    def _profiles(self, scope: Scope) -> tuple[ExposureProfile, ExposureProfile]:
+        with scope.at("exposure"):
+            pillars = scope.times(self.exposure.pillars, "pillars", from_zero=len(self.exposure.pillars) > 1)
+            negative = self.exposure.expected_negative_exposure
+            if negative is None and self.own:
+                scope.warn("no_negative_exposure", "Without it the DVA is 0.", "expected_negative_exposure")
+            return (
+                ExposureProfile(pillars, column(self.exposure.expected_exposure, pillars, "expected_exposure")),
+                ExposureProfile(
+                    pillars,
+                    np.zeros(len(pillars))
+                    if negative is None
+                    else column(negative, pillars, "expected_negative_exposure"),
+                ),
+            )
+
+    def _party(self, scope: Scope, member: str, rates: Rates, horizon: float) -> tuple[Credit, float]:
+        party: Party | None = getattr(self, member)
+        if party is None:
+            return _NEVER_DEFAULTS, 0.0
+        with scope.at(member):
+            with scope.at("credit"):
+                credit = party.credit.build(scope, rates, horizon)
+            check_alive(credit)
+            loss_rate = party.loss_rate()
+        with scope.at("exposure", "pillars", len(self.exposure.pillars) - 1):
+            return survival_curve(credit.join(rates), horizon, scope.executor), loss_rate
+
+    def reply(self, scope: Scope) -> CvaFromExposureReply:
+        rates, (positive, negative) = self.build_rates(scope), self._profiles(scope)
+        counterparty, their_loss = self._party(scope, "counterparty", rates, float(positive.pillars[-1]))
+        own, our_loss = self._party(scope, "own", rates, float(positive.pillars[-1]))
+        cva = their_loss * expected_losses(positive, rates, counterparty, own)
+        dva = our_loss * expected_losses(negative, rates, own, counterparty)
+        return CvaFromExposureReply(
+            cva=cva.sum(),
+            dva=dva.sum(),
+            bilateral_cva=cva.sum() - dva.sum(),
+            unilateral_cva=their_loss * expected_losses(positive, rates, counterparty, _NEVER_DEFAULTS).sum(),
+            unilateral_dva=our_loss * expected_losses(negative, rates, own, _NEVER_DEFAULTS).sum(),
+            profile=ExposureColumns(
+                times=positive.pillars.tolist(),
+                expected_exposure=positive.amounts.tolist(),
+                expected_negative_exposure=negative.amounts.tolist(),
+                cva=cva.tolist(),
+                dva=dva.tolist(),
+            ),
+        )

@@ -1,0 +1,52 @@
+"""The two sides of a netting set, and what every reply about their adjustments holds."""
+
+from pricing.credit.credit import Credit
+from pricing.errors import InputError
+from schemas.base import Input, Output, Reply
+from schemas.credit.base import CreditInput
+from schemas.scalars import Fraction
+
+
+class Party(Input):
+    """The counterparty, or ourselves."""
+
+    credit: CreditInput
+    """The model of its default time."""
+    recovery_rate: Fraction | None = None
+    """The fraction of what it owes that it pays after a default. By default the credit's."""
+
+    def loss_rate(self) -> float:
+        return 1 - self.credit.recovery_for(self.recovery_rate, "recovery_rate")
+
+
+def check_alive(credit: Credit) -> None:
+    if credit.has_defaulted:
+        raise InputError("A party that has defaulted has no adjustment left: its trades are closed out.", "credit")
+
+
+class ExposureColumns(Output):
+    """Exposure over time, and the adjustments by period."""
+
+    times: list[float]
+    """In years."""
+    expected_exposure: list[float]
+    """What the counterparty owes us on average, in money, undiscounted."""
+    expected_negative_exposure: list[float]
+    """What we owe the counterparty on average, in money, undiscounted and positive."""
+    cva: list[float]
+    """From defaults in the period that ends at each time, in money. It sums to the total."""
+    dva: list[float]
+    """Likewise for our own default."""
+
+
+class AdjustmentReply(Reply):
+    cva: float
+    """The expected loss when the counterparty defaults first, in money."""
+    dva: float
+    """The counterparty's expected loss when we default first, in money; 0 without `own`."""
+    bilateral_cva: float
+    """cva − dva."""
+    unilateral_cva: float
+    """The CVA, ignoring our own default."""
+    unilateral_dva: float
+    """The DVA, ignoring the counterparty's default."""

@@ -1,0 +1,78 @@
+"""Requests that price something on one name."""
+
+from dataclasses import dataclass
+
+from pricing.credit.credit import CreditSource
+from pricing.credit.model import Model
+from pricing.engines.choice import run_plans
+from pricing.engines.engine import Engine, Estimate, Plan
+from pricing.errors import Step
+from pricing.instruments.trades import Trades
+from pricing.portfolio.risk import Name, risk_seconds, single_name_risk
+from pricing.processes.asset import Asset
+from schemas.credit.base import CreditInput
+from schemas.market import Correlation, MarketRequest, read_correlations, warn_of_idle_correlations
+from schemas.methods import Method
+from schemas.request import ReplyType
+from schemas.risk import Sensitivities, sensitivities
+from schemas.scalars import Flag
+from schemas.scope import Scope
+
+
+@dataclass(frozen=True)
+class Market:
+    """The joint model, and the source of its credit, from which risk makes it again."""
+
+    model: Model
+    source: CreditSource
+
+
+class CreditRequest(MarketRequest[ReplyType]):
+    credit: CreditInput
+    """The model of the default time τ."""
+    correlations: list[Correlation] = []  # noqa: RUF012 (Pydantic copies defaults)
+    """Between the drivers `rates`, `credit` and, where there is one, `asset`. Pairs left out are 0."""
+
+    def build_market(
+        self, scope: Scope, horizon: float, *path: Step, asset: Asset | None = None, credit: CreditInput | None = None
+    ) -> Market:
+        """The model for pricing up to the horizon, which the member at `path` sets."""
+        rates = self.build_rates(scope)
+        with scope.at("credit"):
+            source = (credit or self.credit).source(scope)
+            built = source.build(rates)
+        drivers = {"rates": rates.is_random, "credit": built.is_random, "asset": bool(asset and asset.volatility)}
+        correlations = read_correlations(scope, self.correlations, drivers)
+        warn_of_idle_correlations(scope, self.correlations, drivers)
+        model = built.join(rates, asset, correlations)
+        with scope.at(*path):
+            model.check_horizon(horizon)
+        scope.pass_on(model.credit.notices(horizon), "credit")
+        return Market(model, source)
+
+
+class ModelRequest(CreditRequest[ReplyType]):
+    method: Method | None = None
+    """Left out, the most exact one that applies."""
+
+    def engine(self, scope: Scope) -> Engine | None:
+        return self.method.engine(scope) if self.method else None
+
+
+class TradeRequest(ModelRequest[ReplyType]):
+    risk: Flag = False
+    """Adds the sensitivities. They come from the most exact method, whichever is asked for."""
+    cash_flows: Flag = False
+    """Lists the payments with their discount factors and survival probabilities."""
+
+    def run_with_risk(
+        self, scope: Scope, plan: Plan, trade: Trades, market: Market
+    ) -> tuple[Estimate, Sensitivities | None]:
+        """Runs the plan, and if asked, values the trade's risk as a book of one."""
+        if not self.risk:
+            return run_plans([plan], scope.executor)[0], None
+        name = Name(market.source, self.credit.known_recovery())
+        scope.executor.reserve(plan.seconds + risk_seconds(trade, name, market.model))
+        with scope.at("credit"):
+            risk = single_name_risk(trade, name, market.model, scope.executor)
+        return plan.run(scope.executor), sensitivities(risk)[0]
