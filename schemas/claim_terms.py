@@ -170,7 +170,7 @@ class DatedAmount(Input):
 class Dividends(Input):
     """What is paid before maturity. It stops at default."""
 
-    payments: list[DatedAmount] = []  # noqa: RUF012 (Pydantic copies defaults)
+    payments: list[DatedAmount] = []
     """Single payments, in any order, up to and including the maturity."""
     rate: Amount = 0.0
     """Money a year, paid continuously."""

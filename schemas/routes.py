@@ -10,7 +10,8 @@ from schemas.request import Request
 
 
 def _requests(parent: type) -> Iterator[type[Request[Any]]]:
-    for child in parent.__subclasses__():
+    children: list[type[Request[Any]]] = parent.__subclasses__()
+    for child in children:
         if "route" in vars(child):
             yield child
         yield from _requests(child)

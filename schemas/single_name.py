@@ -30,7 +30,7 @@ class Market:
 class CreditRequest(MarketRequest[ReplyType]):
     credit: CreditInput
     """The model of the default time τ."""
-    correlations: list[Correlation] = []  # noqa: RUF012 (Pydantic copies defaults)
+    correlations: list[Correlation] = []
     """Between the drivers `rates`, `credit` and, where there is one, `asset`. Pairs left out are 0."""
 
     def build_market(

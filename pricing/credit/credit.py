@@ -38,6 +38,11 @@ class Move:
 STILL = Move()
 
 
+def missing_loss_rate() -> InputError:
+    detail = "Without CDS quotes, a spread move needs a recovery rate below 1 to become a hazard rate."
+    return InputError(detail, "recovery_rate", code="missing")
+
+
 class CreditSource(ABC):
     """Quotes, or a model as it stands."""
 
@@ -134,8 +139,7 @@ class Credit(CreditSource):
         if not np.any(move.spread):
             return credit
         if not move.loss_rate:
-            detail = "Without CDS quotes, a spread move needs a recovery rate below 1 to become a hazard rate."
-            raise InputError(detail, "recovery_rate", code="missing")
+            raise missing_loss_rate()
         return credit.shifted(float(np.asarray(move.spread).item()) / move.loss_rate)
 
 

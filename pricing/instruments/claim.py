@@ -3,14 +3,17 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, fields, replace
 from enum import StrEnum
+from typing import Self
 
 import numpy as np
 
-from pricing.arrays import Floats, Integers
+from pricing.arrays import Floats, Integers, sum_by
 from pricing.credit.model import Model
 from pricing.engines.choice import plan_for, run_plans
 from pricing.engines.engine import Engine, Estimate, Plan
+from pricing.errors import InputError
 from pricing.execution import INLINE, Executor
+from pricing.instruments.trades import Trades
 from pricing.numerics.yields import continuous_yield
 from pricing.payments.payments import Leg, merged, single_owner
 from pricing.payments.survival import SurvivalChances, market_recovery, treasury_recovery
@@ -33,17 +36,27 @@ def scheme_recovery(scheme: RecoveryScheme, promised: Leg, face: Leg, recovery_r
 
 
 @dataclass(frozen=True, eq=False)
-class Claims:
+class Claims(Trades):
     """Claims on one default time, each owning some entries of the four legs."""
 
-    maturities: Floats
+    ends: Floats
+    """The maturity T of each claim."""
     promised_payoff: Leg = ()
     dividends: Leg = ()
     recovery_at_maturity: Leg = ()
     recovery_at_default: Leg = ()
 
-    def __len__(self) -> int:
-        return len(self.maturities)
+    @property
+    def maturities(self) -> Floats:
+        return self.ends
+
+    @property
+    def recovery_rates(self) -> Floats:
+        """A claim states amounts, not a rate."""
+        return np.full(len(self), np.nan)
+
+    def with_recovery_shift(self, shift: float) -> Self:
+        return self
 
     @property
     def promised(self) -> Leg:
@@ -67,18 +80,28 @@ class Claims:
         }
         return cls(np.concatenate([batch.maturities for batch in batches]), **legs)
 
-    def take(self, claims: Integers) -> "Claims":
+    def take(self, trades: Integers) -> Self:
         place = np.full(len(self), -1)
-        place[claims] = np.arange(len(claims))
+        place[trades] = np.arange(len(trades))
         kept = ((part.take(place[part.owners] >= 0) for part in leg) for leg in self.legs)
         legs = (merged(part.owned_by(place[part.owners]) for part in leg) for leg in kept)
-        return Claims(self.maturities[claims], *legs)
+        return type(self)(self.ends[trades], *legs)
 
     def plan(self, model: Model, engine: Engine | None = None) -> Plan:
         """The values of the four legs, (4, claims)."""
         model.check_horizon(float(self.maturities.max()))
+        if model.credit.firm is None and any(part.needs_firm for leg in self.legs for part in leg):
+            raise InputError("A claim on it pays a share of the firm's value, but it is not a structural credit.")
         still_due = replace(self, recovery_at_default=()) if model.credit.has_defaulted else self
         return plan_for(model, still_due.legs, len(self), engine)
+
+    def values_at_default(self, model: Model, values: Floats) -> Floats:
+        if model.credit.has_defaulted:
+            return values
+        recoveries = self.recovery_at_maturity + self.recovery_at_default
+        kept = tuple(left for part in recoveries for left in part.left_by_default())
+        due = sum(sum_by(part.owners, part.due_at_default_now(model.rates), len(self)) for part in recoveries)
+        return due + plan_for(model, [kept], len(self)).run(INLINE).totals
 
 
 @dataclass(frozen=True)

@@ -66,6 +66,14 @@ class Payments(ABC):
         """Times and present values under a model without default, for a spread to discount."""
         return self.times, self.prices(model)
 
+    def due_at_default_now(self, rates: Rates) -> Floats:
+        """What each entry that pays at default would be worth if that were now. NaN where it is not known."""
+        return np.full(len(self.times), np.nan if self.pays_at_default else 0.0)
+
+    def left_by_default(self) -> "Leg":
+        """Payments that are worth today what a default now would leave of these."""
+        return ()
+
     def dates(self) -> Floats:
         """The times that a grid must hold."""
         return self.times

@@ -8,6 +8,7 @@ import numpy as np
 from pricing.arrays import Floats, FloatsLike
 from pricing.credit.model import Model, Moments
 from pricing.payments.payments import Payments, State
+from pricing.rates.curves import Rates
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,6 +29,9 @@ class DefaultPayments(Payments):
 
     def _moments(self, model: Model, times: Floats) -> Moments:
         return model.default_moments(times)
+
+    def due_at_default_now(self, rates: Rates) -> Floats:
+        return np.where(self.starts == 0, self.amounts, 0.0)
 
     def dates(self) -> Floats:
         return np.concatenate((self.starts, self.times))
@@ -51,6 +55,9 @@ class DeferredPayments(DefaultPayments):
 
     def _moments(self, model: Model, times: Floats) -> Moments:
         return model.deferred_moments(times, self.paid)
+
+    def due_at_default_now(self, rates: Rates) -> Floats:
+        return super().due_at_default_now(rates) * rates.discount_factor(self.paid)
 
     def at_default(self, state: State, during: float) -> FloatsLike:
         due = self._due(state.time, during)

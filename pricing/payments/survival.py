@@ -105,6 +105,10 @@ class Rescaled(Payments):
             prices[entries] = self.inner.take(entries).prices(scaled)
         return prices
 
+    def left_by_default(self) -> Leg:
+        """A default takes only the share `scales` of the value."""
+        return (self.weighted(1 - self.scales),)
+
     def strands(self) -> Iterator[tuple[float, Payments]]:
         for scale in np.unique(self.scales).tolist():
             yield scale, self.inner.take(self.scales == scale)

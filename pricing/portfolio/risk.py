@@ -1,11 +1,12 @@
 """Sensitivities of trades on one name or on many. Each is a derivative of value, scaled to a stated move."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
-from pricing.arrays import Floats, Integers
+from pricing.arrays import Booleans, Floats, Integers
 from pricing.calibration.cds_quotes import CdsQuotes, Fit, QuoteTable
 from pricing.calibration.converter import BASIS_POINT, RECOVERY_POINT
 from pricing.credit.credit import CreditSource, HazardCurve, Move
@@ -39,6 +40,19 @@ class Risk:
     recovery01: Floats
     jump_to_default: Floats
 
+    def take(self, trades: Booleans) -> "Risk":
+        return Risk(*(column[trades] for column in vars(self).values()))
+
+    @classmethod
+    def joined(cls, parts: Sequence["Risk"]) -> "Risk":
+        return cls(*(np.concatenate(columns) for columns in zip(*(vars(part).values() for part in parts), strict=True)))
+
+    def totals(self, owners: Integers, count: int) -> "Risk":
+        """The sums over each owner's trades. Every owner must have one."""
+        order = np.argsort(owners, kind="stable")
+        firsts = owners[order].searchsorted(np.arange(count))
+        return Risk(*(np.add.reduceat(column[order], firsts) for column in vars(self).values()))
+
 
 def values_under(trades: Trades, model: Model, executor: Executor) -> Floats:
     return trades.plan(model).run(executor).totals
@@ -64,9 +78,9 @@ def quoted_risk(trades: Trades, names: Integers, values: Floats, fit: Fit, execu
     )
 
 
-def loss_rates(trades: Trades, recovery_rate: float | None) -> Floats:
+def loss_rates(trades: Trades, recovery_rates: Floats) -> Floats:
     """What turns a spread into a hazard rate without CDS quotes: the credit's loss, else each trade's, else NaN."""
-    losses = 1 - (trades.recovery_rates if recovery_rate is None else np.full(len(trades), recovery_rate))
+    losses = 1 - np.where(np.isnan(recovery_rates), trades.recovery_rates, recovery_rates)
     return np.where(losses > 0, losses, np.nan)
 
 
@@ -85,12 +99,21 @@ def single_name_risk(trades: Trades, name: Name, model: Model, executor: Executo
     if isinstance(name.source, CdsQuotes) and model.rates.steps:
         fit = QuoteTable.of([name.source]).fit(model.rates)
         return quoted_risk(trades, np.zeros(len(trades), dtype=np.int64), values, fit, executor)
-    return bumped_risk(trades, values, name, model, executor)
+    losses = loss_rates(trades, np.array([name.recovery_rate], dtype=np.float64))
+    return bumped_risk(trades, values, name.source, model, losses, executor)
 
 
-def bumped_risk(trades: Trades, values: Floats, name: Name, model: Model, executor: Executor) -> Risk:
-    """For trades on any one credit, by central differences with the credit made again each time."""
-    source, recovery_rate = name
+def bumped_risk(
+    trades: Trades,
+    values: Floats,
+    source: CreditSource,
+    model: Model,
+    losses: Floats,
+    executor: Executor,
+    names: Integers | None = None,
+) -> Risk:
+    """For trades on any credit, by central differences with it made again each time. `names` picks its rows."""
+    rows = np.zeros(len(trades), dtype=np.int64) if names is None else names
 
     def slope(spread: Floats | float = 0.0, rate: float = 0.0, recovery: float = 0.0) -> Floats:
         sides = []
@@ -98,15 +121,15 @@ def bumped_risk(trades: Trades, values: Floats, name: Name, model: Model, execut
             rates = model.rates.shifted(bump * rate) if rate else model.rates
             credit = source.build(rates, Move(bump * spread, recovery=bump * recovery, loss_rate=1.0))
             moved = trades.with_recovery_shift(bump) if recovery else trades
-            sides.append(values_under(moved, credit.join(rates, model.asset, model.correlations), executor))
+            sides.append(values_under(moved, credit.join(rates, model.asset, model.correlations).take(rows), executor))
         return (sides[0] - sides[1]) / (2 * _BUMP)
 
     buckets = BASIS_POINT * np.reshape([slope(unit) for unit in np.eye(source.quote_count)], (-1, len(trades))).T
     if source.quote_count:
         cs01 = buckets.sum(axis=1)
     elif source.has_spreads:
-        cs01 = BASIS_POINT * slope(1.0) / loss_rates(trades, recovery_rate)
+        cs01 = BASIS_POINT * slope(1.0) / losses
     else:
         cs01 = np.full(len(trades), np.nan)
-    jump = trades.values_at_default(model, values) - values
+    jump = trades.values_at_default(model.take(rows), values) - values
     return Risk(cs01, buckets, BASIS_POINT * slope(rate=1.0), RECOVERY_POINT * slope(recovery=1.0), jump)
