@@ -7,11 +7,11 @@ from typing import Annotated
 
 import numpy as np
 
-from pricing.arrays import Floats
+from pricing.arrays import Booleans, Floats
 from pricing.dates.tenor import Tenor, dates_of
 from pricing.errors import InputError, blaming
 from pricing.instruments.cds import Swaps
-from pricing.instruments.cds_schedules import CdsSchedules, StandardSchedules, TextbookSchedules
+from pricing.instruments.cds_schedules import CdsSchedules, StandardSchedules, TextbookSchedules, standard_schedules
 from schemas.base import Input
 from schemas.scalars import Flag, Fraction, Frequency, NonNegativeRate, PositiveAmount, choice
 from schemas.scope import SUSPICIOUS_SPREAD, Locate, Scope, member_of, missing_recovery, shown
@@ -57,7 +57,7 @@ class CdsStyle(Input):
         """Contracts that start today. `locate` gives the path of each maturity."""
         self.check_style(scope)
         if self.chosen_convention(scope) is CdsConvention.ISDA:
-            return StandardSchedules(scope.standard_dates(), dates_of(scope.resolve(maturities, standard_end, locate)))
+            return standard_schedules(scope.standard_dates(), scope.resolve(maturities, standard_end, locate))
         ends = np.array(scope.resolve(maturities, Scope.future_time, locate))
         frequency = self.frequency or _TEXTBOOK_FREQUENCY
         return TextbookSchedules.from_today(ends, frequency, self.accrual_on_default is not False)
@@ -126,30 +126,36 @@ def build_swaps(scope: Scope, terms: Sequence[Cds], inherited: Floats, locate: L
 
 
 def _schedules(scope: Scope, terms: Sequence[Cds], locate: Locate) -> CdsSchedules:
-    for index in [0, *(i for i, cds in enumerate(terms) if cds.frequency or cds.accrual_on_default is False)]:
+    for index in [0, *[i for i, cds in enumerate(terms) if cds.frequency or cds.accrual_on_default is False]]:
         with blaming(*locate(index)):
             terms[index].check_style(scope)
-    maturities, starts = [cds.maturity for cds in terms], [cds.start for cds in terms]
-    at_maturity, at_start = member_of(locate, "maturity"), member_of(locate, "start")
-    schedules: CdsSchedules
-    if terms[0].chosen_convention(scope) is CdsConvention.ISDA:
-        ends = dates_of(scope.resolve(maturities, standard_end, at_maturity))
-        first_days = (
-            np.array(scope.resolve(starts, _standard_start, at_start), "datetime64[D]")
-            if any(s is not None for s in starts)
-            else None
-        )
-        schedules = StandardSchedules(scope.standard_dates(), ends, first_days)
-        late = first_days is not None and first_days >= ends
-    else:
-        years = np.array(scope.resolve(maturities, Scope.future_time, at_maturity))
-        begins = np.array(scope.resolve([0.0 if start is None else start for start in starts], Scope.time, at_start))
-        frequencies = np.array([cds.frequency or _TEXTBOOK_FREQUENCY for cds in terms])
-        accrues = np.array([cds.accrual_on_default is not False for cds in terms])
-        schedules, late = TextbookSchedules(begins, years, frequencies, accrues), begins >= years
-        longest = int((years * frequencies).argmax())
-        scope.check_limit("schedule_length", int(years[longest] * frequencies[longest]), *at_maturity(longest))
-    if np.any(late):
-        index = int(np.argmax(late))
-        raise InputError(f"It must lie before the maturity, {shown(maturities[index])}.", *at_start(index))
-    return schedules
+    standard = terms[0].chosen_convention(scope) is CdsConvention.ISDA
+    return (_standard_schedules if standard else _textbook_schedules)(scope, terms, locate)
+
+
+def _standard_schedules(scope: Scope, terms: Sequence[Cds], locate: Locate) -> CdsSchedules:
+    ends = scope.resolve([cds.maturity for cds in terms], standard_end, member_of(locate, "maturity"))
+    starts = [cds.start for cds in terms]
+    if starts.count(None) == len(starts):
+        return standard_schedules(scope.standard_dates(), ends)
+    first_days = np.array(scope.resolve(starts, _standard_start, member_of(locate, "start")), "datetime64[D]")
+    _check_starts(terms, first_days >= dates_of(ends), locate)
+    return StandardSchedules(scope.standard_dates(), dates_of(ends), first_days)
+
+
+def _textbook_schedules(scope: Scope, terms: Sequence[Cds], locate: Locate) -> CdsSchedules:
+    ends = np.array(scope.resolve([cds.maturity for cds in terms], Scope.future_time, member_of(locate, "maturity")))
+    starts = np.array(scope.resolve([cds.start or 0.0 for cds in terms], Scope.time, member_of(locate, "start")))
+    _check_starts(terms, starts >= ends, locate)
+    frequencies = np.array([cds.frequency or _TEXTBOOK_FREQUENCY for cds in terms])
+    longest = int((ends * frequencies).argmax())
+    scope.check_limit("schedule_length", int(ends[longest] * frequencies[longest]), *locate(longest), "maturity")
+    return TextbookSchedules(
+        starts, ends, frequencies, np.array([cds.accrual_on_default is not False for cds in terms])
+    )
+
+
+def _check_starts(terms: Sequence[Cds], late: Booleans, locate: Locate) -> None:
+    if late.any():
+        index = int(late.argmax())
+        raise InputError(f"It must lie before the maturity, {shown(terms[index].maturity)}.", *locate(index), "start")

@@ -120,15 +120,17 @@ class BookReport:
             raise OverflowError
         has_totals = self.allow_partial or not self._errors
         scenarios = zip(scenario_names, self.result.scenarios, strict=True)
-        # The rows were checked above as arrays, which is many times faster than validating them one by one.
-        return PortfolioPriceReply.model_construct(
+        reply = PortfolioPriceReply(
             value=self._total(self.result.base) if has_totals else None,
             failed=len(ids) - len(values),
             risk=self._book_risk() if with_risk and has_totals else None,
             scenarios=[self._scenario(name, outcome, has_totals) for name, outcome in scenarios],
             credits=self._credit_rows(),
-            trades=self._trade_rows(ids),
+            trades=[],
         )
+        # The rows were checked above as arrays, which is many times faster than validating them one by one.
+        reply.trades = self._trade_rows(ids)
+        return reply
 
     def _total(self, outcome: Outcome) -> float:
         return float(outcome.by_name[~self.result.base.failed].sum())

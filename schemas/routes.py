@@ -9,7 +9,7 @@ import schemas
 from schemas.request import Request
 
 
-def _requests(parent: type) -> Iterator[type[Request[Any]]]:
+def _requests(parent: Any) -> Iterator[type[Request[Any]]]:
     children: list[type[Request[Any]]] = parent.__subclasses__()
     for child in children:
         if "route" in vars(child):

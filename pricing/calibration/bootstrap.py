@@ -10,7 +10,7 @@ from pricing.calibration.ladder import Ladder
 
 HIGHEST_HAZARD = 1e7
 _NEWTON_STEPS = 12
-_SETTLED = 1e-7
+_SETTLED = 1e-9
 _MISS = 1e-13
 
 
@@ -76,9 +76,9 @@ def _newton(ladder: Ladder, targets: Targets) -> tuple[Floats, Booleans]:
         for _ in range(_NEWTON_STEPS):
             rungs = ladder.at(hazard_rates)
             misses = rungs.upfronts(targets.losses, targets.coupons) - targets.upfronts
-            step = solve_lower(rungs.jacobian(targets.losses, targets.coupons), misses)
+            step = solve_lower(rungs.rough_jacobian(targets.losses, targets.coupons), misses)
             hazard_rates = hazard_rates - step
-            # The error after a step is about its square. A name that has gone to NaN is not waited for.
+            # The error left is a thousandth of the last step. A name that has gone to NaN is not waited for.
             if not (np.abs(step) > _SETTLED).any():
                 break
     return hazard_rates, np.all((np.abs(step) <= _SETTLED) & (hazard_rates >= 0), axis=1)

@@ -10,7 +10,7 @@ import numpy as np
 from pricing.arrays import Booleans, Floats, FloatsLike, Integers
 from pricing.calibration.bootstrap import HIGHEST_HAZARD, Solution, Targets, bootstrap, solve_lower
 from pricing.calibration.converter import Converter
-from pricing.calibration.ladder import Ladder
+from pricing.calibration.ladder import Ladder, ladder_of
 from pricing.credit.credit import STILL, CreditSource, HazardCurve, Move
 from pricing.errors import CalibrationError, Notice
 from pricing.instruments.cds_schedules import CdsSchedules
@@ -51,7 +51,8 @@ class CdsQuotes(CreditSource):
         return len(self.quotes)
 
     def build(self, rates: Rates, move: Move = STILL) -> HazardCurve:
-        fit = QuoteTable.of([self]).moved(rates, move.spread, move.factor, move.recovery).fit(rates)
+        table = QuoteTable.of([self])
+        fit = (table if move is STILL else table.moved(rates, move.spread, move.factor, move.recovery)).fit(rates)
         if fit.errors:
             raise fit.errors[0]
         return QuotedCurve(fit.curve.hazards, tuple(fit.notices.get(0, ())))
@@ -92,8 +93,6 @@ class QuoteTable:
         `spread` and `factor` broadcast against (names, contracts in the order given).
         """
         table = replace(self, recovery_rates=self.recovery_rates + recovery) if recovery else self
-        if not np.any(spread) and np.all(np.equal(factor, 1)):
-            return table
         shifts, factors = (np.broadcast_to(part, self.quotes.shape)[:, self.order] for part in (spread, factor))
         through_spread = (self.kinds == QuoteKind.UPFRONT) & ((shifts != 0) | (factors != 1))
         quotes = self.quotes.copy()
@@ -115,7 +114,7 @@ class QuoteTable:
         return Targets(losses[:, None], np.where(is_par, self.quotes, self.coupons), upfronts)
 
     def fit(self, rates: Rates) -> "Fit":
-        ladder, targets = Ladder(self.schedules, rates), self.targets(rates)
+        ladder, targets = ladder_of(self.schedules, rates), self.targets(rates)
         return Fit(self, rates, ladder, targets, bootstrap(ladder, targets))
 
 
@@ -196,7 +195,7 @@ class Fit:
         base, higher = misses(self.targets), rates.shifted(_NUDGE)
         by_spread = misses(table.moved(rates, _NUDGE).targets(rates)) - base
         changes = [by_spread * (table.order == place) for place in range(count)]
-        changes.append(table.targets(higher).misses(Ladder(table.schedules, higher), hazard_rates) - base)
+        changes.append(table.targets(higher).misses(ladder_of(table.schedules, higher), hazard_rates) - base)
         changes.append(misses(table.moved(rates, 0.0, recovery=_NUDGE).targets(rates)) - base)
         # A floored rate stays where it is.
         jacobian = np.where(

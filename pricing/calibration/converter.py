@@ -6,7 +6,7 @@ import numpy as np
 
 from pricing.arrays import Floats
 from pricing.calibration.bootstrap import HIGHEST_HAZARD, Targets, bootstrap
-from pricing.calibration.ladder import Ladder
+from pricing.calibration.ladder import ladder_of
 from pricing.errors import CalibrationError
 from pricing.instruments.cds_schedules import CdsSchedules
 from pricing.rates.curves import Rates
@@ -19,7 +19,7 @@ class Converter:
     """For one contract's dates and many quotes. What no hazard rate explains comes back as NaN."""
 
     def __init__(self, schedule: CdsSchedules, rates: Rates) -> None:
-        self._ladder = Ladder(schedule, rates)
+        self._ladder = ladder_of(schedule, rates)
 
     def hazard_rates(self, losses: Floats, coupons: Floats, upfronts: Floats) -> Floats:
         solution = bootstrap(self._ladder, Targets(losses[:, None], coupons[:, None], upfronts[:, None]))

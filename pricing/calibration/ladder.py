@@ -1,7 +1,6 @@
 """The legs of a few CDS as functions of many names' hazard rates, with exact derivatives. The bootstrap's kernel."""
 
-from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import numpy as np
 
@@ -9,36 +8,28 @@ from pricing.arrays import Floats, ragged
 from pricing.errors import LimitError
 from pricing.instruments.cds_schedules import CdsSchedules
 from pricing.numerics.decay import decay_moments
+from pricing.numerics.steps import StepCurve
 from pricing.payments.recovery import DefaultPayments
-from pricing.rates.curves import Rates
+from pricing.rates.curves import DiscountCurve, Rates
 
 _MOST_CELLS = 4_000_000
 _SMOOTH_RATES_STEP = 1 / 24
+_MOST_SHARED_PILLARS = 64
 
 
-@dataclass(frozen=True, eq=False)
 class Rungs:
-    """A ladder under some hazard rates. Legs are (names, contracts), valued on the settlement date."""
+    """A ladder under some hazard rates, (names, contracts). Its legs are valued on the settlement date."""
 
-    ladder: "Ladder"
-    hazard: Floats
-    decay: Floats
-    alive: Floats
-    level: Floats
-    slope: Floats
-
-    @cached_property
-    def _features(self) -> Floats:
-        """What the legs are linear in: by piece, the two moments of default and the survival at its end."""
+    def __init__(self, ladder: "Ladder", hazard_rates: Floats) -> None:
+        self.ladder, self.hazard = ladder, hazard_rates @ ladder.lengths
+        self.decay, self.alive = self.hazard + ladder.interest, np.exp(-hazard_rates @ ladder.exposures)
+        self.level, self.slope = decay_moments(self.decay)
         weight = self.alive[:, :-1] * self.hazard
-        return np.concatenate((weight * self.level, weight * self.slope, self.alive[:, 1:]), axis=1)
-
-    @cached_property
-    def legs(self) -> tuple[Floats, Floats]:
+        # What the legs are linear in: by piece, the two moments of default and the survival at its end.
+        self._features = np.concatenate((weight * self.level, weight * self.slope, self.alive[:, 1:]), axis=1)
+        both, count = self._features @ ladder.weights, hazard_rates.shape[1]
+        self.legs: tuple[Floats, Floats] = both[:, :count], both[:, count:] - ladder.schedules.accrued
         """The price of 1 at default, and of a coupon of 1 less its accrued."""
-        both = self._features @ self.ladder.weights
-        count = both.shape[1] // 2
-        return both[:, :count], both[:, count:] - self.ladder.schedules.accrued
 
     def upfronts(self, losses: Floats, coupons: Floats) -> Floats:
         return losses * self.legs[0] - coupons * self.legs[1]
@@ -53,8 +44,14 @@ class Rungs:
         )
         start = self.alive[:, :-1]
         own = start * (self.level - self.hazard * self.slope), start * (self.slope - self.hazard * curvature)
-        both = np.concatenate((self._features, *own), axis=1) @ self.ladder.slope_weights
-        both = both.reshape(len(both), 2, -1, len(self.ladder.exposures))
+        return self._net(np.concatenate((self._features, *own), axis=1) @ self.ladder.slope_weights, losses, coupons)
+
+    def rough_jacobian(self, losses: Floats, coupons: Floats) -> Floats:
+        """As if every default fell in the middle of its piece: right to four digits, at a fifth of the cost."""
+        return self._net(self.alive @ self.ladder.rough_slope_weights, losses, coupons)
+
+    def _net(self, legs: Floats, losses: Floats, coupons: Floats) -> Floats:
+        both = legs.reshape(len(legs), 2, -1, len(self.ladder.exposures))
         return losses[..., None] * both[:, 0] - coupons[..., None] * both[:, 1]
 
 
@@ -79,9 +76,9 @@ class Ladder:
         )
         integrals -= integrals[-1]
         at_times, at_middles = integrals[: len(times)], integrals[len(times) : 2 * len(times) - 1]
-        self._interest = at_times[1:] - at_times[:-1]
+        self.interest = at_times[1:] - at_times[:-1]
         # Where a forward rate is not flat over a piece, Simpson's rule restores the mean discount factor.
-        discount = np.exp(-at_times[:-1] - 2 / 3 * (at_middles - at_times[:-1] - self._interest / 2))
+        discount = np.exp(-at_times[:-1] - 2 / 3 * (at_middles - at_times[:-1] - self.interest / 2))
 
         count = len(pillars)
         weights = np.zeros((3, len(starts), 2 * count))
@@ -93,7 +90,7 @@ class Ladder:
         edges = np.concatenate(([0.0], pillars))[:, None]
         self.exposures: Floats = np.minimum(np.maximum(times, edges[:-1]), edges[1:]) - edges[:-1]
         """The years that each hazard rate has acted by each time, (rates, times)."""
-        self._lengths = self.exposures[:, 1:] - self.exposures[:, :-1]
+        self.lengths = self.exposures[:, 1:] - self.exposures[:, :-1]
 
     def _spread_over_pieces(self, weights: Floats, payments: DefaultPayments, discount: Floats) -> None:
         first, last = self._starts.searchsorted(payments.starts), self._starts.searchsorted(payments.times)
@@ -106,13 +103,33 @@ class Ladder:
     @cached_property
     def slope_weights(self) -> Floats:
         """A hazard rate thins all that comes after it, and adds defaults within its own pieces."""
-        before, after, lengths = -self.exposures.T[:-1], -self.exposures.T[1:], self._lengths.T
+        before, after, lengths = -self.exposures.T[:-1], -self.exposures.T[1:], self.lengths.T
         weights = np.concatenate((self.weights, self.weights[: 2 * len(lengths)]))
         factors = np.concatenate((before, before, after, lengths, lengths))
         return np.reshape(weights[:, :, None] * factors[:, None, :], (len(weights), -1))
 
+    @cached_property
+    def rough_slope_weights(self) -> Floats:
+        level, slope, on_survival = self.weights.reshape(3, len(self.interest), -1)
+        on_default = (level + slope / 2) * np.exp(-self.interest / 2)[:, None]
+        weights = on_survival - on_default
+        weights[:-1] += on_default[1:]
+        slopes = np.zeros((self.exposures.shape[1], weights.shape[1], len(self.exposures)))
+        slopes[1:] = -weights[:, :, None] * self.exposures.T[1:, None, :]
+        return slopes.reshape(len(slopes), -1)
+
     def at(self, hazard_rates: Floats) -> Rungs:
-        """`hazard_rates` is (names, contracts)."""
-        hazard = hazard_rates @ self._lengths
-        decay = hazard + self._interest
-        return Rungs(self, hazard, decay, np.exp(-hazard_rates @ self.exposures), *decay_moments(decay))
+        return Rungs(self, hazard_rates)
+
+
+def ladder_of(schedules: CdsSchedules, rates: Rates) -> Ladder:
+    """A desk prices many names on one day's dates and rates, so small ladders are kept, by their content."""
+    steps = rates.steps
+    if steps is None or not schedules.is_shared or len(steps.pillars) > _MOST_SHARED_PILLARS:
+        return Ladder(schedules, rates)
+    return _shared_ladder(schedules, steps.pillars.tobytes(), steps.rates.tobytes())
+
+
+@lru_cache(maxsize=64)
+def _shared_ladder(schedules: CdsSchedules, pillars: bytes, forward_rates: bytes) -> Ladder:
+    return Ladder(schedules, DiscountCurve(StepCurve(np.frombuffer(pillars), np.frombuffer(forward_rates)[None])))

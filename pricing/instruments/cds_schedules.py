@@ -1,8 +1,10 @@
 """When CDS contracts protect and pay, by the ISDA standard model or by the textbook."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from datetime import date
+from functools import cached_property, lru_cache
 from typing import Self
 
 import numpy as np
@@ -11,13 +13,15 @@ from pricing.arrays import Booleans, Dates, Floats, Integers, ragged, sum_by
 from pricing.credit.model import Model
 from pricing.dates.cds_dates import StandardDates
 from pricing.dates.schedule import year_periods
-from pricing.dates.tenor import DAYS_PER_YEAR, as_dates, days_between, years_between
+from pricing.dates.tenor import DAYS_PER_YEAR, as_dates, dates_of, days_between, years_between
 from pricing.payments.recovery import DefaultPayments
 from pricing.payments.survival import SurvivalPayments
 
 _DAY_BASIS = 360
 # One day because a default at the end of day d has accrued day d, and half a day that the standard model adds.
 _ACCRUAL_BIAS_DAYS = 1.5
+_FEW = 16
+_MOST_SHARED_DAYS = 31 * DAYS_PER_YEAR
 
 Premium = tuple[SurvivalPayments, DefaultPayments]
 """A coupon of 1 a year: what each period pays on survival, and what it has accrued at a default."""
@@ -25,6 +29,9 @@ Premium = tuple[SurvivalPayments, DefaultPayments]
 
 class CdsSchedules(ABC):
     """The dates of many contracts. All amounts are for a notional of 1 and a coupon of 1 a year."""
+
+    is_shared: bool = False
+    """Whether this one object stands for these dates in every request."""
 
     @property
     @abstractmethod
@@ -55,7 +62,7 @@ class CdsSchedules(ABC):
         return None
 
     @abstractmethod
-    def take(self, contracts: Integers) -> Self: ...
+    def take(self, contracts: Integers) -> "CdsSchedules": ...
 
     @cached_property
     def by_maturity(self) -> tuple[Integers, "CdsSchedules"]:
@@ -68,15 +75,20 @@ class CdsSchedules(ABC):
 
     def legs(self, model: Model) -> tuple[Floats, Floats]:
         """The price of 1 at default, and of the premium, by formula. The model has a name for each contract."""
-        return self.protection.prices(model), _premium_by_owner(self.premium, model, len(self))
+        coupons, accrual = self.premium
+        by_period = model.take(coupons.owners)
+        after = by_period.default_moments(accrual.times)
+        # Each period starts where the one before it ends, and a contract's first where its protection does.
+        before = np.empty((2, len(accrual.times)))
+        before[:, 1:] = after[0][:-1], after[1][:-1]
+        starts = self.protection.starts
+        before[:, self._first_periods] = model.default_moments(starts) if starts.any() else 0.0
+        premium = coupons.prices(by_period) + accrual.prices_between((before[0], before[1]), after)
+        return sum_by(coupons.owners, after[0] - before[0], len(self)), sum_by(coupons.owners, premium, len(self))
 
-
-def _premium_by_owner(premium: Premium, model: Model, owners: int) -> Floats:
-    return sum_by(premium[0].owners, _premium_prices(premium, model.take(premium[0].owners)), owners)
-
-
-def _premium_prices(premium: Premium, model: Model) -> Floats:
-    return premium[0].prices(model) + premium[1].prices(model)
+    @cached_property
+    def _first_periods(self) -> Integers:
+        return self.premium[0].owners.searchsorted(np.arange(len(self)))
 
 
 def _unit_protection(starts: Floats, ends: Floats) -> DefaultPayments:
@@ -130,13 +142,18 @@ class StandardSchedules(CdsSchedules):
     dates: StandardDates
     ends: Dates
     starts: Dates | None = None
+    is_shared: bool = False
 
     @property
     def standard(self) -> Self:
         return self
 
-    def take(self, contracts: Integers) -> Self:
-        return type(self)(self.dates, self.ends[contracts], None if self.starts is None else self.starts[contracts])
+    def take(self, contracts: Integers) -> "StandardSchedules":
+        if self.starts is None and len(contracts) <= _FEW:
+            return standard_schedules(self.dates, self.ends[contracts].tolist())
+        return StandardSchedules(
+            self.dates, self.ends[contracts], None if self.starts is None else self.starts[contracts]
+        )
 
     @cached_property
     def _today(self) -> Dates:
@@ -205,7 +222,7 @@ class StandardSchedules(CdsSchedules):
         """The whole periods that all contracts share, how many of them each has, and each one's own last period."""
         days = self.dates.coupon_days
         first = int(days.searchsorted(self._today + 1, "right")) - 1
-        days = days[first : max(int(self._last.max()), first + 1) + 1]
+        days = days[first : max(int(self._last.max()), first) + 1]
         whole = self._premium(np.arange(len(days) - 1), days[:-1], days[1:], days[1:])
         last_starts, paid = self.dates.coupon_days[self._last], self.dates.calendar.adjust(self.ends)
         return (
@@ -215,11 +232,29 @@ class StandardSchedules(CdsSchedules):
         )
 
     def legs(self, model: Model) -> tuple[Floats, Floats]:
-        if self.starts is not None or len(self) < 8:
+        if self.starts is not None or len(self) < _FEW:
             return super().legs(model)
-        # A running total over the shared periods, a row a name, makes each contract a look-up and one period.
-        whole, counts, last = self._shared
+        # Running totals over the shared periods, a row a name, make each contract a look-up and one period.
+        (coupons, accrual), counts, (last_coupon, last_accrual) = self._shared
         every_name, names = model.by_name()
-        totals = np.cumsum(np.atleast_2d(_premium_prices(whole, every_name)), axis=1)
-        before_last = np.where(counts > 0, totals[names, counts - 1], 0.0)
-        return self.protection.prices(model), before_last + _premium_prices(last, model)
+        first, second = map(np.atleast_2d, every_name.default_moments(np.append(0.0, accrual.times)))
+        accrued = accrual.prices_between((first[:, :-1], second[:, :-1]), (first[:, 1:], second[:, 1:]))
+        totals = np.zeros(first.shape)
+        np.cumsum(coupons.prices(every_name) + accrued, axis=1, out=totals[:, 1:])
+        cells, at_maturity = names * totals.shape[1] + counts, model.default_moments(self.maturities)
+        last = last_coupon.prices(model) + last_accrual.prices_between(
+            (first.take(cells), second.take(cells)), at_maturity
+        )
+        return at_maturity[0], totals.take(cells) + last
+
+
+@lru_cache(maxsize=256)
+def _shared_schedules(dates: StandardDates, ends: tuple[date, ...]) -> StandardSchedules:
+    return StandardSchedules(dates, dates_of(ends), is_shared=True)
+
+
+def standard_schedules(dates: StandardDates, ends: Sequence[date]) -> StandardSchedules:
+    """Contracts with the standard start. The few that most requests of a day name are worked out once."""
+    if len(ends) > _FEW or (max(ends) - dates.trade_date).days > _MOST_SHARED_DAYS:
+        return StandardSchedules(dates, dates_of(ends))
+    return _shared_schedules(dates, tuple(ends))

@@ -16,11 +16,10 @@ def mean_decay(x: FloatsLike) -> Floats:
 
 def decay_moments(x: Floats) -> tuple[Floats, Floats]:
     """∫₀¹ exp(−xu) du and ∫₀¹ u·exp(−xu) du: the E₁ and E₂ of the ISDA model."""
-    small = np.abs(x) < 1e-3
-    safe = np.where(small, 1.0, x)
-    first = mean_decay(x)
+    safe = x + 1e-100  # Moves only an exact zero.
+    first = np.expm1(-safe) / -safe
     # exp(−x) is 1 − x·E₁, which saves a second exponential.
-    return first, np.where(small, 0.5 - x * (1 / 3 - x * (1 / 8 - x / 30)), first - (1 - first) / safe)
+    return first, np.where(np.abs(x) < 2e-4, 0.5 - x * (1 / 3 - x / 8), first - (1 - first) / safe)
 
 
 def exponential_tail(x: FloatsLike, order: int) -> Floats:

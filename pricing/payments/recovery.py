@@ -21,10 +21,12 @@ class DefaultPayments(Payments):
     pays_at_default: ClassVar[bool] = True
 
     def prices(self, model: Model) -> Floats:
-        first, second = self._moments(model, self.times)
-        if self.starts.any():
-            first_before, second_before = self._moments(model, self.starts)
-            first, second = first - first_before, second - second_before
+        before = self._moments(model, self.starts) if self.starts.any() else (0.0, 0.0)
+        return self.prices_between(before, self._moments(model, self.times))
+
+    def prices_between(self, before: tuple[FloatsLike, FloatsLike], after: Moments) -> Floats:
+        """The prices, given the model's moments at `starts` and at `times`."""
+        first, second = after[0] - before[0], after[1] - before[1]
         return self.amounts * first + self.slopes * (second - self.starts * first)
 
     def _moments(self, model: Model, times: Floats) -> Moments:

@@ -122,15 +122,15 @@ def value_book(
     """Values every trade today and in each scenario, in full. A name that cannot be built fails alone."""
     groups = list(_groups(book, rates))
     today = np.array([1 + with_risk * bump_count(group.members[0].source) for group, _ in groups])
-    seconds = np.zeros(len(groups))
+    valuations = today + len(scenarios)
     # The first estimate is free. The second builds the models that need an engine, so it waits for the first to pass.
-    for estimate in (lambda group: group.formula_seconds, lambda group: group.engine_seconds(rates)):
-        part = np.array([estimate(group) for group, _ in groups])
-        executor.reserve(float(part @ (today + len(scenarios))))
-        seconds += part
+    by_formula = np.array([group.formula_seconds for group, _ in groups])
+    executor.reserve(float(by_formula @ valuations))
+    by_engine = np.array([group.engine_seconds(rates) for group, _ in groups])
+    executor.reserve(float(by_engine @ valuations))
     jobs = [
         (_Job(group, names, rates, scenario, moves, with_risk), each * (1 if moves else count))
-        for (group, names), each, count in zip(groups, seconds, today, strict=True)
+        for (group, names), each, count in zip(groups, by_formula + by_engine, today, strict=True)
         for scenario, moves in [(None, None), *enumerate(scenarios)]
     ]
     result = BookValue(np.full(book.size, np.nan), [], *_outcomes(len(book.names), len(scenarios)))
