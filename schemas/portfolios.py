@@ -72,9 +72,7 @@ class PortfolioPriceRequest(MarketRequest[PortfolioPriceReply]):
     def reply(self, scope: Scope) -> PortfolioPriceReply:
         for limit, member in (("trades", "trades"), ("trades", "credits"), ("scenarios", "scenarios")):
             scope.check_limit(limit, len(getattr(self, member)), member)
-        rates = self.build_rates(scope)
-        book = Book(self._names(scope), build_positions(scope, self.trades, self.credits))
-        scenarios = self._scenarios(scope)
+        rates, book, scenarios = self.build_rates(scope), self.build_book(scope), self._scenarios(scope)
         result = value_book(book, rates, with_risk=self.risk, scenarios=scenarios, executor=scope.executor)
         report = BookReport(result, list(self.credits), book.trade_names(), self.allow_partial)
         self._warn(scope, report)
@@ -82,12 +80,12 @@ class PortfolioPriceRequest(MarketRequest[PortfolioPriceReply]):
             [trade.id for trade in self.trades], [scenario.name for scenario in self.scenarios], self.risk
         )
 
-    def _names(self, scope: Scope) -> list[ReferenceEntity]:
+    def build_book(self, scope: Scope) -> Book:
         names = []
         for name, credit in self.credits.items():
             with scope.at("credits", name):
                 names.append(ReferenceEntity(credit.source(scope), credit.known_recovery()))
-        return names
+        return Book(names, build_positions(scope, self.trades, self.credits))
 
     def _scenarios(self, scope: Scope) -> list[Scenario]:
         check_unique([scenario.name for scenario in self.scenarios], lambda index: ("scenarios", index, "name"))

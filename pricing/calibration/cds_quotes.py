@@ -175,7 +175,7 @@ class Fit:
             fault = "would need a negative hazard rate. Check the quote, or set floor_at_zero"
         else:
             fault = "is more than any hazard rate gives. Check the quote and the recovery rate"
-        reach = f"from {low:.6g} to {high:.6g}" if np.isfinite(high) else f"from {low:.6g} up"
+        reach = f"from {low:.8g} to {high:.8g}" if np.isfinite(high) else f"from {low:.8g} up"
         detail = f"The {kind} {quote:g} {fault}. After the shorter quotes, {kind}s {reach} would fit."
         return CalibrationError(detail, "quotes", int(self.table.order[contract]))
 

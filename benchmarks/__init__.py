@@ -1,0 +1,1 @@
+"""Timings beside QuantLib and ORE. Run them with `make bench`."""

@@ -1,0 +1,106 @@
+"""Each job beside its peer, on one core. Every request has fresh quotes, and a ratio needs the answers to agree."""
+
+import json
+import subprocess
+from contextlib import closing
+from pathlib import Path
+
+import numpy as np
+
+from benchmarks import workloads
+from benchmarks.quantlib_peer import price_book
+from benchmarks.server import serving
+from benchmarks.timing import heading, median_of, one_core, over_http, require, row, shown, timed
+from pricing.portfolio.book import value_book
+from schemas.portfolios import PortfolioPriceRequest
+from schemas.scope import Scope
+
+SIZE, RUNS, PEER_RUNS = 10_000, 12, 4
+FIRST_COUPON_DAY = "2026-12-20"
+
+
+def core_seconds(document):
+    """From the book in columns to arrays of values and risk: all of `pricing`, and none of the wire."""
+    request = PortfolioPriceRequest.read(document)
+    scope = Scope(request.valuation_date)
+    request.prepare(scope)
+    rates, book = request.build_rates(scope), request.build_book(scope)
+    return timed(lambda: value_book(book, rates, with_risk=request.risk))
+
+
+def check_book(book, reply, values, cs01_by_quote):
+    """QuantLib puts its curve nodes a day or more after ours, and is a day's coupon off in a last period."""
+    sizes = np.array([trade.get("notional") or trade["face"] for trade in book["trades"]])
+    a_day = np.array([trade["coupon"] / 360 * (trade["maturity"] == FIRST_COUPON_DAY) for trade in book["trades"]])
+    gaps = np.abs([trade["value"] for trade in reply["trades"]] - values) / sizes
+    require((gaps < 1e-4 + a_day).all(), f"A value differs from QuantLib's by {gaps.max():.2g} of notional.")
+    if book.get("risk"):
+        misses = np.abs([trade["risk"]["cs01"] for trade in reply["trades"]] - cs01_by_quote.sum(axis=1)) / sizes
+        require(misses.max() < 1e-6, f"A CS01 differs from QuantLib's by {misses.max():.2g} of notional.")
+    return f"median gap {np.median(gaps):.0e} of notional"
+
+
+def books(server):
+    jobs = {
+        "10,000 CDS": lambda seed: workloads.cds_book(SIZE, seed),
+        "10,000 CDS with CS01 by quote": lambda seed: workloads.cds_book(SIZE, seed) | {"risk": True},
+        "10,000 bonds": lambda seed: workloads.bond_book(SIZE, seed),
+    }
+    heading("Books on 500 names", "Job", "QuantLib", "Core", "Ratio", "Over HTTP", "Ratio", "Agreement")
+    for name, make in jobs.items():
+        requests = [make(seed) for seed in range(RUNS)]
+        peer, expected = median_of(timed(price_book, request) for request in requests[-PEER_RUNS:])
+        http, reply = over_http(server, "portfolios/price", requests)
+        core, _ = median_of(map(core_seconds, requests))
+        agreement = check_book(requests[-1], reply, *expected)
+        row(name, shown(peer), shown(core), f"{peer / core:.0f}×", shown(http), f"{peer / http:.1f}×", agreement)
+
+
+def in_ore(python, request):
+    script = str(Path(__file__).with_name("ore_peer.py"))
+    done = subprocess.run([python, script], input=json.dumps(request), stdout=subprocess.PIPE, text=True, check=True)
+    result = json.loads(done.stdout)
+    return result["seconds"], result["cva"]
+
+
+def cva(server, ore_python):
+    requests = [workloads.swap_netting_set(SIZE, seed) for seed in range(1, RUNS + 1)]
+    http, reply = over_http(server, "cva/simulate", requests)
+    ours, error = reply["cva"], reply["standard_errors"]["cva"]
+    exact = workloads.EXACT_CVA
+    require(abs(ours - exact) < 4 * error + 0.003 * exact, f"The CVA is {ours:,.0f}, not {exact:,}.")
+    heading("CVA on 10,000 paths", "Job", "ORE", "Over HTTP", "Ratio", "Agreement")
+    agreement = f"{ours:,.0f} ± {error:,.0f}; exact {exact:,}"
+    if ore_python:
+        peer, theirs = median_of(in_ore(ore_python, request) for request in requests[-PEER_RUNS:])
+        # ORE has calendar dates, and takes exposure at the ends of its steps.
+        require(abs(theirs / ours - 1) < 0.04, f"The CVA is {ours:,.0f}, but ORE's is {theirs:,.0f}.")
+        row("20 swaps", shown(peer), shown(http), f"{peer / http:.0f}×", f"{agreement}; ORE {theirs:,.0f}")
+    else:
+        row("20 swaps", "not run", shown(http), "", agreement)
+    many, _ = over_http(server, "cva/simulate", [workloads.swap_netting_set(SIZE, seed, 1000) for seed in range(4)])
+    row("1,000 swaps", "", shown(many), f"{many / http:.1f}× the time of 20", "")
+
+
+def health(connection):
+    connection.request("GET", "/health")
+    return connection.getresponse().read()
+
+
+def single(server):
+    heading("One CDS", "Job", "/health", "Over HTTP", "Ratio")
+    for name, fresh_rates in {"Fresh CDS quotes": False, "Fresh CDS quotes and fresh rates": True}.items():
+        requests = [workloads.single_cds(seed, fresh_rates=fresh_rates) for seed in range(1000)]
+        http, reply = over_http(server, "cds/price", requests)
+        quoted = requests[-1]["credit"]["quotes"][5]["par_spread"]
+        require(abs(reply["par_spread"] - quoted) < 1e-11, "The 5Y quote did not come back.")
+        with closing(server.connect()) as connection:
+            probe, _ = median_of(timed(health, connection) for _ in requests)
+        row(name, shown(probe), shown(http), f"{http / probe:.1f}×")
+
+
+def main(ore_python):
+    with one_core(), serving(workers=1) as server:
+        books(server)
+        cva(server, ore_python)
+        single(server)
