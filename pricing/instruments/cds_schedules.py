@@ -241,7 +241,7 @@ class StandardSchedules(CdsSchedules):
         accrued = accrual.prices_between((first[:, :-1], second[:, :-1]), (first[:, 1:], second[:, 1:]))
         totals = np.zeros(first.shape)
         np.cumsum(coupons.prices(every_name) + accrued, axis=1, out=totals[:, 1:])
-        cells, at_maturity = names * totals.shape[1] + counts, model.default_moments(self.maturities)
+        cells, at_maturity = names * len(totals[0]) + counts, model.default_moments(self.maturities)
         last = last_coupon.prices(model) + last_accrual.prices_between(
             (first.take(cells), second.take(cells)), at_maturity
         )

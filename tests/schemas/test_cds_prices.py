@@ -3,6 +3,7 @@
 import math
 import random
 from datetime import date, timedelta
+from itertools import pairwise
 
 import numpy as np
 import pytest
@@ -41,7 +42,7 @@ def by_brute_force(today, maturity, start=None):
     first = max([day for day in twentieths if day <= step_in and day < maturity] + [start or date.min])
     edges = [first, *(day for day in twentieths if first < day < maturity), maturity + timedelta(1)]
     protection = premium = 0.0
-    for begin, end in zip(edges, edges[1:], strict=False):
+    for begin, end in pairwise(edges):
         paid = following(min(end, maturity))
         s, e = (begin - today).days, (end - today).days
         cuts = np.linspace(max(s - 1, 0), e - 1, 200 * (e - 1 - max(s - 1, 0)) + 1)

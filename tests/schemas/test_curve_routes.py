@@ -1,6 +1,7 @@
 """curves/rates and curves/credit, against QuantLib's bootstrap and closed forms."""
 
 import math
+from itertools import pairwise
 
 import pytest
 import QuantLib as ql
@@ -50,7 +51,7 @@ def test_every_quote_is_a_par_bond_on_quantlibs_schedule(currency, index, today)
         period = ql.Period(12 if deposit else months, ql.Months)
         days = list(ql.Schedule(spot, spot + tenor, period, calendar, roll, roll, ql.DateGeneration.Backward, False))
         factors = answer("curves/rates", request | {"points": [day.ISO() for day in days]})["discount_factors"]
-        accruals = [(deposits if deposit else fixed).yearFraction(*pair) for pair in zip(days, days[1:], strict=False)]
+        accruals = [(deposits if deposit else fixed).yearFraction(*pair) for pair in pairwise(days)]
         annuity = sum(accrual * factor for accrual, factor in zip(accruals, factors[1:], strict=True))
         assert (factors[0] - factors[-1]) / annuity == pytest.approx(quote["rate"], abs=1e-12)
 
