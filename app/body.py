@@ -1,27 +1,91 @@
-"""Reads a body's bytes as people really send them."""
+"""Reads JSON from bytes as people really send them."""
 
 import codecs
+import re
 from typing import Any
 
 import jiter
 
-from app.problems import Problem
+from app.problems import ProblemError
+from schemas.base import quoted
 
-_MARKS = [
-    (codecs.BOM_UTF8, "utf-8-sig"),
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-]
+# UTF-32's little-endian mark begins like that of UTF-16, so it comes first.
+_MARKS = {
+    codecs.BOM_UTF8: "utf-8-sig",
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
+_ANY_MARK = tuple(_MARKS)
+_FAULT = re.compile(r"(?P<cause>.*) at line (?P<line>\d+) column (?P<column>\d+)", re.DOTALL)
+_DUPLICATE = "Detected duplicate key "
+_HINTS = {
+    b"\x1f\x8b": "It looks compressed. Send it uncompressed.",
+    b"'": "It begins with a single quote, which the shell was meant to remove. Send a file: curl -d @request.json.",
+    b"@": "It looks like the name of a file. Send the file's content.",
+    b"--": "It looks like a form upload. Send the JSON itself as the body: curl -d @request.json.",
+}
 
 
-def parse(body: bytes) -> Any:
+def as_utf8(body: bytes) -> bytes:
+    """The body in UTF-8 without a byte-order mark. Its content type plays no part."""
+    if body.startswith(_ANY_MARK):
+        encoding = next(name for mark, name in _MARKS.items() if body.startswith(mark))
+    elif b"\0" in body[:2]:  # JSON begins with an ASCII character, of which UTF-16 leaves one byte zero.
+        encoding = "utf-16-be" if body[0] == 0 else "utf-16-le"
+    else:
+        return body
     try:
-        encoding = next((name for mark, name in _MARKS if body.startswith(mark)), None)
-        if encoding is None and b"\0" in body[:2]:
-            encoding = "utf-16-be" if body[0] == 0 else "utf-16-le"
-        text = body.decode(encoding).encode() if encoding else body
+        return body.decode(encoding).encode()
+    except UnicodeDecodeError as error:
+        raise _bad_encoding(error, encoding) from None
+
+
+def parse(text: bytes) -> Any:
+    """The document in UTF-8 text. NaN and infinities pass, so that the schema can point at them."""
+    try:
         return jiter.from_json(text, catch_duplicate_keys=True, allow_inf_nan=True)
     except ValueError as error:
-        raise Problem.single(400, "malformed_json", f"The body is not JSON: {error}.") from None
+        raise _not_json(text, str(error)) from None
+
+
+def _not_json(text: bytes, message: str) -> ProblemError:
+    if not text.strip():
+        return _malformed("The body is empty: expected a JSON object at line 1, column 1.")
+    for start, hint in _HINTS.items():
+        if text.startswith(start):
+            return _malformed(f"The body is not JSON at line 1, column 1. {hint}")
+    try:
+        text.decode()
+    except UnicodeDecodeError as error:
+        return _bad_encoding(error, "utf-8")
+    if (fault := _FAULT.fullmatch(message)) is None:
+        return _malformed(f"The body is not JSON: {message}.")
+    place, near = _locate(text, int(fault["line"]), int(fault["column"]))
+    if (cause := fault["cause"]).startswith(_DUPLICATE):
+        key = quoted(cause.removeprefix(_DUPLICATE)[1:-1])
+        return ProblemError(400, "duplicate_key", f"The key {key} is given twice in one object, at {place}.")
+    return _malformed(f"The body is not JSON: {cause} at {place}, near {quoted(near)}.")
+
+
+def _locate(text: bytes, line: int, byte: int) -> tuple[str, str]:
+    """The place as an editor shows it, in characters where the parser counts bytes, and the text around it."""
+    start = 0
+    for _ in range(line - 1):
+        start = text.index(b"\n", start) + 1
+    column = max(len(text[start : start + byte].decode(errors="replace")), 1)
+    near = text[max(start + byte - 20, 0) : start + byte + 10].decode(errors="ignore")
+    return f"line {line}, column {column}", " ".join(near.split())
+
+
+def _bad_encoding(error: UnicodeDecodeError, encoding: str) -> ProblemError:
+    before = error.object[: error.start].decode(encoding, errors="replace")
+    line, column = before.count("\n") + 1, len(before) - before.rfind("\n")
+    name = encoding.removesuffix("-sig").upper()
+    detail = f"The body is not valid {name} at line {line}, column {column}. Save it as UTF-8."
+    return ProblemError(400, "bad_encoding", detail)
+
+
+def _malformed(detail: str) -> ProblemError:
+    return ProblemError(400, "malformed_json", detail)

@@ -1,31 +1,72 @@
-"""The HTTP application."""
+"""Puts the HTTP application together."""
 
-from fastapi import FastAPI, Request, Response
+from functools import cache, partial
 
-from app.body import parse
-from app.problems import Problem
-from schemas.faults import RefusedError
+from fastapi import FastAPI
+from fastapi_offline import FastAPIOffline
+from starlette.exceptions import HTTPException
+from starlette.middleware.cors import CORSMiddleware
+from starlette.routing import Route
+
+from app import __version__
+from app.dispatch import Dispatcher
+from app.problems import ProblemError
+from app.settings import Settings
+from app.web.access import Doorkeeper
+from app.web.errors import reply_to_http_error, reply_to_problem
+from app.web.intake import Intake
+from app.web.metrics import Metrics
+from app.web.observation import REQUEST_ID_HEADER, VERSION_HEADER, Observation
+from app.web.openapi import describe
+from app.web.pricing import PricingEndpoint
+from app.web.probes import add_probes
+from app.web.workbench import add_workbench
+from app.workers.tasks import use_one_thread
 from schemas.routes import ROUTES
 
+_DESCRIPTION = (
+    "Prices credit risk. Each request is complete in itself: there is no stored state, and today's date is "
+    "never assumed. Rates, spreads and probabilities are decimals, so 0.01 is 100 bp."
+)
 
-def create_app() -> FastAPI:
-    app = FastAPI()
 
-    @app.get("/health")
-    async def health() -> dict[str, str]:
-        return {"status": "ok"}
-
-    @app.post("/v1/{route:path}")
-    async def price(route: str, request: Request) -> Response:
-        try:
-            if route not in ROUTES:
-                raise Problem.single(404, "not_found", "There is no such route.")
-            reply = ROUTES[route].read(parse(await request.body())).answer()
-            return Response(reply.model_dump_json(), media_type="application/json")
-        except RefusedError as error:
-            problem = Problem(422, error.errors)
-        except Problem as error:
-            problem = error
-        return Response(problem.body(), problem.status, media_type="application/problem+json")
-
+def create_app(settings: Settings | None = None, dispatcher: Dispatcher | None = None) -> FastAPI:
+    settings = settings or Settings()
+    dispatcher = dispatcher or Dispatcher(settings)
+    metrics = Metrics(dispatcher)
+    use_one_thread()
+    app = FastAPIOffline(
+        title="credit-pricer",
+        version=__version__,
+        description=_DESCRIPTION,
+        redoc_url=None,
+        redirect_slashes=False,
+        swagger_ui_parameters={"validatorUrl": None},  # Or the page would call a validator on the internet.
+        lifespan=lambda _: dispatcher.running(),
+        exception_handlers={HTTPException: reply_to_http_error, ProblemError: reply_to_problem},
+    )
+    app.openapi = cache(partial(describe, app, keys_required=bool(settings.api_keys)))  # type: ignore[method-assign]
+    _add_pricing_routes(app, settings, dispatcher)
+    add_probes(app, dispatcher, metrics)
+    add_workbench(app)
+    if settings.cors_origins:
+        _allow_origins(app, settings.cors_origins)
+    app.add_middleware(Observation, metrics=metrics)
     return app
+
+
+def _add_pricing_routes(app: FastAPI, settings: Settings, dispatcher: Dispatcher) -> None:
+    doorkeeper, intake = Doorkeeper(settings.api_keys), Intake(settings)
+    for route in ROUTES:
+        endpoint = PricingEndpoint(route, settings, doorkeeper, intake, dispatcher)
+        app.router.routes.append(Route(f"/v1/{route}", endpoint, methods=["POST"], name=route))
+
+
+def _allow_origins(app: FastAPI, origins: list[str]) -> None:
+    app.add_middleware(
+        CORSMiddleware,
+        allow_origins=origins,
+        allow_methods=["GET", "POST"],
+        allow_headers=["*"],
+        expose_headers=[REQUEST_ID_HEADER, VERSION_HEADER, "Retry-After"],
+    )

@@ -2,10 +2,13 @@
 
 import typer
 
+from app.cli.example import example
+from app.cli.run import run
 from app.cli.serve import serve
 
 main = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
-main.command()(serve)
+for _command in (serve, run, example):
+    main.command()(_command)
 
 
 @main.callback()

@@ -1,10 +1,52 @@
-"""`credit-pricer serve`."""
+"""`credit-pricer serve`. Heavy imports wait until the command runs, so that `--help` is quick."""
+
+import os
+import signal
+import sys
+from importlib.util import find_spec
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from app.cli.exits import Exit, fail
+from app.workers.template import ONE_THREAD, Template
+
+if TYPE_CHECKING:
+    from app.settings import Settings
 
 
-def serve(host: str = "127.0.0.1", port: int = 8000) -> None:
-    """Serve the REST API."""
-    import uvicorn
+def serve(
+    host: Annotated[str | None, typer.Option(help="The address to listen on.", show_default="127.0.0.1")] = None,
+    port: Annotated[int | None, typer.Option(min=0, max=65535, help="The port.", show_default="8000")] = None,
+    workers: Annotated[
+        int | None,
+        typer.Option(min=1, help="The processes that share a large simulation or book.", show_default="one a core"),
+    ] = None,
+) -> None:
+    """Serve the REST API. Other settings come from CREDIT_PRICER_* in the environment."""
+    os.environ.update(ONE_THREAD)
+    # uvicorn raises the signal again once it has drained. That is a clean exit.
+    signal.signal(signal.SIGTERM, lambda *_: sys.exit(0))
+    template = Template()
+    template.start()
+    try:
+        settings = read_settings(host=host, port=port, workers=workers)
+        from app.server import run_server
 
-    from app.main import create_app
+        run_server(settings, template)
+    finally:
+        template.stop()
 
-    uvicorn.run(create_app(), host=host, port=port, access_log=False)
+
+def read_settings(**options: object) -> "Settings":
+    from pydantic import ValidationError
+
+    from app.settings import Settings, variable
+
+    try:
+        settings = Settings(**{name: value for name, value in options.items() if value is not None})
+    except ValidationError as error:
+        fail(Exit.USAGE, *(f"{variable(str(fault['loc'][0]))}: {fault['msg']}." for fault in error.errors()))
+    if settings.scheduler_address and find_spec("distributed") is None:
+        fail(Exit.USAGE, f"{variable('scheduler_address')} needs Dask: pip install 'credit-pricer[cluster]'.")
+    return settings

@@ -1,0 +1,26 @@
+"""`credit-pricer example`."""
+
+from typing import Annotated
+
+import typer
+
+from app.cli.exits import Exit, fail, known_route
+from app.examples import examples_of
+
+
+def example(
+    route: Annotated[str | None, typer.Argument(help="Such as cds/price. Left out, all examples are listed.")] = None,
+    name: Annotated[str | None, typer.Argument(help="Left out, the route's first.")] = None,
+) -> None:
+    """List the example requests, or print one."""
+    from schemas.routes import ROUTES
+
+    if route is None:
+        for each in ROUTES:
+            for title in examples_of(each):
+                typer.echo(f"{each:<20} {title}")
+        return
+    examples = examples_of(known_route(route))
+    if name is not None and name not in examples:
+        fail(Exit.USAGE, f"The examples of {route} are {', '.join(examples)}.")
+    typer.echo(examples[name or next(iter(examples))], nl=False)

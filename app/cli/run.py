@@ -1,0 +1,100 @@
+"""`credit-pricer run`."""
+
+import json
+import os
+import sys
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any, NoReturn
+
+import typer
+
+from app.cli.exits import Exit, fail, known_route, printable
+
+if TYPE_CHECKING:
+    from app.client import OnProgress
+    from app.problems import Problem
+
+_KEY_VARIABLE = "CREDIT_PRICER_API_KEY"
+_CALLERS_FAULT = (400, 413, 422)
+
+
+def run(
+    route: Annotated[str, typer.Argument(help="Such as cds/price.")],
+    file: Annotated[str, typer.Argument(help="The request as JSON, or - for standard input.")] = "-",
+    url: Annotated[
+        str | None, typer.Option(help=f"A running service to ask. Its key is read from {_KEY_VARIABLE}.")
+    ] = None,
+    as_json: Annotated[bool, typer.Option("--json", help="Print JSON even on a terminal.")] = False,
+) -> None:
+    """Price a request, here or on a service. It prints tables on a terminal and JSON in a pipe.
+
+    Exit codes: 1 refused, 2 wrong usage, 3 service unavailable, 4 some items failed.
+    """
+    from app.cli.display import progress_bar, show_reply
+    from app.client import ServiceError
+
+    route, body, as_json = known_route(route), _read(file), as_json or not sys.stdout.isatty()
+    try:
+        with progress_bar() as on_progress:
+            reply = _remotely(url, route, body, on_progress) if url else _locally(route, body, on_progress)
+    except ServiceError as error:
+        _report(error.problem, as_json)
+    if as_json:
+        typer.echo(json.dumps(reply))
+    else:
+        show_reply(reply)
+    for warning in reply["warnings"]:
+        typer.echo(printable(f"warning: {warning['pointer']}: {warning['detail']}"), err=True)
+    if reply.get("failed"):
+        raise typer.Exit(Exit.PARTIAL)
+
+
+def _read(file: str) -> bytes:
+    if file == "-" and sys.stdin.isatty():
+        fail(Exit.USAGE, "Name a file, or pipe a request in. `credit-pricer example` has some.")
+    try:
+        return sys.stdin.buffer.read() if file == "-" else Path(file).read_bytes()
+    except OSError as error:
+        fail(Exit.USAGE, f"Cannot read {file}: {error.strerror}.")
+
+
+def _locally(route: str, body: bytes, on_progress: "OnProgress") -> dict[str, Any]:
+    """By the service's own code and under its settings, so that the bytes are the same."""
+    from app.cli.serve import read_settings
+    from app.client import ServiceError
+    from app.jobs import Job, MeteredExecutor, answered
+    from app.problems import Problem
+    from app.workers.tasks import use_one_thread
+
+    bounds = read_settings().bounds
+    executor = MeteredExecutor(bounds.work_seconds)
+    executor.report = on_progress  # type: ignore[method-assign, assignment]
+    use_one_thread()
+    with answered(Job(route, body, bounds), executor) as outcome:
+        if outcome.trace:
+            typer.echo(outcome.trace, err=True)
+        if outcome.status != 200:
+            raise ServiceError(Problem.model_validate_json(outcome.body))
+        reply: dict[str, Any] = json.loads(outcome.body)
+        return reply
+
+
+def _remotely(url: str, route: str, body: bytes, on_progress: "OnProgress") -> dict[str, Any]:
+    import httpx
+
+    from app.client import Client
+
+    try:
+        with Client(url, api_key=os.environ.get(_KEY_VARIABLE)) as client:
+            return client.post(route, body, on_progress=on_progress)
+    except (httpx.InvalidURL, httpx.UnsupportedProtocol):
+        fail(Exit.USAGE, f"--url must look like http://127.0.0.1:8000, got {url}.")
+    except httpx.HTTPError as error:
+        fail(Exit.UNAVAILABLE, f"No answer from {url}: {error}")
+
+
+def _report(problem: "Problem", as_json: bool) -> NoReturn:
+    if as_json:
+        typer.echo(problem.model_dump_json())
+    lines = (f"error: {f'{error.pointer}: ' if error.pointer else ''}{error.detail}" for error in problem.errors)
+    fail(Exit.REFUSED if problem.status in _CALLERS_FAULT else Exit.UNAVAILABLE, *lines)

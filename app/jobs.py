@@ -1,0 +1,124 @@
+"""From a request's bytes to its reply's bytes, in whichever process has them. It knows nothing of HTTP."""
+
+import gc
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from typing import Any
+
+from app.body import as_utf8, parse
+from app.logs import trace_of
+from app.problems import Problem, ProblemError, internal_error
+from app.settings import Bounds
+from app.sizes import check_lengths, check_outline
+from pricing.errors import LimitError
+from pricing.execution import Executor
+from schemas.base import Output, Remark
+from schemas.faults import RefusedError
+from schemas.request import Request
+from schemas.routes import ROUTES
+
+# Below these sizes the next step is over so soon that an early check would only cost time.
+_SLOW_TO_PARSE_BYTES = 4 * 2**20
+_SLOW_TO_VALIDATE_BYTES = 2**14
+
+
+@dataclass(frozen=True)
+class Job:
+    route: str
+    body: bytes
+    bounds: Bounds
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """A reply or a problem, as JSON."""
+
+    status: int
+    body: bytes
+    trace: str | None = None
+    """For the log: where the code failed, if it did."""
+
+    @classmethod
+    def of(cls, problem: Problem, trace: str | None = None) -> "Outcome":
+        return cls(problem.status, as_json(problem), trace)
+
+
+class MeteredExecutor(Executor):
+    """Adds up the work announced, and refuses more than `most_seconds` of it."""
+
+    def __init__(self, most_seconds: float) -> None:
+        self._most_seconds = most_seconds
+        self.reserved = 0.0
+
+    def reserve(self, seconds: float) -> None:
+        self.reserved += seconds
+        if self.reserved > self._most_seconds:
+            raise LimitError(
+                f"The work is estimated at {self.reserved:,.6g} seconds of one core, over this service's limit "
+                f"of {self._most_seconds:,g}. Ask for fewer paths, steps, trades or scenarios at a time."
+            )
+
+
+@contextmanager
+def answered(job: Job, executor: Executor) -> Iterator[Outcome]:
+    """The job's outcome. Send it inside the block: freeing a book's objects takes long, and can wait."""
+    with _collector_paused():
+        try:
+            text = as_utf8(job.body)
+            with _outline_checked(text, job.bounds):
+                document = parse(text)
+                request = _read(document, job)
+            reply = request.answer(executor=executor, limits=job.bounds.limits)
+            outcome = Outcome(200, as_json(reply))
+        except Exception as error:
+            outcome = _failure(error)
+        yield outcome
+
+
+def as_json(output: Output) -> bytes:
+    return output.__pydantic_serializer__.to_json(output, by_alias=True)
+
+
+def _read(document: Any, job: Job) -> Request[Any]:
+    if len(job.body) > _SLOW_TO_VALIDATE_BYTES:
+        check_lengths(document, job.bounds.limits)
+    return ROUTES[job.route].read(document)
+
+
+@contextmanager
+def _outline_checked(text: bytes, bounds: Bounds) -> Iterator[None]:
+    """No valid request is nested too deep, so a short body is checked only to explain its refusal."""
+    early = len(text) > min(_SLOW_TO_PARSE_BYTES, bounds.values)
+    if early:
+        check_outline(text, bounds)
+    try:
+        yield
+    except (ProblemError, RefusedError):
+        if not early:
+            check_outline(text, bounds)
+        raise
+
+
+@contextmanager
+def _collector_paused() -> Iterator[None]:
+    """Reading a book makes many objects and no garbage; collecting meanwhile costs more than the parsing."""
+    gc.disable()
+    try:
+        yield
+    finally:
+        gc.enable()
+
+
+def _failure(error: Exception) -> Outcome:
+    match error:
+        case ProblemError():
+            return Outcome.of(error.problem)
+        case RefusedError():
+            return Outcome.of(Problem.of(422, error.errors))
+        case LimitError():
+            return Outcome.of(Problem.of(422, [Remark.of(error)]))
+        case MemoryError():
+            detail = "The request needs more memory than this service has. Ask for less at a time."
+            return Outcome.of(ProblemError(422, "over_limit", detail).problem)
+    return Outcome.of(internal_error().problem, trace_of(error))

@@ -1,0 +1,88 @@
+"""The service's settings. Each is read from the environment variable `CREDIT_PRICER_<NAME>`."""
+
+import os
+from dataclasses import dataclass, fields
+from functools import cached_property
+from typing import Annotated, Any, Literal
+
+from pydantic import BeforeValidator, Field, PositiveInt, SecretStr, create_model
+from pydantic_settings import BaseSettings, NoDecode, SettingsConfigDict
+
+from schemas.limits import Limits
+
+PREFIX = "CREDIT_PRICER_"
+
+
+@dataclass(frozen=True)
+class Bounds:
+    """The settings that apply to one request, wherever it runs. No secret is among them."""
+
+    limits: Limits
+    depth: int
+    values: int
+    work_seconds: float
+
+
+def _usable_cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def _split(value: object) -> object:
+    if not isinstance(value, str):
+        return value
+    if entries := [entry.strip() for entry in value.split(",") if entry.strip()]:
+        return entries
+    raise ValueError("give one or more entries, separated by commas")
+
+
+_Seconds = Annotated[float, Field(gt=0, allow_inf_nan=False)]
+
+# One setting for each member of `Limits`: max_trades, max_paths and so on.
+_sizes: dict[str, Any] = {f"max_{limit.name}": (PositiveInt, limit.default) for limit in fields(Limits)}
+_SizeSettings = create_model("_SizeSettings", __base__=BaseSettings, **_sizes)
+
+
+class Settings(_SizeSettings):  # type: ignore[valid-type, misc]
+    """docs/operations.md describes each."""
+
+    model_config = SettingsConfigDict(env_prefix=PREFIX, env_ignore_empty=True, hide_input_in_errors=True, frozen=True)
+
+    host: str = "127.0.0.1"
+    port: int = Field(8000, ge=0, le=65535)
+    api_keys: Annotated[list[SecretStr], NoDecode, BeforeValidator(_split)] = Field(default_factory=list)
+    cors_origins: Annotated[list[str], NoDecode, BeforeValidator(_split)] = Field(default_factory=list)
+    log_level: Annotated[Literal["debug", "info", "warning", "error"], BeforeValidator(str.lower)] = "info"
+
+    workers: PositiveInt = Field(default_factory=_usable_cores)
+    scheduler_address: str | None = None
+    max_running: PositiveInt | None = None
+    max_queue: int = Field(64, ge=0)
+    max_buffered_bytes: PositiveInt = 1024 * 2**20
+
+    max_body_bytes: PositiveInt = 64 * 2**20
+    max_depth: int = Field(32, ge=16, le=200)
+    max_values: PositiveInt = 10_000_000
+    max_work_seconds: _Seconds = 600
+    deadline_seconds: _Seconds = 900
+    drain_seconds: PositiveInt = 60
+    lame_duck_seconds: int = Field(0, ge=0)
+
+    @property
+    def running(self) -> int:
+        """Heavy requests in hand at once. Two more than the workers, so that a book can pass long runs."""
+        return self.max_running or self.workers + 2
+
+    @cached_property
+    def bounds(self) -> Bounds:
+        limits = Limits(**{limit.name: getattr(self, f"max_{limit.name}") for limit in fields(Limits)})
+        return Bounds(limits, self.max_depth, self.max_values, self.max_work_seconds)
+
+
+def variable(setting: str) -> str:
+    return PREFIX + setting.upper()
+
+
+def unknown_variables() -> list[str]:
+    """Those in the environment that look like settings but are none: most likely misspelt."""
+    known = {variable(setting) for setting in [*Settings.model_fields, "api_key"]}  # That one is the command line's.
+    return sorted(name for name in os.environ if name.upper().startswith(PREFIX) and name.upper() not in known)

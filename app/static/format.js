@@ -1,0 +1,59 @@
+// Elements and figures. All text goes into the page as text nodes, never as markup.
+
+export function element(tag, className, ...children) {
+  const node = document.createElement(tag);
+  if (className) node.className = className;
+  node.append(...children);
+  return node;
+}
+
+const CAPITALS = /\b(cva|dva|cds|cs01|ir01|epe|ene|pfe|kmv|edf|pde)\b/g;
+
+export function label(name) {
+  const words = name.replace(/[_-]/g, " ").replace(CAPITALS, (word) => word.toUpperCase());
+  return words.charAt(0).toUpperCase() + words.slice(1);
+}
+
+const fixed = (value, digits) =>
+  value.toLocaleString("en-US", { minimumFractionDigits: digits, maximumFractionDigits: digits, signDisplay: "negative" });
+
+export function plain(value) {
+  if (Math.abs(value) >= 1000) return fixed(value, Number.isInteger(value) ? 0 : 2);
+  if (value && Math.abs(value) < 1e-4) return value.toExponential(2);
+  return value.toLocaleString("en-US", { maximumSignificantDigits: 7, signDisplay: "negative" });
+}
+
+// A member's name tells its unit.
+const UNITS = [
+  [/^upfront$/, (value) => `${fixed(100 * value, 4)} pts`],
+  [/_spreads?$/, (value) => `${fixed(1e4 * value, 2)} bp`],
+  [/probabilit(y|ies)$|_rates?$|^yield|volatility$|^edf$/, (value) => `${fixed(100 * value, 3)}%`],
+  [/^times?$/, (value) => fixed(value, 2)],
+  [/^(cs01|ir01|recovery01)/, (value) => fixed(value, 2)],
+];
+
+export function figure(name, value) {
+  if (value === null || value === undefined) return "–";
+  if (Array.isArray(value)) return value.map((item) => figure(name, item)).join("  ·  ");
+  if (typeof value === "object") return value.detail ?? JSON.stringify(value);
+  if (typeof value !== "number") return String(value);
+  return (UNITS.find(([pattern]) => pattern.test(name))?.[1] ?? plain)(value);
+}
+
+const LINE_WIDTH = 60;
+
+// JSON with whatever fits on one line kept on one line.
+export function pretty(value, indent = "", lead = "") {
+  const line = oneLine(value);
+  const isList = Array.isArray(value);
+  const isFlat = value === null || typeof value !== "object" || (isList && value.every((item) => typeof item !== "object"));
+  if (isFlat || (indent + lead + line).length <= LINE_WIDTH) return indent + lead + line;
+  const items = Object.entries(value).map(([key, item]) => pretty(item, `${indent}  `, isList ? "" : `${JSON.stringify(key)}: `));
+  return `${indent}${lead}${isList ? "[" : "{"}\n${items.join(",\n")}\n${indent}${isList ? "]" : "}"}`;
+}
+
+function oneLine(value) {
+  if (Array.isArray(value)) return `[${value.map(oneLine).join(", ")}]`;
+  if (value === null || typeof value !== "object") return JSON.stringify(value);
+  return `{${Object.entries(value).map(([key, item]) => `${JSON.stringify(key)}: ${oneLine(item)}`).join(", ")}}`;
+}

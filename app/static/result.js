@@ -1,0 +1,87 @@
+// Shows a reply: warnings, headline figures, charts, and then all the rest as tables that follow its shape.
+
+import { chartsOf, draw } from "./charts.js";
+import { element, figure, label, pretty } from "./format.js";
+
+const MOST_ROWS = 200;
+const MOST_HEADLINES = 8;
+const HEADLINES = {
+  cds: ["value", "upfront", "cash_settlement", "par_spread", "quoted_spread", "price", "accrued", "accrued_days"],
+  "cds/convert": ["upfront", "quoted_spread", "cash_settlement", "price", "accrued", "accrued_days", "value", "hazard_rate"],
+};
+
+const isObject = (value) => value !== null && typeof value === "object" && !Array.isArray(value);
+const isScalar = (value) => value !== null && typeof value !== "object";
+const isColumn = (value) => Array.isArray(value) && value.every((item) => item === null || typeof item !== "object");
+
+function table(title, header, rows) {
+  const head = header.length ? element("tr", "", ...header.map((name) => element("th", "", name))) : "";
+  const body = rows.slice(0, MOST_ROWS).map((row) => element("tr", "", ...row.map((cell) => element("td", "", cell))));
+  const more = rows.length > MOST_ROWS ? element("p", "note", `The first ${MOST_ROWS} of ${rows.length} rows.`) : "";
+  const wide = (rows[0]?.length ?? 0) > 3 ? " wide" : "";
+  return element("div", `card${wide}`, element("h3", "", title), element("div", "scroll", element("table", "", head, ...body)), more);
+}
+
+// The members of a record's objects stand beside its own. An error stays whole.
+const flat = (record) => Object.entries(record).flatMap(([name, value]) => (isObject(value) && !value.detail ? flat(value) : [[name, value]]));
+
+function records(title, items) {
+  const rows = items.map((item) => new Map(flat(item).filter(([, value]) => value !== null && !Array.isArray(value))));
+  const names = [...new Set(rows.flatMap((row) => [...row.keys()]))];
+  return table(title, names.map(label), rows.map((row) => names.map((name) => figure(name, row.get(name)))));
+}
+
+function* tablesOf(title, node, name = "") {
+  if (Array.isArray(node)) {
+    if (isObject(node[0])) yield records(title, node);
+    else if (isColumn(node[0])) yield table(title, [], node.map((row) => row.map((cell) => figure(name, cell))));
+    return;
+  }
+  const members = Object.entries(node).filter(([, value]) => value !== null && value.length !== 0);
+  if (name && members.length && members.every(([, value]) => isObject(value))) {
+    yield records(title, members.map(([key, value]) => ({ name: key, ...value })));
+    return;
+  }
+  const figures = members.filter(([, value]) => isScalar(value));
+  if (figures.length) yield table(title || "Details", [], figures.map(([key, value]) => [label(key), figure(key, value)]));
+  const columns = members.filter(([key, value]) => isColumn(value) && key !== "cs01_by_quote");
+  for (const alike of Map.groupBy(columns, ([, value]) => value.length).values()) {
+    const rows = alike[0][1].map((_, index) => alike.map(([key, values]) => figure(key, values[index])));
+    yield table(title || "By point", alike.map(([key]) => label(key)), rows);
+  }
+  for (const [key, value] of members) if (!isScalar(value) && !isColumn(value)) yield* tablesOf(label(key), value, key);
+}
+
+const remarks = (items, kind) => items.map(({ pointer, detail }) => (
+  element("div", `remark wide ${kind}`, pointer ? element("code", "", pointer) : "", detail)
+));
+
+function replace(root, children) {
+  for (const chart of root.querySelectorAll(".chart")) Plotly.purge(chart);
+  root.replaceChildren(...children);
+  root.classList.remove("stale");
+}
+
+export function showErrors(root, errors) {
+  replace(root, remarks(errors, "error"));
+}
+
+export function showReply(root, route, reply, request) {
+  const { warnings, calibrated, ...members } = reply;
+  const numeric = Object.keys(members).filter((name) => typeof members[name] === "number" && !/error/.test(name));
+  const names = (HEADLINES[route] ?? HEADLINES[route.split("/")[0]] ?? numeric).filter((name) => members[name] !== null).slice(0, MOST_HEADLINES);
+  const tiles = names.map((name) => element("div", "figure", element("span", "", label(name)), element("b", "", figure(name, members[name]))));
+  const charts = chartsOf(route, reply, request);
+  const plots = charts.map(() => element("div", "chart"));
+  const rest = Object.fromEntries(Object.entries(members).filter(([name]) => !names.includes(name)));
+  const raw = element("details", "card wide", element("summary", "", "The reply as JSON"));
+  raw.addEventListener("toggle", () => raw.append(element("pre", "", pretty(reply))), { once: true });
+  replace(root, [
+    ...remarks(warnings, "warning"),
+    ...(tiles.length ? [element("div", "figures wide", ...tiles)] : []),
+    ...charts.map((chart, i) => element("div", chart.wide || charts.length === 1 ? "card wide" : "card", element("h3", "", chart.title), plots[i])),
+    ...tablesOf("", rest),
+    raw,
+  ]);
+  charts.forEach((chart, i) => draw(plots[i], chart));
+}

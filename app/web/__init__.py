@@ -1,0 +1,1 @@
+"""HTTP: the routes, what surrounds them, and their description in OpenAPI."""

@@ -1,0 +1,118 @@
+"""The OpenAPI document. The pricing routes read their own bodies, so they are described here from `ROUTES`."""
+
+import inspect
+import json
+from typing import Any
+
+from fastapi import FastAPI
+from fastapi.openapi.utils import get_openapi
+from pydantic import BaseModel
+from pydantic.json_schema import JsonSchemaMode, models_json_schema
+
+from app.examples import examples_of
+from app.problems import PROBLEM_JSON, Problem
+from app.web.access import KEY_HEADER
+from app.web.observation import REQUEST_ID_HEADER, VERSION_HEADER
+from app.web.replies import JSON, JSON_LINES, ProgressLine
+from schemas.request import Request
+from schemas.routes import ROUTES
+
+Document = dict[str, Any]
+
+_SCHEMAS = "#/components/schemas/{model}"
+_PROBLEMS = {
+    "400": ("MalformedBody", "The body is not JSON, or holds one key twice."),
+    "401": ("Unauthorized", "The service has API keys, and the request has none of them."),
+    "413": ("BodyTooLarge", "The body is over the size limit."),
+    "422": ("Refused", "The request is invalid, cannot be priced, or asks for work over a limit."),
+    "503": ("Unavailable", "The service cannot take the request now. Try again after `Retry-After`."),
+    "504": ("DeadlineExceeded", "The request was stopped at the service's deadline."),
+}
+_RESULT = (
+    f"The result. With `Accept: {JSON_LINES}` it is a stream instead: any number of `ProgressLine`s, and then "
+    '`{"type": "result", "result": …}` or `{"type": "problem", "problem": …}`.'
+)
+_HEADERS = {
+    REQUEST_ID_HEADER: "The request's own id if it sent one, or else a new one. The log has the same.",
+    VERSION_HEADER: "The release that answered.",
+}
+_SECURITY_SCHEMES = {
+    "BearerKey": {"type": "http", "scheme": "bearer", "description": "An API key, if the service has any."},
+    "HeaderKey": {
+        "type": "apiKey",
+        "in": "header",
+        "name": KEY_HEADER,
+        "description": "The same key, in a header.",
+    },
+}
+
+
+def describe(app: FastAPI, *, keys_required: bool) -> Document:
+    document = get_openapi(title=app.title, version=app.version, description=app.description, routes=app.routes)
+    # The empty requirement says that a call without a key is fine too.
+    security: list[Document] = [
+        *({scheme: []} for scheme in _SECURITY_SCHEMES),
+        *([] if keys_required else [{}]),
+    ]
+    references, schemas = _schemas()
+    pricing = {
+        f"/v1/{route}": {"post": _operation(request, references) | {"security": security}}
+        for route, request in ROUTES.items()
+    }
+    document["paths"] = pricing | document["paths"]
+    document["paths"]["/ready"]["get"]["responses"]["503"] = _problem_reference("503")
+    document["components"] = {
+        "schemas": dict(sorted((document["components"]["schemas"] | schemas).items())),
+        "responses": {name: _problem(status, references[Problem]) for status, (name, _) in _PROBLEMS.items()},
+        "securitySchemes": _SECURITY_SCHEMES,
+    }
+    return document
+
+
+def _schemas() -> tuple[dict[type[BaseModel], Document], Document]:
+    """The reference to each root model, and all the named schemas."""
+    outputs = [Problem, ProgressLine, *(request.reply_type for request in ROUTES.values())]
+    models: list[tuple[type[BaseModel], JsonSchemaMode]] = [(request, "validation") for request in ROUTES.values()]
+    models += [(output, "serialization") for output in outputs]
+    references, definitions = models_json_schema(models, ref_template=_SCHEMAS)
+    return {model: reference for (model, _), reference in references.items()}, definitions["$defs"]
+
+
+def _operation(request: type[Request[Any]], references: dict[type[BaseModel], Document]) -> Document:
+    summary, _, details = inspect.cleandoc(request.__doc__ or "").partition("\n\n")
+    examples = {
+        name: {"summary": name.replace("-", " ").capitalize(), "value": json.loads(text)}
+        for name, text in examples_of(request.route).items()
+    }
+    result = {"description": _RESULT, "headers": _headers(_HEADERS)}
+    return {
+        "operationId": request.operation_id,
+        "tags": [request.route.partition("/")[0]],
+        "summary": " ".join(summary.split()).removesuffix("."),
+        "description": details or summary,
+        "requestBody": {
+            "required": True,
+            "content": {JSON: {"schema": references[request], "examples": examples}},
+        },
+        "responses": {
+            "200": result | {"content": {JSON: {"schema": references[request.reply_type]}}},
+            **{status: _problem_reference(status) for status in _PROBLEMS},
+        },
+    }
+
+
+def _problem(status: str, schema: Document) -> Document:
+    headers = _HEADERS | ({"Retry-After": "Seconds to wait."} if status == "503" else {})
+    return {
+        "description": _PROBLEMS[status][1],
+        "headers": _headers(headers),
+        "content": {PROBLEM_JSON: {"schema": schema}},
+    }
+
+
+def _problem_reference(status: str) -> Document:
+    return {"$ref": f"#/components/responses/{_PROBLEMS[status][0]}"}
+
+
+def _headers(descriptions: dict[str, str]) -> Document:
+    return {name: {"description": text, "schema": {"type": "string"}} for name, text in descriptions.items()}

@@ -1,0 +1,1 @@
+"""The processes that do heavy work: local ones, and those of a Dask cluster."""
