@@ -42,7 +42,7 @@ _sizes: dict[str, Any] = {f"max_{limit.name}": (PositiveInt, limit.default) for 
 _SizeSettings = create_model("_SizeSettings", __base__=BaseSettings, **_sizes)
 
 
-class Settings(_SizeSettings):  # type: ignore[valid-type, misc]
+class Settings(_SizeSettings):
     """docs/operations.md describes each."""
 
     model_config = SettingsConfigDict(env_prefix=PREFIX, env_ignore_empty=True, hide_input_in_errors=True, frozen=True)

@@ -15,7 +15,7 @@ from pricing.errors import InputError
 from pricing.instruments.cds import Swaps, clean_legs, par_spreads, plan_unit_legs
 from schemas.base import Output
 from schemas.cds_flows import CdsCashFlow, cash_flows
-from schemas.cds_terms import Cds, CdsStyle, build_swaps
+from schemas.cds_terms import Cds, CdsStyle
 from schemas.credit.cds_quotes import QuotedRecovery, Upfront
 from schemas.market import MarketRequest
 from schemas.methods import EstimatedReply, accuracy
@@ -117,7 +117,7 @@ class CdsPriceRequest(TradeRequest[CdsPriceReply]):
 
     def reply(self, scope: Scope) -> CdsPriceReply:
         with scope.at("cds"):
-            swap = build_swaps(scope, [self.cds], np.array([self.credit.known_recovery()], np.float64), lambda _: ())
+            swap = self.cds.build(scope, self.credit.known_recovery())
         market = self.build_market(scope, swap.maturities.item(), "cds", "maturity")
         self.credit.warn_of_other_convention(scope, self.cds.chosen_convention(scope), "cds", "convention")
         plan = plan_unit_legs(swap.schedules, market.model, self.engine(scope))

@@ -15,6 +15,7 @@ from pricing.instruments.cds_schedules import CdsSchedules, StandardSchedules, T
 from schemas.base import Input
 from schemas.scalars import Flag, Fraction, Frequency, NonNegativeRate, PositiveAmount, choice
 from schemas.scope import SUSPICIOUS_SPREAD, Locate, Scope, member_of, missing_recovery, shown
+from schemas.table import Table
 from schemas.times import Moment, Point
 
 _TEXTBOOK_FREQUENCY = 4
@@ -25,7 +26,7 @@ class CdsConvention(StrEnum):
     TEXTBOOK = "textbook"
 
 
-class ProtectionSide(StrEnum):
+class Side(StrEnum):
     BUY = "buy"
     SELL = "sell"
 
@@ -88,7 +89,7 @@ def _standard_start(scope: Scope, start: Moment | None) -> date | None:
 class Cds(CdsStyle):
     """A credit default swap."""
 
-    side: Annotated[ProtectionSide, choice(ProtectionSide)]
+    side: Annotated[Side, choice(Side)]
     """Whether we buy or sell protection."""
     notional: PositiveAmount
     """In money."""
@@ -106,56 +107,64 @@ class Cds(CdsStyle):
     fixed_payout: Fraction | None = None
     """For a digital swap, the fraction of notional that a default pays whatever is recovered."""
 
+    def build(self, scope: Scope, inherited: float | None) -> Swaps:
+        return build_swaps(scope, Table.of([self]), np.array([inherited], dtype=np.float64), lambda _: ())
 
-def build_swaps(scope: Scope, terms: Sequence[Cds], inherited: Floats, locate: Locate) -> Swaps:
+
+def build_swaps(scope: Scope, terms: Table[Cds], inherited: Floats, locate: Locate) -> Swaps:
     """Swaps of one convention. `inherited` holds the recovery rates of their credits, NaN where there is none."""
-    own = np.array([cds.recovery_rate for cds in terms], dtype=np.float64)
-    payouts = np.array([cds.fixed_payout for cds in terms], dtype=np.float64)
+    own = terms.numbers("recovery_rate")
+    payouts = terms.numbers("fixed_payout")
     recoveries = np.where(np.isnan(own), inherited, own)
     if (both := np.flatnonzero(~np.isnan(own + payouts))).size:
         detail = "A digital swap pays its fixed_payout whatever is recovered. Give that or a recovery_rate, not both."
         raise InputError(detail, *locate(int(both[0])), "fixed_payout", code="conflict")
     if (neither := np.flatnonzero(np.isnan(recoveries) & np.isnan(payouts))).size:
         raise missing_recovery(*locate(int(neither[0])), "recovery_rate")
-    coupons = np.array([cds.coupon for cds in terms])
+    coupons = terms.numbers("coupon")
     highest = int(coupons.argmax())
     scope.doubt(float(coupons[highest]), *locate(highest), "coupon", above=SUSPICIOUS_SPREAD)
-    buy = ProtectionSide.BUY
-    notionals = np.array([cds.notional if cds.side is buy else -cds.notional for cds in terms])
+    buy = Side.BUY
+    notionals = terms.numbers("notional") * [1.0 if side is buy else -1.0 for side in terms["side"]]
     return Swaps(_schedules(scope, terms, locate), notionals, coupons, recoveries, payouts)
 
 
-def _schedules(scope: Scope, terms: Sequence[Cds], locate: Locate) -> CdsSchedules:
-    for index in [0, *[i for i, cds in enumerate(terms) if cds.frequency or cds.accrual_on_default is False]]:
+def _schedules(scope: Scope, terms: Table[Cds], locate: Locate) -> CdsSchedules:
+    first = terms.row(0)
+    standard = first.chosen_convention(scope) is CdsConvention.ISDA
+    with blaming(*locate(0)):
+        first.check_style(scope)
+    for index in terms.having("frequency", "accrual_on_default") if standard else ():
         with blaming(*locate(index)):
-            terms[index].check_style(scope)
-    standard = terms[0].chosen_convention(scope) is CdsConvention.ISDA
+            terms.row(index).check_style(scope)
     return (_standard_schedules if standard else _textbook_schedules)(scope, terms, locate)
 
 
-def _standard_schedules(scope: Scope, terms: Sequence[Cds], locate: Locate) -> CdsSchedules:
-    ends = scope.resolve([cds.maturity for cds in terms], standard_end, member_of(locate, "maturity"))
-    starts = [cds.start for cds in terms]
-    if starts.count(None) == len(starts):
+def _standard_schedules(scope: Scope, terms: Table[Cds], locate: Locate) -> CdsSchedules:
+    ends = scope.resolve(terms["maturity"], standard_end, member_of(locate, "maturity"))
+    starts = terms["start"]
+    if not terms.having("start"):
         return standard_schedules(scope.standard_dates(), ends)
     first_days = np.array(scope.resolve(starts, _standard_start, member_of(locate, "start")), "datetime64[D]")
     _check_starts(terms, first_days >= dates_of(ends), locate)
     return StandardSchedules(scope.standard_dates(), dates_of(ends), first_days)
 
 
-def _textbook_schedules(scope: Scope, terms: Sequence[Cds], locate: Locate) -> CdsSchedules:
-    ends = np.array(scope.resolve([cds.maturity for cds in terms], Scope.future_time, member_of(locate, "maturity")))
-    starts = np.array(scope.resolve([cds.start or 0.0 for cds in terms], Scope.time, member_of(locate, "start")))
+def _textbook_schedules(scope: Scope, terms: Table[Cds], locate: Locate) -> CdsSchedules:
+    ends = np.array(scope.resolve(terms["maturity"], Scope.future_time, member_of(locate, "maturity")))
+    starts = np.array(scope.resolve([start or 0.0 for start in terms["start"]], Scope.time, member_of(locate, "start")))
     _check_starts(terms, starts >= ends, locate)
-    frequencies = np.array([cds.frequency or _TEXTBOOK_FREQUENCY for cds in terms])
+    frequencies = np.array([frequency or _TEXTBOOK_FREQUENCY for frequency in terms["frequency"]])
     longest = int((ends * frequencies).argmax())
     scope.check_limit("schedule_length", int(ends[longest] * frequencies[longest]), *locate(longest), "maturity")
     return TextbookSchedules(
-        starts, ends, frequencies, np.array([cds.accrual_on_default is not False for cds in terms])
+        starts, ends, frequencies, np.array([accrues is not False for accrues in terms["accrual_on_default"]])
     )
 
 
-def _check_starts(terms: Sequence[Cds], late: Booleans, locate: Locate) -> None:
+def _check_starts(terms: Table[Cds], late: Booleans, locate: Locate) -> None:
     if late.any():
         index = int(late.argmax())
-        raise InputError(f"It must lie before the maturity, {shown(terms[index].maturity)}.", *locate(index), "start")
+        raise InputError(
+            f"It must lie before the maturity, {shown(terms.row(index).maturity)}.", *locate(index), "start"
+        )

@@ -19,7 +19,7 @@ from schemas.credit.base import CreditInput
 from schemas.market import RatesRequest
 from schemas.scalars import Fraction, choice
 from schemas.scope import Scope
-from schemas.single_name import CreditRequest
+from schemas.single_name import CreditRequest, check_intensity
 from schemas.times import Moment, Point
 
 
@@ -124,7 +124,7 @@ class CreditCurveRequest(CdsStyle, CreditRequest[CreditCurveReply]):
         times = scope.times(self.points, "points", from_zero=True)
         model = self.build_market(scope, float(times[-1]), "points", len(times) - 1).model
         survival = survival_at(model, times, scope.executor)
-        defaults = 1 - survival.survival_probabilities
+        defaults = survival.default_probabilities
         recovery = self.credit.known_recovery() if self.recovery_rate is None else self.recovery_rate
         ends = self._cds_ends(scope, model, warn=recovery is not None)
         if recovery is None and self.sent("recovery_scheme"):
@@ -147,8 +147,8 @@ class CreditCurveRequest(CdsStyle, CreditRequest[CreditCurveReply]):
     def _credit_spreads(self, scope: Scope, model: Model, times: Floats, recovery: float) -> list[float | None]:
         spreads, later = np.full(len(times), np.nan), times > 0
         if later.any():
-            with scope.at("recovery_scheme"):
-                spreads[later] = credit_spreads(model, times[later], recovery, self.recovery_scheme, scope.executor)
+            check_intensity(model, self.recovery_scheme is RecoveryScheme.MARKET_VALUE, "recovery_scheme")
+            spreads[later] = credit_spreads(model, times[later], recovery, self.recovery_scheme, scope.executor)
         return nullable(spreads)
 
     def _cds_ends(self, scope: Scope, model: Model, *, warn: bool) -> list[Moment | None]:
@@ -186,7 +186,7 @@ class CreditCurveRequest(CdsStyle, CreditRequest[CreditCurveReply]):
             return None
         with scope.at("compare_to"):
             other = self.compare_to.build(scope, model.rates, float(times[-1])).join(model.rates)
-            others = 1 - survival_at(other, times, scope.executor).survival_probabilities
+            others = survival_at(other, times, scope.executor).default_probabilities
         return CreditComparison(
             default_probabilities=others.tolist(), default_probability_ratios=nullable(defaults / others)
         )

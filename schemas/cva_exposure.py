@@ -5,11 +5,10 @@ from pydantic import Field
 
 from pricing.counterparty.from_exposure import ExposureProfile, expected_losses
 from pricing.credit.credit import Credit, HazardCurve
-from pricing.instruments.term_structure import survival_curve
 from pricing.rates.curves import Rates
 from schemas.base import Input
 from schemas.market import MarketRequest
-from schemas.parties import AdjustmentReply, ExposureColumns, Party, check_alive
+from schemas.parties import AdjustmentReply, ExposureColumns, Party
 from schemas.scalars import NonNegativeAmount
 from schemas.scope import Scope, column
 from schemas.times import Point
@@ -73,12 +72,7 @@ class CvaFromExposureRequest(MarketRequest[CvaFromExposureReply]):
         if party is None:
             return _NEVER_DEFAULTS, 0.0
         with scope.at(member):
-            with scope.at("credit"):
-                credit = party.credit.build(scope, rates, horizon)
-            check_alive(credit)
-            loss_rate = party.loss_rate()
-        with scope.at("exposure", "pillars", len(self.exposure.pillars) - 1):
-            return survival_curve(credit.join(rates), horizon, scope.executor), loss_rate
+            return party.independent_curve(scope, rates, horizon), party.loss_rate()
 
     def reply(self, scope: Scope) -> CvaFromExposureReply:
         rates, (positive, negative) = self.build_rates(scope), self._profiles(scope)

@@ -1,7 +1,7 @@
 """Requests that are priced on a day, against rates."""
 
 from collections.abc import Collection, Mapping, Sequence
-from typing import Annotated, Generic
+from typing import Annotated
 
 from pydantic import Field
 
@@ -14,10 +14,8 @@ from schemas.base import Input, quoted, suggestion
 from schemas.rates import RatesInput
 from schemas.request import ReplyType, Request
 from schemas.scalars import Name, PositiveAmount, Rate, SignedFraction, Volatility, choice
-from schemas.scope import Scope
+from schemas.scope import SUSPICIOUS_VOLATILITY, Scope
 from schemas.times import Day
-
-_SUSPICIOUS_VOLATILITY = 3
 
 
 class DatedRequest(Request[ReplyType]):
@@ -53,7 +51,7 @@ class CdsCalendarMembers(Input):
                 scope.warn_unused("this request holds no standard CDS", member)
 
 
-class MarketRequest(CdsCalendarMembers, RatesRequest[ReplyType], Generic[ReplyType]):
+class MarketRequest(CdsCalendarMembers, RatesRequest[ReplyType]):
     """A request with rates and credits."""
 
     def prepare(self, scope: Scope) -> None:
@@ -75,7 +73,7 @@ class AssetInput(Input):
 
     def build(self, scope: Scope) -> Asset:
         scope.doubt(self.dividend_yield, "dividend_yield")
-        scope.doubt(self.volatility, "volatility", above=_SUSPICIOUS_VOLATILITY)
+        scope.doubt(self.volatility, "volatility", above=SUSPICIOUS_VOLATILITY)
         return Asset(self.spot, self.volatility, self.dividend_yield)
 
 

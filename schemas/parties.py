@@ -2,13 +2,16 @@
 
 from pricing.credit.credit import Credit
 from pricing.errors import InputError
+from pricing.instruments.term_structure import survival_curve
+from pricing.rates.curves import Rates
 from schemas.base import Input, Output, Reply
 from schemas.credit.base import CreditInput
 from schemas.scalars import Fraction
+from schemas.scope import Scope
 
 
 class Party(Input):
-    """The counterparty, or ourselves."""
+    """Someone who may default on what they owe."""
 
     credit: CreditInput
     """The model of its default time."""
@@ -18,10 +21,17 @@ class Party(Input):
     def loss_rate(self) -> float:
         return 1 - self.credit.recovery_for(self.recovery_rate, "recovery_rate")
 
+    def independent_curve(self, scope: Scope, rates: Rates, horizon: float) -> Credit:
+        """Its survival up to the horizon, which is all that counts where its default depends on nothing else."""
+        with scope.at("credit"):
+            credit = self.credit.build(scope, rates, horizon)
+            check_alive(credit)
+            return survival_curve(credit.join(rates), horizon, scope.executor)
+
 
 def check_alive(credit: Credit) -> None:
     if credit.has_defaulted:
-        raise InputError("A party that has defaulted has no adjustment left: its trades are closed out.", "credit")
+        raise InputError("This party must not have defaulted yet: if it has, its trades are closed out.")
 
 
 class ExposureColumns(Output):

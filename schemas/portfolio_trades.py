@@ -1,7 +1,7 @@
 """The trades of a book, and how they become columns."""
 
 from abc import abstractmethod
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any, Literal
 
 import numpy as np
@@ -11,12 +11,16 @@ from pricing.instruments.claim import Claims
 from pricing.instruments.trades import Trades
 from pricing.portfolio.groups import Position
 from schemas.base import Tagged
+from schemas.bond_terms import Bond, alike_bonds, build_bonds
 from schemas.cds_terms import Cds, build_swaps
 from schemas.claim_terms import Claim, check_underlyings
 from schemas.credit.base import CreditInput
 from schemas.names import check_unique, numbers_of
 from schemas.scalars import Name
 from schemas.scope import Locate, Scope
+from schemas.table import Ledger, Table, places_by_key
+
+_SECONDS_A_CLAIM = 1e-4
 
 
 class BookTrade(Tagged):
@@ -28,12 +32,17 @@ class BookTrade(Tagged):
     """The key in `credits` of the name whose default it depends on."""
 
     @classmethod
-    @abstractmethod
-    def build_all(cls, scope: Scope, trades: Sequence[Any], inherited: Floats, locate: Locate) -> Trades:
-        """Trades of this class, in columns. `inherited` holds their credits' recovery rates."""
+    def alike(cls, scope: Scope, trades: Table[Any]) -> list[Integers]:
+        """The places of the trades that can be built together."""
+        return [np.arange(trades.size)]
 
-    def review_credit(self, scope: Scope, credit: CreditInput, place: int) -> None:
-        """Called for the first trade of each kind on each name."""
+    @classmethod
+    @abstractmethod
+    def build_all(cls, scope: Scope, trades: Table[Any], inherited: Floats, locate: Locate) -> Trades:
+        """`inherited` holds the recovery rates of the trades' credits."""
+
+    def review_credits(self, scope: Scope, credits: Sequence[tuple[CreditInput, int]]) -> None:
+        """Given the credits of trades alike to this one, each with the place in the book of the first on it."""
 
 
 class BookCds(Cds, BookTrade):
@@ -42,11 +51,33 @@ class BookCds(Cds, BookTrade):
     type: Literal["cds"] = "cds"
 
     @classmethod
-    def build_all(cls, scope: Scope, trades: Sequence[Cds], inherited: Floats, locate: Locate) -> Trades:
+    def alike(cls, scope: Scope, trades: Table[Any]) -> list[Integers]:
+        return places_by_key(trades["convention"])
+
+    @classmethod
+    def build_all(cls, scope: Scope, trades: Table[Any], inherited: Floats, locate: Locate) -> Trades:
         return build_swaps(scope, trades, inherited, locate)
 
-    def review_credit(self, scope: Scope, credit: CreditInput, place: int) -> None:
-        credit.warn_of_other_convention(scope, self.chosen_convention(scope), "trades", place, "convention")
+    def review_credits(self, scope: Scope, credits: Sequence[tuple[CreditInput, int]]) -> None:
+        convention = self.chosen_convention(scope)
+        for credit, place in credits:
+            credit.warn_of_other_convention(scope, convention, "trades", place, "convention")
+
+
+class BookBond(Bond, BookTrade):
+    """A bond or a loan in a book."""
+
+    type: Literal["bond"] = "bond"
+
+    @classmethod
+    def alike(cls, scope: Scope, trades: Table[Any]) -> list[Integers]:
+        return alike_bonds(scope, trades)
+
+    @classmethod
+    def build_all(cls, scope: Scope, trades: Table[Any], inherited: Floats, locate: Locate) -> Trades:
+        if settled := trades.having("settlement_date"):
+            scope.warn_unused("a book gives values, not prices", *locate(settled[0]), "settlement_date")
+        return build_bonds(scope, trades, inherited, locate)
 
 
 class BookClaim(Claim, BookTrade):
@@ -55,39 +86,33 @@ class BookClaim(Claim, BookTrade):
     type: Literal["claim"] = "claim"
 
     @classmethod
-    def build_all(cls, scope: Scope, trades: Sequence[Claim], inherited: Floats, locate: Locate) -> Trades:
+    def build_all(cls, scope: Scope, trades: Table[Any], inherited: Floats, locate: Locate) -> Trades:
+        scope.executor.reserve(_SECONDS_A_CLAIM * trades.size)
         claims = []
-        for index, trade in enumerate(trades):
+        for index in range(trades.size):
             with scope.at(*locate(index)):
-                claims.append(trade.build(scope))
+                claims.append(trades.row(index).build(scope))
                 check_underlyings(claims[-1], has_asset=False, has_firm=True)
         return Claims.joined(claims)
 
 
-def build_positions(scope: Scope, trades: Sequence[BookTrade], credits: Mapping[str, CreditInput]) -> list[Position]:
-    """One position for each kind of trade. Paths lead from the request."""
-    check_unique([trade.id for trade in trades], lambda index: ("trades", index, "id"))
-    names = numbers_of([trade.reference for trade in trades], credits, "credits", lambda i: ("trades", i, "reference"))
-    recoveries = np.array([credit.known_recovery() for credit in credits.values()], dtype=np.float64)[names]
+def build_positions(scope: Scope, trades: Ledger[BookTrade], credits: Mapping[str, CreditInput]) -> list[Position]:
+    """One position for each batch of alike trades. Paths lead from the request."""
+    check_unique(trades["id"], lambda index: ("trades", index, "id"))
+    names = numbers_of(trades["reference"], credits, "credits", lambda index: ("trades", index, "reference"))
+    models = list(credits.values())
+    recoveries = np.array([credit.known_recovery() for credit in models], dtype=np.float64)[names]
     positions = []
-    for places in _batches(trades):
-        batch = trades if len(places) == len(trades) else [trades[place] for place in places.tolist()]
-        built = batch[0].build_all(scope, batch, recoveries[places], _in_book(places))
-        positions.append(Position(built, places, names[places]))
-        for place in places[np.unique(names[places], return_index=True)[1]].tolist():
-            trades[place].review_credit(scope, credits[trades[place].reference], place)
+    for table, in_book in trades.parts:
+        for rows in table.kind.alike(scope, table):
+            batch, places = table.take(rows), in_book[rows]
+            built = table.kind.build_all(scope, batch, recoveries[places], _in_book(places))
+            positions.append(Position(built, places, names[places]))
+            used, firsts = np.unique(names[places], return_index=True)
+            batch.row(0).review_credits(
+                scope, list(zip(map(models.__getitem__, used.tolist()), places[firsts].tolist(), strict=True))
+            )
     return positions
-
-
-def _batches(trades: Sequence[BookTrade]) -> list[Integers]:
-    """The places of the trades that can share columns: those of one class and, for CDS, of one convention."""
-    conventions = [vars(trade).get("convention") for trade in trades]
-    kinds: list[Hashable] = list(map(type, trades))
-    if any(conventions):
-        kinds = list(zip(kinds, conventions, strict=True))
-    numbers = {kind: number for number, kind in enumerate(dict.fromkeys(kinds))}
-    batch = np.fromiter(map(numbers.__getitem__, kinds), np.int64, len(kinds))
-    return [np.flatnonzero(batch == number) for number in numbers.values()]
 
 
 def _in_book(places: Integers) -> Locate:

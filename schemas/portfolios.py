@@ -3,7 +3,6 @@
 from typing import Annotated
 
 import numpy as np
-from pydantic import Field
 
 from pricing.portfolio.book import Book, Scenario, value_book
 from pricing.portfolio.risk import Name as ReferenceEntity
@@ -15,6 +14,7 @@ from schemas.portfolio_reply import BookReport, PortfolioPriceReply
 from schemas.portfolio_trades import BookTrade, build_positions
 from schemas.scalars import AS_DECIMAL, Flag, Name, Rate, SignedSpread, number
 from schemas.scope import SUSPICIOUS_SPREAD, Scope
+from schemas.table import Ledger
 
 
 class BookScenario(Input):
@@ -60,7 +60,7 @@ class PortfolioPriceRequest(MarketRequest[PortfolioPriceReply]):
 
     credits: dict[Name, CreditInput]
     """The model of each name's default."""
-    trades: list[BookTrade] = Field(min_length=1)
+    trades: Ledger[BookTrade]
     """In any order."""
     risk: Flag = False
     """Adds the sensitivities by trade, by name and for the book."""
@@ -76,9 +76,7 @@ class PortfolioPriceRequest(MarketRequest[PortfolioPriceReply]):
         result = value_book(book, rates, with_risk=self.risk, scenarios=scenarios, executor=scope.executor)
         report = BookReport(result, list(self.credits), book.trade_names(), self.allow_partial)
         self._warn(scope, report)
-        return report.reply(
-            [trade.id for trade in self.trades], [scenario.name for scenario in self.scenarios], self.risk
-        )
+        return report.reply(self.trades["id"], [scenario.name for scenario in self.scenarios], self.risk)
 
     def build_book(self, scope: Scope) -> Book:
         names = []

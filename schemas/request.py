@@ -30,6 +30,10 @@ class Request(Input, Generic[ReplyType]):
     operation_id: ClassVar[str]
     reply_type: ClassVar[type[Reply]]
 
+    def __class_getitem__(cls, reply_type: Any) -> Any:
+        """The parameter is for type checkers. Pydantic would build a schema for it, before the unions are complete."""
+        return cls
+
     @classmethod
     def read(cls, document: Any) -> Self:
         """The request in parsed JSON. Raises `RefusedError`."""

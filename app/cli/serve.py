@@ -4,7 +4,7 @@ import os
 import signal
 import sys
 from importlib.util import find_spec
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
@@ -38,7 +38,7 @@ def serve(
         template.stop()
 
 
-def read_settings(**options: object) -> "Settings":
+def read_settings(**options: Any) -> "Settings":
     from pydantic import ValidationError
 
     from app.settings import Settings, variable

@@ -69,16 +69,16 @@ def describe(app: FastAPI, *, keys_required: bool) -> Document:
     return document
 
 
-def _schemas() -> tuple[dict[type[BaseModel], Document], Document]:
+def _schemas() -> tuple[dict[type, Document], Document]:
     """The reference to each root model, and all the named schemas."""
-    outputs = [Problem, ProgressLine, *(request.reply_type for request in ROUTES.values())]
+    outputs: list[type[BaseModel]] = [Problem, ProgressLine, *(request.reply_type for request in ROUTES.values())]
     models: list[tuple[type[BaseModel], JsonSchemaMode]] = [(request, "validation") for request in ROUTES.values()]
     models += [(output, "serialization") for output in outputs]
     references, definitions = models_json_schema(models, ref_template=_SCHEMAS)
     return {model: reference for (model, _), reference in references.items()}, definitions["$defs"]
 
 
-def _operation(request: type[Request[Any]], references: dict[type[BaseModel], Document]) -> Document:
+def _operation(request: type[Request[Any]], references: dict[type, Document]) -> Document:
     summary, _, details = inspect.cleandoc(request.__doc__ or "").partition("\n\n")
     examples = {
         name: {"summary": name.replace("-", " ").capitalize(), "value": json.loads(text)}

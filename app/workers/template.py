@@ -29,7 +29,7 @@ class Template:
                 # A group of its own: Ctrl+C is for the server, which drains first.
                 self._process = subprocess.Popen(
                     [sys.executable, "-P", "-m", "app.workers.process"],
-                    stdin=theirs,
+                    stdin=theirs.fileno(),
                     env=os.environ | ONE_THREAD,
                     process_group=0,
                 )

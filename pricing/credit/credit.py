@@ -78,9 +78,15 @@ class Credit(CreditSource):
         return NO_TIMES
 
     @property
+    def mass_times(self) -> Floats:
+        """The times at which default has a probability of its own."""
+        return NO_TIMES
+
+    @property
     def point_masses(self) -> tuple[Floats, Floats]:
-        """The times at which default has a probability of its own, and those probabilities."""
-        return NO_TIMES, NO_TIMES
+        """Those times and their probabilities."""
+        times = self.mass_times
+        return times, self.survival_probability(times * (1 - 1e-11)) - self.survival_probability(times)
 
     @property
     def last_time(self) -> float:
@@ -125,6 +131,10 @@ class Credit(CreditSource):
     def shifted(self, amount: float) -> "Credit":
         """The same name with a constant added to its intensity."""
         return _Shifted(self, amount)
+
+    def nudged(self, amount: float) -> "Credit":
+        """The same name with today's intensity that much higher. Without a process, all later ones are too."""
+        return self.shifted(amount)
 
     def without_default(self) -> "Credit":
         return HazardCurve.constant(0.0)
@@ -183,6 +193,10 @@ class Derived(Credit):
     @property
     def nodes(self) -> Floats:
         return self.base.nodes
+
+    @property
+    def mass_times(self) -> Floats:
+        return self.base.mass_times
 
     @property
     def last_time(self) -> float:

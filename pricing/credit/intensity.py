@@ -51,6 +51,9 @@ class Intensity(Credit):
     def shifted(self, amount: float) -> "Intensity":
         return replace(self, intensity=self.intensity.shifted(amount))
 
+    def nudged(self, amount: float) -> "Intensity":
+        return replace(self, intensity=self.intensity.nudged(amount))
+
     def join(self, rates: Rates, asset: Asset | None = None, correlations: Correlations = UNCORRELATED) -> Model:
         credit = self.correlated(rates, correlations.between("rates", "credit"))
         return _IntensityModel(rates, credit, asset, correlations)

@@ -46,8 +46,17 @@ class Model:
     def scaled(self, scales: Floats) -> Iterator[tuple[Booleans | slice, "Model"]]:
         """The models with the intensity multiplied, each with the entries of `scales` that it serves."""
         for scale in np.unique(scales).tolist():
-            credit = self.credit.scaled(scale) if scale else self.credit.without_default()
-            yield scales == scale, credit.join(self.rates, self.asset, self.correlations)
+            yield (
+                scales == scale,
+                self if scale == 1 else self.with_credit(self.credit.scaled(scale)) if scale else self.riskless,
+            )
+
+    def with_credit(self, credit: "Credit") -> "Model":
+        return credit.join(self.rates, self.asset, self.correlations)
+
+    @property
+    def riskless(self) -> "Model":
+        return self.with_credit(self.credit.without_default())
 
     def check_horizon(self, horizon: float) -> None:
         if horizon > self.credit.last_time * (1 + 1e-12):
@@ -119,6 +128,10 @@ class Model:
         if self.credit.is_random and self.correlations.between("credit", "asset"):
             raise NotApplicableError("There is no formula for an asset that is correlated with this credit.")
         return 0.0, 0.0
+
+    def surviving_firm_value(self, times: Floats) -> Floats:
+        """The price of the firm's assets at `times`, on survival."""
+        raise NotApplicableError("There is no formula for a payment out of this firm's value.")
 
     def firm_value_price(
         self, ends: Floats, intercepts: Floats, slopes: Floats, caps: Floats, *, at_maturity: bool

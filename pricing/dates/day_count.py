@@ -5,6 +5,7 @@ from enum import StrEnum
 import numpy as np
 
 from pricing.arrays import Dates, Floats
+from pricing.dates.schedule import Cycle
 from pricing.dates.tenor import days_between, month_and_day
 
 
@@ -16,11 +17,8 @@ class DayCount(StrEnum):
     ACT_360 = "ACT/360"
     ACT_365F = "ACT/365F"
 
-    def year_fraction(self, start: Dates, end: Dates, regular: tuple[Dates, Dates] | None = None) -> Floats:
-        """The years from `start` to `end`.
-
-        ACT/ACT ICMA needs `regular`, the regular coupon period that holds them. Left out, they are one.
-        """
+    def year_fraction(self, start: Dates, end: Dates, cycle: Cycle | None = None) -> Floats:
+        """The years from `start` to `end`. ACT/ACT ICMA needs the cycle of each one's contract."""
         match self:
             case DayCount.ACT_360:
                 return days_between(start, end) / 360
@@ -29,9 +27,8 @@ class DayCount(StrEnum):
             case DayCount.ACT_ACT_ISDA:
                 return _calendar_years(end) - _calendar_years(start)
             case DayCount.ACT_ACT_ICMA:
-                period_days = days_between(*(regular or (start, end)))
-                period_years = np.rint(period_days * 12 / 365) / 12
-                return period_years * days_between(start, end) / period_days
+                assert cycle is not None
+                return cycle.clock(end) - cycle.clock(start)
             case DayCount.THIRTY_360 | DayCount.THIRTY_E_360:
                 return _thirty_360(start, end, european=self is DayCount.THIRTY_E_360)
 

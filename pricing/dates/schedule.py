@@ -1,16 +1,17 @@
 """Periods counted back from maturity, for many contracts at once."""
 
+from dataclasses import dataclass
 from typing import Generic, NamedTuple, TypeVar
 
 import numpy as np
 
 from pricing.arrays import Booleans, Dates, Floats, Integers, ragged
-from pricing.dates.tenor import day_of_month, month_and_day
+from pricing.dates.tenor import day_of_month, days_between, month_and_day
 
 Times = TypeVar("Times", Dates, Floats)
 
 # A maturity written to six or more digits, such as 0.583333, is taken to lie on its period's boundary.
-_ROUNDING_YEARS = 1e-6
+ROUNDING_YEARS = 1e-6
 
 
 class Periods(NamedTuple, Generic[Times]):
@@ -21,26 +22,51 @@ class Periods(NamedTuple, Generic[Times]):
     ends: Times
 
 
-def dated_periods(
-    after: Dates, maturities: Dates, months: Integers | int, month_end: Booleans | bool = False
-) -> Periods[Dates]:
-    """The unadjusted periods that end later than `after`. With `month_end`, each ends on its month's last day."""
-    last_month, day = month_and_day(maturities)
-    day, step = np.where(month_end, 31, day), np.broadcast_to(months, day.shape)
-    whole = (last_month - month_and_day(after)[0]) // step
-    counts = np.maximum(whole + (day_of_month(last_month - whole * step, day) > after), 0)
-    owners, place = ragged(counts)
-    step, day = step[owners], day[owners]
-    start_months = last_month[owners] - (counts[owners] - place) * step
-    return Periods(owners, day_of_month(start_months, day), day_of_month(start_months + step, day))
+@dataclass(frozen=True, eq=False)
+class Cycle:
+    """Each contract's unadjusted coupon dates: a day of the month, every so many months up to its last."""
+
+    last_months: Integers
+    days: Integers
+    months: Integers
+
+    @classmethod
+    def ending(cls, maturities: Dates, months: Integers | int, month_end: Booleans | bool = False) -> "Cycle":
+        last_months, days = month_and_day(maturities)
+        return cls(last_months, np.where(month_end, 31, days), np.broadcast_to(months, days.shape))
+
+    def take(self, contracts: Integers) -> "Cycle":
+        return Cycle(self.last_months[contracts], self.days[contracts], self.months[contracts])
+
+    def back(self, periods: Integers) -> Dates:
+        return day_of_month(self.last_months - periods * self.months, self.days)
+
+    def count_after(self, days: Dates) -> Integers:
+        """How many coupon dates are later than each day."""
+        whole = (self.last_months - month_and_day(days)[0]) // self.months
+        counts: Integers = whole + (self.back(whole) > days)
+        return counts
+
+    def periods(self, after: Dates) -> Periods[Dates]:
+        """Those that end later than `after`."""
+        counts = np.maximum(self.count_after(after), 0)
+        owners, place = ragged(counts)
+        cycle, left = self.take(owners), counts[owners] - place
+        return Periods(owners, cycle.back(left), cycle.back(left - 1))
+
+    def clock(self, days: Dates) -> Floats:
+        """Years from maturity, with each period lasting its months and its days all alike."""
+        left = self.count_after(days)
+        start = self.back(left)
+        return (days_between(start, days) / days_between(start, self.back(left - 1)) - left) * self.months / 12
 
 
 def year_periods(after: Floats | float, maturities: Floats, frequencies: Integers | int) -> Periods[Floats]:
     """The periods of 1/frequency years that end later than `after`."""
     frequency = np.broadcast_to(frequencies, maturities.shape)
-    counts = np.maximum(np.ceil((maturities - after - _ROUNDING_YEARS) * frequency), 1).astype(np.int64)
+    counts = np.maximum(np.ceil((maturities - after - ROUNDING_YEARS) * frequency), 1).astype(np.int64)
     owners, place = ragged(counts)
     left, ends, frequency = counts[owners] - place, maturities[owners], frequency[owners]
     starts, begins = ends - left / frequency, np.broadcast_to(after, maturities.shape)[owners]
-    on_boundary = (place == 0) & (starts > begins - _ROUNDING_YEARS)
+    on_boundary = (place == 0) & (starts > begins - ROUNDING_YEARS)
     return Periods(owners, np.where(on_boundary, begins, starts), ends - (left - 1) / frequency)

@@ -3,8 +3,9 @@
 import math
 import operator
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import ClassVar
 
 import numpy as np
@@ -18,6 +19,7 @@ from pricing.engines.sampling import DEFAULT_SEED, Block, Tally, blocks_of, runn
 from pricing.engines.strands import Strand, all_payments, event_times, node_of, strands_of, time_grid
 from pricing.execution import Executor, Progress
 from pricing.payments.payments import Leg, Lump, State
+from pricing.payments.replica import Replica
 from pricing.processes.correlations import matrix_root
 
 _BLOCK = 8192
@@ -37,10 +39,16 @@ class MonteCarlo(Engine):
         strands = strands_of(model, legs)
         events = event_times(model, strands)
         times = time_grid(events, max(self.steps_per_year, _LEAST_STEPS / max(events[-1], 1e-6)))
-        simulation = _Simulation(model, strands, times, (owners, len(legs)))
+        options = [
+            (strand, exercise.quantity, exercise.underlying.replica(model))
+            for strand in strands
+            for exercise in strand.exercises()
+        ]
+        simulation = _Simulation(model, strands, options, times, (owners, len(legs)))
         size = min(_BLOCK, max(_MOST_SAMPLES_A_BLOCK // (2 * owners * len(legs)), 32) * 2)
         work = 60 + 4 * len(strands) + 60 * simulation.jumps_a_year * events[-1] / len(times)
         seconds = len(times) * self.paths * (work * 1e-9 + (1e-4 + 2e-5 * len(strands)) / size)
+        seconds += 1e-8 * self.paths * sum(len(replica.amounts) for *_, replica in options)
 
         def run(executor: Executor) -> Estimate:
             blocks = blocks_of(self.paths, self.seed, size)
@@ -56,6 +64,7 @@ class MonteCarlo(Engine):
 class _Simulation:
     model: Model
     strands: list[Strand]
+    options: list[tuple[Strand, float, Replica]]
     times: Floats
     shape: tuple[int, int]
 
@@ -65,13 +74,17 @@ class _Simulation:
         jumps = credit.firm.jumps if credit.firm else credit.factor and credit.factor.process.jumps
         return jumps.intensity if jumps else 0.0
 
+    def _lumps(self) -> Iterator[tuple[Strand, Lump]]:
+        yield from ((strand, lump) for strand in self.strands for lump in strand.lumps())
+        for strand, quantity, replica in self.options:
+            yield strand, Lump(replica.time, replica.time, partial(_exercised, quantity, replica))
+
     def run(self, block: Block) -> Tally:
         world = _World(self.model, self.times, block, any(part.needs_asset for part in all_payments(self.strands)))
         totals = np.zeros((*self.shape, block.size))
         fixings: dict[int, list[tuple[Strand, Lump]]] = defaultdict(list)
-        for strand in self.strands:
-            for lump in strand.lumps():
-                fixings[node_of(self.times, lump.fixing)].append((strand, lump))
+        for strand, lump in self._lumps():
+            fixings[node_of(self.times, lump.fixing)].append((strand, lump))
         due: dict[int, list[tuple[Strand, FloatsLike]]] = defaultdict(list)
         for node in range(len(self.times)):
             if node:
@@ -101,6 +114,10 @@ class _Simulation:
             for strand in self.strands:
                 if strand.pays_at_default:
                     totals[strand.owner, strand.leg] += price * strand.at_default(state, during)
+
+
+def _exercised(quantity: float, replica: Replica, state: State) -> Floats:
+    return quantity * np.maximum(replica.value(state.rate_state, state.credit_state), 0)
 
 
 def _logarithmic_mean(before: FloatsLike, after: FloatsLike) -> FloatsLike:
@@ -137,7 +154,8 @@ class _World:
     def _observe(self, node: int) -> None:
         self.discount = np.exp(np.negative(self._rates.integral))
         states = self._rates.state, self._default.state, np.exp(self._log_asset)
-        self.state = State(float(self._times[node]), self._model.rates, *states)
+        firm_value = np.exp(self._default.state) if self._model.credit.firm else 0.0
+        self.state = State(float(self._times[node]), self._model.rates, *states, firm_value)
 
     def weight(self, strand: Strand) -> FloatsLike:
         """What 1 paid now on survival counts for, on each path."""

@@ -1,8 +1,7 @@
 """The backward pricing equation in up to two factors, solved on two grids and extrapolated."""
 
-from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import ClassVar
 
 import numpy as np
@@ -10,14 +9,16 @@ import numpy as np
 from pricing.arrays import Floats
 from pricing.credit.model import Model
 from pricing.engines.engine import Engine, Estimate, Plan
+from pricing.engines.pde_columns import Columns
 from pricing.engines.pde_grid import Grid
-from pricing.engines.strands import Strand, all_payments, event_times, node_of, strands_of, time_grid
+from pricing.engines.strands import Strand, all_payments, event_times, strands_of, time_grid
 from pricing.errors import LimitError, NotApplicableError
 from pricing.execution import Executor, Progress
-from pricing.payments.payments import Leg, Lump
+from pricing.payments.payments import Leg
 
 _DEFAULT_NODES = {0: 2, 1: 200, 2: 56}
 _LEAST_STEPS = 48
+_STEPS_TO_EXPIRY = 8
 _MOST_VALUES = 2**21
 _MOST_JUMP_NODES = 2_000
 
@@ -36,9 +37,8 @@ class Pde(Engine):
         strands = strands_of(model, legs)
         # Past a firm's barrier the grid holds recoveries, so what cannot default needs a grid without the firm.
         apart = [strand for strand in strands if model.credit.firm and not strand.hazard_scale]
-        riskless = model.credit.without_default().join(model.rates, model.asset, model.correlations)
         problems = self._problems(model, [strand for strand in strands if strand.hazard_scale or not apart])
-        problems += self._problems(riskless, apart)
+        problems += self._problems(model.riskless, apart)
 
         def run(executor: Executor) -> Estimate:
             coarse, fine = solved = np.zeros((2, len(legs), owners))
@@ -67,7 +67,10 @@ class Pde(Engine):
         if size > self.most_nodes or (jumps and nodes * max(widths) > _MOST_JUMP_NODES):
             limits = f"{self.most_nodes:,} in all, and {_MOST_JUMP_NODES:,} along a factor that jumps"
             raise LimitError(f"The grid would have {size:,} nodes, over the limit of {limits}.", "method", "nodes")
-        events = event_times(model, strands)
+        underlyings = [exercise.underlying for strand in strands for exercise in strand.exercises()]
+        hidden = strands_of(model, [underlying.leg for underlying in underlyings])
+        before_expiry = [np.linspace(0, underlying.expiry, _STEPS_TO_EXPIRY + 1) for underlying in underlyings]
+        events = event_times(model, strands + hidden, *before_expiry)
         steps_per_year = max(self.steps_per_year, _LEAST_STEPS / max(events[-1], 1e-6)) / 2
         strikes = np.concatenate([part.kinks() for part in on_asset]) if on_asset else None
         dense = (nodes * max(widths)) ** 3 * 1e-9 * len(np.unique(np.diff(events).round(9))) if jumps else 0.0
@@ -75,7 +78,7 @@ class Pde(Engine):
         problems = []
         for part in (strands[first : first + each] for first in range(0, len(strands), each)):
             steps = 2 * (len(events) + events[-1] * steps_per_year)
-            seconds = dense + steps * (6e-4 + len(part) * (4e-5 + 2e-7 * size))
+            seconds = dense + steps * (6e-4 + (len(part) + len(hidden)) * (4e-5 + 2e-7 * size))
             problems.append(Problem(model, part, strikes, events, steps_per_year, nodes // 2, seconds))
         return problems
 
@@ -96,31 +99,12 @@ class Problem:
         """Each strand's value today."""
         times = time_grid(self.events, self.steps_per_year, refinement)
         grid = Grid(self.model, self.strikes, times, self.intervals, refinement)
-        due: dict[int, list[tuple[int, Lump]]] = defaultdict(list)
-        for column, strand in enumerate(self.strands):
-            for lump in strand.lumps():
-                due[node_of(times, lump.time)].append((column, lump))
-        values = np.zeros((len(self.strands), *grid.shape))
-        # A lump that is fixed before it is paid rides in a column of its own until its fixing.
-        waiting: list[tuple[int, Lump]] = []
+        columns = Columns(self.model, self.strands, times, grid.shape)
         for node in reversed(range(len(times))):
-            state = grid.state(float(times[node]))
-            for column, lump in due.pop(node, ()):
-                if node_of(times, lump.fixing) == node:
-                    values[column] += lump.amount(state)
-                else:
-                    waiting.append((column, lump))
-                    values = np.concatenate((values, np.ones((1, *grid.shape))))
-            for place in reversed(range(len(waiting))):
-                column, lump = waiting[place]
-                if node_of(times, lump.fixing) == node:
-                    values[column] += lump.amount(state) * values[len(self.strands) + place]
-                    values = np.delete(values, len(self.strands) + place, axis=0)
-                    del waiting[place]
+            columns.settle(node, grid.state(float(times[node])))
             if node:
-                riders = [replace(self.strands[column], payments=()) for column, _ in waiting]
-                values = grid.step_back(values, self.strands + riders, node - 1)
-        return grid.today(values)
+                columns.values = grid.step_back(columns.values, columns.strands, node - 1)
+        return grid.today(columns.values[: len(self.strands)])
 
 
 def _solve_twice(problem: Problem) -> Floats:

@@ -80,7 +80,7 @@ class FirmAxis(Axis):
 
     def __init__(self, model: Model, firm: FirmValue, horizon: float, intervals: int, refinement: int) -> None:
         self.driver, self.jumps, self._model, self._firm = "credit", firm.jumps, model, firm
-        rate_state = model.rates.factor.process.start if model.rates.factor else 0.0
+        rate_state = model.rates.state_today
         self.start = math.log(firm.asset_value) - float(self.log_barrier(0.0, rate_state))
         self.debt_level = math.log(firm.debt / (firm.barrier or 1.0)) if firm.debt else None
         travel, reach = _travel_and_reach(model, firm.diffusion, firm.jumps, horizon)

@@ -8,7 +8,7 @@ import numpy as np
 from pricing.arrays import Floats, FloatsLike, ragged
 from pricing.credit.model import Model
 from pricing.errors import NotApplicableError
-from pricing.payments.payments import Leg, Lump, Payments, State
+from pricing.payments.payments import Exercise, Leg, Lump, Payments, State
 
 _SAME_TIME = 1e-10
 
@@ -30,6 +30,9 @@ class Strand:
     def lumps(self) -> Iterator[Lump]:
         return (lump for part in self.payments for lump in part.lumps())
 
+    def exercises(self) -> Iterator[Exercise]:
+        return (exercise for part in self.payments for exercise in part.exercises())
+
     def running_rate(self, during: float) -> float:
         return sum(part.running_rate(during) for part in self.payments)
 
@@ -43,8 +46,6 @@ def strands_of(model: Model, legs: Sequence[Leg]) -> list[Strand]:
     groups: dict[tuple[int, int, float, bool], list[Payments]] = {}
     for index, leg in enumerate(legs):
         for scale, part in (strand for payments in leg for strand in payments.strands()):
-            if model.credit.firm and scale not in (0, 1):
-                model.credit.scaled(scale)  # Refuses, in the firm's own words.
             for owner in np.unique(part.owners).tolist():
                 groups.setdefault((index, owner, scale, part.discounted), []).append(part.take(part.owners == owner))
     return [Strand(*key, tuple(parts)) for key, parts in groups.items()]
@@ -54,9 +55,9 @@ def all_payments(strands: Sequence[Strand]) -> list[Payments]:
     return [part for strand in strands for part in strand.payments]
 
 
-def event_times(model: Model, strands: Sequence[Strand]) -> Floats:
-    """Today, every date of the payments, and the model's nodes among them."""
-    dates = np.concatenate([[0.0], *(part.dates() for part in all_payments(strands))])
+def event_times(model: Model, strands: Sequence[Strand], *others: Floats) -> Floats:
+    """Today, every date of the payments, any others, and the model's nodes among them."""
+    dates = np.concatenate([[0.0], *others, *(part.dates() for part in all_payments(strands))])
     times = np.unique(np.concatenate((dates, model.nodes[model.nodes < dates.max()])))
     return times[np.concatenate((np.diff(times) > _SAME_TIME, [True]))]
 

@@ -92,6 +92,8 @@ class Claims(Trades):
         model.check_horizon(float(self.maturities.max()))
         if model.credit.firm is None and any(part.needs_firm for leg in self.legs for part in leg):
             raise InputError("A claim on it pays a share of the firm's value, but it is not a structural credit.")
+        if model.credit.firm and any(0 < scale < 1 for part in self.recovery_at_default for scale, _ in part.strands()):
+            raise InputError("Recovery of market value needs an intensity, and a firm has none.", code="no_intensity")
         still_due = replace(self, recovery_at_default=()) if model.credit.has_defaulted else self
         return plan_for(model, still_due.legs, len(self), engine)
 
@@ -99,7 +101,7 @@ class Claims(Trades):
         if model.credit.has_defaulted:
             return values
         recoveries = self.recovery_at_maturity + self.recovery_at_default
-        kept = tuple(left for part in recoveries for left in part.left_by_default())
+        kept = tuple(left for leg in self.legs for part in leg for left in part.left_by_default())
         due = sum(sum_by(part.owners, part.due_at_default_now(model.rates), len(self)) for part in recoveries)
         return due + plan_for(model, [kept], len(self)).run(INLINE).totals
 
@@ -118,7 +120,7 @@ class ClaimValue:
 def price_claim(claim: Claims, model: Model, engine: Engine | None = None, executor: Executor = INLINE) -> ClaimValue:
     """Prices one claim. The figures beside the price come from the most exact engine, whichever is asked for."""
     survival = (SurvivalChances(*single_owner(claim.maturities, 1.0)),)
-    riskless = model.credit.without_default().join(model.rates, model.asset, model.correlations)
+    riskless = model.riskless
     # An option under CIR rates has no formula even without default, so the option goes through an engine.
     plans = [
         claim.plan(model, engine),

@@ -25,8 +25,16 @@ _CURVE_PILLARS = 200
 @dataclass(frozen=True, eq=False)
 class Survival:
     method: str
-    survival_probabilities: Floats
+    cumulative_hazards: Floats
     hazard_rates: Floats
+
+    @property
+    def survival_probabilities(self) -> Floats:
+        return np.exp(-self.cumulative_hazards)
+
+    @property
+    def default_probabilities(self) -> Floats:
+        return -np.expm1(-self.cumulative_hazards)
 
 
 def _plan_survival(model: Model, times: Floats) -> Plan:
@@ -36,15 +44,16 @@ def _plan_survival(model: Model, times: Floats) -> Plan:
 def survival_at(model: Model, times: Floats, executor: Executor = INLINE) -> Survival:
     model.check_horizon(float(times.max()))
     with suppress(NotApplicableError):
-        return Survival(Analytic.name, model.survival_probability(times), model.credit.rate(times))
+        return Survival(Analytic.name, model.credit.integral(times), model.credit.rate(times))
     # Without a formula the hazard rate is a difference of second order, from the left as at a curve's pillar.
     ends = np.where(times > 0, times, 1e-6)
     window = np.minimum(_HAZARD_WINDOW, ends / 4)
-    (estimate,) = run_plans([_plan_survival(model, (ends - window * np.arange(3.0)[:, None]).ravel())], executor)
-    survival = np.clip(estimate.totals.reshape(3, -1), 0, 1)
-    now, before, earlier = np.log(survival)
+    probes = ends - window * np.array([[0.0], [1], [2], [3]])
+    (estimate,) = run_plans([_plan_survival(model, probes.ravel())], executor)
+    hazards = -np.log(np.clip(estimate.totals.reshape(probes.shape), 1e-300, 1))
+    # The point itself is left out of the difference, since it may carry a mass of its own.
     return Survival(
-        estimate.method, np.where(times > 0, survival[0], 1.0), (4 * before - 3 * now - earlier) / (2 * window)
+        estimate.method, np.where(times > 0, hazards[0], 0.0), np.array([2.5, -4, 1.5]) @ hazards[1:] / window
     )
 
 
@@ -54,7 +63,8 @@ def survival_curve(model: Model, horizon: float, executor: Executor = INLINE) ->
     with suppress(NotApplicableError):
         model.survival_probability(np.array([horizon]))
         return model.credit
-    pillars = np.linspace(0, horizon, _CURVE_PILLARS + 1)[1:]
+    masses = model.credit.mass_times[model.credit.mass_times <= horizon]
+    pillars = np.union1d(np.linspace(0, horizon, _CURVE_PILLARS + 1)[1:], masses * (1 - 1e-6))
     (estimate,) = run_plans([_plan_survival(model, pillars)], executor)
     return HazardCurve(StepCurve.through(pillars, -np.log(np.clip(estimate.totals, 1e-300, 1))))
 

@@ -9,7 +9,6 @@ import numpy as np
 
 from pricing.arrays import Floats, FloatsLike
 from pricing.credit.model import Model
-from pricing.errors import NotApplicableError
 from pricing.numerics.black import black, black_parts
 from pricing.numerics.quadrature import running_integral
 from pricing.payments.payments import Lump, Payments, State
@@ -20,13 +19,9 @@ from pricing.rates.curves import Rates
 
 def log_variance(asset: Asset, rates: Rates, correlation: float, times: FloatsLike) -> Floats:
     """The variance of the asset's logarithm after `times` years, of which random rates make a part."""
-    own = np.multiply(asset.volatility**2, times)
-    if rates.factor is None or not rates.is_random:
-        return own
-    if (noise := rates.factor.gaussian) is None:
-        raise NotApplicableError("An option has a formula only under deterministic or Gaussian rates.")
-    shared = asset.volatility * noise.volatility * gaussian.duration_integral(noise.mean_reversion, times)
-    return own + gaussian.integral_covariance(noise, noise, times, times) + 2 * correlation * shared
+    if not rates.is_random:
+        return np.multiply(asset.volatility**2, times)
+    return gaussian.log_variance(asset.volatility, rates.noise, correlation, times)
 
 
 def _on_survival(model: Model, times: Floats) -> tuple[Floats, Floats]:

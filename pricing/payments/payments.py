@@ -3,13 +3,16 @@
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, fields, replace
-from typing import Any, ClassVar, Self
+from typing import TYPE_CHECKING, Any, ClassVar, Self
 
 import numpy as np
 
 from pricing.arrays import Booleans, Floats, FloatsLike, Integers
 from pricing.credit.model import Model
 from pricing.rates.curves import Rates
+
+if TYPE_CHECKING:
+    from pricing.payments.exercise import Underlying
 
 
 @dataclass(frozen=True)
@@ -39,6 +42,14 @@ class Lump:
     time: float
     fixing: float
     amount: Callable[[State], FloatsLike]
+
+
+@dataclass(frozen=True)
+class Exercise:
+    """quantity × the underlying's value at its expiry, if that is positive, paid then on survival."""
+
+    quantity: float
+    underlying: "Underlying"
 
 
 @dataclass(frozen=True, eq=False)
@@ -87,6 +98,9 @@ class Payments(ABC):
         yield 1.0, self
 
     def lumps(self) -> Iterator[Lump]:
+        return iter(())
+
+    def exercises(self) -> Iterator[Exercise]:
         return iter(())
 
     def running_rate(self, during: float) -> float:

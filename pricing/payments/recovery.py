@@ -38,12 +38,13 @@ class DefaultPayments(Payments):
     def dates(self) -> Floats:
         return np.concatenate((self.starts, self.times))
 
-    def _due(self, time: float, during: float) -> Floats:
+    def due(self, time: float, during: float) -> Floats:
+        """What each entry pays for a default at `time`, if its cover holds `during`."""
         covered = (self.starts < during) & (during < self.times)
         return np.where(covered, self.amounts + self.slopes * (time - self.starts), 0.0)
 
     def at_default(self, state: State, during: float) -> FloatsLike:
-        return float(self._due(state.time, during).sum())
+        return float(self.due(state.time, during).sum())
 
     def weighted(self, weights: FloatsLike) -> Self:
         return replace(self, amounts=self.amounts * weights, slopes=self.slopes * weights)
@@ -62,7 +63,7 @@ class DeferredPayments(DefaultPayments):
         return super().due_at_default_now(rates) * rates.discount_factor(self.paid)
 
     def at_default(self, state: State, during: float) -> FloatsLike:
-        due = self._due(state.time, during)
+        due = self.due(state.time, during)
         return sum((float(due[i]) * state.bond_price(float(self.paid[i])) for i in np.flatnonzero(due)), 0.0)
 
 

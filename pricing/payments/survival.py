@@ -47,6 +47,23 @@ class SurvivalChances(Payments):
         return SurvivalPayments(self.owners, self.times, self.amounts, self.times).lumps()
 
 
+class SurvivingAssets(Payments):
+    """A multiple of the firm's assets at `times`, on survival."""
+
+    needs_firm: ClassVar[bool] = True
+
+    def prices(self, model: Model) -> Floats:
+        return self.amounts * model.surviving_firm_value(self.times)
+
+    def lumps(self) -> Iterator[Lump]:
+        for time, amount in zip(self.times.tolist(), self.amounts.tolist(), strict=True):
+            yield Lump(time, time, partial(_share_of_assets, amount))
+
+
+def _share_of_assets(amount: float, state: State) -> FloatsLike:
+    return amount * state.firm_value
+
+
 @dataclass(frozen=True, eq=False)
 class FloatingPayments(Payments):
     """Simple interest on an amount from `fixings` to `times`, at the default-free rate of the first."""

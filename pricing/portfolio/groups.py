@@ -177,7 +177,11 @@ class LoneName(Group):
         values = self._values(model)
         pairs = zip(self.positions, values, strict=True) if with_risk else ()
         risks = [bumped_risk(p.trades, value, self._source, model, self._losses(p), INLINE) for p, value in pairs]
-        return GroupValue(values, risks, {}, {0: model.credit.notices(self._horizon)})
+        # What a firm has to say concerns the shortest trade, and what an intensity has to say the longest.
+        shortest = min(float(position.trades.maturities.min()) for position in self.positions)
+        return GroupValue(
+            values, risks, {}, {0: model.credit.notices(self._horizon if self._source.has_spreads else shortest)}
+        )
 
     def revalue(self, shock: Shock) -> GroupValue:
         shift, factor = (0.0, 1.0) if shock.defaults[0] else (float(shock.shifts[0]), float(shock.factors[0]))

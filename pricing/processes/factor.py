@@ -1,6 +1,7 @@
 """A random rate: a process plus a deterministic shift. It serves as a short rate and as an intensity."""
 
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
@@ -43,6 +44,11 @@ class Factor:
 
     def shifted(self, amount: float) -> "Factor":
         return replace(self, shifts=(*self.shifts, StepCurve.flat(amount / self.scale)))
+
+    def nudged(self, amount: float) -> "Factor":
+        """The same model, with the rate that much higher today."""
+        process: Any = self.process
+        return replace(self, process=replace(process, initial=process.initial + amount / self.scale))
 
     @property
     def nodes(self) -> Floats:

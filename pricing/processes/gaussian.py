@@ -44,6 +44,12 @@ def state_covariance(first: Gaussian, second: Gaussian, t: FloatsLike) -> Floats
     return first.volatility * second.volatility * (duration_integral(b, t) - a * duration_product_integral(a, b, t))
 
 
+def log_variance(volatility: float, rates: Gaussian, correlation: float, t: FloatsLike) -> Floats:
+    """The variance after t years of the logarithm of an asset that earns a Gaussian short rate."""
+    shared = correlation * volatility * rates.volatility * duration_integral(rates.mean_reversion, t)
+    return volatility**2 * t + 2 * shared + integral_covariance(rates, rates, t, t)
+
+
 @dataclass(frozen=True)
 class OrnsteinUhlenbeck(Process):
     """dx = mean_reversion·(long_run_mean − x)·dt + volatility·dW."""

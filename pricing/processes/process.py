@@ -7,6 +7,7 @@ import numpy as np
 
 from pricing.arrays import Floats, FloatsLike, Integers
 from pricing.errors import NotApplicableError
+from pricing.processes.laws import Law
 
 
 class Transform(NamedTuple):
@@ -96,6 +97,10 @@ class Process(ABC):
     def transform_slope(self, horizons: FloatsLike, scale: float = 1.0) -> Transform:
         """The derivative of the transform by the horizon."""
         raise NotApplicableError("This process is not affine, so it has no closed form.")
+
+    def forward_law(self, horizon: float, scale: float = 1.0) -> Law:
+        """The state at the horizon, with paths weighted by exp(−scale·∫x). A Gaussian one needs only its noise."""
+        raise NotApplicableError("An option has no formula under this process.")
 
 
 def bridge_integral(before: Floats, after: Floats, length: float, reversion: float, mean: float) -> Floats:

@@ -8,9 +8,11 @@ from scipy.special import ndtr
 
 from pricing.arrays import Floats, FloatsLike
 from pricing.processes.gaussian import duration
+from pricing.processes.laws import Law, PoissonGamma
 from pricing.processes.process import Process, Transform, bridge_integral, draw_jumps
 
 _QUADRATIC_UP_TO = 1.5
+_MOST_DEGREES = 1e8
 
 
 @dataclass(frozen=True)
@@ -113,3 +115,13 @@ class SquareRoot(Process):
             self.mean_reversion * self.long_run_mean * b + jumping,
             scale - self.mean_reversion * b - (self.volatility * b) ** 2 / 2,
         )
+
+    def forward_law(self, horizon: float, scale: float = 1.0) -> Law:
+        loading, slope = (
+            float(part(horizon, scale).loading) / scale for part in (self.transform, self.transform_slope)
+        )
+        size, kept = self.volatility**2 * loading / 2, self.initial * max(slope, 0.0)
+        gained = self.mean_reversion * self.long_run_mean * loading
+        if self.jumps or gained + kept >= _MOST_DEGREES * size:
+            return super().forward_law(horizon, scale)
+        return PoissonGamma(gained / size, kept / size, size)

@@ -6,8 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from pricing.arrays import Floats, FloatsLike
+from pricing.errors import NotApplicableError
 from pricing.numerics.steps import StepCurve
 from pricing.processes.factor import Factor
+from pricing.processes.process import Gaussian
 
 
 class Rates(ABC):
@@ -27,6 +29,10 @@ class Rates(ABC):
     def shifted(self, amount: float) -> "Rates":
         """The same rates with `amount` added to every zero rate."""
 
+    def nudged(self, amount: float) -> "Rates":
+        """The same rates with today's short rate that much higher. Without a process, all later ones are too."""
+        return ShortRate(self.factor.nudged(amount)) if self.factor else self.shifted(amount)
+
     @property
     def factor(self) -> Factor | None:
         """The short rate, if it follows a process."""
@@ -35,6 +41,19 @@ class Rates(ABC):
     @property
     def is_random(self) -> bool:
         return self.factor is not None and self.factor.process.is_random
+
+    @property
+    def state_today(self) -> float:
+        return self.factor.process.start if self.factor else 0.0
+
+    @property
+    def noise(self) -> Gaussian:
+        """For formulas that hold under deterministic or Gaussian rates."""
+        if self.factor is None or not self.is_random:
+            return Gaussian(0.0, 0.0)
+        if self.factor.gaussian is None:
+            raise NotApplicableError("There is a formula only under deterministic or Gaussian rates.")
+        return self.factor.gaussian
 
     @property
     def steps(self) -> StepCurve | None:
@@ -48,6 +67,10 @@ class Rates(ABC):
         """ln P(time, maturity), given the state of the short rate at `time`. All three broadcast."""
         if self.factor is not None:
             return -self.factor.integral_given(time, maturities, state)
+        return self.log_forward_price(time, maturities)
+
+    def log_forward_price(self, time: FloatsLike, maturities: FloatsLike, state: FloatsLike = 0.0) -> Floats:
+        """What `log_bond_price` would be if today's forward rates came true."""
         return self.integral(np.asarray(time)) - self.integral(np.asarray(maturities))
 
 

@@ -12,7 +12,7 @@ from scipy.linalg import solve_triangular
 from pricing.arrays import Dates, Floats, Integers, sum_by
 from pricing.dates.calendars import WEEKENDS, Adjustment
 from pricing.dates.day_count import DayCount
-from pricing.dates.schedule import dated_periods
+from pricing.dates.schedule import Cycle
 from pricing.dates.tenor import Tenor, add_months, as_dates, years_between
 from pricing.errors import CalibrationError, InputError
 from pricing.numerics.steps import StepCurve
@@ -87,7 +87,7 @@ def bootstrap_rates(today: date, quotes: Sequence[RateQuote], conventions: RateC
     rates = np.array([quote.rate for quote in quotes])[order]
     deposit = np.array([quote.instrument is RateInstrument.DEPOSIT for quote in quotes])[order]
     period = np.where(deposit, months[order] + days[order] + 1, 12 // conventions.fixed_frequency)
-    owners, starts, stops = dated_periods(spot, ends[order], np.minimum(period, 2500))
+    owners, starts, stops = Cycle.ending(ends[order], np.minimum(period, 2500)).periods(spot)
     starts, stops = np.where(starts > spot, _adjusted(starts), spot), _adjusted(stops)
     accruals = np.where(
         deposit[owners],

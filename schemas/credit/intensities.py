@@ -1,11 +1,13 @@
 """Credits whose intensity is random."""
 
+from abc import abstractmethod
 from dataclasses import replace
 from enum import StrEnum
 from typing import Annotated, Any, Literal
 
 from pricing.credit.credit import Credit, CreditSource
 from pricing.credit.intensity import FittedIntensity, Intensity
+from pricing.errors import InputError
 from pricing.processes.factor import Factor
 from pricing.processes.lognormal import LogNormal
 from pricing.processes.process import Process
@@ -16,7 +18,13 @@ from schemas.processes import MAX_INTENSITY, CirTerms, HullWhiteTerms, Intensity
 from schemas.scalars import MeanReversion, Volatility, choice, number
 from schemas.scope import Scope
 
-PositiveIntensity = Annotated[float, number(1e-12, MAX_INTENSITY)]
+Range = tuple[float, float]
+
+_POSITIVE: Range = 1e-12, MAX_INTENSITY
+_DYNAMICS: dict[str, Range] = {"mean_reversion": (0.0, 100.0), "volatility": (0.0, 10.0)}
+_MOST_JUMPS = 1000.0
+
+PositiveIntensity = Annotated[float, number(*_POSITIVE)]
 
 
 class CurveFit(StrEnum):
@@ -48,13 +56,24 @@ class _FitsCurve(CreditInput):
             return FittedIntensity(process, self.curve.source(scope), fits_bond_prices)
 
 
-class VasicekCredit(CreditInput, VasicekTerms):
+class ParametricCredit(CreditInput):
+    """An intensity whose few parameters set its whole term structure."""
+
+    @abstractmethod
+    def parameter_ranges(self) -> dict[str, Range]:
+        """The parameters that quotes can be fitted with, and the values that each may take."""
+
+
+class VasicekCredit(ParametricCredit, VasicekTerms):
     """A Gaussian intensity: dλ = mean_reversion·(long_run_mean − λ)·dt + volatility·dW. It can be negative."""
 
     type: Literal["vasicek"] = "vasicek"
 
     def source(self, scope: Scope) -> CreditSource:
         return Intensity(Factor(self.process(scope)))
+
+    def parameter_ranges(self) -> dict[str, Range]:
+        return dict.fromkeys(("initial", "long_run_mean"), (-MAX_INTENSITY, MAX_INTENSITY)) | _DYNAMICS
 
 
 class HullWhiteCredit(_FitsCurve, HullWhiteTerms):
@@ -70,11 +89,11 @@ class HullWhiteCredit(_FitsCurve, HullWhiteTerms):
         return self._fitted(scope, self.process(scope), fits_bond_prices=self.fit is CurveFit.BOND_PRICES)
 
 
-class CirCredit(_FitsCurve, CirTerms):
+class CirCredit(_FitsCurve, ParametricCredit, CirTerms):
     """A square-root intensity: dλ = mean_reversion·(long_run_mean − λ)·dt + volatility·√λ·dW + jumps."""
 
     type: Literal["cir"] = "cir"
-    jump_intensity: Annotated[float, number(0, 1000)] = 0.0
+    jump_intensity: Annotated[float, number(0, _MOST_JUMPS)] = 0.0
     """Upward jumps a year."""
     jump_mean: IntensityLevel = 0.0
     """The mean of a jump's size, which is exponential."""
@@ -88,8 +107,15 @@ class CirCredit(_FitsCurve, CirTerms):
     def source(self, scope: Scope) -> CreditSource:
         return self._fitted(scope, self.process(scope))
 
+    def parameter_ranges(self) -> dict[str, Range]:
+        if self.curve:
+            raise InputError("With a curve, any parameters give the same quotes. Leave it out.", "curve", code="conflict")
+        level = 0.0, MAX_INTENSITY
+        jumps = {"jump_intensity": (0.0, _MOST_JUMPS), "jump_mean": level} if self.jump_intensity * self.jump_mean else {}
+        return {"initial": level, "long_run_mean": level} | _DYNAMICS | jumps
 
-class LognormalCredit(CreditInput):
+
+class LognormalCredit(ParametricCredit):
     """ln λ is Gaussian, and reverts to ln long_run_level. It has no closed form."""
 
     type: Literal["lognormal"] = "lognormal"
@@ -104,3 +130,6 @@ class LognormalCredit(CreditInput):
 
     def source(self, scope: Scope) -> CreditSource:
         return Intensity(Factor(LogNormal(self.initial, self.mean_reversion, self.long_run_level, self.volatility)))
+
+    def parameter_ranges(self) -> dict[str, Range]:
+        return {"initial": _POSITIVE, "long_run_level": _POSITIVE} | _DYNAMICS

@@ -1,0 +1,113 @@
+"""Hazard curves from the prices of bonds."""
+
+from abc import abstractmethod
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from pricing.arrays import Floats
+from pricing.credit.credit import STILL, Credit, CreditSource, HazardCurve, Move
+from pricing.credit.model import Model
+from pricing.errors import CalibrationError, Path, blaming
+from pricing.execution import INLINE
+from pricing.instruments.bond import Bonds
+from pricing.instruments.bond_quoting import Quoting
+from pricing.instruments.claim import RecoveryScheme
+from pricing.instruments.term_structure import zero_coupon_bonds
+from pricing.numerics.steps import StepCurve
+from pricing.rates.curves import Rates
+
+# With a high recovery a price can fall and then rise with the hazard rate, so the search walks up from zero.
+_SEARCH = np.concatenate((np.geomspace(0.01, 10, 21), np.geomspace(30, 1e6, 6)))
+_ROUNDING = 1e-13
+
+Pricer = Callable[[Model], float]
+
+
+def lowest_hazard_rate(price_at: Callable[[float], float], price: float) -> float:
+    """The lowest rate that gives the price."""
+    from scipy.optimize import brentq  # Slow to import.
+
+    low, prices = 0.0, [price_at(0.0)]
+    if abs(prices[0] - price) <= _ROUNDING * abs(price):
+        return 0.0
+    for high in _SEARCH.tolist():
+        prices.append(price_at(high))
+        if (prices[-1] - price) * (prices[0] - price) <= 0:
+            return float(brentq(lambda rate: price_at(rate) - price, low, high, xtol=1e-15))
+        low = high
+    fault = "would need a negative hazard rate" if price > max(prices) else "is less than any hazard rate gives"
+    raise CalibrationError(
+        f"The price {price:.8g} {fault}. Prices from {min(prices):.8g} to {max(prices):.8g} would fit."
+    )
+
+
+def clean_pricer(bond: Bonds, rates: Rates) -> Pricer:
+    quoting = Quoting(bond, rates)
+    return lambda model: quoting.dirty_price(bond.plan(model).run(INLINE).totals.item()) - quoting.accrued
+
+
+def flat_hazard_rate(bond: Bonds, rates: Rates, clean_price: float) -> float:
+    pricer = clean_pricer(bond, rates)
+    return lowest_hazard_rate(lambda rate: pricer(HazardCurve.constant(rate).join(rates)), clean_price)
+
+
+@dataclass(frozen=True)
+class PriceQuote:
+    path: Path
+    maturity: float
+    price: float
+    pricer: Pricer
+
+
+class PriceQuotes(CreditSource):
+    """Flat hazard rates between the maturities of some prices, solved from the shortest on."""
+
+    @abstractmethod
+    def quotes(self, rates: Rates, recovery_shift: float = 0.0) -> list[PriceQuote]:
+        """In the order given."""
+
+    def build(self, rates: Rates, move: Move = STILL) -> Credit:
+        quotes = sorted(self.quotes(rates, move.recovery), key=lambda quote: quote.maturity)
+        pillars, solved = np.array([quote.maturity for quote in quotes]), np.zeros(0)
+        for quote in quotes:
+
+            def price_at(rate: float, pricer: Pricer = quote.pricer, earlier: Floats = solved) -> float:
+                curve = StepCurve(pillars[: len(earlier) + 1], np.append(earlier, rate)[None])
+                return pricer(HazardCurve(curve).join(rates))
+
+            with blaming(*quote.path):
+                solved = np.append(solved, lowest_hazard_rate(price_at, quote.price))
+        return HazardCurve(StepCurve(pillars, solved[None])).build(rates, move)
+
+
+@dataclass(frozen=True)
+class BondQuotes(PriceQuotes):
+    bonds: Sequence[Bonds]
+    clean_prices: Sequence[float]
+
+    def quotes(self, rates: Rates, recovery_shift: float = 0.0) -> list[PriceQuote]:
+        bonds = [bond.with_recovery_shift(recovery_shift) for bond in self.bonds]
+        return [
+            PriceQuote(("quotes", index), bond.maturities.item(), price, clean_pricer(bond, rates))
+            for index, (bond, price) in enumerate(zip(bonds, self.clean_prices, strict=True))
+        ]
+
+
+@dataclass(frozen=True, eq=False)
+class RiskyZeroRates(PriceQuotes):
+    """The continuously compounded yields of the issuer's zero-coupon bonds."""
+
+    pillars: Floats
+    zero_rates: Floats
+    recovery_rate: float
+    scheme: RecoveryScheme
+
+    def quotes(self, rates: Rates, recovery_shift: float = 0.0) -> list[PriceQuote]:
+        def pricer(maturity: float) -> Pricer:
+            bond = zero_coupon_bonds(np.array([maturity]), self.recovery_rate + recovery_shift, self.scheme)
+            return lambda model: 100 * float(bond.plan(model).run(INLINE).totals[0])
+
+        pairs = zip(self.pillars.tolist(), (100 * np.exp(-self.pillars * self.zero_rates)).tolist(), strict=True)
+        return [PriceQuote(("zero_rates", index), end, price, pricer(end)) for index, (end, price) in enumerate(pairs)]

@@ -1,0 +1,158 @@
+"""The coupon periods of bonds and swap legs: on the calendar, or in plain years."""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import NamedTuple, Self
+
+import numpy as np
+
+from pricing.arrays import Dates, Floats, Integers
+from pricing.dates.calendars import WEEKENDS, Adjustment, Calendar
+from pricing.dates.day_count import DayCount
+from pricing.dates.schedule import ROUNDING_YEARS, Cycle, Periods, year_periods
+from pricing.dates.tenor import DAYS_PER_YEAR, is_month_end, years_between
+
+# Longer than any run of holidays, so that a period which has ended but is not yet paid is found.
+_LOOK_BACK_DAYS = 14
+
+
+class Coupons(NamedTuple):
+    """The periods still to be paid, in years from today, each contract's together and in order."""
+
+    owners: Integers
+    starts: Floats
+    ends: Floats
+    paid: Floats
+    fractions: Floats
+
+
+class CouponSchedules(ABC):
+    """Periods count back from maturity. The first is short from the issue, or long up to a first coupon date."""
+
+    frequencies: Integers
+
+    @property
+    @abstractmethod
+    def coupons(self) -> Coupons: ...
+
+    @property
+    @abstractmethod
+    def maturities(self) -> Floats:
+        """When the last payment is made."""
+
+    @abstractmethod
+    def take(self, contracts: Integers) -> Self: ...
+
+    @abstractmethod
+    def fractions_until(self, periods: Integers, times: Floats) -> Floats:
+        """How much of a year those periods have accrued by those times, which may lie outside them."""
+
+    def accrual_times(self, times: Floats) -> Floats:
+        """When a repayment that is due at these times stops earning interest."""
+        return times
+
+    def payment_times(self, times: Floats) -> Floats:
+        return times
+
+    def dates_of(self, times: Floats) -> Dates | None:
+        return None
+
+
+@dataclass(frozen=True, eq=False)
+class YearSchedules(CouponSchedules):
+    """NaN stands for an issue long ago, and for a regular first coupon."""
+
+    ends: Floats
+    frequencies: Integers
+    issues: Floats
+    first_coupons: Floats
+
+    @property
+    def maturities(self) -> Floats:
+        return self.ends
+
+    def take(self, contracts: Integers) -> Self:
+        return type(self)(
+            self.ends[contracts], self.frequencies[contracts], self.issues[contracts], self.first_coupons[contracts]
+        )
+
+    @cached_property
+    def coupons(self) -> Coupons:
+        after = np.fmax(np.fmax(self.issues, self.first_coupons - 1 / self.frequencies), 0.0)
+        owners, starts, ends = year_periods(after, self.ends, self.frequencies)
+        is_first = np.abs(ends - self.first_coupons[owners]) < ROUNDING_YEARS
+        starts = np.where(is_first, self.issues[owners], np.fmax(starts, self.issues[owners]))
+        return Coupons(owners, starts, ends, ends, ends - starts)
+
+    def fractions_until(self, periods: Integers, times: Floats) -> Floats:
+        starts = self.coupons.starts[periods]
+        return np.clip(times, starts, self.coupons.ends[periods]) - starts
+
+
+@dataclass(frozen=True, eq=False)
+class DatedSchedules(CouponSchedules):
+    """NaT stands for an issue long ago, and for a regular first coupon. Month ends are kept."""
+
+    today: Dates
+    ends: Dates
+    frequencies: Integers
+    issues: Dates
+    first_coupons: Dates
+    day_count: DayCount
+    calendar: Calendar = WEEKENDS
+    adjustment: Adjustment = Adjustment.UNADJUSTED
+    adjusts_accrual: bool = False
+
+    @cached_property
+    def cycle(self) -> Cycle:
+        return Cycle.ending(self.ends, 12 // self.frequencies, is_month_end(self.ends))
+
+    @cached_property
+    def maturities(self) -> Floats:
+        return years_between(self.today, self._payment_days(self.ends))
+
+    def take(self, contracts: Integers) -> Self:
+        columns = {name: getattr(self, name)[contracts] for name in ("ends", "frequencies", "issues", "first_coupons")}
+        return replace(self, **columns)
+
+    def _payment_days(self, days: Dates) -> Dates:
+        return self.calendar.adjust(days, self.adjustment)
+
+    @cached_property
+    def _periods(self) -> tuple[Periods[Dates], Dates]:
+        adjusts = self.adjustment is not Adjustment.UNADJUSTED
+        after = np.fmax(np.fmax(self.issues, self.first_coupons - 1), self.today - _LOOK_BACK_DAYS * adjusts)
+        owners, starts, ends = self.cycle.periods(after)
+        issues, paid = self.issues[owners], self._payment_days(ends)
+        is_first = (starts <= issues) | (ends == self.first_coupons[owners])
+        if self.adjusts_accrual:
+            starts, ends = self._payment_days(starts), paid
+        starts = np.where(is_first, issues, starts)
+        due = paid > self.today if adjusts else slice(None)
+        return Periods(owners[due], starts[due], ends[due]), paid[due]
+
+    def _fractions(self, owners: Integers, starts: Dates, ends: Dates) -> Floats:
+        cycle = self.cycle.take(owners) if self.day_count is DayCount.ACT_ACT_ICMA else None
+        return self.day_count.year_fraction(starts, ends, cycle)
+
+    @cached_property
+    def coupons(self) -> Coupons:
+        (owners, starts, ends), paid = self._periods
+        start, end, payment = (years_between(self.today, days) for days in (starts, ends, paid))
+        return Coupons(owners, start, end, payment, self._fractions(owners, starts, ends))
+
+    def fractions_until(self, periods: Integers, times: Floats) -> Floats:
+        owners, starts, ends = self._periods[0]
+        until = np.minimum(np.maximum(self.dates_of(times), starts[periods]), ends[periods])
+        return self._fractions(owners[periods], starts[periods], until)
+
+    def accrual_times(self, times: Floats) -> Floats:
+        return self.payment_times(times) if self.adjusts_accrual else times
+
+    def payment_times(self, times: Floats) -> Floats:
+        return years_between(self.today, self._payment_days(self.dates_of(times)))
+
+    def dates_of(self, times: Floats) -> Dates:
+        days: Dates = self.today + np.rint(times * DAYS_PER_YEAR).astype(np.int64)
+        return days

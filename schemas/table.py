@@ -1,0 +1,156 @@
+"""A long list of like objects, validated and kept by column. On a book that is three times as fast as by object."""
+
+from collections.abc import Callable, Hashable, Iterator, Sequence
+from dataclasses import dataclass
+from functools import cache
+from typing import Annotated, Any, Generic, TypeVar, cast, get_args
+
+import numpy as np
+from pydantic import GetCoreSchemaHandler, TypeAdapter
+from pydantic_core import CoreSchema, core_schema
+
+from pricing.arrays import Floats, Integers
+from schemas.base import Input, Tagged
+
+Row = TypeVar("Row", bound=Input, covariant=True)
+Variant = TypeVar("Variant", bound=Tagged)
+
+# No bool: it would pass for the number that it equals.
+_PLAIN = {str, int, float, type(None)}
+
+
+@dataclass(frozen=True)
+class Table(Generic[Row]):
+    """Objects of one class. A member that none of them gives has no column."""
+
+    kind: type[Row]
+    size: int
+    columns: dict[str, list[Any]]
+
+    @classmethod
+    def of(cls, rows: Sequence[Row]) -> "Table[Row]":
+        given = set().union(*(row.model_fields_set for row in rows))
+        return cls(type(rows[0]), len(rows), {member: [getattr(row, member) for row in rows] for member in given})
+
+    def __getitem__(self, member: str) -> list[Any]:
+        return self.columns.get(member) or [_default(self.kind, member)] * self.size
+
+    def numbers(self, member: str) -> Floats:
+        """NaN stands for null."""
+        return (
+            np.array(self[member], dtype=np.float64)
+            if member in self.columns
+            else np.full(self.size, _default(self.kind, member), dtype=np.float64)
+        )
+
+    def having(self, *members: str) -> list[int]:
+        """The rows that give any of the members a value other than its default."""
+        given = [(self.columns[member], _default(self.kind, member)) for member in members if member in self.columns]
+        return sorted({index for column, default in given for index, value in enumerate(column) if value != default})
+
+    def row(self, index: int) -> Row:
+        return cast(
+            Row, self.kind.model_construct(**{member: column[index] for member, column in self.columns.items()})
+        )
+
+    def take(self, rows: Integers) -> "Table[Row]":
+        if len(rows) == self.size:
+            return self
+        chosen = rows.tolist()
+        return Table(
+            self.kind, len(chosen), {member: [column[i] for i in chosen] for member, column in self.columns.items()}
+        )
+
+
+def places_by_key(*columns: Sequence[Hashable]) -> list[Integers]:
+    """The places of the rows that agree in all the columns, for each such group in order of first appearance."""
+    varied = [column for column in columns if column.count(column[0]) < len(column)]
+    if not varied:
+        return [np.arange(len(columns[0]))]
+    groups: dict[Hashable, list[int]] = {}
+    for place, key in enumerate(zip(*varied, strict=True)):
+        groups.setdefault(key, []).append(place)
+    return list(map(np.array, groups.values()))
+
+
+@cache
+def _default(kind: type[Input], member: str) -> Any:
+    return kind.model_fields[member].default
+
+
+@cache
+def _validator(kind: type[Input], member: str) -> Callable[[list[Any]], list[Any]]:
+    field = kind.model_fields[member]
+    item: Any = Annotated[field.annotation, *field.metadata] if field.metadata else field.annotation
+    return TypeAdapter(list[item]).validate_python
+
+
+def _column(kind: type[Input], member: str, values: list[Any]) -> list[Any]:
+    validate, types = _validator(kind, member), set(map(type, values))
+    if type(None) in types and not kind.model_fields[member].is_required():
+        given, default = iter(validate([value for value in values if value is not None])), _default(kind, member)
+        return [default if value is None else next(given) for value in values]
+    if not types <= _PLAIN or len(set(values[:256])) > 250:
+        return validate(values)
+    distinct = list(set(values))
+    return list(map(dict(zip(distinct, validate(distinct), strict=True)).__getitem__, values))
+
+
+def _table(kind: type[Variant], objects: list[dict[str, Any]]) -> Table[Variant]:
+    required = {member for member, field in kind.model_fields.items() if field.is_required()}
+    members = required.union(*objects) - {"type"}
+    return Table(
+        kind,
+        len(objects),
+        {member: _column(kind, member, [item.get(member) for item in objects]) for member in members},
+    )
+
+
+@dataclass(frozen=True)
+class Ledger(Generic[Variant]):
+    """On the wire, a non-empty list of a union. Here it is a table for each type, with its rows' places in the list."""
+
+    parts: list[tuple[Table[Variant], Integers]]
+
+    def __len__(self) -> int:
+        return sum(table.size for table, _ in self.parts)
+
+    def __getitem__(self, member: str) -> list[Any]:
+        """A member that all types have, in the order of the list."""
+        return self._in_order([table[member] for table, _ in self.parts])
+
+    def __iter__(self) -> Iterator[Variant]:
+        return iter(self._in_order([list(map(table.row, range(table.size))) for table, _ in self.parts]))
+
+    def _in_order(self, columns: list[list[Any]]) -> list[Any]:
+        if len(columns) == 1:
+            return columns[0]
+        values = [value for column in columns for value in column]
+        return [values[index] for index in np.concatenate([places for _, places in self.parts]).argsort().tolist()]
+
+    @classmethod
+    def __get_pydantic_core_schema__(cls, source: Any, handler: GetCoreSchemaHandler) -> CoreSchema:
+        (union,) = get_args(source)
+        variants, by_object = union.variants(), core_schema.list_schema(handler.generate_schema(union), min_length=1)
+
+        def read(items: Any, one_by_one: Callable[[Any], list[Any]]) -> Ledger[Any]:
+            try:
+                if type(items) is list and set(map(type, items)) == {dict}:
+                    groups = [
+                        (places, [items[i] for i in places.tolist()])
+                        for places in places_by_key([item["type"] for item in items])
+                    ]
+                    return cls(
+                        [(_table(variants[own[0]["type"].strip().lower()], own), places) for places, own in groups]
+                    )
+            except (ValueError, LookupError, TypeError, AttributeError):
+                pass  # Something is wrong with it, and validating each object says what and where.
+            rows = one_by_one(items)
+            return cls(
+                [(Table.of([rows[i] for i in places]), places) for places in places_by_key(list(map(type, rows)))]
+            )
+
+        written = core_schema.wrap_serializer_function_ser_schema(
+            lambda ledger, write: write(list(ledger)), schema=by_object
+        )
+        return core_schema.no_info_wrap_validator_function(read, by_object, serialization=written)
