@@ -125,9 +125,11 @@ class FirmValueRecovery(RecoveryAtMaturity):
     """The share of the assets that is left after bankruptcy costs, as a decimal."""
     fixed_amount: Amount = 0.0
     """In money. A linear write-down w₀ − w₁·V/L of a face L is a fixed_amount of (1 − w₀)·L and a fraction of w₁."""
+    cap: NonNegativeAmount | None = None
+    """The most that is owed at maturity, in money. An earlier default pays at most its default-free value."""
 
     def _terms(self, maturity: float) -> tuple[Any, ...]:
-        return single_owner(maturity, 1.0, self.fixed_amount, self.fraction, np.inf)
+        return single_owner(maturity, 1.0, self.fixed_amount, self.fraction, np.inf if self.cap is None else self.cap)
 
     def at_default(self, scope: Scope, maturity: float, promised: Leg) -> Leg:
         return (FirmValuePayments(*self._terms(maturity)),)
