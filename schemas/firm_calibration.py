@@ -206,7 +206,7 @@ class FirmCalibrateRequest(FirmObservation, RatesRequest[FirmCalibrateReply]):
 
 
 def _solve(firms: list[FirmObservation], units: Floats, horizon: float) -> Floats:
-    """By firm: the assets in `units`, their deviation over the horizon, and their mean log return if there is a series."""
+    """By firm: the assets in `units`, their deviation, and the mean log return of a series."""
     solved, counts = np.full((3, len(firms)), np.nan), np.array([len(firm.equity_values or ()) for firm in firms])
     if (plain := counts == 0).any():
         values, volatilities = np.array(

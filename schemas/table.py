@@ -106,11 +106,11 @@ def _table(kind: type[Variant], objects: list[dict[str, Any]]) -> Table[Variant]
     )
 
 
-@dataclass(frozen=True)
 class Ledger(Generic[Variant]):
     """On the wire, a non-empty list of a union. Here it is a table for each type, with its rows' places in the list."""
 
-    parts: list[tuple[Table[Variant], Integers]]
+    def __init__(self, parts: list[tuple[Table[Variant], Integers]]) -> None:
+        self.parts = parts
 
     def __len__(self) -> int:
         return sum(table.size for table, _ in self.parts)

@@ -81,7 +81,8 @@ class Passage:
     def log_density(self, times: Floats) -> Floats:
         x, m, s = self.distance, self.drift, np.maximum(self.variance(times), 1e-200)
         scale = x * np.maximum(self.variance_rate(times), 1e-300) / math.sqrt(2 * math.pi)
-        return np.log(scale) - 1.5 * np.log(s) - (x + m * s) ** 2 / (2 * s)
+        log_density: Floats = np.log(scale) - 1.5 * np.log(s) - (x + m * s) ** 2 / (2 * s)
+        return log_density
 
     def nodes(self) -> Floats:
         """Where a quiet firm that drifts to its barrier meets it, so that no integral steps over that moment."""

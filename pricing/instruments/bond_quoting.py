@@ -74,9 +74,8 @@ class Quoting:
         period = np.minimum(coupons.paid.searchsorted(principal.times - 1e-9), len(ends) - 1)
         inside = ends[period] - coupons.fractions[period] + schedules.fractions_until(period, principal.times)
         repaid = np.where(principal.times > coupons.paid[period] - 1e-9, ends[period], inside)
-        return (
-            np.append(ends, repaid) - schedules.fractions_until(everything, np.full(len(ends), self._settlement)).sum()
-        )
+        elapsed = float(schedules.fractions_until(everything, np.full(len(ends), self._settlement)).sum())
+        return np.append(ends, repaid) - elapsed
 
     def yield_figures(self, dirty_price: float) -> YieldFigures:
         times, amounts = self._day_count_times(), self._per_hundred * self.promised[1]
