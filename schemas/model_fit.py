@@ -125,7 +125,9 @@ class ModelFitRequest(MarketRequest[ModelFitReply]):
                 scope.warn_unused("no curve is solved from these quotes", "floor_at_zero")
             return _QUOTES[kind](self.credit.source(scope), rates)
 
-    def _fit(self, scope: Scope, quotes: Quotes, rates: Rates, correlations: Correlations) -> tuple[CreditInput, ModelFit]:
+    def _fit(
+        self, scope: Scope, quotes: Quotes, rates: Rates, correlations: Correlations
+    ) -> tuple[CreditInput, ModelFit]:
         ranges = self._free_ranges(scope)
 
         def credit_at(parameters: Floats) -> CreditInput:

@@ -1,9 +1,11 @@
 """An intensity model's parameters from market quotes, by bounded least squares."""
 
+import itertools
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -149,21 +151,20 @@ def fit_model(
         return model, [plan.run(executor) for plan in quotes.plans(model)]
 
     def misses(parameters: Floats) -> Floats:
-        nonlocal done
-        done += 1
-        executor.report(Progress(done, max(done, _MOST_TRIALS * (len(start) + 1))))
+        executor.report(Progress(next(done), (_MOST_TRIALS + 1) * (len(start) + 1)))
         return quotes.misses(*priced(parameters)) / _BASIS_POINT
 
-    done, each = 0, sum(plan.seconds for plan in quotes.plans(model_at(start))) + _ANALYTIC_SECONDS * len(quotes.given)
+    done = itertools.count(1)
+    each = sum(plan.seconds for plan in quotes.plans(model_at(start))) + _ANALYTIC_SECONDS * len(quotes.given)
     executor.reserve(each * _USUAL_TRIALS * (len(start) + 1))
     if not np.isfinite(misses(start)).all():
         raise CalibrationError("The quotes cannot be priced at these starting values. Start from others.", "model")
-    tolerances = dict.fromkeys(("xtol", "ftol", "gtol"), _TOLERANCE)
-    result = least_squares(misses, start, bounds=bounds, x_scale="jac", max_nfev=_MOST_TRIALS, **tolerances)
+    options: dict[str, Any] = dict.fromkeys(("xtol", "ftol", "gtol"), _TOLERANCE) | {"max_nfev": _MOST_TRIALS}
+    result = least_squares(misses, start, bounds=(bounds[0], bounds[1]), x_scale="jac", **options)
     sizes = np.maximum(np.abs(result.x), _LEAST_SIZE)
-    at_bound = (np.abs(result.x - bounds) < _AT_BOUND * sizes).any(axis=0)
+    at_bound = np.minimum(result.x - bounds[0], bounds[1] - result.x) < _AT_BOUND * sizes
     unidentified = np.zeros(len(start), dtype=np.bool_)
-    unidentified[~at_bound] = _unidentified((_BASIS_POINT * result.jac * sizes)[:, ~at_bound])
+    unidentified[~at_bound] = _unidentified((_BASIS_POINT * np.asarray(result.jac) * sizes)[:, ~at_bound])
     model, estimates = priced(result.x)
     fitted, method = quotes.quoted(model, estimates), estimates[0].method
     return ModelFit(result.x, fitted, _BASIS_POINT * result.fun, method, result.success, at_bound, unidentified)

@@ -89,8 +89,9 @@ class Model:
         """
 
         def integrands(u: Floats) -> Floats:
-            lost = self._lost(u, u)
-            interest = self.rates.rate(u) * lost + self.rate_covariance(u) * (self.rates.discount_factor(u) - lost)
+            discount = self.rates.discount_factor(u)
+            lost = discount * self._default_chance(u, u)
+            interest = self.rates.rate(u) * lost + self.rate_covariance(u) * (discount - lost)
             return np.stack((interest, u * interest - lost))
 
         lost, (first, second) = self._lost(times, times), running_integral(integrands, times, self.nodes)
@@ -105,7 +106,11 @@ class Model:
 
     def _lost(self, times: Floats, paid: Floats) -> Floats:
         """E[D(paid); τ ≤ t]."""
-        return -self.rates.discount_factor(paid) * np.expm1(self.covariance(times, paid) - self.credit.integral(times))
+        return self.rates.discount_factor(paid) * self._default_chance(times, paid)
+
+    def _default_chance(self, times: Floats, paid: Floats) -> Floats:
+        """P(τ ≤ t) under the forward measure of `paid`."""
+        return -np.expm1(self.covariance(times, paid) - self.credit.integral(times))
 
     def covariance(self, times: Floats, paid: Floats) -> Floats | float:
         """Cov(−ln D(paid), Λ(t))."""

@@ -12,6 +12,7 @@ import numpy as np
 
 from pricing.arrays import Floats, FloatsLike
 from pricing.credit.model import Model
+from pricing.engines.controls import Controls, controlled
 from pricing.engines.default_paths import Death, DefaultPaths, DrawnDefaults, FirmPaths, HazardPaths
 from pricing.engines.engine import Engine, Estimate, Plan
 from pricing.engines.paths import RatePaths
@@ -44,7 +45,7 @@ class MonteCarlo(Engine):
             for strand in strands
             for exercise in strand.exercises()
         ]
-        simulation = _Simulation(model, strands, options, times, (owners, len(legs)))
+        simulation = _Simulation(model, strands, options, Controls(model, times), times, (owners, len(legs)))
         size = min(_BLOCK, max(_MOST_SAMPLES_A_BLOCK // (2 * owners * len(legs)), 32) * 2)
         work = 60 + 4 * len(strands) + 60 * simulation.jumps_a_year * events[-1] / len(times)
         seconds = len(times) * self.paths * (work * 1e-9 + (1e-4 + 2e-5 * len(strands)) / size)
@@ -52,7 +53,8 @@ class MonteCarlo(Engine):
 
         def run(executor: Executor) -> Estimate:
             blocks = blocks_of(self.paths, self.seed, size)
-            for done, tally in running_totals(simulation.run, blocks, executor, operator.add):
+            for done, total in running_totals(simulation.run, blocks, executor, operator.add):
+                tally = controlled(total, len(legs))
                 estimate = Estimate(self.name, tally.mean.T, tally.covariance)
                 executor.report(Progress(done, len(blocks), float(tally.mean[0].sum()), estimate.standard_error))
             return estimate
@@ -65,6 +67,7 @@ class _Simulation:
     model: Model
     strands: list[Strand]
     options: list[tuple[Strand, float, Replica]]
+    controls: Controls
     times: Floats
     shape: tuple[int, int]
 
@@ -81,7 +84,8 @@ class _Simulation:
 
     def run(self, block: Block) -> Tally:
         world = _World(self.model, self.times, block, any(part.needs_asset for part in all_payments(self.strands)))
-        totals = np.zeros((*self.shape, block.size))
+        owners, legs = self.shape
+        totals = np.zeros((owners, legs + len(self.controls), block.size))
         fixings: dict[int, list[tuple[Strand, Lump]]] = defaultdict(list)
         for strand, lump in self._lumps():
             fixings[node_of(self.times, lump.fixing)].append((strand, lump))
@@ -89,10 +93,12 @@ class _Simulation:
         for node in range(len(self.times)):
             if node:
                 self._step(world, node - 1, totals)
+                self.controls.add(totals[0, legs:], node, (world.state.rate_state, world.state.credit_state))
             for strand, lump in fixings.pop(node, ()):
                 due[node_of(self.times, lump.time)].append((strand, lump.amount(world.state)))
             for strand, amount in due.pop(node, ()):
                 totals[strand.owner, strand.leg] += amount * world.weight(strand)
+        totals[1:, legs:] = totals[0, legs:]
         return Tally.of_pairs(totals)
 
     def _step(self, world: "_World", step: int, totals: Floats) -> None:

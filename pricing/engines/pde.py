@@ -1,5 +1,6 @@
 """The backward pricing equation in up to two factors, solved on two grids and extrapolated."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import ClassVar
@@ -15,8 +16,13 @@ from pricing.engines.strands import Strand, all_payments, event_times, strands_o
 from pricing.errors import LimitError, NotApplicableError
 from pricing.execution import Executor, Progress
 from pricing.payments.payments import Leg
+from pricing.processes.factor import Factor
+from pricing.processes.gaussian import duration
 
 _DEFAULT_NODES = {0: 2, 1: 200, 2: 56}
+_SMOOTH_NODES = 40
+_MOST_DEFAULT_NODES = 120
+_DEFAULT_STEPS = 24
 _LEAST_STEPS = 48
 _STEPS_TO_EXPIRY = 8
 _MOST_VALUES = 2**21
@@ -28,7 +34,7 @@ class Pde(Engine):
     """`nodes` and `steps_per_year` describe the finer grid. A firm or an asset gets three times the nodes."""
 
     nodes: int | None = None
-    steps_per_year: int = 24
+    steps_per_year: int | None = None
     most_nodes: int = 250_000
 
     name: ClassVar[str] = "pde"
@@ -52,6 +58,19 @@ class Pde(Engine):
 
         return Plan(sum(problem.seconds for problem in problems), run)
 
+    def _sizes(self, model: Model, horizon: float, factors: int, smooth: bool) -> tuple[int, float]:
+        """The nodes of the finer grid, and the steps a year of the coarser. Two smooth factors need few of both."""
+        span = max(_log_span(factor, horizon) for factor in (model.rates.factor, model.credit.factor))
+        usual = _SMOOTH_NODES if smooth else _DEFAULT_NODES[factors]
+        nodes = self.nodes or max(usual, min(math.ceil(6 * span), _MOST_DEFAULT_NODES))
+        if nodes < 2 * span:
+            detail = (
+                f"Over this horizon a Gaussian factor moves prices so far that the PDE needs {4 * span:,.0f} nodes."
+            )
+            raise NotApplicableError(detail)
+        steps = self.steps_per_year or _DEFAULT_STEPS / (2 if smooth else 1)
+        return nodes, max(steps, _LEAST_STEPS / max(horizon, 1e-6)) / 2
+
     def _problems(self, model: Model, strands: list[Strand]) -> list["Problem"]:
         if not strands:
             return []
@@ -61,17 +80,16 @@ class Pde(Engine):
         widths = [width for factor, width in present if factor]
         if len(widths) > 2:
             raise NotApplicableError("The PDE takes at most two factors among the rates, the credit and the asset.")
-        nodes = self.nodes or _DEFAULT_NODES[len(widths)]
+        underlyings = [exercise.underlying for strand in strands for exercise in strand.exercises()]
+        hidden = strands_of(model, [underlying.leg for underlying in underlyings])
+        before_expiry = [np.linspace(0, underlying.expiry, _STEPS_TO_EXPIRY + 1) for underlying in underlyings]
+        events = event_times(model, strands + hidden, *before_expiry)
+        nodes, steps_per_year = self._sizes(model, float(events[-1]), len(widths), widths == [1, 1] and not hidden)
         size = int(np.prod([float(width * nodes) for width in widths]))
         jumps = credit.firm.jumps if credit.firm else credit.factor and credit.factor.process.jumps
         if size > self.most_nodes or (jumps and nodes * max(widths) > _MOST_JUMP_NODES):
             limits = f"{self.most_nodes:,} in all, and {_MOST_JUMP_NODES:,} along a factor that jumps"
             raise LimitError(f"The grid would have {size:,} nodes, over the limit of {limits}.", "method", "nodes")
-        underlyings = [exercise.underlying for strand in strands for exercise in strand.exercises()]
-        hidden = strands_of(model, [underlying.leg for underlying in underlyings])
-        before_expiry = [np.linspace(0, underlying.expiry, _STEPS_TO_EXPIRY + 1) for underlying in underlyings]
-        events = event_times(model, strands + hidden, *before_expiry)
-        steps_per_year = max(self.steps_per_year, _LEAST_STEPS / max(events[-1], 1e-6)) / 2
         strikes = np.concatenate([part.kinks() for part in on_asset]) if on_asset else None
         dense = (nodes * max(widths)) ** 3 * 1e-9 * len(np.unique(np.diff(events).round(9))) if jumps else 0.0
         each = max(_MOST_VALUES // size, 1)
@@ -105,6 +123,14 @@ class Problem:
             if node:
                 columns.values = grid.step_back(columns.values, columns.strands, node - 1)
         return grid.today(columns.values[: len(self.strands)])
+
+
+def _log_span(factor: Factor | None, horizon: float) -> float:
+    """By how much the logarithm of a bond's price changes across the likely states of a Gaussian factor."""
+    if factor is None or (noise := factor.gaussian) is None:
+        return 0.0
+    deviation = noise.volatility * math.sqrt(duration(2 * noise.mean_reversion, horizon))
+    return 10 * deviation * float(duration(noise.mean_reversion, horizon))
 
 
 def _solve_twice(problem: Problem) -> Floats:

@@ -26,9 +26,14 @@ def exponential_tail(x: FloatsLike, order: int) -> Floats:
     """What is left of exp(−x) after `order` terms of its series, divided by (−x)^order."""
     x = np.asarray(x, dtype=np.float64)
     small = np.abs(x) < _SERIES_BELOW
-    safe = np.where(small, 1.0, x)
+    safe = x + small
     tail = mean_decay(safe)
     for term in range(1, order):
         tail = (_INVERSE_FACTORIALS[term] - tail) / safe
-    series = np.polyval(_INVERSE_FACTORIALS[order : order + 12][::-1], -np.where(small, x, 0.0))
+    if not small.any():
+        return tail
+    minus, series = -x * small, np.zeros(x.shape)
+    for coefficient in _INVERSE_FACTORIALS[order : order + 12][::-1].tolist():
+        series *= minus
+        series += coefficient
     return np.where(small, series, tail)

@@ -44,7 +44,8 @@ class ExercisePayments(Payments):
         return cls(owners, times, amounts, np.array([underlying]))
 
     def prices(self, model: Model) -> Floats:
-        return self.amounts * np.array([item.replica(model).option_price(model) for item in self.underlyings])
+        each: Floats = np.array([item.replica(model).option_price(model) for item in self.underlyings])
+        return self.amounts * each
 
     def exercises(self) -> Iterator[Exercise]:
         return map(Exercise, self.amounts.tolist(), self.underlyings)

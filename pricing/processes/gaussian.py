@@ -26,15 +26,21 @@ def duration_product_integral(a: float, b: float, t: FloatsLike) -> Floats:
     x, y = np.multiply(a, t), np.multiply(b, t)
     total = x + y
     small = total < 2e-3
+    first = exponential_tail(x, 2)
+    second = first if a == b else exponential_tail(y, 2)
+    closed = (first + second - mean_decay(x) * mean_decay(y)) / (total + small)
+    if not small.any():
+        return t * t * t * closed
     series = 1 / 3 - total / 8 + (2 * total**2 - x * y) / 60 - total * (total**2 - x * y) / 144
-    closed = exponential_tail(x, 2) + exponential_tail(y, 2) - mean_decay(x) * mean_decay(y)
-    return t * t * t * np.where(small, series, closed / np.where(small, 1.0, total))
+    return t * t * t * np.where(small, series, closed)
 
 
 def integral_covariance(first: Gaussian, second: Gaussian, t: FloatsLike, later: FloatsLike) -> Floats:
     """Cov(∫₀^later first, ∫₀ᵗ second) where one Brownian motion drives both, for t ≤ later."""
     a, b, gap = first.mean_reversion, second.mean_reversion, later - t
-    shared = duration(a, gap) * duration_integral(b, t) + np.exp(-a * gap) * duration_product_integral(a, b, t)
+    shared = np.exp(-a * gap) * duration_product_integral(a, b, t)
+    if np.any(gap):
+        shared = shared + duration(a, gap) * duration_integral(b, t)
     return first.volatility * second.volatility * shared
 
 

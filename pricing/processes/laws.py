@@ -55,7 +55,5 @@ class PoissonGamma:
     def chance_below(self, loadings: Floats, level: float) -> Floats:
         shrink = 1 + loadings * self.scale
         # SciPy wants some degrees of freedom, which a process that is absorbed at zero lacks.
-        chances: Floats = chndtr(
-            2 * level * shrink / self.scale, max(2 * self.shape, 1e-14), 2 * self.mean_count / shrink
-        )
-        return chances
+        degrees = max(2 * self.shape, 1e-14)
+        return np.asarray(chndtr(2 * level * shrink / self.scale, degrees, 2 * self.mean_count / shrink), np.float64)

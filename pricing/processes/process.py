@@ -52,6 +52,7 @@ class Process(ABC):
     """A state x with dx = drift·dt + diffusion·dW + jumps. The rate that it stands for is `level(x)`."""
 
     initial: float
+    mean_reversion: float
     volatility: float
 
     @property
@@ -90,6 +91,10 @@ class Process(ABC):
         self, state: Floats, length: float, normals: Floats, generator: np.random.Generator
     ) -> tuple[Floats, Floats]:
         """The next state of each path, and the integral of its level over the step."""
+
+    def step_means(self, times: Floats) -> Floats | None:
+        """The exact mean of the simulated state at each time, where that serves as a control variate."""
+        return None
 
     def transform(self, horizons: FloatsLike, scale: float = 1.0) -> Transform:
         raise NotApplicableError("This process is not affine, so it has no closed form.")

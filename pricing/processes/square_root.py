@@ -12,6 +12,8 @@ from pricing.processes.laws import Law, PoissonGamma
 from pricing.processes.process import Process, Transform, bridge_integral, draw_jumps
 
 _QUADRATIC_UP_TO = 1.5
+# Below this, what is left of the noise in an antithetic pair is rounding.
+_FAINT_VOLATILITY = 1e-3
 _MOST_DEGREES = 1e8
 
 
@@ -67,6 +69,14 @@ class SquareRoot(Process):
         after = self._diffused(before, length, normals)
         integral = bridge_integral(before, after, length, self.mean_reversion, self.long_run_mean)
         return self._jumped(after, length / 2, generator), integral
+
+    def step_means(self, times: Floats) -> Floats | None:
+        means = [self.initial]
+        for length in np.diff(times).tolist():
+            jumped = self.jump_intensity * self.jump_mean * length / 2
+            gap = means[-1] + jumped - self.long_run_mean
+            means.append(self.long_run_mean + gap * math.exp(-self.mean_reversion * length) + jumped)
+        return np.array(means) if self.volatility > _FAINT_VOLATILITY or self.jumps else None
 
     def _jumped(self, state: Floats, length: float, generator: np.random.Generator) -> Floats:
         if self.jumps is None:

@@ -109,9 +109,13 @@ class CirCredit(_FitsCurve, ParametricCredit, CirTerms):
 
     def parameter_ranges(self) -> dict[str, Range]:
         if self.curve:
-            raise InputError("With a curve, any parameters give the same quotes. Leave it out.", "curve", code="conflict")
+            raise InputError(
+                "With a curve, any parameters give the same quotes. Leave it out.", "curve", code="conflict"
+            )
         level = 0.0, MAX_INTENSITY
-        jumps = {"jump_intensity": (0.0, _MOST_JUMPS), "jump_mean": level} if self.jump_intensity * self.jump_mean else {}
+        jumps = (
+            {"jump_intensity": (0.0, _MOST_JUMPS), "jump_mean": level} if self.jump_intensity * self.jump_mean else {}
+        )
         return {"initial": level, "long_run_mean": level} | _DYNAMICS | jumps
 
 
