@@ -117,6 +117,11 @@ class Credit(CreditSource):
         """Whether it has a Brownian driver that could be correlated with another."""
         return self.firm is not None or (self.factor is not None and self.factor.process.volatility > 0)
 
+    @property
+    def has_known_hazard(self) -> bool:
+        """Whether a survivor's later hazard rates are known today. Under a rating or a firm they are not."""
+        return not (self.firm or self.has_defaulted or (self.factor and self.factor.process.is_random))
+
     def survival_probability(self, times: Floats) -> Floats:
         return np.exp(-self.integral(times))
 
@@ -135,6 +140,10 @@ class Credit(CreditSource):
     def nudged(self, amount: float) -> "Credit":
         """The same name with today's intensity that much higher. Without a process, all later ones are too."""
         return self.shifted(amount)
+
+    def correlated(self, rates: Rates, correlation: float) -> "Credit":
+        """The same name once its correlation with the rates is known, which few models depend on."""
+        return self
 
     def without_default(self) -> "Credit":
         return HazardCurve.constant(0.0)
@@ -201,6 +210,10 @@ class Derived(Credit):
     @property
     def last_time(self) -> float:
         return self.base.last_time
+
+    @property
+    def has_known_hazard(self) -> bool:
+        return self.base.has_known_hazard
 
     def notices(self, horizon: float) -> list[Notice]:
         return self.base.notices(horizon)
