@@ -53,6 +53,11 @@ class Scope:
         finally:
             self._path = outer
 
+    @property
+    def depth(self) -> int:
+        """How many steps into the request the current member lies."""
+        return len(self._path)
+
     def warn(self, code: str, detail: str, *path: Step) -> None:
         self.notices.append(Notice(code, detail, (*self._path, *path)))
 

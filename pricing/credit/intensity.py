@@ -111,6 +111,10 @@ class FittedIntensity(CreditSource):
     def build(self, rates: Rates, move: Move = STILL) -> Intensity:
         with blaming("curve"):
             curve = self.curve.build(rates, move)
+            if curve.factor or curve.has_defaulted or not self.curve.has_spreads:
+                raise InputError(
+                    "An intensity is fitted to a curve of hazard rates, and this is none.", code="not_a_curve"
+                )
         return Intensity(Factor.fitted(self.process, curve), curve, self.fits_bond_prices)
 
 
