@@ -89,6 +89,9 @@ class Firm(Credit):
         detail = f"The firm can default only at {self.last_time:g} years, so what ends at {horizon:g} is free of risk."
         return [Notice("no_default_in_time", detail, ("debt_maturity",))]
 
+    def scaled(self, factor: float) -> Credit:
+        raise InputError("This needs an intensity to scale, and a firm has none.", code="no_intensity")
+
     def join(self, rates: Rates, asset: Asset | None = None, correlations: Correlations = UNCORRELATED) -> Model:
         firm = replace(self, rates=rates, correlation=correlations.between("rates", "credit"))
         return (_UnderRandomRates if rates.is_random else _FirmModel)(rates, firm, asset, correlations)
@@ -113,11 +116,15 @@ class Firm(Credit):
         firm, steps = self.value, self.rates.steps
         if firm.jumps:
             raise NotApplicableError("There is no formula for jumps with a barrier.")
+        gain = -firm.payout_rate - firm.barrier_growth
         if firm.barrier_follows_bond:
-            return -0.5
-        if self.rates.is_random or steps is None or np.ptp(steps.rates) > 1e-14:
+            if gain and self.rates.is_random:
+                raise NotApplicableError("Under random rates there is no formula for assets that outgrow the bond.")
+        elif self.rates.is_random or steps is None or np.ptp(steps.rates) > 1e-14:
             raise NotApplicableError("An exponential barrier has a formula only under a flat rate.")
-        return (float(steps.rates[0, 0]) - firm.payout_rate - firm.barrier_growth) / firm.asset_volatility**2 - 0.5
+        else:
+            gain += float(steps.rates[0, 0])
+        return gain / firm.asset_volatility**2 - 0.5
 
     def _unbarred(self, tilt: float) -> Law:
         firm, end = self.value, self.last_time

@@ -37,8 +37,8 @@ class Estimate:
 
     @property
     def error_estimate(self) -> float | None:
-        """Of the first owner's total, if it came from a PDE."""
-        return None if self.grid_errors is None else float(abs(self.grid_errors[:, 0].sum()))
+        """Of the first owner's total, if it came from a PDE. Errors of different legs are not trusted to cancel."""
+        return None if self.grid_errors is None else float(np.abs(self.grid_errors[:, 0]).sum())
 
     def weighted(self, weights: Floats) -> "Estimate":
         """The estimate of each leg times its weight, (legs, owners)."""

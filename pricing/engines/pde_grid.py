@@ -16,6 +16,8 @@ from pricing.numerics.decay import decay_moments
 from pricing.payments.payments import State
 from pricing.processes.factor import Factor, certain_part
 
+_CELL_PLACES = (np.arange(8) - 3.5) / 8
+
 
 class Grid:
     """Values are (strands, *nodes).
@@ -152,8 +154,10 @@ class Grid:
         if firm and axis.debt_level is not None and math.isclose(time, firm.debt_maturity or 0.0):
             gaps = np.diff(axis.nodes, prepend=axis.nodes[0] - 1, append=axis.nodes[-1] + 1)
             cell_short = np.clip((axis.debt_level - axis.nodes + gaps[:-1] / 2) / ((gaps[:-1] + gaps[1:]) / 2), 0, 1)
-            short = cell_short.reshape(self._points["credit"].shape)
-            values = (1 - short) * values + short * self._recoveries(
-                strands, replace(self.state(time), debt_due=True), during
-            )
+            shape, due = self._points["credit"].shape, replace(self.state(time), debt_due=True)
+            # A cap puts a corner between nodes. The mean over a cell keeps its error smooth enough to extrapolate.
+            widths, short = np.minimum(gaps[:-1], gaps[1:]).reshape(shape), cell_short.reshape(shape)
+            cell = (replace(due, firm_value=due.firm_value * np.exp(widths * place)) for place in _CELL_PLACES)
+            recovered = sum(self._recoveries(strands, state, during) for state in cell) / len(_CELL_PLACES)
+            values = (1 - short) * values + short * recovered
         return values if self._dead is None else np.where(self._dead, recoveries, values)

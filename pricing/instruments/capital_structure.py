@@ -23,6 +23,7 @@ from pricing.rates.curves import DiscountCurve, Rates
 _OFFSETS, _WEIGHTS = np.array([-2, -1, 1, 2]), np.array([1, -8, 8, -1]) / 12
 _FORMULA_STEP, _ENGINE_STEP = 2e-3, 0.1
 _RATE_NUDGE = 1e-3
+_WORTHLESS = 1e-12
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,7 +57,9 @@ class CapitalStructure:
         caps = np.concatenate(([debt], ceilings, [np.inf], [0.0, 0.0], ceilings))
         terms = np.tile(owners, 2), np.tile(ends, 2), np.repeat([1.0, -1.0], len(owners)), np.zeros(len(caps))
         early = FirmValuePayments(*terms, np.full(len(caps), 1 - self.early_cost), caps)
-        return promised, (early, TerminalFirmValuePayments(*terms, np.full(len(caps), 1 - self.late_cost), caps))
+        late = TerminalFirmValuePayments(*terms, np.full(len(caps), 1 - self.late_cost), caps)
+        # Assets that fall short of the debt leave the equity nothing.
+        return promised, (early, late.take(late.owners != owners[-1]))
 
     def plan(self, rates: Rates, engine: Engine | None) -> Plan:
         return plan_for(self.model(rates), self._legs(), len(self.faces) + 2, engine)
@@ -100,5 +103,5 @@ def value_structure(
         slope = (4 * others[4].totals[-1] - others[5].totals[-1] - 3 * equity) / (2 * _RATE_NUDGE)
         by_rates = slope * float(rates.factor.process.diffusion(np.array(rates.state_today)))
     variance = by_assets**2 + by_rates * (by_rates + 2 * structure.correlations.between("rates", "credit") * by_assets)
-    volatility = math.sqrt(max(variance, 0)) / equity if equity > 1e-200 else math.nan
+    volatility = math.sqrt(max(variance, 0)) / equity if equity > _WORTHLESS * firm.asset_value else math.nan
     return StructureValue(estimate, elasticities / firm.asset_value, volatility)
