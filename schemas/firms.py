@@ -19,6 +19,7 @@ from schemas.single_name import ModelRequest
 from schemas.times import Point
 
 _MOST_CLASSES = 100
+_FORMULA_SECONDS = 1e-3
 
 
 class DebtClass(Output):
@@ -133,6 +134,7 @@ class FirmPriceRequest(ModelRequest[FirmPriceReply]):
     def reply(self, scope: Scope) -> FirmPriceReply:
         (structure, rates), executor = self._structure(scope), scope.executor
         scope.doubt(self.drift or 0.0, "drift", above=0.5)
+        executor.reserve(_FORMULA_SECONDS * (5 + len(self.points)) * (1 + len(self.classes) / 10))
         value, firm = value_structure(structure, rates, self.engine(scope), executor), structure.firm
         discount = float(rates.discount_factor(np.array(structure.maturity)))
         debt, *classes = _debts(structure, value, discount)
