@@ -31,7 +31,9 @@ class RefusedError(Exception):
 
 
 def faults_of(error: ValidationError, root: type[Input]) -> list[Remark]:
-    return [_remark(fault, root) for fault in error.errors(include_url=False)[:MAX_FAULTS]]
+    remarks = [_remark(fault, root) for fault in error.errors(include_url=False)[:MAX_FAULTS]]
+    # A misspelt member is also a missing one, and its suggestion is the more useful of the two.
+    return sorted(remarks, key=lambda remark: remark.code != "unknown_member")
 
 
 def _remark(fault: ErrorDetails, root: type[Input]) -> Remark:

@@ -64,11 +64,12 @@ export class Editor {
     let done = 0;
     for (const [[start, end], remark] of located.sort((a, b) => a[0][0] - b[0][0])) {
       if (start < done) continue;
-      const callout = kind === "error" && !parts.length ? element("span", "callout", remark.detail) : "";
+      const callout = kind === "error" && remark === remarks[0] ? element("span", "callout", remark.detail) : "";
       parts.push(text.slice(done, start), element("mark", kind, text.slice(start, end), callout));
       done = end;
     }
     this.marks.replaceChildren(...parts, `${text.slice(done)}\n`);
-    if (kind === "error" && parts.length) this.root.scrollTop = parts[1].offsetTop - 80;
+    const first = this.marks.querySelector(".callout")?.parentElement;
+    if (first) this.root.scrollTop = first.offsetTop - 80;
   }
 }

@@ -28,16 +28,19 @@ const UNITS = [
   [/^upfront$/, (value) => `${fixed(100 * value, 4)} pts`],
   [/_spreads?$/, (value) => `${fixed(1e4 * value, 2)} bp`],
   [/probabilit(y|ies)$|_rates?$|^yield|volatility$|^edf$/, (value) => `${fixed(100 * value, 3)}%`],
+  [/^(year_fraction|discount_factors?)$/, (value) => fixed(value, 6)],
   [/^times?$/, (value) => fixed(value, 2)],
   [/^(cs01|ir01|recovery01)/, (value) => fixed(value, 2)],
 ];
 
-export function figure(name, value) {
+// Beside large amounts a figure is money too, and gets their two decimals.
+export function figure(name, value, neighbours = []) {
   if (value === null || value === undefined) return "–";
   if (Array.isArray(value)) return value.map((item) => figure(name, item)).join("  ·  ");
   if (typeof value === "object") return value.detail ?? JSON.stringify(value);
   if (typeof value !== "number") return String(value);
-  return (UNITS.find(([pattern]) => pattern.test(name))?.[1] ?? plain)(value);
+  const isMoney = neighbours.some((other) => Math.abs(other) >= 1000 && !Number.isInteger(other));
+  return (UNITS.find(([pattern]) => pattern.test(name))?.[1] ?? (isMoney ? (money) => fixed(money, 2) : plain))(value);
 }
 
 const LINE_WIDTH = 60;

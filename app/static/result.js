@@ -28,7 +28,7 @@ const flat = (record) => Object.entries(record).flatMap(([name, value]) => (isOb
 function records(title, items) {
   const rows = items.map((item) => new Map(flat(item).filter(([, value]) => value !== null && !Array.isArray(value))));
   const names = [...new Set(rows.flatMap((row) => [...row.keys()]))];
-  return table(title, names.map(label), rows.map((row) => names.map((name) => figure(name, row.get(name)))));
+  return table(title, names.map(label), rows.map((row) => names.map((name) => figure(name, row.get(name), [...row.values()]))));
 }
 
 function* tablesOf(title, node, name = "") {
@@ -43,10 +43,10 @@ function* tablesOf(title, node, name = "") {
     return;
   }
   const figures = members.filter(([, value]) => isScalar(value));
-  if (figures.length) yield table(title || "Details", [], figures.map(([key, value]) => [label(key), figure(key, value)]));
+  if (figures.length) yield table(title || "Details", [], figures.map(([key, value]) => [label(key), figure(key, value, figures.map((pair) => pair[1]))]));
   const columns = members.filter(([key, value]) => isColumn(value) && key !== "cs01_by_quote");
   for (const alike of Map.groupBy(columns, ([, value]) => value.length).values()) {
-    const rows = alike[0][1].map((_, index) => alike.map(([key, values]) => figure(key, values[index])));
+    const rows = alike[0][1].map((_, index) => alike.map(([key, values]) => figure(key, values[index], values)));
     yield table(title || "By point", alike.map(([key]) => label(key)), rows);
   }
   for (const [key, value] of members) if (!isScalar(value) && !isColumn(value)) yield* tablesOf(label(key), value, key);
@@ -67,10 +67,12 @@ export function showErrors(root, errors) {
 }
 
 export function showReply(root, route, reply, request) {
-  const { warnings, calibrated, ...members } = reply;
+  const { warnings, calibrated, ...given } = reply;
+  // A book's own risk is a headline.
+  const members = route === "portfolios/price" ? { value: given.value, ...given.risk, ...given, risk: null } : given;
   const numeric = Object.keys(members).filter((name) => typeof members[name] === "number" && !/error/.test(name));
   const names = (HEADLINES[route] ?? HEADLINES[route.split("/")[0]] ?? numeric).filter((name) => members[name] !== null).slice(0, MOST_HEADLINES);
-  const tiles = names.map((name) => element("div", "figure", element("span", "", label(name)), element("b", "", figure(name, members[name]))));
+  const tiles = names.map((name) => element("div", "figure", element("span", "", label(name)), element("b", "", figure(name, members[name], /days|failed|paths/.test(name) ? [] : names.map((other) => members[other])))));
   const charts = chartsOf(route, reply, request);
   const plots = charts.map(() => element("div", "chart"));
   const rest = Object.fromEntries(Object.entries(members).filter(([name]) => !names.includes(name)));
@@ -80,7 +82,7 @@ export function showReply(root, route, reply, request) {
     ...remarks(warnings, "warning"),
     ...(tiles.length ? [element("div", "figures wide", ...tiles)] : []),
     ...charts.map((chart, i) => element("div", chart.wide || charts.length === 1 ? "card wide" : "card", element("h3", "", chart.title), plots[i])),
-    ...tablesOf("", rest),
+    ...[...tablesOf("", rest)].sort((a, b) => a.classList.contains("wide") - b.classList.contains("wide")),
     raw,
   ]);
   charts.forEach((chart, i) => draw(plots[i], chart));

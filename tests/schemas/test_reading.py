@@ -92,7 +92,7 @@ def test_a_fault_is_pointed_at_with_its_cause(pointer, value, words):
 
 def test_a_pointer_escapes_the_callers_keys():
     request = {"rates": {"type": "flat", "rate": 0}, "credits": {"a/b~": {"type": "weibull", "rate": 1, "shap": 1}}}
-    assert refusal("portfolios/price", request)["pointer"] == "/credits/a~1b~0/shape"
+    assert refusal("portfolios/price", request)["pointer"] == "/credits/a~1b~0/shap"
 
 
 @pytest.mark.parametrize(
