@@ -65,6 +65,9 @@ class Adjusted(Derived):
     def nudged(self, amount: float) -> Credit:
         return replace(self, outcome=self.outcome.nudged(amount))
 
+    def correlated(self, rates: Rates, correlation: float) -> Credit:
+        return replace(self, outcome=self.outcome.correlated(rates, correlation))
+
     def build(self, rates: Rates, move: Move = STILL) -> Credit:
         return replace(self, outcome=self.outcome.build(rates, move))
 

@@ -40,6 +40,8 @@ def replicate(payoffs: Floats, prices: Floats, target: Floats) -> Replication:
     sizes, size = np.abs(payoffs).max(axis=1), float(np.abs(target).max()) or 1.0
     sizes = np.where(sizes > 0, sizes, np.where(prices == 0, 1.0, np.abs(prices)))
     payoffs, prices, target = payoffs / sizes[:, None], prices / sizes, target / size
+    if np.abs(prices).max() > 1 / _TOLERANCE:
+        raise _out_of_scale()
     state_prices = _positive_state_prices(payoffs, prices)
 
     def hedge(units: Floats | None) -> Hedge | None:
@@ -48,9 +50,14 @@ def replicate(payoffs: Floats, prices: Floats, target: Floats) -> Replication:
     units, _, rank, _ = np.linalg.lstsq(payoffs.T, target, rcond=_TOLERANCE)
     unique = state_prices if rank == len(target) else None
     if np.abs(units @ payoffs - target).max() <= _TOLERANCE * max(1.0, np.abs(units).max()):
-        return Replication(True, hedge(units), hedge(units), unique)
+        exact = hedge(units.astype(np.float64))
+        return Replication(True, exact, exact, unique)
     below, above = (hedge(_best_bound(payoffs, prices, target, side)) for side in (-1, 1))
     return Replication(False, below, above, unique)
+
+
+def _out_of_scale() -> InputError:
+    return InputError("The payoffs and prices differ too much in size to be solved for.", code="not_computable")
 
 
 def _solve(costs: Floats, **constraints: Any) -> Any:
@@ -60,7 +67,7 @@ def _solve(costs: Floats, **constraints: Any) -> Any:
     options: Any = {"primal_feasibility_tolerance": _TOLERANCE, "dual_feasibility_tolerance": _TOLERANCE}
     result = linprog(costs, options=options, **constraints)
     if result.status not in (_SOLVED, _INFEASIBLE):
-        raise InputError("The payoffs and prices differ too much in size to be solved for.", code="not_computable")
+        raise _out_of_scale()
     return result.x
 
 

@@ -62,7 +62,7 @@ class Elliptical:
 
     def thresholds(self, latents: Floats) -> Floats:
         if self.degrees_of_freedom is None:
-            return -log_ndtr(-latents)
+            return np.asarray(-log_ndtr(-latents))
         tail = stdtr(self.degrees_of_freedom, -np.abs(latents))
         return np.where(latents < 0, -np.log1p(-tail), -np.log(tail))
 

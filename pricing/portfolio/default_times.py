@@ -17,6 +17,7 @@ from pricing.processes.factor import Factor
 
 _LEAST_STEPS = 32
 _MOST_NODES = 500
+_EARLY_STEPS = 3 * 0.75 ** np.arange(36)
 _CERTAIN_DEFAULT = 1e300
 _JUST_BEFORE = 1 - 1e-11
 _COMMON_STREAM, _JUMP_STREAM, _FIRST_OWN_STREAM = 1, 2, 3
@@ -31,7 +32,7 @@ def default_grid(credits: Sequence[Credit], points: Floats, steps_per_year: int)
     density = max(steps_per_year, _LEAST_STEPS / horizon)
     nodes = np.unique(np.concatenate([credit.nodes for credit in credits]))
     masses = np.concatenate([credit.mass_times for credit in credits])
-    early = 0.25 ** np.arange(1, 6) / density
+    early = _EARLY_STEPS / density if any(not (credit.steps or credit.factor) for credit in credits) else NO_TIMES
     events = np.concatenate(
         ([0.0], early, points, masses, masses * _JUST_BEFORE, nodes if len(nodes) <= _MOST_NODES else NO_TIMES)
     )

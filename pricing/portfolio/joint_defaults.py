@@ -91,6 +91,7 @@ class DefaultSimulation:
 
     def run(self, paths: int, seed: int, executor: Executor) -> JointDefaults:
         blocks = blocks_of(paths, seed, self._block_size)
+        total: JointDefaults
         for done, total in running_totals(self._run_block, blocks, executor, operator.add):
             estimate, error = total.means("mean_count").item(), total.standard_errors("mean_count").item()
             executor.report(Progress(done, len(blocks), estimate, error))
