@@ -58,11 +58,12 @@ class Elliptical:
         normals = self.correlations.mix(block.normals(generator, names))
         if (freedom := self.degrees_of_freedom) is None:
             return normals
-        return normals * np.tile(np.sqrt(freedom / generator.chisquare(freedom, block.size // 2)), 2)
+        scales: Floats = np.sqrt(freedom / generator.chisquare(freedom, block.size // 2))
+        return normals * np.tile(scales, 2)
 
     def thresholds(self, latents: Floats) -> Floats:
         if self.degrees_of_freedom is None:
-            return np.asarray(-log_ndtr(-latents))
+            return -log_ndtr(-latents)
         tail = stdtr(self.degrees_of_freedom, -np.abs(latents))
         return np.where(latents < 0, -np.log1p(-tail), -np.log(tail))
 
