@@ -49,7 +49,7 @@ class ExposureColumns(Output):
     """Likewise for our own default."""
 
 
-class AdjustmentReply(Reply):
+class Adjustments(Output):
     cva: float
     """The expected loss when the counterparty defaults first, in money."""
     dva: float
@@ -60,3 +60,7 @@ class AdjustmentReply(Reply):
     """The CVA, ignoring our own default."""
     unilateral_dva: float
     """The DVA, ignoring the counterparty's default."""
+
+
+class AdjustmentReply(Adjustments, Reply):
+    pass

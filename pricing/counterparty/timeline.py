@@ -1,0 +1,132 @@
+"""The steps of the integral over the default time, and where payments fall among them."""
+
+import math
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from pricing.arrays import Floats, Integers, ragged, sum_by
+
+SAME_TIME = 1e-12
+"""Times closer than this differ only by rounding."""
+
+_INSTANT = 1e-10
+_LEAST_STEPS, _LEAST_STEPS_OF_A_TRADE, _GROWTH = 48, 16, 1 / 8
+_SHORTEST_SCALE = 1e-3
+# Exposure starts as the square root of time, which the midpoint rule follows only on shrinking steps.
+_GRADING = np.array([1 / 8, 1 / 2])
+_FEW_DATES, _MOST_DATES = 64, 1000
+_LARGE_SHARE = 0.09
+
+
+class Flows(NamedTuple):
+    """Amounts at times, each belonging to a trade."""
+
+    owners: Integers
+    times: Floats
+    amounts: Floats
+
+    @classmethod
+    def joined(cls, *parts: "Flows") -> "Flows":
+        return cls(*map(np.concatenate, zip(*parts, strict=True)))
+
+    def last_times(self, count: int) -> Floats:
+        times = np.zeros(count)
+        np.maximum.at(times, self.owners, self.times)
+        return times
+
+
+class Placement(NamedTuple):
+    """The step that each of some times lies in, −1 for today, and the share of that step that has passed by then."""
+
+    steps: Integers
+    shares: Floats
+
+    def take(self, entries: Integers) -> "Placement":
+        return Placement(self.steps[entries], self.shares[entries])
+
+    def outstanding(self, steps: Integers | int) -> Floats:
+        """The share of those steps in which a payment at each time is still to come."""
+        return np.where(self.steps == steps, self.shares, self.steps > steps)
+
+
+@dataclass(frozen=True, eq=False)
+class Timeline:
+    """Step k runs from edges[k] to edges[k + 1], and is valued at times[k]. One of no length is a point in time."""
+
+    edges: Floats
+    times: Floats
+    resets: Floats
+    """When floating rates can be fixed."""
+
+    @classmethod
+    def between(cls, edges: Floats) -> "Timeline":
+        return cls(edges, (edges[:-1] + edges[1:]) / 2, edges)
+
+    def __len__(self) -> int:
+        return len(self.times)
+
+    def until(self, horizon: float) -> "Timeline":
+        return Timeline.between(self.edges[: self.edges.searchsorted(horizon - SAME_TIME) + 1])
+
+    def earlier(self, lag: float) -> "Timeline":
+        """The same steps that long before, but none before today. A last step, never valued, reaches the horizon."""
+        edges = np.append(np.maximum(self.edges - lag, 0), self.edges[-1])
+        return Timeline(edges, np.maximum(self.times - lag, 0), self.resets)
+
+    def place(self, times: Floats) -> Placement:
+        steps = self.edges.searchsorted(times - SAME_TIME) - 1
+        starts, ends = self.edges[steps], self.edges[steps + 1]
+        inside = (steps >= 0) & (times < ends - SAME_TIME)
+        return Placement(steps, np.where(inside, (times - starts) / np.where(inside, ends - starts, 1.0), 1.0))
+
+
+def spans(first: Integers, last: Integers) -> tuple[Integers, Integers]:
+    """Each entry, once for every step from its first to its last, and those steps."""
+    entries, place = ragged(np.maximum(last - first + 1, 0))
+    return entries, first[entries] + place
+
+
+def distinct(times: Floats) -> Floats:
+    ordered = np.sort(times)
+    return ordered[np.diff(ordered, prepend=-np.inf) > SAME_TIME]
+
+
+def dates_that_matter(jumps: Flows, steps: int, *, collateralised: bool) -> Floats:
+    """The payment dates that end a step: all, or if they are very many, those on which the most is paid.
+
+    Any other payment counts for the share of its step in which it is still due, which is right to first order.
+    """
+    dates, date = np.unique(np.round(jumps.times, 9), return_inverse=True)
+    if len(dates) <= (_MOST_DATES if collateralised else steps + _FEW_DATES):
+        return jumps.times
+    largest = np.zeros(jumps.owners.max() + 1)
+    np.maximum.at(largest, jumps.owners, jumps.amounts**2)
+    sizes = sum_by(date, jumps.amounts**2, len(dates))
+    least = 0.0 if collateralised else _LARGE_SHARE * largest.sum()
+    chosen = np.argsort(-np.round(sizes / (sizes.max() or 1.0), 9), kind="stable")[:_MOST_DATES]
+    return jumps.times[np.isin(date, chosen[sizes[chosen] >= least])]
+
+
+def lay_out(
+    horizons: Floats, steps_per_year: int, dates: Floats, *, scale: float, lag: float, points: Floats
+) -> Timeline:
+    """Regular steps, cut at the dates, and finer where they would be long beside `scale`, the shortest life.
+
+    Today, the `points` and the instant before each horizon are steps of their own.
+    """
+    horizon = float(horizons.max())
+    scale = max(scale, _SHORTEST_SCALE * horizon)
+    edges = np.arange(math.ceil(horizon * steps_per_year) + 1) / steps_per_year
+    while True:
+        edges = edges[: edges.searchsorted(horizon) + 1]
+        longest = np.minimum(np.maximum(_GROWTH * edges[:-1], scale / _LEAST_STEPS_OF_A_TRADE), horizon / _LEAST_STEPS)
+        if not (long := np.diff(edges) > longest + SAME_TIME).any():
+            break
+        edges = np.union1d(edges, (edges[:-1] + edges[1:])[long] / 2)
+    cuts = edges, edges[1] * _GRADING, dates, dates + lag, lag * np.append(_GRADING, 1), points, horizons - _INSTANT
+    edges = distinct(np.concatenate((*cuts, horizons)))
+    edges = edges[edges <= horizon + SAME_TIME]
+    doubled = np.union1d(0, edges.searchsorted(points - SAME_TIME))
+    return Timeline.between(np.sort(np.append(edges, edges[doubled])))
