@@ -21,9 +21,9 @@ from pricing.instruments.bond_quoting import Quoting
 from pricing.instruments.cds import clean_legs, plan_unit_legs
 from pricing.rates.curves import Rates
 
-_MOST_TRIALS = 150
-_USUAL_TRIALS = 30
-_ANALYTIC_SECONDS = 5e-4
+_MOST_TRIALS = 500
+_MOST_PDE_TRIALS = 30
+_ANALYTIC_SECONDS = 1.5e-3
 _TOLERANCE = 1e-11
 _BASIS_POINT = 1e-4
 _AT_BOUND = 1e-6
@@ -151,15 +151,17 @@ def fit_model(
         return model, [plan.run(executor) for plan in quotes.plans(model)]
 
     def misses(parameters: Floats) -> Floats:
-        executor.report(Progress(next(done), (_MOST_TRIALS + 1) * (len(start) + 1)))
+        executor.report(Progress(next(done), (trials + 1) * (len(start) + 1)))
         return quotes.misses(*priced(parameters)) / _BASIS_POINT
 
     done = itertools.count(1)
-    each = sum(plan.seconds for plan in quotes.plans(model_at(start))) + _ANALYTIC_SECONDS * len(quotes.given)
-    executor.reserve(each * _USUAL_TRIALS * (len(start) + 1))
+    # A volatility that starts at 0 has a formula, which the search may lose as soon as it moves.
+    plans = quotes.plans(model_at(np.minimum(start + _BASIS_POINT, bounds[1])))
+    trials = _MOST_PDE_TRIALS if any(plan.seconds for plan in plans) else _MOST_TRIALS
+    executor.reserve(sum(plan.seconds + _ANALYTIC_SECONDS for plan in plans) * trials / 3 * (len(start) + 1))
     if not np.isfinite(misses(start)).all():
         raise CalibrationError("The quotes cannot be priced at these starting values. Start from others.", "model")
-    options: dict[str, Any] = dict.fromkeys(("xtol", "ftol", "gtol"), _TOLERANCE) | {"max_nfev": _MOST_TRIALS}
+    options: dict[str, Any] = dict.fromkeys(("xtol", "ftol", "gtol"), _TOLERANCE) | {"max_nfev": trials}
     result = least_squares(misses, start, bounds=(bounds[0], bounds[1]), x_scale="jac", **options)
     sizes = np.maximum(np.abs(result.x), _LEAST_SIZE)
     at_bound = np.minimum(result.x - bounds[0], bounds[1] - result.x) < _AT_BOUND * sizes

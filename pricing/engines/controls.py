@@ -17,7 +17,8 @@ class Controls:
     """
 
     def __init__(self, model: Model, times: Floats) -> None:
-        means = [factor and factor.process.step_means(times) for factor in (model.rates.factor, model.credit.factor)]
+        factors = model.rates.factor, model.credit.factor
+        means = [factor.process.step_means(times) if factor else None for factor in factors]
         self._means = {place: mean for place, mean in enumerate(means) if mean is not None}
         self._weights = np.diff(times, prepend=0.0)[:, None] * times[:, None] ** _POWERS
 

@@ -60,7 +60,8 @@ class Pde(Engine):
 
     def _sizes(self, model: Model, horizon: float, factors: int, smooth: bool) -> tuple[int, float]:
         """The nodes of the finer grid, and the steps a year of the coarser. Two smooth factors need few of both."""
-        span = max(_log_span(factor, horizon) for factor in (model.rates.factor, model.credit.factor))
+        present = [factor for factor in (model.rates.factor, model.credit.factor) if factor]
+        span = max((_log_span(factor, horizon) for factor in present), default=0.0)
         usual = _SMOOTH_NODES if smooth else _DEFAULT_NODES[factors]
         nodes = self.nodes or max(usual, min(math.ceil(6 * span), _MOST_DEFAULT_NODES))
         if nodes < 2 * span:
@@ -68,7 +69,8 @@ class Pde(Engine):
                 f"Over this horizon a Gaussian factor moves prices so far that the PDE needs {4 * span:,.0f} nodes."
             )
             raise NotApplicableError(detail)
-        steps = self.steps_per_year or _DEFAULT_STEPS / (2 if smooth else 1)
+        pace = max(factor.process.mean_reversion for factor in present) if smooth else 1.0
+        steps = self.steps_per_year or _DEFAULT_STEPS * min(max(pace, 0.5), 1.0)
         return nodes, max(steps, _LEAST_STEPS / max(horizon, 1e-6)) / 2
 
     def _problems(self, model: Model, strands: list[Strand]) -> list["Problem"]:
@@ -125,9 +127,9 @@ class Problem:
         return grid.today(columns.values[: len(self.strands)])
 
 
-def _log_span(factor: Factor | None, horizon: float) -> float:
+def _log_span(factor: Factor, horizon: float) -> float:
     """By how much the logarithm of a bond's price changes across the likely states of a Gaussian factor."""
-    if factor is None or (noise := factor.gaussian) is None:
+    if (noise := factor.gaussian) is None:
         return 0.0
     deviation = noise.volatility * math.sqrt(duration(2 * noise.mean_reversion, horizon))
     return 10 * deviation * float(duration(noise.mean_reversion, horizon))

@@ -28,11 +28,11 @@ def duration_product_integral(a: float, b: float, t: FloatsLike) -> Floats:
     small = total < 2e-3
     first = exponential_tail(x, 2)
     second = first if a == b else exponential_tail(y, 2)
-    closed = (first + second - mean_decay(x) * mean_decay(y)) / (total + small)
-    if not small.any():
-        return t * t * t * closed
-    series = 1 / 3 - total / 8 + (2 * total**2 - x * y) / 60 - total * (total**2 - x * y) / 144
-    return t * t * t * np.where(small, series, closed)
+    closed: Floats = (first + second - mean_decay(x) * mean_decay(y)) / (total + small)
+    if small.any():
+        series = 1 / 3 - total / 8 + (2 * total**2 - x * y) / 60 - total * (total**2 - x * y) / 144
+        closed = np.where(small, series, closed)
+    return t * t * t * closed
 
 
 def integral_covariance(first: Gaussian, second: Gaussian, t: FloatsLike, later: FloatsLike) -> Floats:
