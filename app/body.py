@@ -22,7 +22,7 @@ _FAULT = re.compile(r"(?P<cause>.*) at line (?P<line>\d+) column (?P<column>\d+)
 _DUPLICATE = "Detected duplicate key "
 _HINTS = {
     b"\x1f\x8b": "It looks compressed. Send it uncompressed.",
-    b"'": "It begins with a single quote, which the shell was meant to remove. Send a file: curl -d @request.json.",
+    b"'": "The shell left its single quotes on it. Send a file instead: curl -d @request.json.",
     b"@": "It looks like the name of a file. Send the file's content.",
     b"--": "It looks like a form upload. Send the JSON itself as the body: curl -d @request.json.",
 }
@@ -70,7 +70,7 @@ def _not_json(text: bytes, message: str) -> ProblemError:
 
 
 def _locate(text: bytes, line: int, byte: int) -> tuple[str, str]:
-    """The place as an editor shows it, in characters where the parser counts bytes, and the text around it."""
+    """The place in characters, where the parser counts bytes, and the text around it."""
     start = 0
     for _ in range(line - 1):
         start = text.index(b"\n", start) + 1

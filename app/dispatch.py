@@ -70,7 +70,7 @@ class Dispatcher:
             raise ProblemError(503, "worker_lost", detail) from None
 
     async def _helpers(self) -> int:
-        """How many tasks can run at once elsewhere. One local worker would be no faster than the job's own."""
+        """How many tasks can run at once elsewhere. One local worker is no faster than the job's own."""
         local = self._settings.workers
         return await self.cluster.capacity() or (local if local > 1 else 0)
 
@@ -119,7 +119,7 @@ class Dispatcher:
 
 
 def _pass_back(worker: Worker, errands: set[asyncio.Task[TaskResult]], errand: asyncio.Task[TaskResult]) -> None:
-    """Gives a task's result to the job's worker, unless the job is over. A task that cannot run ends the job."""
+    """Gives a task's result to its job, unless that is over. A task that cannot run ends the job."""
     wanted = errand in errands
     errands.discard(errand)
     if errand.cancelled() or errand.exception() is not None:

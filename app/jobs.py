@@ -55,8 +55,8 @@ class MeteredExecutor(Executor):
         self.reserved += seconds
         if self.reserved > self._most_seconds:
             raise LimitError(
-                f"The work is estimated at {self.reserved:,.6g} seconds of one core, over this service's limit "
-                f"of {self._most_seconds:,g}. Ask for fewer paths, steps, trades or scenarios at a time."
+                f"The work is estimated at {self.reserved:,.1f} seconds of one core, over this service's "
+                f"limit of {self._most_seconds:,g}. Ask for fewer paths, steps, trades or scenarios."
             )
 
 

@@ -59,7 +59,7 @@ def _add_pricing_routes(app: FastAPI, settings: Settings, dispatcher: Dispatcher
     doorkeeper, intake = Doorkeeper(settings.api_keys), Intake(settings)
     for route in ROUTES:
         endpoint = PricingEndpoint(route, settings, doorkeeper, intake, dispatcher)
-        app.router.routes.append(Route(f"/v1/{route}", endpoint, methods=["POST"], name=route))
+        app.router.routes.append(Route(endpoint.path, endpoint, methods=["POST"], name=route))
 
 
 def _allow_origins(app: FastAPI, origins: list[str]) -> None:

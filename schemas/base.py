@@ -1,6 +1,7 @@
 """The roots of all request and reply objects."""
 
 import difflib
+import inspect
 from collections.abc import Callable, Iterable
 from typing import Any, ClassVar, Self
 
@@ -12,6 +13,8 @@ from pricing.errors import Notice, Path, PricingError
 
 # Pydantic puts a union's tag into the place of an error. The mark tells it from a caller's own key.
 TAG_MARK = "\N{INVISIBLE SEPARATOR}"
+# Marks a union in a JSON schema with its name, so that the OpenAPI document can state it once.
+UNION_KEY = "x-union"
 
 
 def refusal(code: str, detail: str) -> PydanticCustomError:
@@ -135,6 +138,7 @@ class Tagged(Input):
             return described
         mapping = {tag: member["$ref"] for tag, member in zip(cls.variants(), described["oneOf"], strict=True)}
         described["discriminator"] = {"propertyName": "type", "mapping": mapping}
+        described[UNION_KEY] = {"title": cls.__name__.removesuffix("Input"), "description": inspect.getdoc(cls)}
         return {"anyOf": [{"type": "number"}, described]} if cls.shorthand else described
 
 

@@ -21,7 +21,7 @@ from schemas.methods import EstimatedReply, accuracy
 from schemas.parties import Party
 from schemas.risk import Sensitivities
 from schemas.scope import Scope
-from schemas.single_name import TradeRequest, check_intensity
+from schemas.single_name import TradeRequest
 
 
 class BondCashFlow(Output):
@@ -110,7 +110,8 @@ class BondPriceRequest(TradeRequest[BondPriceReply]):
         bond = replace(bond, issuer=self._issuer(scope, bond, model))
         with scope.at("bond"):
             settled = self.bond.as_settled(scope, bond)
-        check_intensity(model, self.bond.recovery_scheme is RecoveryScheme.MARKET_VALUE, "bond", "recovery_scheme")
+        if self.bond.recovery_scheme is RecoveryScheme.MARKET_VALUE:
+            model.credit.check_intensity("bond", "recovery_scheme")
         estimate, risk = self.run_with_risk(scope, bond.plan(model, engine), bond, market)
         bought = estimate if settled is bond else run_plans([settled.plan(model, engine)], scope.executor)[0]
         quoting, held = Quoting(settled, model.rates), Quoting(bond, model.rates)

@@ -6,7 +6,7 @@ from schemas.claim_terms import LEG_NAMES, Claim, MarketValueRecovery, check_und
 from schemas.market import AssetInput
 from schemas.methods import EstimatedReply, accuracy
 from schemas.scope import Scope
-from schemas.single_name import ModelRequest, check_intensity
+from schemas.single_name import ModelRequest
 
 
 class ClaimLegs(Output):
@@ -62,8 +62,8 @@ class ClaimPriceRequest(ModelRequest[ClaimPriceReply]):
         model = self.build_market(scope, maturity, "claim", "maturity", asset=asset, credit=credit).model
         with scope.at("claim"):
             check_underlyings(claim, has_asset=asset is not None, has_firm=model.credit.firm is not None)
-        recovery = self.claim.recovery_at_default
-        check_intensity(model, isinstance(recovery, MarketValueRecovery), "claim", "recovery_at_default")
+        if isinstance(self.claim.recovery_at_default, MarketValueRecovery):
+            model.credit.check_intensity("claim", "recovery_at_default")
         if asset and not any(part.needs_asset for leg in claim.legs for part in leg):
             scope.warn_unused("the claim holds no call or put", "asset")
         value = price_claim(claim, model, self.engine(scope), scope.executor)

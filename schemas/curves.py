@@ -19,7 +19,7 @@ from schemas.credit.base import CreditInput
 from schemas.market import RatesRequest
 from schemas.scalars import Fraction, choice
 from schemas.scope import Scope
-from schemas.single_name import CreditRequest, check_intensity
+from schemas.single_name import CreditRequest
 from schemas.times import Moment, Point
 
 
@@ -147,7 +147,8 @@ class CreditCurveRequest(CdsStyle, CreditRequest[CreditCurveReply]):
     def _credit_spreads(self, scope: Scope, model: Model, times: Floats, recovery: float) -> list[float | None]:
         spreads, later = np.full(len(times), np.nan), times > 0
         if later.any():
-            check_intensity(model, self.recovery_scheme is RecoveryScheme.MARKET_VALUE, "recovery_scheme")
+            if self.recovery_scheme is RecoveryScheme.MARKET_VALUE:
+                model.credit.check_intensity("recovery_scheme")
             spreads[later] = credit_spreads(model, times[later], recovery, self.recovery_scheme, scope.executor)
         return nullable(spreads)
 

@@ -17,6 +17,7 @@ from schemas.times import Point, write_point
 
 _TRADING_DAYS = 252
 _SUSPICIOUS_EQUITY_VOLATILITY = 5
+_LEAST_DEVIATION = 1e-10  # Below it the distance to default is rounding error.
 _NO_FIT = "No asset value and volatility give these figures. A series of equity values must vary."
 
 
@@ -174,6 +175,7 @@ class FirmCalibrateRequest(FirmObservation, RatesRequest[FirmCalibrateReply]):
     ) -> dict[str, Floats]:
         units = debts * np.exp(-interest)
         assets, deviations, log_returns = _solve(firms, units, horizon)
+        deviations = np.where(deviations > _LEAST_DEVIATION, deviations, np.nan)
         drifts = np.array([self.drift if firm.drift is None else firm.drift for firm in firms], dtype=np.float64)
         risk_neutral = np.log(assets) / deviations - deviations / 2
         distances = risk_neutral + np.nan_to_num(drifts * horizon - interest) / deviations

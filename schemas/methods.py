@@ -41,7 +41,7 @@ class PdeMethod(Method):
     nodes: Annotated[int, integer(16, 10**9)] | None = None
     """Along each factor of the finer grid: by default 200, or 40 to 120 with two. A firm or an asset gets 3× that."""
     steps_per_year: StepsPerYear | None = None
-    """Time steps of the finer grid: by default 24, or from 12 for two slow factors. There are at least 48 in all."""
+    """Time steps of the finer grid: by default 24, or from 8 for two slow factors. There are at least 48 in all."""
 
     def engine(self, scope: Scope) -> Engine:
         return Pde(self.nodes, self.steps_per_year, scope.limits.pde_nodes)
@@ -55,8 +55,8 @@ class MonteCarloMethod(Method):
     """The number of paths. They come in pairs, so an odd number gets one more."""
     seed: Seed = MonteCarlo.seed
     """The same seed gives the same answer."""
-    steps_per_year: StepsPerYear = MonteCarlo.steps_per_year
-    """Time steps. There are at least 32 in all."""
+    steps_per_year: StepsPerYear | None = None
+    """Time steps: by default 24, or 12 for two slow Gaussian factors. There are at least 32 in all."""
 
     def engine(self, scope: Scope) -> Engine:
         scope.check_limit("paths", self.paths, "method", "paths")

@@ -2,22 +2,53 @@
 
 import importlib
 import pkgutil
-from collections.abc import Iterator
 from typing import Any
 
-import schemas
+from schemas import credit
+from schemas.bond_hedge import BondHedgeRequest
+from schemas.bonds import BondPriceRequest
+from schemas.cds import CdsConvertRequest, CdsPriceRequest
+from schemas.claims import ClaimPriceRequest
+from schemas.credit_options import BondOptionRequest, CdsOptionRequest
+from schemas.curves import CreditCurveRequest, RateCurveRequest
+from schemas.cva_exposure import CvaFromExposureRequest
+from schemas.cva_simulate import CvaBatchRequest, CvaSimulateRequest
+from schemas.defaults import DefaultSimulationRequest
+from schemas.firm_calibration import FirmCalibrateRequest
+from schemas.firms import FirmPriceRequest
+from schemas.markets import ReplicationRequest
+from schemas.model_fit import ModelFitRequest
+from schemas.portfolios import PortfolioPriceRequest
+from schemas.ratings import RatingMigrationRequest, RatingRevaluationRequest
+from schemas.ratings_estimate import RatingEstimateRequest
 from schemas.request import Request
 
-
-def _requests(parent: Any) -> Iterator[type[Request[Any]]]:
-    children: list[type[Request[Any]]] = parent.__subclasses__()
-    for child in children:
-        if "route" in vars(child):
-            yield child
-        yield from _requests(child)
-
-
-for _module in pkgutil.walk_packages(schemas.__path__, "schemas."):
+# A union holds the classes that are loaded when it is first used, so a new credit needs no registering.
+for _module in pkgutil.iter_modules(credit.__path__, "schemas.credit."):
     importlib.import_module(_module.name)
 
-ROUTES: dict[str, type[Request[Any]]] = dict(sorted({request.route: request for request in _requests(Request)}.items()))
+_REQUESTS: list[type[Request[Any]]] = [
+    ClaimPriceRequest,
+    CdsPriceRequest,
+    CdsConvertRequest,
+    RateCurveRequest,
+    CreditCurveRequest,
+    BondPriceRequest,
+    BondHedgeRequest,
+    PortfolioPriceRequest,
+    CvaSimulateRequest,
+    CvaFromExposureRequest,
+    CvaBatchRequest,
+    BondOptionRequest,
+    CdsOptionRequest,
+    ModelFitRequest,
+    DefaultSimulationRequest,
+    FirmPriceRequest,
+    FirmCalibrateRequest,
+    RatingMigrationRequest,
+    RatingEstimateRequest,
+    RatingRevaluationRequest,
+    ReplicationRequest,
+]
+
+ROUTES = {request.route: request for request in _REQUESTS}

@@ -6,7 +6,7 @@ from pricing.credit.credit import CreditSource
 from pricing.credit.model import Model
 from pricing.engines.choice import run_plans
 from pricing.engines.engine import Engine, Estimate, Plan
-from pricing.errors import InputError, Step
+from pricing.errors import Step
 from pricing.instruments.trades import Trades
 from pricing.portfolio.risk import Name, risk_seconds, single_name_risk
 from pricing.processes.asset import Asset
@@ -76,10 +76,3 @@ class TradeRequest(ModelRequest[ReplyType]):
         with scope.at("credit"):
             risk = single_name_risk(trade, name, market.model, scope.executor)
         return plan.run(scope.executor), sensitivities(risk)[0]
-
-
-def check_intensity(model: Model, recovers_market_value: bool, *path: Step) -> None:
-    if recovers_market_value and model.credit.firm:
-        raise InputError(
-            "Recovery of market value needs an intensity, and a firm has none.", *path, code="no_intensity"
-        )

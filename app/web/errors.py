@@ -21,11 +21,11 @@ async def reply_to_problem(_request: Request, error: ProblemError) -> Response:
 
 async def reply_to_http_error(request: Request, error: HTTPException) -> Response:
     path, headers = request.scope["path"], error.headers or {}
-    status = HTTPStatus(error.status_code)
+    status, allowed = HTTPStatus(error.status_code), headers.get("Allow", "GET")
     details = {
         HTTPStatus.NOT_FOUND: f"There is no route {quoted(path)}."
         + (suggestion(path, [f"/v1/{route}" for route in ROUTES]) or " /docs lists the routes."),
-        HTTPStatus.METHOD_NOT_ALLOWED: f"{quoted(path)} takes {headers.get('Allow', 'GET')}, not {request.method}.",
+        HTTPStatus.METHOD_NOT_ALLOWED: f"{quoted(path)} takes {allowed}, not {request.method}.",
     }
     problem = ProblemError(status.value, status.name.lower(), details.get(status, f"{status.description}."))
     response = await reply_to_problem(request, problem)

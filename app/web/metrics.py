@@ -1,4 +1,4 @@
-"""Prometheus metrics. Every request passes through the one server process, so its counts are the service's."""
+"""Prometheus metrics. Every request passes through the one server process, so its counts are complete."""
 
 from collections.abc import Callable
 from functools import cache

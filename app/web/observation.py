@@ -65,7 +65,7 @@ class Observation:
     def _record(self, scope: Scope, request_id: str, sent_status: int, seconds: float) -> None:
         status, trace = scope.get(_OUTCOME, (sent_status, None))
         # The route's own path, never the caller's: that could hold anything, and has no bound as a label.
-        route = getattr(scope.get("route"), "path", "other")
+        route = getattr(scope.get("route") or scope.get("endpoint"), "path", "other")
         self._metrics.count(route, status, seconds)
         facts = {"request_id": request_id, "method": scope["method"], "route": route, "status": status}
         if trace is None:

@@ -14,6 +14,7 @@ from app.problems import PROBLEM_JSON, Problem
 from app.web.access import KEY_HEADER
 from app.web.observation import REQUEST_ID_HEADER, VERSION_HEADER
 from app.web.replies import JSON, JSON_LINES, ProgressLine
+from schemas.base import UNION_KEY
 from schemas.request import Request
 from schemas.routes import ROUTES
 
@@ -75,7 +76,24 @@ def _schemas() -> tuple[dict[type, Document], Document]:
     models: list[tuple[type[BaseModel], JsonSchemaMode]] = [(request, "validation") for request in ROUTES.values()]
     models += [(output, "serialization") for output in outputs]
     references, definitions = models_json_schema(models, ref_template=_SCHEMAS)
-    return {model: reference for (model, _), reference in references.items()}, definitions["$defs"]
+    unions: Document = {}
+    schemas = {name: _tidied(schema, unions) | {"title": name} for name, schema in definitions["$defs"].items()}
+    return {model: reference for (model, _), reference in references.items()}, schemas | unions
+
+
+def _tidied(node: Any, unions: Document) -> Any:
+    """The schema with each union moved to `unions` under its name, and without the titles made up for members."""
+    if isinstance(node, list):
+        return [_tidied(item, unions) for item in node]
+    if not isinstance(node, dict):
+        return node
+    tidy = {key: _tidied(value, unions) for key, value in node.items() if key != "title" or not isinstance(value, str)}
+    if UNION_KEY in node:
+        name = node[UNION_KEY]["title"]
+        unions[name] = node[UNION_KEY] | {key: tidy.pop(key) for key in ("oneOf", "discriminator")}
+        del tidy[UNION_KEY]
+        tidy["$ref"] = _SCHEMAS.format(model=name)
+    return tidy
 
 
 def _operation(request: type[Request[Any]], references: dict[type, Document]) -> Document:
@@ -116,3 +134,9 @@ def _problem_reference(status: str) -> Document:
 
 def _headers(descriptions: dict[str, str]) -> Document:
     return {name: {"description": text, "schema": {"type": "string"}} for name, text in descriptions.items()}
+
+
+if __name__ == "__main__":
+    from app.main import create_app
+
+    print(json.dumps(create_app().openapi(), indent=1, ensure_ascii=False))

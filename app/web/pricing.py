@@ -26,6 +26,10 @@ class PricingEndpoint:
     intake: Intake
     dispatcher: Dispatcher
 
+    @property
+    def path(self) -> str:
+        return f"/v1/{self.route}"
+
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         headers = Headers(scope=scope)
         replier = Replier(headers, send)

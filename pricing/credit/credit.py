@@ -9,13 +9,15 @@ import numpy as np
 from pricing.arrays import NO_TIMES, Floats, FloatsLike
 from pricing.credit.model import Model
 from pricing.credit.step_model import StepModel
-from pricing.errors import InputError, Notice
+from pricing.errors import InputError, Notice, Step
 from pricing.numerics.steps import StepCurve
 from pricing.processes.asset import Asset
 from pricing.processes.correlations import UNCORRELATED, Correlations
 from pricing.processes.factor import Factor
 from pricing.processes.firm_value import FirmValue
 from pricing.rates.curves import Rates
+
+_JUST_BEFORE = 1e-8
 
 
 @dataclass(frozen=True)
@@ -122,6 +124,12 @@ class Credit(CreditSource):
         """Whether a survivor's later hazard rates are known today. Under a rating or a firm they are not."""
         return not (self.firm or self.has_defaulted or (self.factor and self.factor.process.is_random))
 
+    def check_intensity(self, *path: Step) -> None:
+        """Refuses recovery of market value where default does not come by surprise, at some rate."""
+        if self.firm or self.mass_times.size:
+            detail = "Recovery of market value needs an intensity, and a firm has none."
+            raise InputError(detail, *path, code="no_intensity")
+
     def survival_probability(self, times: Floats) -> Floats:
         return np.exp(-self.integral(times))
 
@@ -201,7 +209,8 @@ class Derived(Credit):
 
     @property
     def nodes(self) -> Floats:
-        return self.base.nodes
+        # An engine that steps through time then meets a point mass in a step of its own.
+        return np.concatenate((self.base.nodes, np.maximum(self.mass_times - _JUST_BEFORE, 0)))
 
     @property
     def mass_times(self) -> Floats:

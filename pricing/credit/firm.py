@@ -89,9 +89,6 @@ class Firm(Credit):
         detail = f"The firm can default only at {self.last_time:g} years, so what ends at {horizon:g} is free of risk."
         return [Notice("no_default_in_time", detail, ("debt_maturity",))]
 
-    def scaled(self, factor: float) -> Credit:
-        raise InputError("This needs an intensity to scale, and a firm has none.", code="no_intensity")
-
     def join(self, rates: Rates, asset: Asset | None = None, correlations: Correlations = UNCORRELATED) -> Model:
         firm = replace(self, rates=rates, correlation=correlations.between("rates", "credit"))
         return (_UnderRandomRates if rates.is_random else _FirmModel)(rates, firm, asset, correlations)

@@ -16,6 +16,11 @@ from pricing.processes.firm_value import NormalJumps
 _POISSON_DEVIATIONS = 9
 
 
+def _likely_counts(mean: float) -> Floats:
+    reach = _POISSON_DEVIATIONS * math.sqrt(mean)
+    return np.arange(max(math.floor(mean - reach), 0), mean + reach + 30 * (mean > 0) + 1, dtype=np.float64)
+
+
 def _log_between(low: Floats, high: Floats) -> Floats:
     """ln(Φ(high) − Φ(low)), from whichever tail keeps the digits."""
     upper, lower = np.where(low > 0, -low, high), np.where(low > 0, -high, low)
@@ -38,9 +43,7 @@ class Terminal:
         """With jumps it is Zhou's series, over all the counts that matter to the probability or to the mean."""
         jumps = jumps or NormalJumps(0.0, 0.0, 0.0)
         expected = jumps.intensity * maturity
-        low, high = sorted((expected, expected + jumps.compensator * maturity))
-        last = high + _POISSON_DEVIATIONS * math.sqrt(high) + 30 * (high > 0)
-        counts = np.arange(max(math.floor(low - _POISSON_DEVIATIONS * math.sqrt(low)), 0), last + 1)
+        counts = np.union1d(_likely_counts(expected), _likely_counts(expected + jumps.compensator * maturity))
         means = log_forward - variance / 2 - jumps.compensator * maturity + counts * jumps.mean
         log_weights = xlogy(counts, expected) - expected - gammaln(counts + 1)
         return cls(log_weights, np.ones(len(counts)), means, variance + counts * jumps.volatility**2)

@@ -17,9 +17,6 @@ from pricing.processes.correlations import UNCORRELATED, Correlations
 from pricing.processes.factor import Factor
 from pricing.rates.curves import Rates
 
-# An engine that steps through time then meets a point mass in a step of its own.
-_JUST_BEFORE = 1e-8
-
 
 @dataclass(frozen=True)
 class Adjusted(Derived):
@@ -106,8 +103,7 @@ class HazardMultiplier(Adjustment):
     multiplier: float
 
     def _adjust(self, credit: Credit, rates: Rates) -> Credit:
-        if credit.firm:
-            raise InputError("A firm has no intensity to multiply. Use a sharpe_shift.", code="no_intensity")
+        check_firm_has_curve(credit, rates)
         return credit.scaled(self.multiplier)
 
 
@@ -148,17 +144,8 @@ class _ShiftedQuantiles(Derived):
     is_firm: bool
 
     @property
-    def nodes(self) -> Floats:
-        return np.concatenate((self.base.nodes, np.maximum(self.mass_times - _JUST_BEFORE, 0)))
-
-    @property
     def has_known_hazard(self) -> bool:
         return not self.is_firm
-
-    def scaled(self, factor: float) -> Credit:
-        if self.is_firm:
-            raise InputError("This needs an intensity to scale, and a firm has none.", code="no_intensity")
-        return super().scaled(factor)
 
     def _quantiles(self, times: Floats) -> tuple[Floats, Floats, Floats]:
         """The base's cumulative hazard, Φ⁻¹(p) where that hazard is positive, and the shift."""

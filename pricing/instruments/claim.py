@@ -92,8 +92,8 @@ class Claims(Trades):
         model.check_horizon(float(self.maturities.max()))
         if model.credit.firm is None and any(part.needs_firm for leg in self.legs for part in leg):
             raise InputError("A claim on it pays a share of the firm's value, but it is not a structural credit.")
-        if model.credit.firm and any(0 < scale < 1 for part in self.recovery_at_default for scale, _ in part.strands()):
-            raise InputError("Recovery of market value needs an intensity, and a firm has none.", code="no_intensity")
+        if any(part.scales_intensity for part in self.recovery_at_default):
+            model.credit.check_intensity()
         still_due = replace(self, recovery_at_default=()) if model.credit.has_defaulted else self
         return plan_for(model, still_due.legs, len(self), engine)
 

@@ -5,7 +5,7 @@ from scipy.special import exprel, factorial
 
 from pricing.arrays import Floats, FloatsLike
 
-_SERIES_BELOW = 0.25
+_SERIES_BELOW = 0.04
 _INVERSE_FACTORIALS = 1 / factorial(np.arange(20))
 
 
@@ -30,10 +30,10 @@ def exponential_tail(x: FloatsLike, order: int) -> Floats:
     tail = mean_decay(safe)
     for term in range(1, order):
         tail = (_INVERSE_FACTORIALS[term] - tail) / safe
-    if not small.any():
+    if not np.count_nonzero(small):
         return tail
     minus, series = -x * small, np.zeros(x.shape)
-    for coefficient in _INVERSE_FACTORIALS[order : order + 12][::-1].tolist():
+    for coefficient in _INVERSE_FACTORIALS[order : order + 7][::-1].tolist():
         series *= minus
         series += coefficient
     return np.where(small, series, tail)

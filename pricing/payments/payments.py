@@ -69,6 +69,11 @@ class Payments(ABC):
     def needs_asset(self) -> bool:
         return False
 
+    @property
+    def scales_intensity(self) -> bool:
+        """Whether it needs the intensity at some multiple other than 0 or 1."""
+        return False
+
     @abstractmethod
     def prices(self, model: Model) -> Floats:
         """The price of each entry by formula. Raises `NotApplicableError` where the model has none."""

@@ -116,6 +116,10 @@ class Rescaled(Payments):
     def needs_asset(self) -> bool:
         return self.inner.needs_asset
 
+    @property
+    def scales_intensity(self) -> bool:
+        return bool(((self.scales != 0) & (self.scales != 1)).any())
+
     def prices(self, model: Model) -> Floats:
         prices = np.empty(len(self.times))
         for entries, scaled in model.scaled(self.scales):

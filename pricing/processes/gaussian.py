@@ -23,31 +23,32 @@ def duration_integral(a: float, t: FloatsLike) -> Floats:
 
 def duration_product_integral(a: float, b: float, t: FloatsLike) -> Floats:
     """∫₀ᵗ Bₐ(u)·B_b(u) du, in a form that holds as either mean reversion goes to zero."""
-    x, y = np.multiply(a, t), np.multiply(b, t)
+    x, y = a * t, b * t
     total = x + y
     small = total < 2e-3
     first = exponential_tail(x, 2)
     second = first if a == b else exponential_tail(y, 2)
-    closed: Floats = (first + second - mean_decay(x) * mean_decay(y)) / (total + small)
-    if small.any():
-        series = 1 / 3 - total / 8 + (2 * total**2 - x * y) / 60 - total * (total**2 - x * y) / 144
-        closed = np.where(small, series, closed)
+    closed: Floats = (first + second - (1 - x * first) * (1 - y * second)) / (total + small)
+    if np.count_nonzero(small):
+        terms = (a + b) / 8, (2 * (a + b) ** 2 - a * b) / 60, (a + b) * ((a + b) ** 2 - a * b) / 144
+        closed = np.where(small, 1 / 3 - t * (terms[0] - t * (terms[1] - t * terms[2])), closed)
     return t * t * t * closed
 
 
 def integral_covariance(first: Gaussian, second: Gaussian, t: FloatsLike, later: FloatsLike) -> Floats:
     """Cov(∫₀^later first, ∫₀ᵗ second) where one Brownian motion drives both, for t ≤ later."""
     a, b, gap = first.mean_reversion, second.mean_reversion, later - t
-    shared = np.exp(-a * gap) * duration_product_integral(a, b, t)
-    if np.any(gap):
-        shared = shared + duration(a, gap) * duration_integral(b, t)
+    shared = duration_product_integral(a, b, t)
+    if np.count_nonzero(gap):
+        shared = np.exp(-a * gap) * shared + duration(a, gap) * duration_integral(b, t)
     return first.volatility * second.volatility * shared
 
 
 def state_covariance(first: Gaussian, second: Gaussian, t: FloatsLike) -> Floats:
     """Cov(first at t, ∫₀ᵗ second) where one Brownian motion drives both."""
     a, b = first.mean_reversion, second.mean_reversion
-    return first.volatility * second.volatility * (duration_integral(b, t) - a * duration_product_integral(a, b, t))
+    shared = duration_integral(b, t) - a * duration_product_integral(a, b, t)
+    return first.volatility * second.volatility * shared
 
 
 def log_variance(volatility: float, rates: Gaussian, correlation: float, t: FloatsLike) -> Floats:

@@ -65,6 +65,7 @@ def test_one_firm_without_a_fit_does_not_spoil_the_others():
     [
         ({**FIRM, "short_term_debt": 10}, "/short_term_debt"),
         ({"firms": [FIRM, {"equity_value": 30, "debt": 100}]}, "/firms/1/equity_volatility"),
+        ({**FIRM, "equity_value": 1e-9, "debt": 1e14}, "/equity_value"),
         ({**FIRM, "firms": [FIRM]}, "/firms"),
         (
             {**FIRM, "edf_table": {"distances_to_default": [1, 2], "default_frequencies": [0.01, 0.02]}},

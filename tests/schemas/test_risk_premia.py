@@ -1,3 +1,5 @@
+import math
+
 import numpy as np
 import pytest
 from scipy.stats import norm
@@ -15,6 +17,7 @@ QUOTES = {
 }
 CDS = {"side": "buy", "notional": 1e6, "coupon": 0.01, "maturity": 5}
 CLAIM = {"maturity": 5, "promised_payoff": 1, "recovery_at_default": 0.4}
+MARKET_VALUE = {"type": "market_value", "fraction": 0.4}
 
 
 def multiplied(credit, multiplier=2):
@@ -120,8 +123,8 @@ def test_warnings_and_errors_point_into_the_wrapped_credit():
 @pytest.mark.parametrize(
     ("members", "code"),
     [
-        ({"credit": multiplied(MERTON)}, "no_intensity"),
-        ({"credit": multiplied(shifted(MERTON))}, "no_intensity"),
+        ({"credit": multiplied(MERTON), "claim": CLAIM | {"recovery_at_default": MARKET_VALUE}}, "no_intensity"),
+        ({"credit": multiplied(MERTON), "rates": RANDOM_RATES}, "not_a_curve"),
         ({"credit": shifted(process("cir", 0.01, 0.05))}, "not_a_curve"),
         ({"credit": shifted(MERTON), "rates": RANDOM_RATES}, "not_a_curve"),
         ({"credit": shifted(MERTON | {"debt_maturity": 3})}, "past_model_end"),
@@ -130,6 +133,14 @@ def test_warnings_and_errors_point_into_the_wrapped_credit():
 )
 def test_what_cannot_be_adjusted_rightly_is_refused(members, code):
     assert refusal("claims/price", {"rates": RATES, "claim": CLAIM} | members)["code"] == code
+
+
+@pytest.mark.parametrize("method", ["analytic", "pde"])
+def test_a_multiplier_raises_a_firms_survival_probability_to_that_power(method):
+    request = {"rates": RATES, "claim": CLAIM, "method": {"type": method}}
+    survival = answer("claims/price", request | {"credit": MERTON})["survival_probability"] ** 2
+    price = answer("claims/price", request | {"credit": multiplied(MERTON)})["price"]
+    assert price == pytest.approx(math.exp(-0.15) * (0.4 + 0.6 * survival), abs=1e-8)
 
 
 def test_endless_nesting_is_refused():

@@ -9,6 +9,7 @@ import numpy as np
 
 from pricing.errors import InputError
 from pricing.execution import Progress
+from schemas import ROUTES
 from schemas.base import Reply
 from schemas.request import Request
 
@@ -74,3 +75,6 @@ class ToyRequest(Request[ToyReply]):
             processes.add(process)
             scope.executor.report(Progress(done, self.blocks, total, float("nan") if done == 1 else 1 / done))
         return ToyReply(total=total, process=os.getpid(), task_processes=sorted(processes), echo=self.echo)
+
+
+ROUTES[ToyRequest.route] = ToyRequest

@@ -1,0 +1,180 @@
+"""The public face of `pricing`: a few functions from arrays to arrays, for a notebook.
+
+Times are years, and rates are decimals. Arguments that describe trades broadcast against each other.
+"""
+
+from collections.abc import Sequence
+from datetime import date
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from pricing.arrays import Dates, Floats, Integers
+from pricing.calibration.cds_quotes import CdsQuotes, QuoteKind, QuoteTable
+from pricing.credit.credit import HazardCurve
+from pricing.dates.cds_dates import CdsCalendar, StandardDates
+from pricing.dates.tenor import MAX_YEARS, Tenor, as_dates, years_between
+from pricing.errors import InputError, blaming
+from pricing.execution import INLINE
+from pricing.instruments.cds import Swaps, clean_legs, par_spreads
+from pricing.instruments.cds_schedules import StandardSchedules
+from pricing.instruments.claim import Claims
+from pricing.numerics.steps import StepCurve
+from pricing.payments.recovery import DefaultPayments, DeferredPayments
+from pricing.payments.survival import ContinuousPayments, SurvivalPayments
+from pricing.rates.curves import DiscountCurve
+
+_BELOW_ONE = 1 - 1e-12
+
+
+class ClaimValues(NamedTuple):
+    """The price of each claim, and its four legs."""
+
+    price: Floats
+    promised_payoff: Floats
+    dividends: Floats
+    recovery_at_maturity: Floats
+    recovery_at_default: Floats
+
+
+class CdsValues(NamedTuple):
+    """As in the reply of cds/price."""
+
+    value: Floats
+    upfront: Floats
+    par_spread: Floats
+
+
+def _within(values: ArrayLike, low: float, high: float, name: str) -> Floats:
+    array = np.asarray(values, dtype=np.float64)
+    if (outside := array[~((low <= array) & (array <= high))]).size:
+        raise InputError(f"{name} must be from {low:g} to {high:g}, got {outside[0]:g}.", name, code="out_of_range")
+    return array
+
+
+def _curve(pillars: ArrayLike, values: Floats, name: str) -> tuple[Floats, Floats]:
+    times, rows = np.atleast_1d(_within(pillars, 1e-9, MAX_YEARS, "pillars")), np.atleast_2d(values)
+    if times.ndim > 1 or not times.size or (np.diff(times) <= 0).any():
+        raise InputError("pillars must be a list of rising times.", "pillars", code="not_increasing")
+    if rows.shape[1:] != times.shape:
+        raise InputError(f"{name} needs one value for each pillar.", name, code="unequal_lengths")
+    return times, rows
+
+
+def _rows(credits: HazardCurve, names: ArrayLike) -> Integers:
+    rows = _within(names, 0, len(credits.hazards.rates) - 1, "names")
+    if (rows % 1).any():
+        raise InputError("names must be whole numbers.", "names")
+    return rows.astype(np.int64)
+
+
+def _standard_ends(dates: StandardDates, maturities: ArrayLike) -> Dates:
+    texts, place = np.unique(np.asarray(maturities).astype(str), return_inverse=True)
+    try:
+        with blaming("maturities"):
+            days = [
+                dates.maturity(tenor) if (tenor := Tenor.parse(text)) else date.fromisoformat(text) for text in texts
+            ]
+    except ValueError as error:
+        raise InputError(f"maturities must be tenors or ISO dates: {error}", "maturities") from None
+    _within(years_between(as_dates(dates.trade_date), as_dates(days)), 1e-9, MAX_YEARS, "maturities")
+    return as_dates(days)[place]
+
+
+def zero_curve(*, pillars: ArrayLike, zero_rates: ArrayLike) -> DiscountCurve:
+    """Rates to pass to the other functions, from continuously compounded zero rates."""
+    times, rates = _curve(pillars, _within(zero_rates, -2, 2, "zero_rates").ravel(), "zero_rates")
+    return DiscountCurve.from_zero_rates(times, rates[0])
+
+
+def hazard_curves(*, pillars: ArrayLike, hazard_rates: ArrayLike) -> HazardCurve:
+    """Credits to pass to the other functions, from hazard rates (names, pillars) that hold up to each pillar."""
+    return HazardCurve(StepCurve(*_curve(pillars, _within(hazard_rates, 0, 1e300, "hazard_rates"), "hazard_rates")))
+
+
+def bootstrap_hazard_curves(
+    *,
+    valuation_date: date,
+    rates: DiscountCurve,
+    maturities: Sequence[str | date],
+    par_spreads: ArrayLike,
+    recovery_rate: ArrayLike,
+    calendar: str = "weekends",
+) -> HazardCurve:
+    """Credits from the par spreads (names, maturities) of standard CDS. `recovery_rate` may be one a name."""
+    dates = StandardDates(valuation_date, CdsCalendar(calendar))
+    schedules = StandardSchedules(dates, _standard_ends(dates, np.asarray(maturities)))
+    _, spreads = _curve(np.sort(schedules.maturities), _within(par_spreads, 0, 10, "par_spreads"), "par_spreads")
+    recoveries = np.broadcast_to(_within(recovery_rate, 0, _BELOW_ONE, "recovery_rate"), len(spreads))
+    kinds = [QuoteKind.PAR_SPREAD] * len(schedules)
+    names = [CdsQuotes(schedules, recovery, kinds, row, row) for recovery, row in zip(recoveries, spreads, strict=True)]
+    fit = QuoteTable.of(names).fit(rates)
+    for name, error in fit.errors.items():
+        error.path = ("par_spreads", name, *error.path[1:])
+        raise error
+    return fit.curve
+
+
+def survival_probabilities(credits: HazardCurve, times: ArrayLike) -> Floats:
+    """(names, times)."""
+    every_name = np.arange(len(credits.hazards.rates))[:, None]
+    return np.exp(-credits.hazards.integral(_within(times, 0, MAX_YEARS, "times").ravel(), every_name))
+
+
+def price_claims(
+    *,
+    rates: DiscountCurve,
+    credits: HazardCurve,
+    maturity: ArrayLike,
+    promised_payoff: ArrayLike = 0.0,
+    dividend_rate: ArrayLike = 0.0,
+    recovery_at_maturity: ArrayLike = 0.0,
+    recovery_at_default: ArrayLike = 0.0,
+    names: ArrayLike = 0,
+) -> ClaimValues:
+    """Claims (X, A, X̃, Z, τ) of fixed amounts, with A paid continuously. `names` picks each one's row of `credits`."""
+    given = {"promised_payoff": promised_payoff, "dividend_rate": dividend_rate}
+    given |= {"recovery_at_maturity": recovery_at_maturity, "recovery_at_default": recovery_at_default}
+    amounts = [_within(amount, -1e18, 1e18, name) for name, amount in given.items()]
+    columns = np.broadcast_arrays(_rows(credits, names), _within(maturity, 1e-9, MAX_YEARS, "maturity"), *amounts)
+    rows, ends, payoff, dividends, deferred, recovery = (column.ravel() for column in columns)
+    owners, zeros = np.arange(len(ends)), np.zeros(len(ends))
+    claims = Claims(
+        ends,
+        (SurvivalPayments(owners, ends, payoff, ends),),
+        (ContinuousPayments(owners, ends, dividends),),
+        (DeferredPayments(owners, ends, deferred, zeros, zeros, ends),),
+        (DefaultPayments(owners, ends, recovery, zeros, zeros),),
+    )
+    legs = claims.plan(credits.join(rates).take(rows)).run(INLINE).values.reshape(4, *columns[0].shape)
+    return ClaimValues(legs.sum(axis=0), *legs)
+
+
+def price_cds(
+    *,
+    valuation_date: date,
+    rates: DiscountCurve,
+    credits: HazardCurve,
+    maturities: ArrayLike,
+    coupon: ArrayLike,
+    recovery_rate: ArrayLike,
+    notional: ArrayLike = 1.0,
+    names: ArrayLike = 0,
+    calendar: str = "weekends",
+) -> CdsValues:
+    """Standard CDS by the ISDA model. A negative notional sells protection."""
+    dates = StandardDates(valuation_date, CdsCalendar(calendar))
+    terms = _within(notional, -1e18, 1e18, "notional"), _within(coupon, 0, 2, "coupon")
+    recoveries = _within(recovery_rate, 0, 1, "recovery_rate")
+    columns = np.broadcast_arrays(_rows(credits, names), _standard_ends(dates, maturities), *terms, recoveries)
+    rows, ends, notionals, coupons, recoveries = (column.ravel() for column in columns)
+    swaps = Swaps(StandardSchedules(dates, ends), notionals, coupons, recoveries, np.full(len(ends), np.nan))
+    model = credits.join(rates).take(rows)
+    legs = np.array(swaps.schedules.legs(model))
+    protection, premium = clean_legs(swaps.schedules, model, legs)
+    upfronts, spreads = (
+        swaps.payouts * protection - coupons * premium,
+        par_spreads(swaps.schedules, model, legs, swaps.payouts),
+    )
+    return CdsValues(*np.reshape([(swaps.leg_weights * legs).sum(axis=0), upfronts, spreads], (3, *columns[0].shape)))

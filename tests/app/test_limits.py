@@ -1,0 +1,91 @@
+"""Each refusal, over a real socket, from a service whose memory is capped."""
+
+import json
+import shutil
+from contextlib import closing
+
+import httpx
+import pytest
+
+from app.examples import examples_of
+from benchmarks.server import serving
+
+pytestmark = pytest.mark.xdist_group("limits")
+
+MEMORY_CAP = ["prlimit", f"--as={2 * 2**30}"] if shutil.which("prlimit") else []
+CLAIM = json.loads(examples_of("claims/price")["two-factor-pde"])
+SWAPS = json.loads(examples_of("cva/simulate")["netted-swaps-with-a-proposal"])
+BOOK = json.loads(next(iter(examples_of("portfolios/price").values())))
+MEGABYTE = b" " * 2**20
+
+
+@pytest.fixture(scope="module")
+def capped():
+    with (
+        serving(workers=1, launcher=MEMORY_CAP) as server,
+        httpx.Client(base_url=server.url, timeout=60, trust_env=False) as client,
+    ):
+        yield server, client
+
+
+@pytest.mark.parametrize(
+    ("route", "make", "pointer"),
+    [
+        ("portfolios/price", lambda: BOOK | {"trades": BOOK["trades"][:1] * 200_001}, "/trades"),
+        ("portfolios/price", lambda: BOOK | {"scenarios": [{"name": "s"}] * 1001}, "/scenarios"),
+        (
+            "curves/rates",
+            lambda: {"rates": {"type": "zero_curve", "pillars": [1] * 2001, "zero_rates": [0] * 2001}, "points": [1]},
+            "/rates/pillars",
+        ),
+        (
+            "claims/price",
+            lambda: CLAIM | {"claim": {"maturity": 1, "dividends": {"payments": [{"at": 1, "amount": 1}] * 5001}}},
+            "/claim/dividends/payments",
+        ),
+        ("claims/price", lambda: CLAIM | {"method": {"type": "monte_carlo", "paths": 10**12}}, "/method/paths"),
+        ("claims/price", lambda: CLAIM | {"method": {"type": "pde", "nodes": 10**8}}, "/method/nodes"),
+        (
+            "claims/price",
+            lambda: CLAIM | {"method": {"type": "monte_carlo", "paths": 10**7, "steps_per_year": 3650}},
+            "",
+        ),
+        ("cva/simulate", lambda: SWAPS | {"paths": 10**12}, "/paths"),
+        ("cva/simulate", lambda: SWAPS | {"paths": 2 * 10**7, "steps_per_year": 365}, ""),
+    ],
+    ids=["trades", "scenarios", "pillars", "schedule", "paths", "nodes", "work", "cva paths", "cva work"],
+)
+def test_a_size_over_its_limit_is_refused_and_pointed_at(capped, route, make, pointer):
+    response = capped[1].post(f"/v1/{route}", json=make())
+    (error,) = response.json()["errors"]
+    assert (response.status_code, error["code"], error["pointer"]) == (422, "over_limit", pointer)
+
+
+@pytest.mark.parametrize(
+    ("make", "words"),
+    [
+        (lambda: b"[" * 10**6, "nested"),
+        (lambda: b'{"a":' * 40 + b"1" + b"}" * 40, "nested"),
+        (lambda: b"[" + b"0," * 12_000_000 + b"0]", "values"),
+    ],
+    ids=["very deep", "deep", "wide"],
+)
+def test_a_body_of_a_hostile_shape_is_refused(capped, make, words):
+    response = capped[1].post("/v1/claims/price", content=make())
+    assert (response.status_code, words in response.json()["detail"]) == (422, True)
+
+
+def test_a_body_declared_too_large_is_refused_unread(capped):
+    with closing(capped[0].connect(30)) as connection:
+        connection.request("POST", "/v1/claims/price", headers={"Content-Length": str(65 * 2**20)})
+        assert connection.getresponse().status == 413
+
+
+def test_a_chunked_body_is_refused_once_it_is_too_large(capped):
+    assert capped[1].post("/v1/claims/price", content=(MEGABYTE for _ in range(65))).status_code == 413
+    assert capped[1].post("/v1/claims/price", content=iter([MEGABYTE, json.dumps(CLAIM).encode()])).status_code == 200
+
+
+def test_limits_come_from_the_environment():
+    with serving(workers=1, max_trades=4) as server:
+        assert "limit of 4 " in httpx.post(f"{server.url}/v1/portfolios/price", json=BOOK, trust_env=False).text

@@ -1,0 +1,148 @@
+"""The workbench in real Chromium."""
+
+import json
+import shutil
+import subprocess
+
+import pytest
+from playwright.sync_api import expect, sync_playwright
+
+from app.examples import examples_of
+from benchmarks.server import wait_until
+from schemas.routes import ROUTES
+from tests.calls import answer
+
+CHROMIUM = next(filter(None, map(shutil.which, ["chromium", "chromium-browser", "google-chrome"])), None)
+QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]
+CONVERT = json.loads(next(iter(examples_of("cds/convert").values())))
+BOOK = "portfolios/price/book-with-risk-and-scenarios"
+CLAIM = "claims/price/all-five-parts"
+
+pytestmark = [
+    pytest.mark.skipif(not CHROMIUM, reason="Chromium is not on the PATH"),
+    pytest.mark.xdist_group("browser"),
+]
+
+
+@pytest.fixture(scope="module")
+def browser():
+    expect.set_options(timeout=30_000)
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=CHROMIUM, args=QUIET)
+
+
+@pytest.fixture
+def page(browser, service):
+    """It fails the test on a script error, a breach of the content security policy, or a request to anywhere else."""
+    faults = []
+    context = browser.new_context(base_url=service.url, permissions=["clipboard-read", "clipboard-write"])
+    page = context.new_page()
+    page.on("pageerror", faults.append)
+    page.on("console", lambda message: "Content Security Policy" in message.text and faults.append(message.text))
+    page.on("request", lambda request: request.url.startswith((service.url, "data:")) or faults.append(request.url))
+    yield page
+    context.close()
+    assert faults == []
+
+
+def open_at(page, example):
+    page.goto(f"/#{example}")
+    expect(page.locator("#status")).to_contain_text("Priced")
+
+
+def headline(page, name):
+    return page.locator(".figure").filter(has=page.get_by_text(name, exact=True)).locator("b")
+
+
+def edit(page, change):
+    page.fill("#json", change(page.input_value("#json")))
+    page.click("#run")
+
+
+def test_every_example_runs_and_fits_a_phone(page):
+    page.set_viewport_size({"width": 380, "height": 760})
+    open_at(page, "converter")
+    charts = {}
+    for route in ROUTES:
+        for name in examples_of(route):
+            with page.expect_response(f"**/v1/{route}"):
+                page.select_option("#example", f"{route}/{name}")
+            expect(page.locator("#status")).to_contain_text("Priced")
+            expect(page.locator(".remark")).to_have_count(0)
+            assert page.evaluate("document.documentElement.scrollWidth") <= 380, name
+            assert not any(word in page.inner_text("#result") for word in ("NaN", "undefined", "[object")), name
+            charts[name] = page.locator(".card:has(.main-svg) h3").all_inner_texts()
+    drawn = {title for titles in charts.values() for title in titles}
+    promised = {"The four legs", "Hazard rate (%)", "Spreads (bp)", "CS01 by name and tenor", "From gross to final CVA"}
+    assert drawn >= promised | {"Survival probability (%)", "Exposure", "Migration over 1 year (%)"}
+
+
+def test_the_converter_reads_pasted_rates_in_the_markets_units(page):
+    open_at(page, "converter")
+    quotes = {"1Y": 4.25, "10Y": 5.5}
+    rates = CONVERT["rates"] | {"quotes": [{"tenor": tenor, "rate": rate / 100} for tenor, rate in quotes.items()]}
+    rows = ["{t}\t{rate}", "{t}\t{rate}%\tswap", "{rate} {t}", "{t},{rate}", "{t};{comma}", "{t} {comma} %"]
+    for spread, row in enumerate(rows, 250):
+        lines = [row.format(t=tenor, rate=rate, comma=str(rate).replace(".", ",")) for tenor, rate in quotes.items()]
+        page.fill("[name=quotes]", "\r\n".join(["Tenor\tRate", *lines, ""]))
+        page.fill("[name=quote]", str(spread))
+        page.press("[name=quote]", "Enter")
+        reply = answer("cds/convert", CONVERT | {"rates": rates, "quoted_spread": spread / 1e4})
+        expect(headline(page, "Cash settlement")).to_have_text(f"{reply['cash_settlement']:,.2f}")
+
+
+def test_the_converter_shows_a_fault_at_its_field(page):
+    open_at(page, "converter")
+    faults = [
+        ("valuation_date", "03/04/2027", "ambiguous"),
+        ("notional", "10.000,5", "decimal point"),
+        ("quotes", "1Y 3\n\n12M 3", "Line 3"),
+        ("quotes", "1Y 3 4", "Line 1"),
+        ("quotes", "1Y 0.035", "per cent"),
+    ]
+    for field, text, words in faults:
+        good = page.input_value(f"[name={field}]")
+        page.fill(f"[name={field}]", text)
+        page.click("#run")
+        expect(page.locator(f"[name={field}][aria-invalid] + .fault")).to_contain_text(words)
+        page.fill(f"[name={field}]", good)
+
+
+def test_the_editor_marks_the_member_and_the_place_of_bad_json(page):
+    open_at(page, CLAIM)
+    edit(page, lambda text: text.replace("0.015, 0.03]", "0.015, -7]"))
+    expect(page.locator("mark.error")).to_contain_text("-7It must be at least 0")
+    edit(page, lambda text: text.replace("-7", "?"))
+    expect(page.locator("mark.error")).to_contain_text("?The body is not JSON")
+
+
+def test_a_callers_text_stays_text(page):
+    open_at(page, BOOK)
+    name = "<a href='/x'><b>B</b></a><img src=x>"
+    edit(page, lambda text: text.replace('"Bank"', json.dumps(name)))
+    expect(page.locator("td", has_text=name)).to_have_count(1)
+    expect(page.locator(".ytick", has_text=name)).to_have_count(1)
+    expect(page.locator("#result a, #result img")).to_have_count(0)
+
+
+def test_a_long_run_shows_progress_and_can_be_cancelled(page, client):
+    open_at(page, CLAIM)
+    edit(page, lambda text: json.dumps(json.loads(text) | {"method": {"type": "monte_carlo", "paths": 8_000_000}}))
+    expect(page.locator("#status")).to_contain_text("±")
+    page.click("#cancel")
+    expect(page.locator("#status")).to_have_text("Cancelled")
+    wait_until(lambda: "credit_pricer_running_requests 0.0" in client.get("/metrics").text, 10)
+
+
+def test_the_copied_curl_command_runs(page):
+    open_at(page, BOOK)
+    edit(page, lambda text: text.replace("CDS-1", "it's $HOME"))
+    page.click("#copy")
+    wait_until(lambda: page.evaluate("navigator.clipboard.readText()"))
+    done = subprocess.run(page.evaluate("navigator.clipboard.readText()"), shell=True, capture_output=True, check=True)
+    assert json.loads(done.stdout)["trades"][0]["id"] == "it's $HOME"
+
+
+def test_the_reference_page_needs_no_internet(page):
+    page.goto("/docs")
+    expect(page.locator(".opblock-post")).to_have_count(len(ROUTES))

@@ -1,0 +1,294 @@
+"""What must hold of any simulated CVA, and what the route refuses."""
+
+import pickle
+from dataclasses import dataclass, field
+
+import numpy as np
+import pytest
+
+from pricing.execution import Executor
+from schemas.routes import ROUTES
+from tests.calls import answer, refusal
+from tests.netting_sets import (
+    ASSETS,
+    HULL_WHITE,
+    NO_INTEREST,
+    cash_flows,
+    cds,
+    cir,
+    forward,
+    hazard,
+    option,
+    party,
+    request,
+    simulate,
+    swap,
+)
+
+CREDITS = {"REF": cir(0.02, 0.4, 0.03, 0.1)}
+MARKET = {"assets": ASSETS, "credits": CREDITS, "paths": 400}
+MIXED = [swap(), swap("other", side="receiver", maturity=3), forward(), option(quantity=-500), cds(maturity=2)]
+OWN = party(hazard(0.02), 0.3)
+MARGIN = {"counterparty_threshold": 50_000, "own_threshold": 20_000, "margin_period_days": 14}
+VASICEK = cir(0.01, 0.1, 0.01, 0.02) | {"type": "vasicek"}
+LOGNORMAL = {"type": "lognormal", "initial": 0.02, "mean_reversion": 0.3, "long_run_level": 0.03, "volatility": 0.5}
+
+
+def opposite(trade):
+    sides = {"payer": "receiver", "receiver": "payer", "buy": "sell"}
+    return trade | ({"side": sides[trade["side"]]} if "side" in trade else {"quantity": -trade["quantity"]})
+
+
+def test_swapping_the_parties_and_the_sides_swaps_cva_and_dva():
+    them, terms = party(hazard(0.05)), MARGIN | {"independent_amount": 5000, "segregated": True}
+    mirrored = terms | {"counterparty_threshold": 20_000, "own_threshold": 50_000, "independent_amount": -5000}
+    ours = simulate(*MIXED, **MARKET, counterparty=them, own=OWN, collateral=terms)
+    theirs = simulate(*map(opposite, MIXED), **MARKET, counterparty=OWN, own=them, collateral=mirrored)
+    for kind in ("", "unilateral_"):
+        assert (ours[f"{kind}cva"], ours[f"{kind}dva"]) == pytest.approx(
+            (theirs[f"{kind}dva"], theirs[f"{kind}cva"]), rel=1e-10
+        )
+
+
+def test_the_order_of_trades_changes_nothing():
+    first, second = (simulate(*trades, **MARKET, own=OWN) for trades in (MIXED, MIXED[::-1]))
+    assert first["breakdown"] == pytest.approx(second["breakdown"], rel=1e-10)
+    assert first["trades"] == [pytest.approx(trade, rel=1e-10) for trade in second["trades"][::-1]]
+
+
+def test_netting_and_collateral_lower_the_cva_and_the_breakdown_says_by_how_much():
+    terms = MARGIN | {"margin_period_days": 0}
+    gross, netted, covered = (
+        simulate(*MIXED, **MARKET, **more) for more in ({"netting": False}, {}, {"collateral": terms})
+    )
+    assert gross["cva"] > netted["cva"] > covered["cva"] > 0
+    steps = {
+        "gross": gross["cva"],
+        "netting": netted["cva"] - gross["cva"],
+        "collateral": covered["cva"] - netted["cva"],
+    }
+    assert covered["breakdown"] == pytest.approx(steps | {"wrong_way": 0, "own_default": 0}, rel=1e-10)
+
+
+def test_a_standalone_cva_is_that_of_the_trade_alone():
+    links = {"own": OWN, "counterparty": party(cir(0.03, 0.3, 0.03, 0.1)), "jumps_at_default": {"XYZ": 1.2}}
+    links |= {"correlations": [{"between": ["counterparty", "XYZ"], "value": 0.5}], "assets": ASSETS}
+    together, alone = simulate(forward(), option(quantity=-300), **links), simulate(forward(), **links)
+    assert together["trades"][0]["standalone_cva"] == pytest.approx(alone["cva"], rel=1e-10)
+
+
+@pytest.mark.parametrize("collateral", [None, MARGIN | {"counterparty_threshold": 0, "own_threshold": 0}])
+def test_an_allocated_cva_is_the_derivative_by_the_size_of_the_trade(collateral):
+    base, larger = (simulate(swap(notional=size), MIXED[1], collateral=collateral) for size in (1e7, 1e7 + 1))
+    assert base["trades"][0]["allocated_cva"] == pytest.approx((larger["cva"] - base["cva"]) * 1e7, rel=1e-4)
+
+
+def test_the_profile_gives_the_cva_back_through_from_exposure():
+    reply = simulate(swap(), forward(), assets=ASSETS, own=OWN, steps_per_year=None)
+    profile = reply["profile"]
+    exposure = {name: profile[name] for name in ("expected_exposure", "expected_negative_exposure")}
+    parties = {"counterparty": party(hazard(0.03)), "own": OWN}
+    back = answer(
+        "cva/from-exposure", {"rates": HULL_WHITE, **parties, "exposure": {"pillars": profile["times"], **exposure}}
+    )
+    assert (back["cva"], back["dva"]) == pytest.approx((reply["cva"], reply["dva"]), rel=1e-3)
+    assert back["profile"]["cva"] == pytest.approx(profile["cva"], abs=2e-3 * reply["cva"])
+
+
+@pytest.mark.parametrize("steps_per_year", [None, 4])
+@pytest.mark.parametrize(
+    "trades",
+    [
+        [swap(maturity=10)],
+        [swap(maturity=7.3, side="receiver", current_fixing=0.03)],
+        [swap(maturity=1, float_frequency=4), swap("small", maturity=15, notional=1e4)],
+    ],
+)
+def test_the_time_bias_is_under_three_in_a_thousand(trades, steps_per_year):
+    # Further points cut the steps and keep the Brownian paths, so little noise is left in the difference.
+    horizon = trades[0]["maturity"]
+    points = (horizon * np.linspace(0, 1, 302)[1:-1] ** 1.5).tolist()
+    coarse, fine = (
+        simulate(*trades, steps_per_year=steps_per_year, paths=10_000, profile_points=more) for more in ([], points)
+    )
+    assert coarse["cva"] == pytest.approx(fine["cva"], rel=3e-3)
+
+
+def test_a_large_set_whose_dates_are_off_the_grid_agrees_with_one_on_it():
+    maturities = np.random.default_rng(3).uniform(2, 4, 60).tolist()
+    trades = [
+        swap(str(i), maturity=end, side="payer" if i % 3 else "receiver", current_fixing=0.03)
+        for i, end in enumerate(maturities)
+    ]
+    dates = sorted(date for end in maturities for date in np.arange(end, 0, -0.5).tolist())
+    off, on = (simulate(*trades, paths=4000, profile_points=points) for points in ([], dates))
+    assert len(off["profile"]["times"]) < 100
+    assert off["cva"] == pytest.approx(on["cva"], rel=3e-3)
+    assert off["breakdown"]["gross"] == pytest.approx(on["breakdown"]["gross"], rel=3e-3)
+
+
+def test_the_incremental_cva_is_the_difference_of_two_sets_and_its_spread_pays_for_it():
+    proposed = swap("new", side="receiver", maturity=5, notional=4e6)
+    reply, before, after = (
+        simulate(swap(), proposed_trade=proposed, own=OWN),
+        simulate(swap(), own=OWN),
+        simulate(swap(), proposed, own=OWN),
+    )
+    added = reply["incremental"]
+    assert reply["cva"] == before["cva"]
+    assert (added["cva"], added["dva"]) == pytest.approx((after["cva"] - before["cva"], after["dva"] - before["dva"]))
+    assert added["value"] == pytest.approx(after["trades"][1]["value"])
+    annuity = 4e6 * np.exp(-(0.03 + 0.03 + 0.02) * np.arange(1, 6)).sum()
+    assert added["running_spread"] * annuity == pytest.approx(added["cva"])
+
+
+def test_a_proposal_may_outlast_the_set():
+    proposed = forward(maturity=7)
+    reply = simulate(swap(), proposed_trade=proposed, assets=ASSETS, collateral=MARGIN)
+    after = simulate(swap(), proposed, assets=ASSETS, collateral=MARGIN)
+    assert reply["profile"]["times"][-1] == 5
+    assert reply["cva"] + reply["incremental"]["cva"] == pytest.approx(after["cva"], rel=5e-3)
+    assert reply["incremental"]["running_spread"] is None
+
+
+def test_cs01_and_ir01_are_what_moving_the_request_gives():
+    def run(spreads, rate=0.03, **more):
+        quotes = [
+            {"maturity": tenor, "par_spread": spread} for tenor, spread in zip(("5Y", "2Y"), spreads, strict=True)
+        ]
+        counterparty = {"credit": {"type": "cds_quotes", "recovery_rate": 0.4, "quotes": quotes}}
+        rates = HULL_WHITE | {"curve": {"type": "flat", "rate": rate}}
+        return simulate(swap(), valuation_date="2026-10-15", counterparty=counterparty, rates=rates, own=OWN, **more)
+
+    base = run((0.02, 0.01), risk=True)
+    moved = [run(spreads) for spreads in ((0.0201, 0.01), (0.02, 0.0101))]
+    up, down = (run((0.02, 0.01), rate) for rate in (0.0301, 0.0299))
+    for figure, risk in (("cva", base["risk"]), ("bilateral_cva", base["bilateral_risk"])):
+        assert risk["cs01_by_quote"] == pytest.approx([one[figure] - base[figure] for one in moved], rel=5e-3)
+        assert risk["cs01"] == pytest.approx(sum(risk["cs01_by_quote"]))
+        assert risk["ir01"] == pytest.approx((up[figure] - down[figure]) / 2, rel=1e-5)
+
+
+def batch(*sets, **members):
+    market = {"rates": HULL_WHITE, "paths": 400, "steps_per_year": 4}
+    return market | {"netting_sets": [{"id": str(i), **terms} for i, terms in enumerate(sets)], **members}
+
+
+def test_each_set_of_a_batch_gets_the_figures_that_it_gets_alone():
+    shared, link = [{"between": ["rates", "XYZ"], "value": 0.4}], [{"between": ["counterparty", "XYZ"], "value": -0.5}]
+    factor = {"type": "common_factor", "factor": cir(0.01, 0.3, 0.01, 0.08), "loadings": {"REF": 1}}
+    first = {"counterparty": party(hazard(0.02)), "trades": [swap()]}
+    second = {"counterparty": party(cir(0.03, 0.3, 0.03, 0.1)), "trades": MIXED, "collateral": MARGIN}
+    sets = first, second | {"correlations": link, "factor_loading": 2}
+    reply = answer("cva/simulate-batch", batch(*sets, **MARKET, own=OWN, correlations=shared, dependence=factor))
+    loaded = factor | {"loadings": {"REF": 1, "counterparty": 2}}
+    alone = (
+        simulate(**first, **MARKET, own=OWN, correlations=shared, dependence=factor),
+        simulate(**second, **MARKET, own=OWN, correlations=shared + link, dependence=loaded),
+    )
+    for row, single in zip(reply["netting_sets"], alone, strict=True):
+        assert row | {"id": None, "warnings": None} == single | {"id": None, "warnings": None}
+    assert reply["cva"] == alone[0]["cva"] + alone[1]["cva"]
+
+
+def test_sets_with_different_dates_and_counterparties_share_their_paths():
+    link = [{"between": ["counterparty", "XYZ"], "value": 0.7}]
+    plain = {"counterparty": party(hazard(0.02)), "trades": [forward(strike=0)]}
+    other = {"counterparty": party(cir(0.03, 0.3, 0.03, 0.1)), "trades": [forward(strike=0, maturity=3.37)]}
+    document = batch(plain, other | {"correlations": link}, rates=NO_INTEREST, assets=ASSETS, profile_points=[1])
+    profiles = [row["profile"] for row in answer("cva/simulate-batch", document)["netting_sets"]]
+    first, second = (profile["potential_future_exposure"][profile["times"].index(1)] for profile in profiles)
+    assert first == pytest.approx(second, rel=1e-12)
+
+
+@dataclass
+class Scattered(Executor):
+    """Runs copies of the tasks, last first."""
+
+    progress: list = field(default_factory=list)
+
+    def map(self, task, items):
+        copies = [pickle.loads(pickle.dumps((task, item))) for item in items]
+        return reversed([run(item) for run, item in reversed(copies)])
+
+    def report(self, progress):
+        self.progress.append(progress)
+
+
+def test_the_reply_does_not_depend_on_who_runs_the_blocks():
+    read, executor = ROUTES["cva/simulate"].read(request(swap(), MIXED[1], paths=20_101)), Scattered()
+    reply = read.answer(executor=executor)
+    assert reply.model_dump_json() == read.answer().model_dump_json()
+    assert [(step.done, step.total) for step in executor.progress] == [(1, 3), (2, 3), (3, 3)]
+    assert executor.progress[-1].estimate == reply.cva
+
+
+def test_standard_errors_are_the_scatter_over_seeds():
+    replies = [simulate(forward(), rates=NO_INTEREST, assets=ASSETS, paths=200, seed=seed) for seed in range(40)]
+    stated = np.mean([reply["standard_errors"]["cva"] for reply in replies])
+    assert np.std([reply["cva"] for reply in replies], ddof=1) == pytest.approx(stated, rel=0.3)
+
+
+FIRM = {"type": "merton", "asset_value": 100, "asset_volatility": 0.2, "debt": 70, "debt_maturity": 5}
+
+
+@pytest.mark.parametrize(
+    ("document", "pointer", "code"),
+    [
+        (request(forward()), "/trades/0/asset", "unknown_name"),
+        (request(swap(), cds()), "/trades/1/reference", "unknown_name"),
+        (request(swap(), proposed_trade=forward()), "/proposed_trade/asset", "unknown_name"),
+        (request(swap(), proposed_trade=swap()), "/proposed_trade/id", "repeated"),
+        (request(swap(), swap("odd", maturity=4.2)), "/trades/1/current_fixing", "missing"),
+        (request(swap(maturity=-1)), "/trades/0/maturity", "in_the_past"),
+        (request(forward(maturity=0), assets=ASSETS), "/trades/0/maturity", "in_the_past"),
+        (request(cash_flows((1, 5), (-1, 5))), "/trades/0/payments/1/at", "in_the_past"),
+        (request(swap(fixed_day_count="30/360")), "/trades/0/fixed_day_count", "invalid"),
+        (request(swap(), collateral={"margin_period_days": 0}), "/collateral", "missing"),
+        (request(swap(), collateral=MARGIN, netting=False), "/collateral", "conflict"),
+        (request(swap(), jumps_at_default={"XYZ": 2}), "/jumps_at_default/XYZ", "unknown_name"),
+        (request(swap(), assets={"own": ASSETS["XYZ"]}), "/assets/own", "reserved_name"),
+        (request(swap(), assets=ASSETS, credits={"XYZ": hazard(0.01)}), "/assets/XYZ", "repeated"),
+        (request(swap(), counterparty=party(FIRM)), "/counterparty/credit/type", "not_supported"),
+        (request(swap(), own=party({"type": "defaulted"})), "/own/credit", "invalid"),
+        (request(cds(), credits={"REF": {"type": "defaulted"}}), "/credits/REF", "invalid"),
+        (request(cds(), credits={"REF": LOGNORMAL}), "/credits/REF/type", "not_supported"),
+        (request(option(), assets=ASSETS, rates=cir(0.03, 0.2, 0.03, 0.05)), "/trades/0/type", "not_supported"),
+        (
+            request(swap(), correlations=[{"between": ["rates", "own"], "value": 0.1}]),
+            "/correlations/0/between/1",
+            "unknown_name",
+        ),
+    ],
+)
+def test_refusals_point_at_the_fault(document, pointer, code):
+    error = refusal("cva/simulate", document)
+    assert (error.pointer, error.code) == (pointer, code)
+
+
+def test_a_set_cannot_make_the_correlations_of_a_batch_impossible():
+    links = [{"between": ["counterparty", name], "value": value} for name, value in (("XYZ", 0.6), ("rates", -0.6))]
+    terms = {"counterparty": party(VASICEK), "trades": [swap()], "correlations": links}
+    document = batch(terms, assets=ASSETS, correlations=[{"between": ["rates", "XYZ"], "value": 0.9}])
+    error = refusal("cva/simulate-batch", document)
+    assert (error.pointer, error.code) == ("/netting_sets/0/correlations", "impossible_correlations")
+
+
+@pytest.mark.parametrize(
+    ("members", "pointer", "code"),
+    [
+        ({"correlations": [{"between": ["rates", "counterparty"], "value": 0.5}]}, "/correlations/0", "unused"),
+        ({"counterparty": party(VASICEK)}, "/counterparty/credit", "negative_intensity"),
+        ({"rates": NO_INTEREST}, "/trades/0", "no_random_driver"),
+        ({"assets": ASSETS}, "/assets/XYZ", "unused"),
+        ({"profile_points": [1, 6]}, "/profile_points/1", "unused"),
+        (
+            {"collateral": MARGIN | {"minimum_transfer": 1}, "steps_per_year": None},
+            "/collateral/minimum_transfer",
+            "calls_follow_steps",
+        ),
+    ],
+)
+def test_warnings_point_at_their_cause(members, pointer, code):
+    warnings = simulate(swap(), paths=4, **members)["warnings"]
+    assert [(warning["pointer"], warning["code"]) for warning in warnings] == [(pointer, code)]
