@@ -12,7 +12,7 @@ from pricing.counterparty.market_paths import Snapshot
 from pricing.counterparty.timeline import Flows, Timeline
 from pricing.execution import Executor
 
-_CACHED_NUMBERS = 2**17
+_CACHED_NUMBERS = 2**16
 _MANY_TRADES = 32
 
 
@@ -57,11 +57,12 @@ class Values:
         """A few paths at a time, so that they stay in the processor's cache."""
         features = self.features.astype(kind, copy=False)
         weights = None if self.weights is None else self.weights.astype(kind, copy=False)
-        width = max(_CACHED_NUMBERS // max(len(self.trades), 1), 64)
+        width = max(_CACHED_NUMBERS // max(len(self.trades), 1), 256)
         for first in range(0, features.shape[1], width):
             paths = slice(first, first + width)
             part = features[:, paths].copy() if weights is None else weights @ features[:, paths]
-            yield paths, np.maximum(part, 0, out=part)
+            # NumPy compares with a row of zeros several times faster than with the number.
+            yield paths, np.maximum(part, np.zeros(part.shape[1], kind), out=part)
 
 
 Valuer = Callable[[Snapshot], Values]

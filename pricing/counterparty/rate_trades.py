@@ -19,6 +19,7 @@ from pricing.instruments.coupon_schedules import Coupons
 
 _STEPS_AT_ONCE = 16
 _TYPICAL_COUPON = 0.03
+_ROUNDING = 1e-9
 
 
 class Floating(NamedTuple):
@@ -91,19 +92,27 @@ class _Open(NamedTuple):
     """Coupons that are fixed but not paid, once for each step in which they are."""
 
     rows: Integers
+    coupons: Integers
+    values: Floats
+    """On the nodes, if the short rate had not moved since the fixing."""
+
+
+class _Moves(NamedTuple):
+    """What open coupons gain by the short rate's move d since a reset."""
+
+    rows: Integers
     owners: Integers
     resets: Floats
-    loadings: Floats
-    values: Floats
-    """On the nodes, if the short rate had not moved since the reset."""
+    terms: Floats
+    """The weights of d, d·T₁(x) and d²."""
 
 
 class _Tables:
     """Each trade's value in each step, as a series in the short rate's state x.
 
     A coupon fixed in the state x + d is worth exp(loading·d) times what it would be had it been fixed in x. Since d
-    is the move within one period, three terms do for that: in d, d·x and d². A coupon that starts inside a step
-    is fixed at the forward rate seen at that step's start, which has the same price.
+    is the move within one period, three terms do for that: in d, d·x and d². For a coupon that starts inside a
+    step, the state at the fixing is interpolated between the step's ends.
     """
 
     def __init__(self, trades: RateTrades, rates: Driver, timeline: Timeline) -> None:
@@ -113,9 +122,7 @@ class _Tables:
         self._pillars = Pillars.of(prices, len(trades), timeline)
         _, starts, ends, notionals = trades.floating
         self._starts, self._ends = timeline.place(starts), timeline.place(ends)
-        self._resets = timeline.resets[timeline.resets.searchsorted(starts + SAME_TIME, "right") - 1]
-        to_start, to_end = rates.integral_given(self._resets, np.array([[starts], [ends]]), np.array([[0.0], [1.0]]))
-        at_zero, at_one = to_end - to_start
+        at_zero, at_one = rates.integral_given(starts, ends, np.array([[0.0], [1.0]]))
         self._loadings, self._sizes = at_one - at_zero, notionals * np.exp(at_zero - rates.curve.integral(ends))
 
     def valuers(self, steps: Integers) -> Iterator[Valuer]:
@@ -125,17 +132,18 @@ class _Tables:
         prices = self._relative_prices(times, pillars.times, axis)
         running = self._open(steps, pillars, prices, axis)
         values = pillars.values(steps, prices)
-        values += _added(running.rows * count + running.owners, running.values, values.shape)
+        values += _added(
+            running.rows * count + self._trades.floating.owners[running.coupons], running.values, values.shape
+        )
         series = values @ axis.to_series
-        bounds = running.rows.searchsorted(np.arange(len(steps) + 1))
-        moves = _move_terms(running, axis)
+        moves = self._moves(running, times, axis)
         for row, step in enumerate(steps.tolist()):
             live = np.flatnonzero(self._trades.maturities > self._timeline.edges[step] + SAME_TIME)
             own = series[row, live]
             own = own[:, : max(terms_that_matter(own)[-1] + 1, min(axis.size, 2))]
-            coupons = slice(bounds[row], bounds[row + 1] if axis.size > 1 else bounds[row])
-            resets, reset = np.unique(running.resets[coupons], return_inverse=True)
-            moved = _added(running.owners[coupons] * len(resets) + reset, moves[coupons], (count, 3 * len(resets)))
+            mine = moves.rows == row
+            resets, reset = np.unique(moves.resets[mine], return_inverse=True)
+            moved = _added(moves.owners[mine] * len(resets) + reset, moves.terms[mine], (count, 3 * len(resets)))
             yield partial(_values, live, np.hstack((own, moved[live])), axis, resets.tolist())
 
     def _relative_prices(self, times: Floats, pillars: Floats, axis: Axis) -> Floats:
@@ -148,19 +156,23 @@ class _Tables:
     def _open(self, steps: Integers, pillars: Pillars, prices: Floats, axis: Axis) -> _Open:
         first = self._starts.steps + (self._starts.shares == 1)
         coupons, when = spans(np.maximum(first, steps[0]), np.minimum(self._ends.steps, steps[-1]))
-        order = np.argsort(when, kind="stable")
-        coupons, when = coupons[order], when[order]
         ends, rows, loadings = self._ends.take(coupons), when - steps[0], self._loadings[coupons]
         sizes = self._sizes[coupons] * (ends.outstanding(when) - self._starts.take(coupons).outstanding(when))
         values = sizes[:, None] * np.exp(loadings[:, None] * axis.nodes) * pillars.interpolated(prices, rows, ends)
-        return _Open(rows, self._trades.floating.owners[coupons], self._resets[coupons], loadings, values)
+        return _Open(rows, coupons, values)
 
-
-def _move_terms(running: _Open, axis: Axis) -> Floats:
-    """The weights of d, d·T₁(x) and d², for each open coupon."""
-    level = running.values[:, axis.size // 2] * running.loadings
-    slope = running.values @ axis.to_series[:, min(1, axis.size - 1)] * running.loadings
-    return np.column_stack((level, slope, level * running.loadings / 2))
+    def _moves(self, running: _Open, times: Floats, axis: Axis) -> _Moves:
+        rows, coupons, values = running
+        loadings, starts, resets = self._loadings[coupons], self._trades.floating.starts[coupons], self._timeline.resets
+        level, slope = values[:, axis.size // 2], values @ axis.to_series[:, min(1, axis.size - 1)]
+        terms = loadings[:, None] * np.column_stack((level, slope, level * loadings / 2))
+        last = resets.searchsorted(starts + SAME_TIME, "right") - 1
+        ends = np.array((resets[last], np.minimum(resets.take(last + 1, mode="clip"), times[rows])))
+        later = np.clip((starts - ends[0]) / np.maximum(ends[1] - ends[0], SAME_TIME), 0, 1)
+        shares = np.array((1 - later, later))
+        side, entry = np.nonzero((shares > _ROUNDING) & (ends < times[rows] - SAME_TIME) & (axis.size > 1))
+        owners = self._trades.floating.owners[coupons[entry]]
+        return _Moves(rows[entry], owners, ends[side, entry], shares[side, entry, None] * terms[entry])
 
 
 def _added(cells: Integers, rows: Floats, shape: tuple[int, ...]) -> Floats:
@@ -175,7 +187,7 @@ def _values(live: Integers, weights: Floats, axis: Axis, resets: list[float], ma
     terms = len(features) - 3 * len(resets)
     axis.fill(features[:terms], state)
     for reset, (move, tilted, squared) in zip(resets, features[terms:].reshape(-1, 3, market.paths), strict=True):
-        np.subtract(market.past_rates[reset] if reset <= market.time + SAME_TIME else state, state, out=move)
+        np.subtract(market.past_rates[reset], state, out=move)
         np.multiply(move, features[1], out=tilted)
         np.multiply(move, move, out=squared)
     return Values(live, weights, features)

@@ -12,7 +12,7 @@ from pricing.processes.asset import Asset
 from pricing.processes.correlations import Correlations
 from pricing.processes.factor import Factor
 from pricing.processes.process import Process
-from pricing.rates.curves import Rates
+from pricing.rates.curves import NO_DISCOUNTING, Rates
 
 
 @dataclass(frozen=True)
@@ -64,5 +64,5 @@ class MarketSource:
         source = self.parties[name]
         obligor = self._obligor(name, source, move)
         with blaming(*source.path):
-            survival = survival_curve(obligor.credit.join(self.rates), horizon, executor)
+            survival = survival_curve(obligor.credit.join(NO_DISCOUNTING), horizon, executor)
         return Defaulter(obligor, survival, source.loss_rate, any(name in pair[:2] for pair in self.correlations.pairs))

@@ -53,7 +53,9 @@ def test_swapping_the_parties_and_the_sides_swaps_cva_and_dva():
 def test_the_order_of_trades_changes_nothing():
     first, second = (simulate(*trades, **MARKET, own=OWN) for trades in (MIXED, MIXED[::-1]))
     assert first["breakdown"] == pytest.approx(second["breakdown"], rel=1e-10)
-    assert first["trades"] == [pytest.approx(trade, rel=1e-10) for trade in second["trades"][::-1]]
+    for one, other in zip(first["trades"], reversed(second["trades"]), strict=True):
+        assert one.pop("id") == other.pop("id")
+        assert one == pytest.approx(other, rel=1e-10)
 
 
 def test_netting_and_collateral_lower_the_cva_and_the_breakdown_says_by_how_much():
@@ -263,7 +265,7 @@ FIRM = {"type": "merton", "asset_value": 100, "asset_volatility": 0.2, "debt": 7
 )
 def test_refusals_point_at_the_fault(document, pointer, code):
     error = refusal("cva/simulate", document)
-    assert (error.pointer, error.code) == (pointer, code)
+    assert (error["pointer"], error["code"]) == (pointer, code)
 
 
 def test_a_set_cannot_make_the_correlations_of_a_batch_impossible():
@@ -271,7 +273,7 @@ def test_a_set_cannot_make_the_correlations_of_a_batch_impossible():
     terms = {"counterparty": party(VASICEK), "trades": [swap()], "correlations": links}
     document = batch(terms, assets=ASSETS, correlations=[{"between": ["rates", "XYZ"], "value": 0.9}])
     error = refusal("cva/simulate-batch", document)
-    assert (error.pointer, error.code) == ("/netting_sets/0/correlations", "impossible_correlations")
+    assert (error["pointer"], error["code"]) == ("/netting_sets/0/correlations", "impossible_correlations")
 
 
 @pytest.mark.parametrize(
