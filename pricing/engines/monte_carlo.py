@@ -26,20 +26,21 @@ from pricing.processes.correlations import matrix_root
 _BLOCK = 8192
 _MOST_SAMPLES_A_BLOCK = 2**22
 _LEAST_STEPS = 32
+_DEFAULT_STEPS = 24
 
 
 @dataclass(frozen=True)
 class MonteCarlo(Engine):
     paths: int = 50_000
     seed: int = DEFAULT_SEED
-    steps_per_year: int = 24
+    steps_per_year: int | None = None
 
     name: ClassVar[str] = "monte_carlo"
 
     def plan(self, model: Model, legs: Sequence[Leg], owners: int) -> Plan:
         strands = strands_of(model, legs)
         events = event_times(model, strands)
-        times = time_grid(events, max(self.steps_per_year, _LEAST_STEPS / max(events[-1], 1e-6)))
+        times = time_grid(events, max(self.steps_per_year or _usual_steps(model), _LEAST_STEPS / max(events[-1], 1e-6)))
         options = [
             (strand, exercise.quantity, exercise.underlying.replica(model))
             for strand in strands
@@ -60,6 +61,13 @@ class MonteCarlo(Engine):
             return estimate
 
         return Plan(seconds, run)
+
+
+def _usual_steps(model: Model) -> int:
+    """Steps a year. Two Gaussian factors take exact steps, so if they revert slowly half as many will do."""
+    noises = [factor.gaussian if factor else None for factor in (model.rates.factor, model.credit.factor)]
+    smooth = model.asset is None and all(noise and noise.mean_reversion <= 0.5 for noise in noises)
+    return _DEFAULT_STEPS // 2 if smooth else _DEFAULT_STEPS
 
 
 @dataclass(frozen=True, eq=False)

@@ -70,7 +70,7 @@ class Pde(Engine):
             )
             raise NotApplicableError(detail)
         pace = max(factor.process.mean_reversion for factor in present) if smooth else 1.0
-        steps = self.steps_per_year or _DEFAULT_STEPS * min(max(pace, 0.5), 1.0)
+        steps = self.steps_per_year or _DEFAULT_STEPS * min(max(pace, 1 / 3), 1.0)
         return nodes, max(steps, _LEAST_STEPS / max(horizon, 1e-6)) / 2
 
     def _problems(self, model: Model, strands: list[Strand]) -> list["Problem"]:
