@@ -1,6 +1,5 @@
 """All that is asked about one netting set, as simulations on the same paths, and their run over blocks."""
 
-import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import islice
@@ -12,7 +11,7 @@ from pricing.counterparty.market import COUNTERPARTY, Market
 from pricing.counterparty.position import Position
 from pricing.counterparty.simulation import Details, NettingSet, Outcome, Simulation
 from pricing.counterparty.sources import MarketSource
-from pricing.counterparty.timeline import Flows, Timeline, dates_that_matter, lay_out
+from pricing.counterparty.timeline import Flows, Timeline, cuts_for, lay_out
 from pricing.credit.credit import Move
 from pricing.engines.sampling import DEFAULT_SEED, Block, Tally, blocks_of
 from pricing.execution import Executor, Progress
@@ -122,13 +121,12 @@ def _asset_move(plain: Simulation, name: str) -> Change:
 def _timeline(trades: NettingSet, horizons: Floats, market: Market, settings: Settings) -> Timeline:
     parts = [(position.places, position.jumps(market)) for position in trades.positions]
     jumps = Flows.joined(*(flows._replace(owners=places[flows.owners]) for places, flows in parts))
-    regular = math.ceil(trades.horizon * settings.steps_per_year)
-    dates = dates_that_matter(jumps, regular, collateralised=trades.collateral is not None)
+    cuts = cuts_for(jumps, collateralised=trades.collateral is not None)
     hazard = sum(float(party.marginal.integral(horizons[-1:])[0]) for party in market.parties.values())
     shortest = min(float(position.maturities.min()) for position in trades.positions)
     scale = min(shortest, trades.horizon / max(hazard, 1.0))
     points = settings.points[settings.points < horizons[0]]
-    return lay_out(horizons, settings.steps_per_year, dates, scale=scale, lag=trades.margin_period, points=points)
+    return lay_out(horizons, settings.steps_per_year, cuts, scale=scale, lag=trades.margin_period, points=points)
 
 
 def _run(task: tuple[Simulation, Block]) -> Outcome:

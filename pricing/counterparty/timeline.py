@@ -16,7 +16,9 @@ _LEAST_STEPS, _LEAST_STEPS_OF_A_TRADE, _GROWTH = 48, 16, 1 / 8
 _SHORTEST_SCALE = 1e-3
 # Exposure starts as the square root of time, which the midpoint rule follows only on shrinking steps.
 _GRADING = np.array([1 / 8, 1 / 2])
-_FEW_DATES, _MOST_DATES = 64, 1000
+_FEW_DATES, _MOST_DATES = 128, 1000
+# Set against fine grids, for a bias of about 0.2% on swaps.
+_LIFE_FOR_YEARLY_STEPS, _MOST_STEPS_OF_A_LIFE = 21, 150
 _LARGE_SHARE = 0.09
 
 
@@ -93,25 +95,36 @@ def distinct(times: Floats) -> Floats:
     return ordered[np.diff(ordered, prepend=-np.inf) > SAME_TIME]
 
 
-def dates_that_matter(jumps: Flows, steps: int, *, collateralised: bool) -> Floats:
-    """The payment dates that end a step: all, or if they are very many, those on which the most is paid.
+class Cuts(NamedTuple):
+    """The payment dates that end a step, and the longest step that the other payments allow up to some time."""
 
-    Any other payment counts for the share of its step in which it is still due, which is right to first order.
+    dates: Floats
+    longest_step: float = math.inf
+    until: float = 0.0
+
+
+def cuts_for(jumps: Flows, *, collateralised: bool) -> Cuts:
+    """All dates, or if they are many, those on which the most is paid.
+
+    Any other payment counts for the share of its step in which it is still due. That keeps the value's mean but
+    loses a little of its spread: the more, the shorter the trades and the longer the steps.
     """
     dates, date = np.unique(np.round(jumps.times, 9), return_inverse=True)
-    if len(dates) <= (_MOST_DATES if collateralised else steps + _FEW_DATES):
-        return jumps.times
+    sizes = sum_by(date, jumps.amounts**2, len(dates))
+    if len(dates) <= _FEW_DATES or not sizes.any():
+        return Cuts(jumps.times)
+    life = 2 * float(np.average(dates, weights=sizes))
+    longest = max((life / _LIFE_FOR_YEARLY_STEPS) ** 2, life / _MOST_STEPS_OF_A_LIFE)
+    if len(dates) <= (_MOST_DATES if collateralised else _FEW_DATES + life / longest):
+        return Cuts(jumps.times)
     largest = np.zeros(jumps.owners.max() + 1)
     np.maximum.at(largest, jumps.owners, jumps.amounts**2)
-    sizes = sum_by(date, jumps.amounts**2, len(dates))
     least = 0.0 if collateralised else _LARGE_SHARE * largest.sum()
-    chosen = np.argsort(-np.round(sizes / (sizes.max() or 1.0), 9), kind="stable")[:_MOST_DATES]
-    return jumps.times[np.isin(date, chosen[sizes[chosen] >= least])]
+    chosen = np.argsort(-np.round(sizes / sizes.max(), 9), kind="stable")[:_MOST_DATES]
+    return Cuts(jumps.times[np.isin(date, chosen[sizes[chosen] >= least])], longest, 2 * life)
 
 
-def lay_out(
-    horizons: Floats, steps_per_year: int, dates: Floats, *, scale: float, lag: float, points: Floats
-) -> Timeline:
+def lay_out(horizons: Floats, steps_per_year: int, cuts: Cuts, *, scale: float, lag: float, points: Floats) -> Timeline:
     """Regular steps, cut at the dates, and finer where they would be long beside `scale`, the shortest life.
 
     Today, the `points` and the instant before each horizon are steps of their own.
@@ -122,11 +135,14 @@ def lay_out(
     while True:
         edges = edges[: edges.searchsorted(horizon) + 1]
         longest = np.minimum(np.maximum(_GROWTH * edges[:-1], scale / _LEAST_STEPS_OF_A_TRADE), horizon / _LEAST_STEPS)
+        longest = np.where(edges[:-1] < cuts.until, np.minimum(longest, cuts.longest_step), longest)
         if not (long := np.diff(edges) > longest + SAME_TIME).any():
             break
         edges = np.union1d(edges, (edges[:-1] + edges[1:])[long] / 2)
-    cuts = edges, edges[1] * _GRADING, dates, dates + lag, lag * np.append(_GRADING, 1), points, horizons - _INSTANT
-    edges = distinct(np.concatenate((*cuts, horizons)))
+    graded = edges[1] * _GRADING, lag * np.append(_GRADING, 1)
+    edges = distinct(
+        np.concatenate((edges, *graded, cuts.dates, cuts.dates + lag, points, horizons - _INSTANT, horizons))
+    )
     edges = edges[edges <= horizon + SAME_TIME]
     doubled = np.union1d(0, edges.searchsorted(points - SAME_TIME))
     return Timeline.between(np.sort(np.append(edges, edges[doubled])))

@@ -57,14 +57,14 @@ def survival_at(model: Model, times: Floats, executor: Executor = INLINE) -> Sur
     )
 
 
-def survival_curve(model: Model, horizon: float, executor: Executor = INLINE) -> Credit:
+def survival_curve(model: Model, horizon: float, executor: Executor = INLINE, count: int = _CURVE_PILLARS) -> Credit:
     """The model's credit, or if that has no formula, a fine curve through its computed survival probabilities."""
     model.check_horizon(horizon)
     with suppress(NotApplicableError):
         model.survival_probability(np.array([horizon]))
         return model.credit
     masses = model.credit.mass_times[model.credit.mass_times <= horizon]
-    pillars = np.union1d(np.linspace(0, horizon, _CURVE_PILLARS + 1)[1:], masses * (1 - 1e-6))
+    pillars = np.union1d(np.linspace(0, horizon, count + 1)[1:], masses * (1 - 1e-6))
     (estimate,) = run_plans([_plan_survival(model, pillars)], executor)
     return HazardCurve(StepCurve.through(pillars, -np.log(np.clip(estimate.totals, 1e-300, 1))))
 

@@ -124,7 +124,7 @@ def test_a_large_set_whose_dates_are_off_the_grid_agrees_with_one_on_it():
     ]
     dates = sorted(date for end in maturities for date in np.arange(end, 0, -0.5).tolist())
     off, on = (simulate(*trades, paths=4000, profile_points=points) for points in ([], dates))
-    assert len(off["profile"]["times"]) < 100
+    assert len(off["profile"]["times"]) < len(dates)
     assert off["cva"] == pytest.approx(on["cva"], rel=3e-3)
     assert off["breakdown"]["gross"] == pytest.approx(on["breakdown"]["gross"], rel=3e-3)
 
