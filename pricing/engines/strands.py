@@ -12,7 +12,8 @@ from pricing.payments.payments import Exercise, Leg, Lump, Payments, State
 
 _SAME_TIME = 1e-10
 _CALM_PACE = 3.0
-_OPENING_YEARS = 0.25
+_CROWDED_YEARS = 0.25
+_MOST_CROWDS = 4
 _MOST_OCTAVES = 16
 
 
@@ -58,26 +59,30 @@ def all_payments(strands: Sequence[Strand]) -> list[Payments]:
     return [part for strand in strands for part in strand.payments]
 
 
-def _opening_times(model: Model) -> Floats:
-    """Times that crowd towards today, if a high hazard rate or a fast reversion is over within a few steps."""
-    credit = model.credit
-    paces = [factor.process.mean_reversion for factor in (model.rates.factor, credit.factor) if factor]
-    if credit.factor:
-        process = credit.factor.process
-        soon = process.start + np.array([0.0, _OPENING_YEARS]) * process.drift(np.array(process.start))
-        paces.append(float((process.level(soon) + credit.factor.shift(np.array([1e-6]))).max()))
-    elif not credit.firm:
-        paces.append(float(credit.rate(np.array([1e-6]))[0]))
-    if (pace := max(paces, default=0.0)) < _CALM_PACE:
+def _crowded_times(model: Model) -> Floats:
+    """Extra times where a high hazard rate or a fast reversion sets in, which would be over within a few steps."""
+    credit, factor = model.credit, model.credit.factor
+    starts = np.unique(np.append(0.0, credit.nodes))
+    paces = np.zeros(len(starts)) if credit.firm else (factor.shift if factor else credit.rate)(starts + 1e-6)
+    today = [part.process.mean_reversion for part in (model.rates.factor, factor) if part]
+    if factor:
+        process = factor.process
+        soon = process.start + np.array([0.0, _CROWDED_YEARS]) * process.drift(np.array(process.start))
+        today.append(float(process.level(soon).max() + paces[0]))
+    paces = np.append(max([paces[0], *today]), paces[1:])
+    hurried = np.flatnonzero(paces >= _CALM_PACE)[:_MOST_CROWDS]
+    if not hurried.size:
         return NO_TIMES
-    octaves = int(min(np.log2(pace) + 2, _MOST_OCTAVES))
-    return _OPENING_YEARS * np.append(np.outer(0.5 ** np.arange(1, octaves + 1), [1, 1.25, 1.5, 1.75]), 1.0)
+    octaves = int(min(np.log2(paces[hurried].max()) + 2, _MOST_OCTAVES))
+    offsets = np.append(np.outer(0.5 ** np.arange(1, octaves + 1), [1, 1.25, 1.5, 1.75]), 1.0)
+    times: Floats = np.add.outer(starts[hurried], _CROWDED_YEARS * offsets)
+    return times.ravel()
 
 
 def event_times(model: Model, strands: Sequence[Strand], *others: Floats) -> Floats:
     """Today, every date of the payments, any others, and the model's nodes among them."""
     dates = np.concatenate([[0.0], *others, *(part.dates() for part in all_payments(strands))])
-    nodes = np.concatenate((model.nodes, _opening_times(model)))
+    nodes = np.concatenate((model.nodes, _crowded_times(model)))
     times = np.unique(np.concatenate((dates, nodes[nodes < dates.max()])))
     return times[np.concatenate((np.diff(times) > _SAME_TIME, [True]))]
 

@@ -103,6 +103,7 @@ EDGES = {
     "fast reversion": market(FLAT, VASICEK | {"mean_reversion": 100, "initial": 0.5}),
     "very high intensity": market(FLAT, CIR | {"initial": 1e4}),
     "very high hazard": market(VASICEK_RATES, {"type": "constant_hazard", "hazard_rate": 500}),
+    "very high hazard later": market(VASICEK_RATES, HAZARD_CURVE | {"hazard_rates": [0.02, 500, 1]}),
     "unbounded hazard": market(FLAT, {"type": "weibull", "rate": 0.1, "shape": 0.3}),
     "rising hazard": market(CIR_RATES, {"type": "weibull", "rate": 0.02, "shape": 3}),
     "linear hazard": market(ZERO_CURVE, HAZARD_CURVE | {"interpolation": "linear"}),
