@@ -4,20 +4,21 @@ import argparse
 
 from threadpoolctl import threadpool_limits
 
-from benchmarks import capacity, engines, peers
+from benchmarks import capacity, engines, isolation, peers, soak
+
+PARTS = {
+    "peers": lambda: peers.main(arguments.ore),
+    "engines": engines.main,
+    "capacity": capacity.main,
+    "isolation": isolation.main,
+    "soak": soak.main,
+}
 
 parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
-parser.add_argument("--only", choices=["peers", "engines", "capacity"], help="run one part")
-parser.add_argument(
-    "--ore", metavar="PYTHON", help="a Python that has open-source-risk-engine; without it ORE is not run"
-)
+parser.add_argument("--only", choices=PARTS, help="run one part; the soak runs only when it is named")
+parser.add_argument("--ore", metavar="PYTHON", help="a Python that has open-source-risk-engine, or ORE is not run")
 arguments = parser.parse_args()
 
 with threadpool_limits(1):
-    for name, run in {
-        "peers": lambda: peers.main(arguments.ore),
-        "engines": engines.main,
-        "capacity": capacity.main,
-    }.items():
-        if arguments.only in (None, name):
-            run()
+    for name in [arguments.only] if arguments.only else list(PARTS)[:-1]:
+        PARTS[name]()

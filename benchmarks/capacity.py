@@ -4,10 +4,9 @@ import json
 import threading
 import time
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import closing, suppress
+from contextlib import closing
 
 import numpy as np
-import psutil
 
 from benchmarks import workloads
 from benchmarks.server import post, serving
@@ -23,15 +22,12 @@ JOBS = {
 
 
 def peak_memory(server, route, request):
-    """The most that the service's processes hold together during a request, shared pages counted once."""
-    processes, peak = [psutil.Process(server.process.pid), *server.descendants()], 0
-    body = json.dumps(request).encode()
+    peak, body = 0, json.dumps(request).encode()
     with closing(server.connect()) as connection:
         call = threading.Thread(target=post, args=(connection, route, body))
         call.start()
         while call.is_alive():
-            with suppress(psutil.NoSuchProcess):
-                peak = max(peak, sum(getattr(m := p.memory_full_info(), "pss", m.rss) for p in processes))
+            peak = max(peak, server.memory())
             time.sleep(0.005)
     return peak
 

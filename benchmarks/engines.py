@@ -38,7 +38,7 @@ def main():
     with one_core():
         for name, model in MODELS.items():
             exact = price_claim(BOND, model).price
-            for engine, runs in ((None, 50), (Pde(), 6), (MonteCarlo(paths=16_384), 6)):
+            for engine, runs in ((None, 50), (Pde(), 6), (MonteCarlo(paths=40_000), 6)):
                 seconds, value = median_of(timed(price_claim, BOND, model, engine) for _ in range(runs))
                 gap, error = abs(value.price - exact), value.legs.standard_error or value.legs.error_estimate
                 require(gap <= 4 * (error or 0), f"{value.legs.method} is off by {gap:.2g} under {name}.")

@@ -42,6 +42,15 @@ class Server:
     def descendants(self) -> list[psutil.Process]:
         return psutil.Process(self.process.pid).children(recursive=True)
 
+    def memory(self) -> int:
+        """The bytes that all the service's processes hold now, with shared pages counted once."""
+        total = 0
+        for process in (psutil.Process(self.process.pid), *self.descendants()):
+            with suppress(psutil.NoSuchProcess):
+                usage = process.memory_full_info()
+                total += getattr(usage, "pss", usage.rss)
+        return total
+
     def logs(self) -> list[dict[str, Any]]:
         return [json.loads(line) for line in self.log_file.read_text().splitlines()]
 

@@ -1,8 +1,11 @@
 """A long list of like objects, validated and kept by column. On a book that is three times as fast as by object."""
 
 from collections.abc import Callable, Hashable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cache
+from itertools import chain
+from operator import itemgetter
 from typing import Annotated, Any, Generic, TypeVar, cast, get_args
 
 import numpy as np
@@ -92,18 +95,36 @@ def _column(kind: type[Input], member: str, values: list[Any]) -> list[Any]:
         return [default if value is None else next(given) for value in values]
     if not types <= _PLAIN or len(set(values[:256])) > 250:
         return validate(values)
-    distinct = list(set(values))
+    if len(distinct := list(set(values))) == 1:
+        return validate(distinct) * len(values)
     return list(map(dict(zip(distinct, validate(distinct), strict=True)).__getitem__, values))
 
 
-def _table(kind: type[Variant], objects: list[dict[str, Any]]) -> Table[Variant]:
-    required = {member for member, field in kind.model_fields.items() if field.is_required()}
-    members = required.union(*objects) - {"type"}
-    return Table(
-        kind,
-        len(objects),
-        {member: _column(kind, member, [item.get(member) for item in objects]) for member in members},
-    )
+def _raw_columns(objects: list[dict[str, Any]]) -> dict[str, list[Any]]:
+    members = list(objects[0])
+    # Objects mostly have the same members, and one pass over them is far quicker than one for each member.
+    with suppress(KeyError):
+        if len(members) > 1 and sum(map(len, objects)) == len(members) * len(objects):
+            values = list(chain.from_iterable(map(itemgetter(*members), objects)))
+            return {member: values[place :: len(members)] for place, member in enumerate(members)}
+    return {member: [item.get(member) for item in objects] for member in set().union(*objects)}
+
+
+def _table(kind: type[Variant], raw: dict[str, list[Any]], places: Integers) -> Table[Variant]:
+    """The objects at those places, which are of that kind. Raises if anything is wrong with them."""
+    missing = {member: [None] for member, field in kind.model_fields.items() if field.is_required()}
+    columns = {member: _column(kind, member, values) for member, values in (missing | raw).items() if member != "type"}
+    return Table(kind, len(places), columns)
+
+
+def _tables(variants: dict[str, type[Variant]], objects: list[dict[str, Any]]) -> list[tuple[Table[Variant], Integers]]:
+    raw = _raw_columns(objects)
+    groups = places_by_key(raw["type"])
+    raws = [raw] if len(groups) == 1 else [_raw_columns([objects[i] for i in places.tolist()]) for places in groups]
+    return [
+        (_table(variants[own["type"][0].strip().lower()], own, places), places)
+        for own, places in zip(raws, groups, strict=True)
+    ]
 
 
 class Ledger(Generic[Variant]):
@@ -134,17 +155,10 @@ class Ledger(Generic[Variant]):
         variants, by_object = union.variants(), core_schema.list_schema(handler.generate_schema(union), min_length=1)
 
         def read(items: Any, one_by_one: Callable[[Any], list[Any]]) -> Ledger[Any]:
-            try:
+            # If anything is wrong with the list, validating each object says what and where.
+            with suppress(ValueError, LookupError, TypeError, AttributeError):
                 if type(items) is list and set(map(type, items)) == {dict}:
-                    groups = [
-                        (places, [items[i] for i in places.tolist()])
-                        for places in places_by_key([item["type"] for item in items])
-                    ]
-                    return cls(
-                        [(_table(variants[own[0]["type"].strip().lower()], own), places) for places, own in groups]
-                    )
-            except (ValueError, LookupError, TypeError, AttributeError):
-                pass  # Something is wrong with it, and validating each object says what and where.
+                    return cls(_tables(variants, items))
             rows = one_by_one(items)
             return cls(
                 [(Table.of([rows[i] for i in places]), places) for places in places_by_key(list(map(type, rows)))]

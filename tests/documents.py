@@ -6,7 +6,9 @@ import json
 from app.examples import examples_of
 from schemas.routes import ROUTES
 
-EXAMPLES = {f"{route}/{name}": (route, json.loads(text)) for route in ROUTES for name, text in examples_of(route).items()}
+EXAMPLES = {
+    f"{route}/{name}": (route, json.loads(text)) for route in ROUTES for name, text in examples_of(route).items()
+}
 
 
 def leaves(node, path=()):

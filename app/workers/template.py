@@ -13,6 +13,8 @@ ONE_THREAD = dict.fromkeys(
     ["OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"], "1"
 )
 _EXIT_SECONDS = 0.5
+# Or glibc gives each large array back to the system, and the next one pays for its pages again.
+_KEEP_FREED_MEMORY = {"MALLOC_MMAP_THRESHOLD_": str(16 * 2**20), "MALLOC_TRIM_THRESHOLD_": str(64 * 2**20)}
 
 
 class Template:
@@ -30,7 +32,7 @@ class Template:
                 self._process = subprocess.Popen(
                     [sys.executable, "-P", "-m", "app.workers.process"],
                     stdin=theirs.fileno(),
-                    env=os.environ | ONE_THREAD,
+                    env=_KEEP_FREED_MEMORY | dict(os.environ) | ONE_THREAD,
                     process_group=0,
                 )
         return self._control

@@ -7,10 +7,11 @@ from scipy.linalg.lapack import dtrtrs
 
 from pricing.arrays import Booleans, Floats, Integers
 from pricing.calibration.ladder import Ladder
+from pricing.numerics.decay import mean_decay
 
 HIGHEST_HAZARD = 1e7
 _NEWTON_STEPS = 12
-_SETTLED = 1e-9
+_SETTLED = 1e-12
 _MISS = 1e-13
 
 
@@ -66,22 +67,29 @@ def bootstrap(ladder: Ladder, targets: Targets) -> Solution:
     return solution
 
 
+def _guess(ladder: Ladder, targets: Targets) -> Floats:
+    """The credit triangle, made forward: a quote's flat hazard rate is the steps' mean, weighted by their annuities."""
+    pillars, flat = ladder.schedules.maturities, targets.coupons * ladder.premium_a_year / targets.losses
+    annuities = pillars * mean_decay(flat * pillars + ladder.interest_to_maturities)
+    protection = flat * annuities + targets.upfronts / targets.losses
+    protection[:, 1:] -= protection[:, :-1].copy()
+    annuities[:, 1:] -= annuities[:, :-1].copy()
+    return np.maximum(protection / np.maximum(annuities, 1e-3), 0.0)
+
+
 def _newton(ladder: Ladder, targets: Targets) -> tuple[Floats, Booleans]:
-    # The credit triangle, made forward: spread × maturity / loss is roughly the cumulative hazard.
-    pillars = ladder.schedules.maturities
-    cumulative = (targets.coupons * pillars + targets.upfronts) / targets.losses
-    cumulative[:, 1:] -= cumulative[:, :-1].copy()
-    hazard_rates = np.maximum(cumulative / ladder.exposures[:, -1], 0.0)
+    hazard_rates, size = _guess(ladder, targets), np.zeros(len(targets.losses))
     with np.errstate(all="ignore"):
         for _ in range(_NEWTON_STEPS):
             rungs = ladder.at(hazard_rates)
             misses = rungs.upfronts(targets.losses, targets.coupons) - targets.upfronts
             step = solve_lower(rungs.rough_jacobian(targets.losses, targets.coupons), misses)
-            hazard_rates = hazard_rates - step
-            # The error left is a thousandth of the last step. A name that has gone to NaN is not waited for.
-            if not (np.abs(step) > _SETTLED).any():
+            hazard_rates, before, size = hazard_rates - step, size, np.abs(step).max(axis=1)
+            # The steps shrink at least as fast as they just have, so the error left is under size²/before.
+            excess = size * size - _SETTLED * (before + _SETTLED)
+            if not (excess > 0).any():  # A name that has gone to NaN is not waited for.
                 break
-    return hazard_rates, np.all((np.abs(step) <= _SETTLED) & (hazard_rates >= 0), axis=1)
+    return hazard_rates, (excess <= 0) & (hazard_rates.min(axis=1) >= 0)
 
 
 def _bracketed(ladder: Ladder, targets: Targets) -> Solution:

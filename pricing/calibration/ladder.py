@@ -80,6 +80,8 @@ class Ladder:
         # Where a forward rate is not flat over a piece, Simpson's rule restores the mean discount factor.
         discount = np.exp(-at_times[:-1] - 2 / 3 * (at_middles - at_times[:-1] - self.interest / 2))
 
+        self.interest_to_maturities = at_times[times.searchsorted(pillars - 1e-12)]
+        self.premium_a_year = float(accrual.slopes[0]) or 1.0
         count = len(pillars)
         weights = np.zeros((3, len(starts), 2 * count))
         self._spread_over_pieces(weights[:2, :, :count], schedules.protection, discount)

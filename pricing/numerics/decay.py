@@ -16,10 +16,14 @@ def mean_decay(x: FloatsLike) -> Floats:
 
 def decay_moments(x: Floats) -> tuple[Floats, Floats]:
     """∫₀¹ exp(−xu) du and ∫₀¹ u·exp(−xu) du: the E₁ and E₂ of the ISDA model."""
-    safe = x + 1e-100  # Moves only an exact zero.
-    first = np.expm1(-safe) / -safe
+    negated = -1e-100 - x  # Moves only an exact zero.
+    first = np.expm1(negated) / negated
     # exp(−x) is 1 − x·E₁, which saves a second exponential.
-    return first, np.where(np.abs(x) < 2e-4, 0.5 - x * (1 / 3 - x / 8), first - (1 - first) / safe)
+    second = np.asarray(first + (1 - first) / negated)
+    if (small := np.abs(x) < 2e-4).any():
+        near = np.asarray(x)[small]
+        second[small] = 0.5 - near * (1 / 3 - near / 8)
+    return first, second
 
 
 def exponential_tail(x: FloatsLike, order: int) -> Floats:

@@ -1,5 +1,6 @@
 """A credit solved from CDS quotes."""
 
+from itertools import count
 from typing import Annotated, Literal
 
 import numpy as np
@@ -64,7 +65,7 @@ class CdsQuotesCredit(SolvedCurveInput, CdsStyle):
         return self.chosen_convention(scope)
 
     def source(self, scope: Scope) -> CdsQuotes:
-        kinds, quotes, coupons = zip(*map(CdsQuote.read, self.quotes, range(len(self.quotes))), strict=True)
+        kinds, quotes, coupons = zip(*map(CdsQuote.read, self.quotes, count()), strict=True)
         if max(quotes + coupons) > SUSPICIOUS_SPREAD:
             self._doubt(scope)
         # Names with the same contracts share their schedules, which is what gets them solved together.

@@ -127,9 +127,7 @@ def test_adjusted_payments_agree_with_quantlib(calendar, adjustment, roll, matur
     end, days, today = parse(maturity), CALENDARS[calendar], parse("2027-01-12")
     dates = [ql.NullCalendar().advance(end, -months, ql.Months, ql.Unadjusted, True) for months in range(40, -1, -1)]
     edges = [days.adjust(day, roll) if adjust_accrual else day for day in dates]
-    expected = [
-        (days.adjust(day, roll), 5 * (day - before) / 360) for before, day in pairwise(edges)
-    ]
+    expected = [(days.adjust(day, roll), 5 * (day - before) / 360) for before, day in pairwise(edges)]
     terms = {
         "maturity": maturity,
         "coupon": 0.05,
