@@ -20,7 +20,7 @@ LIGHT = [(route, body) for route, body in EXAMPLES if route.split("/")[0] in ("c
 
 
 def draw(rng):
-    """A route, a body and the status that it must get. Days and rates vary, so that every cache fills and turns over."""
+    """A route, a body and the status that it must get. Days and rates vary, so that the caches turn over."""
     seed, chance = rng.getrandbits(32), rng.random()
     if chance < 0.004:
         return *rng.choice(EXAMPLES), 200

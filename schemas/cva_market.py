@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from pricing.counterparty.market import COUNTERPARTY, OWN, RATES
 from pricing.counterparty.sources import MarketSource, NameSource
 from pricing.credit.credit import Credit
-from pricing.errors import InputError, NotApplicableError, Path
+from pricing.errors import InputError, Path
 from pricing.processes.asset import Asset
 from pricing.processes.correlations import Correlations, matrix_root
 from pricing.processes.process import Process
@@ -137,12 +137,5 @@ class SharedMarket:
         with scope.at("credits", name):
             if credit.has_defaulted:
                 raise InputError("It has defaulted, so its CDS are settled. Send what is still due as cash_flows.")
-            try:
-                credit.integral(credit.nodes)
-            except NotApplicableError:
-                detail = (
-                    "A reference needs a formula for its CDS on each path. Use a curve, cir, vasicek or hull_white."
-                )
-                raise InputError(detail, "type", code="not_supported") from None
             scope.pass_on(credit.notices(horizon))
         return self._loaded(name)

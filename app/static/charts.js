@@ -55,7 +55,7 @@ function heatMap(title, columns, rows, values, colours, text) {
 
 // The colour follows the cube root, or the diagonal would leave all else white.
 function migration(title, states, matrix) {
-  const colours = { zmin: 0, zmax: 1, colorscale: [[0, "#f6f8fc"], [0.5, "#8db4ee"], [1, NAVY]] };
+  const colours = { zmin: 0, zmax: 1, colorscale: [[0, "#f6f8fc"], [0.85, "#8db4ee"], [0.9, "#1f55b0"], [1, NAVY]] };
   return heatMap(title, states, states, matrix.map((row) => row.map(Math.cbrt)), colours, matrix.map((row) => row.map((p) => (100 * p).toFixed(2))));
 }
 
@@ -130,6 +130,10 @@ const CHARTS = {
     migration(`Migration over ${horizons[i]}${Number(horizons[i]) ? ` year${horizons[i] == 1 ? "" : "s"}` : ""} (%)`, states, matrix)
   )),
   "ratings/estimate": (reply, { states }) => [{ ...migration("Migration over 1 year (%)", states, reply.matrix), wide: true }],
+  "firms/price": ({ classes, equity, term_structure: terms }) => [
+    bars("Who owns the firm", [...classes.map((_, rank) => `Debt ${rank + 1}`), "Equity"], [...classes.map((debt) => debt.value), equity]),
+    terms && lines("Spread by maturity (bp)", terms.times, { Debt: terms.credit_spreads }, 1e4),
+  ],
   "defaults/simulate": ({ count_probabilities: chances }) => [bars("Number of defaults (%)", chances.map((_, count) => count), scaled(chances, 100))],
 };
 

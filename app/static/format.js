@@ -27,8 +27,9 @@ export function plain(value) {
 const UNITS = [
   [/^upfront$/, (value) => `${fixed(100 * value, 4)} pts`],
   [/_spreads?$/, (value) => `${fixed(1e4 * value, 2)} bp`],
-  [/probabilit(y|ies)$|_rates?$|^yield|volatility$|^edf$/, (value) => `${fixed(100 * value, 3)}%`],
+  [/probabilit(y|ies)$|_rates?$|^yield|volatility$|_frequency$|^expected_recovery$/, (value) => `${fixed(100 * value, 3)}%`],
   [/^(year_fraction|discount_factors?)$/, (value) => fixed(value, 6)],
+  [/^(clean_|dirty_)?price$/, (value) => (Math.abs(value) >= 1 && Math.abs(value) < 1000 ? fixed(value, 4) : plain(value))],
   [/^times?$/, (value) => fixed(value, 2)],
   [/^(cs01|ir01|recovery01)/, (value) => fixed(value, 2)],
 ];

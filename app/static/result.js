@@ -46,10 +46,11 @@ function* tablesOf(title, node, name = "") {
   if (figures.length) yield table(title || "Details", [], figures.map(([key, value]) => [label(key), figure(key, value, figures.map((pair) => pair[1]))]));
   const columns = members.filter(([key, value]) => isColumn(value) && key !== "cs01_by_quote");
   for (const alike of Map.groupBy(columns, ([, value]) => value.length).values()) {
-    const rows = alike[0][1].map((_, index) => alike.map(([key, values]) => figure(key, values[index], values)));
-    yield table(title || "By point", alike.map(([key]) => label(key)), rows);
+    const all = alike.map(([, values]) => values.find((value) => Math.abs(value) >= 1000));
+    const rows = alike[0][1].map((_, index) => alike.map(([key, values]) => figure(key, values[index], all)));
+    if (alike.length > 1 || alike[0][0] !== "times") yield table(title || "By point", alike.map(([key]) => label(key)), rows);
   }
-  for (const [key, value] of members) if (!isScalar(value) && !isColumn(value)) yield* tablesOf(label(key), value, key);
+  for (const [key, value] of members) if (!isScalar(value) && !isColumn(value)) yield* tablesOf(label(`${name} ${key}`.trim()), value, key);
 }
 
 const remarks = (items, kind) => items.map(({ pointer, detail }) => (

@@ -16,6 +16,7 @@ TRUNCATION = 1e-7
 
 _NODE_COUNTS = np.arange(3, 65, 2)
 _STEEPEST = 20.0
+_NODES_WITHOUT_A_FORMULA = 33
 
 
 @dataclass(frozen=True)
@@ -32,6 +33,8 @@ class Axis:
         if factor is None:
             return cls()
         low, high = factor.process.grid(time, np.array([0.0, 1.0])).tolist()
+        if not factor.process.is_affine:
+            return cls((low + high) / 2, (high - low) / 2, _NODES_WITHOUT_A_FORMULA)
         steepness = float(factor.process.transform(longest, factor.scale).loading) * (high - low) / 2
         if not steepness < _STEEPEST:
             raise InputError(

@@ -17,6 +17,7 @@ from pricing.counterparty.timeline import SAME_TIME, Flows, Timeline, spans
 from pricing.engines.choice import run_plans
 from pricing.execution import Executor
 from pricing.instruments.cds import Swaps
+from pricing.instruments.term_structure import survival_curve
 from pricing.payments.recovery import DefaultPayments
 from pricing.processes.correlations import Correlations
 from pricing.processes.gaussian import integral_covariance
@@ -51,13 +52,14 @@ class CreditTrades(Position):
 
     def running_payments(self, market: Market) -> Flows:
         coupons = self.swaps.schedules.premium[0]
-        alive = market.references[self.reference].alone().survival_probability(coupons.times)
+        model = market.references[self.reference].alone().join(market.rates)
+        alive = survival_curve(model, float(self.maturities.max())).survival_probability(coupons.times)
         return Flows(
             coupons.owners, coupons.paid, np.abs(self.swaps.notionals)[coupons.owners] * coupons.amounts * alive
         )
 
     def seconds_a_step(self, market: Market, steps: int, paths: int) -> float:
-        terms: int = 5 ** sum(driver.factor is not None for driver in _drivers(market, self.reference))
+        terms: int = 5 ** sum(driver.factor is not None for driver in _drivers(market, self))
         return 1e-3 + steps * (1e-6 + 5e-8 * terms) + paths * terms * (5e-9 + 1e-10 * len(self))
 
     def valuers(self, market: Market, timeline: Timeline) -> Iterator[Valuer]:
@@ -72,12 +74,12 @@ class _Three(NamedTuple):
     common: Driver
 
 
-def _drivers(market: Market, name: str) -> _Three:
-    reference = market.references[name]
+def _drivers(market: Market, trades: CreditTrades) -> _Three:
+    reference = market.references[trades.reference]
     common = (
         Driver(reference.common, reference.common) if reference.common else Driver(reference.credit.without_default())
     )
-    return _Three(Driver.of(market.rates), Driver.of(reference.credit), common)
+    return _Three(Driver.of(market.rates), Driver.of(reference.credit, float(trades.maturities.max())), common)
 
 
 def _mean_by_step(payments: DefaultPayments, weights: Floats, timeline: Timeline) -> Floats:
@@ -97,7 +99,7 @@ class _Tables:
 
     def __init__(self, trades: CreditTrades, market: Market, timeline: Timeline) -> None:
         self._name, self._maturities, self._timeline = trades.reference, trades.maturities, timeline
-        self._drivers, self._correlation = _drivers(market, self._name), market.correlations.between(RATES, self._name)
+        self._drivers, self._correlation = _drivers(market, trades), market.correlations.between(RATES, self._name)
         schedules, (protection, premium) = trades.swaps.schedules, trades.swaps.leg_weights
         coupons, accrual = schedules.premium
         prices = premium[coupons.owners] * coupons.amounts * market.rates.discount_factor(coupons.paid)

@@ -8,6 +8,8 @@ import numpy as np
 from pricing.arrays import Floats, FloatsLike
 from pricing.credit.credit import Credit, Derived
 from pricing.credit.intensity import Intensity
+from pricing.dates.tenor import MAX_YEARS
+from pricing.engines.tabulated import tabulated_integral
 from pricing.numerics.term_structure import TermStructure
 from pricing.processes.asset import Asset
 from pricing.processes.correlations import UNCORRELATED, Correlations
@@ -22,17 +24,24 @@ COMMON = ":common"
 
 @dataclass(frozen=True)
 class Driver:
-    """A short rate or an intensity. It has a factor only if it is random."""
+    """A short rate or an intensity. It has a factor only if it is random, or has no formula."""
 
     curve: TermStructure
     factor: Factor | None = None
+    horizon: float = MAX_YEARS
+    """How far ahead prices are needed, if they have to be tabulated."""
 
     @classmethod
-    def of(cls, model: Rates | Credit) -> "Driver":
-        return cls(model, model.factor if model.factor and model.factor.process.is_random else None)
+    def of(cls, model: Rates | Credit, horizon: float = MAX_YEARS) -> "Driver":
+        factor = model.factor
+        return cls(
+            model, factor if factor and (factor.process.is_random or not factor.process.is_affine) else None, horizon
+        )
 
     def integral_given(self, time: FloatsLike, ends: FloatsLike, state: FloatsLike) -> Floats:
         """−ln E[exp(−∫ rate)] from `time` to `ends`, given the state at `time`. All three broadcast."""
+        if self.factor and not self.factor.process.is_affine:
+            return tabulated_integral(self.factor, self.horizon, time, ends, state)
         if self.factor:
             return self.factor.integral_given(time, ends, state)
         return self.curve.integral(np.asarray(ends)) - self.curve.integral(np.asarray(time)) + 0 * state

@@ -14,9 +14,6 @@ from pricing.processes.factor import Factor
 from pricing.processes.process import Process
 from pricing.rates.curves import NO_DISCOUNTING, Rates
 
-# Of the survival curve of an intensity that has no formula.
-_PILLARS = 40
-
 
 @dataclass(frozen=True)
 class NameSource:
@@ -67,5 +64,5 @@ class MarketSource:
         source = self.parties[name]
         obligor = self._obligor(name, source, move)
         with blaming(*source.path):
-            survival = survival_curve(obligor.credit.join(NO_DISCOUNTING), horizon, executor, _PILLARS)
+            survival = survival_curve(obligor.credit.join(NO_DISCOUNTING), horizon, executor)
         return Defaulter(obligor, survival, source.loss_rate, any(name in pair[:2] for pair in self.correlations.pairs))

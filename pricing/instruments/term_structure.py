@@ -8,6 +8,7 @@ import numpy as np
 from pricing.arrays import Floats
 from pricing.credit.credit import Credit, HazardCurve
 from pricing.credit.model import Model
+from pricing.engines import tabulated
 from pricing.engines.analytic import Analytic
 from pricing.engines.choice import plan_for, run_plans
 from pricing.engines.engine import Plan
@@ -19,7 +20,7 @@ from pricing.payments.recovery import DefaultPayments
 from pricing.payments.survival import SurvivalChances, SurvivalPayments
 
 _HAZARD_WINDOW = 0.02
-_CURVE_PILLARS = 200
+_INTENSITY_PILLARS, _FIRM_PILLARS = 256, 60
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,16 +58,22 @@ def survival_at(model: Model, times: Floats, executor: Executor = INLINE) -> Sur
     )
 
 
-def survival_curve(model: Model, horizon: float, executor: Executor = INLINE, count: int = _CURVE_PILLARS) -> Credit:
+def survival_curve(model: Model, horizon: float, executor: Executor = INLINE) -> Credit:
     """The model's credit, or if that has no formula, a fine curve through its computed survival probabilities."""
     model.check_horizon(horizon)
     with suppress(NotApplicableError):
         model.survival_probability(np.array([horizon]))
         return model.credit
-    masses = model.credit.mass_times[model.credit.mass_times <= horizon]
-    pillars = np.union1d(np.linspace(0, horizon, count + 1)[1:], masses * (1 - 1e-6))
-    (estimate,) = run_plans([_plan_survival(model, pillars)], executor)
-    return HazardCurve(StepCurve.through(pillars, -np.log(np.clip(estimate.totals, 1e-300, 1))))
+    if factor := model.credit.factor:
+        executor.reserve(tabulated.SECONDS)
+        pillars = np.linspace(0, horizon, _INTENSITY_PILLARS + 1)[1:]
+        hazards = tabulated.tabulated_integral(factor, horizon, 0.0, pillars, factor.process.start)
+    else:
+        masses = model.credit.mass_times[model.credit.mass_times <= horizon]
+        pillars = np.union1d(np.linspace(0, horizon, _FIRM_PILLARS + 1)[1:], masses * (1 - 1e-6))
+        (estimate,) = run_plans([_plan_survival(model, pillars)], executor)
+        hazards = -np.log(np.clip(estimate.totals, 1e-300, 1))
+    return HazardCurve(StepCurve.through(pillars, hazards))
 
 
 def zero_coupon_bonds(maturities: Floats, recovery_rate: float, scheme: RecoveryScheme) -> Claims:

@@ -73,6 +73,10 @@ class Process(ABC):
     def is_random(self) -> bool:
         return self.volatility > 0 or self.jumps is not None
 
+    @property
+    def is_affine(self) -> bool:
+        return type(self).transform is not Process.transform
+
     def level(self, state: Floats) -> Floats:
         return state
 

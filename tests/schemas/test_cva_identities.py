@@ -254,7 +254,6 @@ FIRM = {"type": "merton", "asset_value": 100, "asset_volatility": 0.2, "debt": 7
         (request(swap(), counterparty=party(FIRM)), "/counterparty/credit/type", "not_supported"),
         (request(swap(), own=party({"type": "defaulted"})), "/own/credit", "invalid"),
         (request(cds(), credits={"REF": {"type": "defaulted"}}), "/credits/REF", "invalid"),
-        (request(cds(), credits={"REF": LOGNORMAL}), "/credits/REF/type", "not_supported"),
         (request(option(), assets=ASSETS, rates=cir(0.03, 0.2, 0.03, 0.05)), "/trades/0/type", "not_supported"),
         (
             request(swap(), correlations=[{"between": ["rates", "own"], "value": 0.1}]),

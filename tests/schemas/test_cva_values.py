@@ -7,6 +7,7 @@ from scipy.integrate import quad
 from scipy.stats import norm
 
 from tests.calls import answer
+from tests.models import LOGNORMAL
 from tests.netting_sets import (
     ASSETS,
     HULL_WHITE,
@@ -217,12 +218,10 @@ def test_a_cds_under_correlated_rates_starts_from_its_price_on_the_cds_route(ter
     assert mean_value(reply, 0) == pytest.approx(price["value"], rel=2e-5)
 
 
-def test_the_mean_value_of_a_standard_cds_is_the_price_of_the_forward_starting_one():
+@pytest.mark.parametrize("credit", [cir(0.03, 0.3, 0.05, 0.15), LOGNORMAL], ids=["cir", "lognormal"])
+def test_the_mean_value_of_a_standard_cds_is_the_price_of_the_forward_starting_one(credit):
     market = {"valuation_date": "2026-10-15", "rates": HULL_WHITE}
-    credit, contract = (
-        cir(0.03, 0.3, 0.05, 0.15),
-        {"side": "buy", "notional": 1e7, "coupon": 0.01, "recovery_rate": 0.4},
-    )
+    contract = {"side": "buy", "notional": 1e7, "coupon": 0.01, "recovery_rate": 0.4}
     later = answer(
         "cds/price", {**market, "credit": credit, "cds": contract | {"maturity": "5Y", "start": "2028-09-20"}}
     )
