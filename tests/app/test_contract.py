@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 import schemathesis
-from hypothesis import HealthCheck, Phase, settings
+from hypothesis import HealthCheck, Phase, given, settings, strategies
 from schemathesis.checks import not_a_server_error
 from schemathesis.specs.openapi.checks import (
     content_type_conformance,
@@ -20,6 +20,7 @@ from app.main import create_app
 
 DOCUMENT = json.loads((Path(__file__).parents[2] / "openapi.json").read_text())
 PRICING = {path: item["post"] for path, item in DOCUMENT["paths"].items() if "post" in item}
+SCHEMA = schemathesis.openapi.from_dict(DOCUMENT)
 CHECKS = [not_a_server_error, status_code_conformance, content_type_conformance, response_schema_conformance]
 
 
@@ -67,7 +68,11 @@ def test_the_examples_run_as_they_stand_and_fit_the_schema(service, path):
         assert (response.status_code, response.json()["warnings"]) == (200, [])
 
 
-@schemathesis.openapi.from_dict(DOCUMENT).parametrize()
+# Schemathesis's own parametrize gives every route one test id, and xdist then runs only the first.
+@pytest.mark.parametrize(
+    ("path", "method"), [(path, verb) for path, item in DOCUMENT["paths"].items() for verb in item]
+)
+@given(data=strategies.data())
 @settings(
     max_examples=12,
     derandomize=True,
@@ -76,5 +81,6 @@ def test_the_examples_run_as_they_stand_and_fit_the_schema(service, path):
     phases=[Phase.generate],
     suppress_health_check=list(HealthCheck),
 )
-def test_schemathesis_finds_no_500_and_no_reply_outside_the_schema(service, case):
+def test_schemathesis_finds_no_500_and_no_reply_outside_the_schema(service, path, method, data):
+    case = data.draw(SCHEMA[path][method].as_strategy())
     case.call_and_validate(base_url=service.url, checks=CHECKS)
