@@ -1,10 +1,13 @@
 """Reads JSON from bytes as people really send them."""
 
 import codecs
+import gc
 import re
+from contextlib import suppress
 from typing import Any
 
 import jiter
+import numpy as np
 
 from app.problems import ProblemError
 from schemas.base import quoted
@@ -19,6 +22,7 @@ _MARKS = {
 }
 _ANY_MARK = tuple(_MARKS)
 _FAULT = re.compile(r"(?P<cause>.*) at line (?P<line>\d+) column (?P<column>\d+)", re.DOTALL)
+_LONG_BYTES = 2**14
 _DUPLICATE = "Detected duplicate key "
 _HINTS = {
     b"\x1f\x8b": "It looks compressed. Send it uncompressed.",
@@ -44,10 +48,30 @@ def as_utf8(body: bytes) -> bytes:
 
 def parse(text: bytes) -> Any:
     """The document in UTF-8 text. NaN and infinities pass, so that the schema can point at them."""
+    if len(text) > _LONG_BYTES:
+        # Watching for repeated keys doubles the time, and a count can show that there are none.
+        with suppress(ValueError):
+            if _members(document := jiter.from_json(text, allow_inf_nan=True)) == _most_keys(text):
+                return document
     try:
         return jiter.from_json(text, catch_duplicate_keys=True, allow_inf_nan=True)
     except ValueError as error:
         raise _not_json(text, str(error)) from None
+
+
+def _most_keys(text: bytes) -> int:
+    """Each key has a colon after its closing quote or after white space. So may some text in a string."""
+    characters = np.frombuffer(text, np.uint8)
+    return int(np.count_nonzero((characters[1:] == ord(":")) & (characters[:-1] <= ord('"'))))
+
+
+def _members(document: Any) -> int:
+    """Of all its objects together. The collector does not track one that holds only numbers and text."""
+    count, level = 0, [document]
+    while level:
+        count += sum(map(len, filter(dict.__instancecheck__, level)))
+        level = gc.get_referents(*filter(gc.is_tracked, level))
+    return count
 
 
 def _not_json(text: bytes, message: str) -> ProblemError:

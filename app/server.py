@@ -9,6 +9,7 @@ import uvicorn
 from app.dispatch import Dispatcher
 from app.logs import configure_logs, log
 from app.main import create_app
+from app.memory import keep_freed_memory
 from app.settings import Settings, unknown_variables, variable
 from app.workers.template import Template
 
@@ -41,6 +42,7 @@ class _Server(uvicorn.Server):
 
 def run_server(settings: Settings, template: Template) -> None:
     configure_logs(settings.log_level)
+    keep_freed_memory()
     for name in unknown_variables():
         log(logging.WARNING, f"{name} is not a setting of the service, and has no effect on it.")
     if not settings.api_keys and not is_loopback(settings.host):

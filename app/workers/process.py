@@ -12,6 +12,7 @@ from typing import NoReturn
 
 from app.jobs import answered
 from app.logs import configure_logs, log, trace_of
+from app.memory import keep_freed_memory
 from app.settings import Settings
 from app.warming import warm_up
 from app.workers.executor import SpreadingExecutor
@@ -27,6 +28,7 @@ def main() -> NoReturn:
     control = socket.socket(fileno=sys.stdin.fileno())
     configure_logs("warning")
     use_one_thread()
+    keep_freed_memory()
     for _ in warm_up(Settings.model_construct().bounds):
         pass
     signal.signal(signal.SIGCHLD, signal.SIG_IGN)  # The kernel then reaps the workers.

@@ -13,8 +13,8 @@ ONE_THREAD = dict.fromkeys(
     ["OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"], "1"
 )
 _EXIT_SECONDS = 0.5
-# Or glibc gives each large array back to the system, and the next one pays for its pages again.
-_KEEP_FREED_MEMORY = {"MALLOC_MMAP_THRESHOLD_": str(16 * 2**20), "MALLOC_TRIM_THRESHOLD_": str(64 * 2**20)}
+# Room for a book at once: the default would make the two processes take turns every 200 kB.
+_SOCKET_BUFFER_BYTES = 4 * 2**20
 
 
 class Template:
@@ -32,7 +32,7 @@ class Template:
                 self._process = subprocess.Popen(
                     [sys.executable, "-P", "-m", "app.workers.process"],
                     stdin=theirs.fileno(),
-                    env=_KEEP_FREED_MEMORY | dict(os.environ) | ONE_THREAD,
+                    env=dict(os.environ) | ONE_THREAD,
                     process_group=0,
                 )
         return self._control
@@ -40,6 +40,8 @@ class Template:
     def fork(self) -> socket.socket:
         """The server's end of a socket to a new worker, whose first message is its process id."""
         ours, theirs = socket.socketpair()
+        for end in (ours, theirs):
+            end.setsockopt(socket.SOL_SOCKET, socket.SO_SNDBUF, _SOCKET_BUFFER_BYTES)
         with theirs:
             socket.send_fds(self.start(), [b"f"], [theirs.fileno()])
         return ours

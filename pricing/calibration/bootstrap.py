@@ -40,16 +40,17 @@ class Solution:
 
 
 def solve_lower(matrices: Floats, vectors: Floats) -> Floats:
-    """Solves a lower-triangular system for each name. A singular one gives infinities, not an exception."""
+    """Solves each name's lower-triangular system, for vectors (…, names, rates). A singular one gives infinities."""
     if len(matrices) == 1 and matrices[0].diagonal().all():
-        solved: Floats = dtrtrs(matrices[0], vectors[0], lower=1)[0]
-        return solved[None]
-    solution = np.array(vectors.T)
+        solved: Floats = dtrtrs(matrices[0], vectors[..., 0, :].T, lower=1)[0]
+        return solved.T[..., None, :]
+    # With the names last, each step works on long rows.
+    solution = vectors.swapaxes(-1, -2).copy()
     with np.errstate(all="ignore"):
-        for step, column in enumerate(matrices.T):
-            solution[step] /= column[step]
-            solution[step + 1 :] -= column[step + 1 :] * solution[step]
-    return solution.T
+        for step, column in enumerate(matrices.T.copy()):
+            solution[..., step, :] /= column[step]
+            solution[..., step + 1 :, :] -= column[step + 1 :] * solution[..., step, None, :]
+    return solution.swapaxes(-1, -2)
 
 
 def bootstrap(ladder: Ladder, targets: Targets) -> Solution:

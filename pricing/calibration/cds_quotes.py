@@ -10,7 +10,7 @@ import numpy as np
 from pricing.arrays import Booleans, Floats, FloatsLike, Integers
 from pricing.calibration.bootstrap import HIGHEST_HAZARD, Solution, Targets, bootstrap, solve_lower
 from pricing.calibration.converter import Converter
-from pricing.calibration.ladder import Ladder, ladder_of
+from pricing.calibration.ladder import Ladder, Rungs, ladder_of
 from pricing.credit.credit import STILL, CreditSource, HazardCurve, Move
 from pricing.errors import CalibrationError, Notice
 from pricing.instruments.cds_schedules import CdsSchedules
@@ -180,13 +180,24 @@ class Fit:
         return CalibrationError(detail, "quotes", int(self.table.order[contract]))
 
     @cached_property
+    def _rungs(self) -> Rungs:
+        return self.ladder.at(self.solution.hazard_rates)
+
+    def slopes_of_longest(self) -> tuple[Floats, Floats]:
+        """Today's unit legs of the longest contract, (names, 2), and ∂leg/∂hazard rate, (names, 2, rates)."""
+        schedules, (protection, premium) = self.table.schedules, self._rungs.legs
+        discount = self.rates.discount_factor(np.array(schedules.settlement_time))
+        legs = np.column_stack((protection[:, -1], premium[:, -1] + schedules.accrued[-1]))
+        return discount * legs, discount * self._rungs.leg_slopes[:, :, -1]
+
+    @cached_property
     def hazard_slopes(self) -> Floats:
         """How the hazard rates follow the market, (moves, names, rates), by the bootstrap's Jacobian.
 
         The moves are each quote's spread in the order given, then all zero rates, then the recovery rate.
         """
         table, rates, hazard_rates = self.table, self.rates, self.solution.hazard_rates
-        rungs, count = self.ladder.at(hazard_rates), len(table.order)
+        rungs, count = self._rungs, len(table.order)
 
         def misses(moved: Targets) -> Floats:
             return rungs.upfronts(moved.losses, moved.coupons) - moved.upfronts
@@ -201,4 +212,4 @@ class Fit:
         jacobian = np.where(
             self._floored[..., None], np.eye(count), rungs.jacobian(self.targets.losses, self.targets.coupons)
         )
-        return np.stack([solve_lower(jacobian, np.where(self._floored, 0.0, -change / _NUDGE)) for change in changes])
+        return solve_lower(jacobian, np.where(self._floored, 0.0, np.array(changes) / -_NUDGE))

@@ -34,8 +34,9 @@ class Rungs:
     def upfronts(self, losses: Floats, coupons: Floats) -> Floats:
         return losses * self.legs[0] - coupons * self.legs[1]
 
-    def jacobian(self, losses: Floats, coupons: Floats) -> Floats:
-        """∂upfront/∂hazard rate, (names, contracts, rates). No contract depends on a rate beyond its maturity."""
+    @cached_property
+    def leg_slopes(self) -> Floats:
+        """∂leg/∂hazard rate, (names, 2, contracts, rates). No contract depends on a rate beyond its maturity."""
         small = np.abs(self.decay) < 1e-2
         curvature = np.where(
             small,
@@ -44,15 +45,22 @@ class Rungs:
         )
         start = self.alive[:, :-1]
         own = start * (self.level - self.hazard * self.slope), start * (self.slope - self.hazard * curvature)
-        return self._net(np.concatenate((self._features, *own), axis=1) @ self.ladder.slope_weights, losses, coupons)
+        return self._by_leg(np.concatenate((self._features, *own), axis=1) @ self.ladder.slope_weights)
+
+    def jacobian(self, losses: Floats, coupons: Floats) -> Floats:
+        """∂upfront/∂hazard rate, (names, contracts, rates)."""
+        return _net(self.leg_slopes, losses, coupons)
 
     def rough_jacobian(self, losses: Floats, coupons: Floats) -> Floats:
         """As if every default fell in the middle of its piece: right to four digits, at a fifth of the cost."""
-        return self._net(self.alive @ self.ladder.rough_slope_weights, losses, coupons)
+        return _net(self._by_leg(self.alive @ self.ladder.rough_slope_weights), losses, coupons)
 
-    def _net(self, legs: Floats, losses: Floats, coupons: Floats) -> Floats:
-        both = legs.reshape(len(legs), 2, -1, len(self.ladder.exposures))
-        return losses[..., None] * both[:, 0] - coupons[..., None] * both[:, 1]
+    def _by_leg(self, slopes: Floats) -> Floats:
+        return slopes.reshape(len(slopes), 2, -1, len(self.ladder.exposures))
+
+
+def _net(leg_slopes: Floats, losses: Floats, coupons: Floats) -> Floats:
+    return losses[..., None] * leg_slopes[:, 0] - coupons[..., None] * leg_slopes[:, 1]
 
 
 class Ladder:

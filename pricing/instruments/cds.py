@@ -79,6 +79,11 @@ class Swaps(Trades):
         """What the unit legs are multiplied by to give the value, (2, trades)."""
         return np.array((self.notionals * self.payouts, -self.notionals * self.coupons))
 
+    def weights_on(self, contracts: CdsSchedules) -> Floats | None:
+        ours, theirs = self.schedules.standard, contracts.standard
+        alike = ours and theirs and ours.dates is theirs.dates and ours.starts is None and theirs.starts is None
+        return self.leg_weights if alike else None
+
     def take(self, trades: Integers) -> Self:
         columns = self.notionals, self.coupons, self.recoveries, self.fixed_payouts
         return type(self)(self.schedules.take(trades), *(column[trades] for column in columns))

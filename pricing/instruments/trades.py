@@ -6,6 +6,7 @@ from typing import Self
 from pricing.arrays import Floats, Integers
 from pricing.credit.model import Model
 from pricing.engines.engine import Plan
+from pricing.instruments.cds_schedules import CdsSchedules
 
 
 class Trades(ABC):
@@ -34,6 +35,10 @@ class Trades(ABC):
     @abstractmethod
     def values_at_default(self, model: Model, values: Floats) -> Floats:
         """What each trade would be worth, with all that it then pays, if its name defaulted now."""
+
+    def weights_on(self, contracts: CdsSchedules) -> Floats | None:
+        """The multiples of the contracts' two unit legs that each trade pays until it ends, if that is what it does."""
+        return None
 
     def __len__(self) -> int:
         return len(self.maturities)

@@ -66,9 +66,14 @@ def quoted_risk(trades: Trades, names: Integers, values: Floats, fit: Fit, execu
         model = HazardCurve(StepCurve(curve.pillars, hazard_rates)).join(rates).take(names)
         return (values_under(trades, model, executor) - values) / _NUDGE
 
-    by_hazard = np.array([slope(trades, fit.rates, curve.rates + _NUDGE * unit) for unit in np.eye(len(curve.pillars))])
-    *by_quote, by_rates, by_recovery = np.einsum("mtr,rt->mt", fit.hazard_slopes[:, names], by_hazard)
-    buckets = BASIS_POINT * np.array(by_quote).T
+    if (weights := trades.weights_on(fit.table.schedules)) is None:
+        nudges = _NUDGE * np.eye(len(curve.pillars))
+        by_hazard = np.column_stack([slope(trades, fit.rates, curve.rates + nudge) for nudge in nudges])
+    else:
+        by_all = slope(trades, fit.rates, curve.rates + _NUDGE)
+        by_hazard = _split_by_step(by_all, trades.maturities, names, values, weights, fit)
+    by_move = np.einsum("tmr,tr->tm", fit.hazard_slopes.swapaxes(0, 1).take(names, axis=0), by_hazard)
+    buckets, by_rates, by_recovery = BASIS_POINT * by_move[:, :-2], by_move[:, -2], by_move[:, -1]
     return Risk(
         cs01=buckets.sum(axis=1),
         cs01_by_quote=buckets,
@@ -76,6 +81,23 @@ def quoted_risk(trades: Trades, names: Integers, values: Floats, fit: Fit, execu
         recovery01=RECOVERY_POINT * (by_recovery + slope(trades.with_recovery_shift(_NUDGE), fit.rates, curve.rates)),
         jump_to_default=trades.values_at_default(fit.curve.join(fit.rates).take(names), values) - values,
     )
+
+
+def _split_by_step(
+    by_all: Floats, maturities: Floats, names: Integers, values: Floats, weights: Floats, fit: Fit
+) -> Floats:
+    """∂value/∂hazard rate, (trades, rates), from its sum, for swaps that pay as the quoted contracts do.
+
+    A rate whose step of Δ years a swap outlives thins all that comes later by Δ, and its effect on the rest is the
+    same for every such swap. So ∂leg + Δ·leg is that of the longest quote. What is left belongs to the last step.
+    """
+    curve, (legs, slopes) = fit.curve.hazards, fit.slopes_of_longest()
+    widths, last = np.diff(curve.pillars, prepend=0.0), curve.nodes.searchsorted(maturities)
+    shared = (slopes + legs[..., None] * widths).take(names, axis=0)
+    outlived = np.einsum("lt,tlr->tr", weights, shared) - values[:, None] * widths
+    by_step: Floats = np.where(np.arange(len(widths)) < last[:, None], outlived, 0.0)
+    by_step[np.arange(len(last)), last] = by_all - by_step.sum(axis=1)
+    return by_step
 
 
 def loss_rates(trades: Trades, recovery_rates: Floats) -> Floats:

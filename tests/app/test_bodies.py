@@ -4,7 +4,9 @@ import json
 
 import pytest
 
+from app.body import parse
 from app.examples import examples_of
+from app.problems import ProblemError
 from tests.calls import answer
 
 ROUTE = "/v1/claims/price"
@@ -38,6 +40,15 @@ def test_a_bad_body_gets_a_problem(client, body, status, words):
     assert (response.status_code, response.headers["content-type"]) == (status, "application/problem+json")
     assert words in response.json()["detail"]
     assert response.json()["errors"][0].keys() == {"pointer", "code", "detail"}
+
+
+@pytest.mark.parametrize("repeat", ['"at": 1, "at": 2', '"at" : 1, "at"\n: 2', '"at": 1, "\\u0061t": {"a": 1}'])
+@pytest.mark.parametrize("text", ["plain", 'a\\": b :c'])
+def test_a_repeated_key_is_found_in_a_long_body(repeat, text):
+    row = f'{{"id": "{text}", "inner": [{{"at": 1}}]}},'
+    assert len(parse(f"[{row * 1000} {{}}]".encode())) == 1001
+    with pytest.raises(ProblemError, match="'at' is given twice"):
+        parse(f'[{row * 1000} {{"inner": [{{{repeat}}}]}}]'.encode())
 
 
 def test_a_wrong_route_or_method_gets_a_problem_too(client):

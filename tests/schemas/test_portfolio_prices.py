@@ -131,6 +131,17 @@ def test_risk_matches_bumped_requests_and_adds_up():
         )
 
 
+def test_buckets_of_swaps_that_end_beside_a_quote_match_bumped_requests():
+    """The 1Y quote ends on Monday 2027-12-20, and a coupon day moves from Sunday 2027-06-20 to the Monday."""
+    days = ["2026-11-05", *(f"2027-{month}-{day}" for month in ("06", "12") for day in range(18, 24)), "2034-01-01"]
+    terms = {"type": "cds", "reference": "a", "side": "buy", "notional": 1e7, "coupon": 0.05}
+    credit = CURVE | {"quotes": [*QUOTES, {"maturity": "6M", "par_spread": 0.012}]}
+    book = MARKET | {"credits": {"a": credit}, "trades": [terms | {"id": day, "maturity": day} for day in days]}
+    buckets = [row["risk"]["cs01_by_quote"] for row in answer(ROUTE, book | {"risk": True})["trades"]]
+    for quote, column in enumerate(zip(*buckets, strict=True)):
+        assert column == pytest.approx(slopes(book, "spread", quote=quote), abs=0.005)
+
+
 def test_an_upfront_moves_through_its_quoted_spread():
     book = make_book(20, ["quoted"]) | {"risk": True, "scenarios": [{"name": "wider", "spread_shift": 0.01}]}
     convert = MARKET | {"maturity": "5Y", "coupon": 0.05, "recovery_rate": 0.35, "quoted_spread": 0.03}
