@@ -8,7 +8,7 @@ from pydantic import Field
 from pricing.dates.cds_dates import CdsCalendar, standard_dates
 from pricing.errors import InputError
 from pricing.processes.asset import Asset
-from pricing.processes.correlations import Correlations, matrix_root
+from pricing.processes.correlations import UNCORRELATED, Correlations, matrix_root
 from pricing.rates.curves import Rates
 from schemas.base import Input, quoted, suggestion
 from schemas.rates import RatesInput
@@ -88,6 +88,8 @@ class Correlation(Input):
 
 def read_correlations(scope: Scope, correlations: Sequence[Correlation], names: Collection[str]) -> Correlations:
     """Checks the request's `correlations` against the names of its drivers."""
+    if not correlations:
+        return UNCORRELATED
     seen: dict[frozenset[str], int] = {}
     with scope.at("correlations"):
         for index, correlation in enumerate(correlations):

@@ -89,8 +89,8 @@ def _not_a_point(value: object) -> Exception:
 def _read_point(value: object) -> Moment:
     if type(value) is str and len(value) < 64:
         return _parse_point(value)
-    if type(value) is float and -MAX_YEARS <= value <= MAX_YEARS:
-        return value
+    if (type(value) is float or type(value) is int) and -MAX_YEARS <= value <= MAX_YEARS:
+        return float(value)
     if isinstance(value, Tenor | date):
         return _parse_point(str(write_point(value)))
     if isinstance(value, int | float) and not isinstance(value, bool):

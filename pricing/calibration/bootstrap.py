@@ -41,9 +41,11 @@ class Solution:
 
 def solve_lower(matrices: Floats, vectors: Floats) -> Floats:
     """Solves each name's lower-triangular system, for vectors (…, names, rates). A singular one gives infinities."""
-    if len(matrices) == 1 and matrices[0].diagonal().all():
-        solved: Floats = dtrtrs(matrices[0], vectors[..., 0, :].T, lower=1)[0]
-        return solved.T[..., None, :]
+    if len(matrices) == 1:
+        solved: Floats
+        solved, singular = dtrtrs(matrices[0], vectors[..., 0, :].T, lower=1)
+        if not singular:
+            return solved.T[..., None, :]
     # With the names last, each step works on long rows.
     solution = vectors.swapaxes(-1, -2).copy()
     with np.errstate(all="ignore"):
@@ -88,7 +90,7 @@ def _newton(ladder: Ladder, targets: Targets) -> tuple[Floats, Booleans]:
             hazard_rates, before, size = hazard_rates - step, size, np.abs(step).max(axis=1)
             # The steps shrink at least as fast as they just have, so the error left is under size²/before.
             excess = size * size - _SETTLED * (before + _SETTLED)
-            if not (excess > 0).any():  # A name that has gone to NaN is not waited for.
+            if not np.count_nonzero(excess > 0):  # A name that has gone to NaN is not waited for.
                 break
     return hazard_rates, (excess <= 0) & (hazard_rates.min(axis=1) >= 0)
 

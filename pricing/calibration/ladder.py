@@ -4,7 +4,7 @@ from functools import cached_property, lru_cache
 
 import numpy as np
 
-from pricing.arrays import Floats, ragged
+from pricing.arrays import Floats, ragged, sum_by
 from pricing.errors import LimitError
 from pricing.instruments.cds_schedules import CdsSchedules
 from pricing.numerics.decay import decay_moments
@@ -63,52 +63,54 @@ def _net(leg_slopes: Floats, losses: Floats, coupons: Floats) -> Floats:
     return losses[..., None] * leg_slopes[:, 0] - coupons[..., None] * leg_slopes[:, 1]
 
 
-class Ladder:
-    """Contracts in order of maturity, each ending one step of the hazard curve.
+class _Pieces:
+    """Time, cut at every date of the contracts and every node of the rates, so that each piece is an exact integral."""
 
-    Time is cut at every date of the contracts and every node of the rates, so that each piece is an exact integral.
-    """
-
-    def __init__(self, schedules: CdsSchedules, rates: Rates) -> None:
-        self.schedules = schedules
+    def __init__(self, schedules: CdsSchedules, nodes: Floats) -> None:
         coupons, accrual = schedules.premium
-        pillars = schedules.maturities
-        nodes = rates.nodes if rates.steps else np.append(rates.nodes, np.arange(0, pillars[-1], _SMOOTH_RATES_STEP))
-        times = np.unique(np.concatenate(([0.0], coupons.times, accrual.starts, nodes[nodes < pillars[-1]])))
-        if len(times) * len(pillars) ** 2 > _MOST_CELLS:
+        pillars, count = schedules.maturities, len(schedules)
+        self.times = np.unique(np.concatenate(([0.0], coupons.times, accrual.starts, nodes[nodes < pillars[-1]])))
+        if len(self.times) * count**2 > _MOST_CELLS:
             raise LimitError("These quotes have too many maturities and dates to solve together.", "quotes")
-        starts, widths = times[:-1], times[1:] - times[:-1]
-        self._starts, self._widths = starts, widths
-        integrals = rates.integral(
-            np.concatenate((times, starts + widths / 2, coupons.paid, [schedules.settlement_time]))
+        self._starts, self._widths = self.times[:-1], np.diff(self.times)
+        self.discounted_times = np.concatenate(
+            (self.times, self._starts + self._widths / 2, coupons.paid, [schedules.settlement_time])
         )
-        integrals -= integrals[-1]
-        at_times, at_middles = integrals[: len(times)], integrals[len(times) : 2 * len(times) - 1]
-        self.interest = at_times[1:] - at_times[:-1]
-        # Where a forward rate is not flat over a piece, Simpson's rule restores the mean discount factor.
-        discount = np.exp(-at_times[:-1] - 2 / 3 * (at_middles - at_times[:-1] - self.interest / 2))
-
-        self.interest_to_maturities = at_times[times.searchsorted(pillars - 1e-12)]
-        self.premium_a_year = float(accrual.slopes[0]) or 1.0
-        count = len(pillars)
-        weights = np.zeros((3, len(starts), 2 * count))
-        self._spread_over_pieces(weights[:2, :, :count], schedules.protection, discount)
-        self._spread_over_pieces(weights[:2, :, count:], accrual, discount)
-        paid = coupons.amounts * np.exp(-integrals[2 * len(times) - 1 : -1])
-        np.add.at(weights[2], (times[1:].searchsorted(coupons.times), count + coupons.owners), paid)
-        self.weights = weights.reshape(-1, 2 * count)
+        self.maturities = self.times.searchsorted(pillars - 1e-12)
+        self.coupon_cells = (self.times[1:].searchsorted(coupons.times) * 2 + 1) * count + coupons.owners
+        self.on_default = np.dstack([self._spread(part, count) for part in (schedules.protection, accrual)])
+        """What multiplies the two moments of default in each leg, before discounting, (2, pieces, legs)."""
         edges = np.concatenate(([0.0], pillars))[:, None]
-        self.exposures: Floats = np.minimum(np.maximum(times, edges[:-1]), edges[1:]) - edges[:-1]
+        self.exposures: Floats = np.minimum(np.maximum(self.times, edges[:-1]), edges[1:]) - edges[:-1]
         """The years that each hazard rate has acted by each time, (rates, times)."""
-        self.lengths = self.exposures[:, 1:] - self.exposures[:, :-1]
+        self.lengths = np.diff(self.exposures)
 
-    def _spread_over_pieces(self, weights: Floats, payments: DefaultPayments, discount: Floats) -> None:
+    def _spread(self, payments: DefaultPayments, count: int) -> Floats:
         first, last = self._starts.searchsorted(payments.starts), self._starts.searchsorted(payments.times)
         entry, place = ragged(last - first)
         piece, owner, slopes = first[entry] + place, payments.owners[entry], payments.slopes[entry]
-        amounts = payments.amounts[entry] + slopes * (self._starts[piece] - payments.starts[entry])
-        weights[0, piece, owner] = amounts * discount[piece]
-        weights[1, piece, owner] = slopes * (self._widths * discount)[piece]
+        weights = np.zeros((2, len(self._starts), count))
+        weights[0, piece, owner] = payments.amounts[entry] + slopes * (self._starts[piece] - payments.starts[entry])
+        weights[1, piece, owner] = slopes * self._widths[piece]
+        return weights
+
+
+class Ladder:
+    """Contracts in order of maturity, each ending one step of the hazard curve."""
+
+    def __init__(self, schedules: CdsSchedules, rates: Rates, pieces: _Pieces) -> None:
+        self.schedules, self.exposures, self.lengths = schedules, pieces.exposures, pieces.lengths
+        (coupons, accrual), count = schedules.premium, len(pieces.times)
+        integrals = rates.integral(pieces.discounted_times)
+        integrals -= integrals[-1]
+        at_times, at_middles = integrals[:count], integrals[count : 2 * count - 1]
+        self.interest, self.interest_to_maturities = at_times[1:] - at_times[:-1], at_times[pieces.maturities]
+        self.premium_a_year = float(accrual.slopes[0]) or 1.0
+        # Where a forward rate is not flat over a piece, Simpson's rule restores the mean discount factor.
+        discount = np.exp(-at_times[:-1] - 2 / 3 * (at_middles - at_times[:-1] - self.interest / 2))
+        paid = coupons.amounts * np.exp(-integrals[2 * count - 1 : -1])
+        on_survival = sum_by(pieces.coupon_cells, paid, pieces.on_default[0].size)
+        self.weights = np.append(pieces.on_default * discount[:, None], on_survival).reshape(-1, 2 * len(schedules))
 
     @cached_property
     def slope_weights(self) -> Floats:
@@ -134,12 +136,21 @@ class Ladder:
 
 def ladder_of(schedules: CdsSchedules, rates: Rates) -> Ladder:
     """A desk prices many names on one day's dates and rates, so small ladders are kept, by their content."""
-    steps = rates.steps
-    if steps is None or not schedules.is_shared or len(steps.pillars) > _MOST_SHARED_PILLARS:
-        return Ladder(schedules, rates)
+    if (steps := rates.steps) is None:
+        nodes = np.append(rates.nodes, np.arange(0, schedules.maturities[-1], _SMOOTH_RATES_STEP))
+        return Ladder(schedules, rates, _Pieces(schedules, nodes))
+    if not schedules.is_shared or len(steps.pillars) > _MOST_SHARED_PILLARS:
+        return Ladder(schedules, rates, _Pieces(schedules, steps.nodes))
     return _shared_ladder(schedules, steps.pillars.tobytes(), steps.rates.tobytes())
 
 
 @lru_cache(maxsize=64)
 def _shared_ladder(schedules: CdsSchedules, pillars: bytes, forward_rates: bytes) -> Ladder:
-    return Ladder(schedules, DiscountCurve(StepCurve(np.frombuffer(pillars), np.frombuffer(forward_rates)[None])))
+    steps = StepCurve(np.frombuffer(pillars), np.frombuffer(forward_rates)[None])
+    return Ladder(schedules, DiscountCurve(steps), _shared_pieces(schedules, steps.nodes.tobytes()))
+
+
+@lru_cache(maxsize=64)
+def _shared_pieces(schedules: CdsSchedules, nodes: bytes) -> _Pieces:
+    """They outlast a tick in the rates."""
+    return _Pieces(schedules, np.frombuffer(nodes))

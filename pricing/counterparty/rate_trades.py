@@ -1,5 +1,6 @@
 """Trades that depend on the short rate alone: interest-rate swaps and fixed cash flows."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property, partial
@@ -179,7 +180,7 @@ def _added(cells: Integers, rows: Floats, shape: tuple[int, ...]) -> Floats:
     """An array of that shape, each of whose cells holds the sum of its rows."""
     width = rows.shape[1]
     places = cells[:, None] * width + np.arange(width)
-    return sum_by(places.ravel(), rows.ravel(), int(np.prod(shape))).reshape(shape)
+    return sum_by(places.ravel(), rows.ravel(), math.prod(shape)).reshape(shape)
 
 
 def _values(live: Integers, weights: Floats, axis: Axis, resets: list[float], market: Snapshot) -> Values:

@@ -20,7 +20,7 @@ def decay_moments(x: Floats) -> tuple[Floats, Floats]:
     first = np.expm1(negated) / negated
     # exp(−x) is 1 − x·E₁, which saves a second exponential.
     second = np.asarray(first + (1 - first) / negated)
-    if (small := np.abs(x) < 2e-4).any():
+    if np.count_nonzero(small := np.abs(x) < 2e-4):
         near = np.asarray(x)[small]
         second[small] = 0.5 - near * (1 / 3 - near / 8)
     return first, second

@@ -20,6 +20,7 @@ QuotedRecovery = Annotated[float, number(0, 1, open_high=True, hint=AS_DECIMAL)]
 Upfront = Annotated[float, number(-2, 2, hint="Write it as a decimal of notional: 0.035 is 3.5 points.")]
 
 _MEMBERS = {QuoteKind.PAR_SPREAD: "par_spread", QuoteKind.QUOTED_SPREAD: "quoted_spread", QuoteKind.UPFRONT: "upfront"}
+_PAR_SPREAD = QuoteKind.PAR_SPREAD  # Looking up an enum's member is slow, and a book has thousands of quotes.
 _FORMS = "A quote has a par_spread, or a quoted_spread and a coupon, or an upfront and a coupon."
 
 
@@ -40,7 +41,7 @@ class CdsQuote(Input):
     def read(self, index: int) -> tuple[QuoteKind, float, float]:
         """The kind, the quote and the coupon."""
         if self.par_spread is not None and self.coupon is self.quoted_spread is self.upfront is None:
-            return QuoteKind.PAR_SPREAD, self.par_spread, 0.0
+            return _PAR_SPREAD, self.par_spread, 0.0
         given = [kind for kind, member in _MEMBERS.items() if getattr(self, member) is not None]
         if len(given) > 1 or given == [QuoteKind.PAR_SPREAD]:
             clash = _MEMBERS[given[1]] if len(given) > 1 else "coupon"
@@ -70,9 +71,9 @@ class CdsQuotesCredit(SolvedCurveInput, CdsStyle):
             self._doubt(scope)
         # Names with the same contracts share their schedules, which is what gets them solved together.
         key = (self.convention, self.frequency, self.accrual_on_default, *[quote.maturity for quote in self.quotes])
-        if key not in scope.shared:
-            scope.shared[key] = self._schedules(scope)
-        return CdsQuotes(scope.shared[key], self.recovery_rate, kinds, quotes, coupons, self.floor_at_zero)
+        if (schedules := scope.shared.get(key)) is None:
+            schedules = scope.shared[key] = self._schedules(scope)
+        return CdsQuotes(schedules, self.recovery_rate, kinds, quotes, coupons, self.floor_at_zero)
 
     def _doubt(self, scope: Scope) -> None:
         for member in ("par_spread", "quoted_spread", "coupon"):
