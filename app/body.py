@@ -23,6 +23,8 @@ _MARKS = {
 _ANY_MARK = tuple(_MARKS)
 _FAULT = re.compile(r"(?P<cause>.*) at line (?P<line>\d+) column (?P<column>\d+)", re.DOTALL)
 _LONG_BYTES = 2**14
+# So much at a time stays in the processor's cache.
+_CACHED_BYTES, _CACHED_OBJECTS = 2**17, 2**11
 _DUPLICATE = "Detected duplicate key "
 _HINTS = {
     b"\x1f\x8b": "It looks compressed. Send it uncompressed.",
@@ -62,15 +64,18 @@ def parse(text: bytes) -> Any:
 def _most_keys(text: bytes) -> int:
     """Each key has a colon after its closing quote or after white space. So may some text in a string."""
     characters = np.frombuffer(text, np.uint8)
-    return int(np.count_nonzero((characters[1:] == ord(":")) & (characters[:-1] <= ord('"'))))
+    parts = (characters[start : start + _CACHED_BYTES + 1] for start in range(0, len(text), _CACHED_BYTES))
+    return sum(int(np.count_nonzero((part[1:] == ord(":")) & (part[:-1] <= ord('"')))) for part in parts)
 
 
 def _members(document: Any) -> int:
     """Of all its objects together. The collector does not track one that holds only numbers and text."""
-    count, level = 0, [document]
-    while level:
-        count += sum(map(len, filter(dict.__instancecheck__, level)))
-        level = gc.get_referents(*filter(gc.is_tracked, level))
+    count, waiting = 0, [document]
+    while waiting:
+        some = waiting[-_CACHED_OBJECTS:]
+        del waiting[-_CACHED_OBJECTS:]
+        count += sum(map(len, filter(dict.__instancecheck__, some)))
+        waiting += gc.get_referents(*filter(gc.is_tracked, some))
     return count
 
 

@@ -3,9 +3,9 @@
 from collections.abc import Callable, Hashable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, reduce
 from itertools import chain
-from operator import itemgetter
+from operator import iadd, itemgetter
 from typing import Annotated, Any, Generic, TypeVar, cast, get_args
 
 import numpy as np
@@ -20,6 +20,8 @@ Variant = TypeVar("Variant", bound=Tagged)
 
 # No bool: it would pass for the number that it equals.
 _PLAIN = {str, int, float, type(None)}
+# Reading makes many passes over the objects, and this many stay in the processor's cache.
+_ROWS_AT_ONCE = 10_000
 
 
 @dataclass(frozen=True)
@@ -34,6 +36,14 @@ class Table(Generic[Row]):
     def of(cls, rows: Sequence[Row]) -> "Table[Row]":
         given = set().union(*(row.model_fields_set for row in rows))
         return cls(type(rows[0]), len(rows), {member: [getattr(row, member) for row in rows] for member in given})
+
+    @classmethod
+    def joined(cls, tables: Sequence["Table[Row]"]) -> "Table[Row]":
+        if len(tables) == 1:
+            return tables[0]
+        given = set().union(*(table.columns for table in tables))
+        columns = {member: reduce(iadd, (table[member] for table in tables), list[Any]()) for member in given}
+        return cls(tables[0].kind, sum(table.size for table in tables), columns)
 
     def __getitem__(self, member: str) -> list[Any]:
         return self.columns.get(member) or [_default(self.kind, member)] * self.size
@@ -117,13 +127,26 @@ def _table(kind: type[Variant], raw: dict[str, list[Any]], places: Integers) -> 
     return Table(kind, len(places), columns)
 
 
-def _tables(variants: dict[str, type[Variant]], objects: list[dict[str, Any]]) -> list[tuple[Table[Variant], Integers]]:
+def _tables(variants: dict[str, type[Variant]], objects: list[Any]) -> list[tuple[Table[Variant], Integers]]:
+    if set(map(type, objects)) != {dict}:
+        raise TypeError
     raw = _raw_columns(objects)
-    groups = places_by_key(raw["type"])
+    tags = {tag: tag.strip().lower() for tag in set(raw["type"])}
+    groups = places_by_key(raw["type"] if len(tags) == 1 else list(map(tags.__getitem__, raw["type"])))
     raws = [raw] if len(groups) == 1 else [_raw_columns([objects[i] for i in places.tolist()]) for places in groups]
     return [
-        (_table(variants[own["type"][0].strip().lower()], own, places), places)
-        for own, places in zip(raws, groups, strict=True)
+        (_table(variants[tags[own["type"][0]]], own, places), places) for own, places in zip(raws, groups, strict=True)
+    ]
+
+
+def _parts(variants: dict[str, type[Variant]], objects: list[Any]) -> list[tuple[Table[Variant], Integers]]:
+    by_kind: dict[type[Variant], list[tuple[Table[Variant], Integers]]] = {}
+    for start in range(0, len(objects), _ROWS_AT_ONCE):
+        for table, places in _tables(variants, objects[start : start + _ROWS_AT_ONCE]):
+            by_kind.setdefault(table.kind, []).append((table, start + places))
+    return [
+        (Table.joined([table for table, _ in parts]), np.concatenate([places for _, places in parts]))
+        for parts in by_kind.values()
     ]
 
 
@@ -157,8 +180,8 @@ class Ledger(Generic[Variant]):
         def read(items: Any, one_by_one: Callable[[Any], list[Any]]) -> Ledger[Any]:
             # If anything is wrong with the list, validating each object says what and where.
             with suppress(ValueError, LookupError, TypeError, AttributeError):
-                if type(items) is list and set(map(type, items)) == {dict}:
-                    return cls(_tables(variants, items))
+                if type(items) is list and items:
+                    return cls(_parts(variants, items))
             rows = one_by_one(items)
             return cls(
                 [(Table.of([rows[i] for i in places]), places) for places in places_by_key(list(map(type, rows)))]

@@ -7,6 +7,7 @@ import random
 import pytest
 
 from pricing.portfolio import book as book_module
+from schemas import table as table_module
 from tests.calls import answer, refusal
 
 ROUTE = "portfolios/price"
@@ -259,6 +260,14 @@ def test_cutting_the_book_into_slices_changes_nothing(monkeypatch):
         [row["value"] for row in whole["trades"]], abs=1e-4
     )
     assert sliced["scenarios"][0]["value"] == pytest.approx(whole["scenarios"][0]["value"], abs=1e-3)
+
+
+def test_reading_the_book_a_few_trades_at_a_time_changes_nothing(monkeypatch):
+    book = make_book()
+    book["trades"][100]["type"] = book["trades"][100]["type"].upper()
+    whole = answer(ROUTE, book)
+    monkeypatch.setattr(table_module, "_ROWS_AT_ONCE", 7)
+    assert answer(ROUTE, book) == whole
 
 
 def test_a_credit_with_no_formula_goes_through_an_engine():
