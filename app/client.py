@@ -29,6 +29,7 @@ class ServiceError(Exception):
     def __init__(self, problem: Problem) -> None:
         super().__init__(problem)
         self.problem = problem
+        self.errors = problem.errors
 
     def __str__(self) -> str:
         return f"{self.problem.status} {self.problem.title}: {self.problem.detail}"
@@ -42,12 +43,12 @@ class _Call:
     """One request, apart from the waiting and the reading, which are all that differ between the two clients."""
 
     def __init__(
-        self, route: str, body: Mapping[str, Any] | bytes, on_progress: OnProgress | None, patience: float
+        self, route: str, body: Mapping[str, Any] | bytes, on_progress: OnProgress | None, max_wait_seconds: float
     ) -> None:
         content = body if isinstance(body, bytes) else json.dumps(body).encode()
         headers = {"Content-Type": "application/json", "Accept": _JSON_LINES if on_progress else "application/json"}
         self.arguments: Document = {"method": "POST", "url": f"v1/{route}", "content": content, "headers": headers}
-        self._on_progress, self._patience = on_progress, patience
+        self._on_progress, self._wait_seconds = on_progress, max_wait_seconds
         self._pending: list[bytes] = []
         self._result: Document | None = None
 
@@ -57,8 +58,8 @@ class _Call:
         if response.status_code != httpx.codes.SERVICE_UNAVAILABLE or not asked.isdecimal():
             return None
         seconds = max(int(asked), 0.1)
-        self._patience -= seconds
-        return seconds if self._patience >= 0 else None
+        self._wait_seconds -= seconds
+        return seconds if self._wait_seconds >= 0 else None
 
     def feed(self, response: httpx.Response, chunk: bytes) -> None:
         """Lines end at a newline alone: a caller's text in them may hold Unicode's other line breaks."""
@@ -103,12 +104,20 @@ def _typed(request: Request[ReplyType], document: Document) -> ReplyType:
 
 
 class Client:
-    """`patience` is the most seconds that a call waits in all, as `Retry-After` asks, while the service is busy."""
+    """While the service is busy, a call waits as `Retry-After` asks, for `max_wait_seconds` in all.
+
+    `timeout` is the seconds that the service may stay silent.
+    """
 
     def __init__(
-        self, url: str = _DEFAULT_URL, *, api_key: str | None = None, timeout: float = 1000, patience: float = 60
+        self,
+        url: str = _DEFAULT_URL,
+        *,
+        api_key: str | None = None,
+        timeout: float = 1000,
+        max_wait_seconds: float = 60,
     ) -> None:
-        self._http, self._patience = httpx.Client(**_options(url, api_key, timeout)), patience
+        self._http, self._wait_seconds = httpx.Client(**_options(url, api_key, timeout)), max_wait_seconds
 
     def send(self, request: Request[ReplyType], *, on_progress: OnProgress | None = None) -> ReplyType:
         """The reply to a request object, as that route's reply class."""
@@ -116,7 +125,7 @@ class Client:
 
     def post(self, route: str, body: Mapping[str, Any] | bytes, *, on_progress: OnProgress | None = None) -> Document:
         """The reply to plain JSON at a route such as `cds/price`."""
-        call = _Call(route, body, on_progress, self._patience)
+        call = _Call(route, body, on_progress, self._wait_seconds)
         while True:
             with self._http.stream(**call.arguments) as response:
                 if (seconds := call.pause(response)) is None:
@@ -139,9 +148,14 @@ class AsyncClient:
     """As `Client`. Cancelling a call stops the service's work on it."""
 
     def __init__(
-        self, url: str = _DEFAULT_URL, *, api_key: str | None = None, timeout: float = 1000, patience: float = 60
+        self,
+        url: str = _DEFAULT_URL,
+        *,
+        api_key: str | None = None,
+        timeout: float = 1000,
+        max_wait_seconds: float = 60,
     ) -> None:
-        self._http, self._patience = httpx.AsyncClient(**_options(url, api_key, timeout)), patience
+        self._http, self._wait_seconds = httpx.AsyncClient(**_options(url, api_key, timeout)), max_wait_seconds
 
     async def send(self, request: Request[ReplyType], *, on_progress: OnProgress | None = None) -> ReplyType:
         return _typed(request, await self.post(request.route, request.as_sent(), on_progress=on_progress))
@@ -149,7 +163,7 @@ class AsyncClient:
     async def post(
         self, route: str, body: Mapping[str, Any] | bytes, *, on_progress: OnProgress | None = None
     ) -> Document:
-        call = _Call(route, body, on_progress, self._patience)
+        call = _Call(route, body, on_progress, self._wait_seconds)
         while True:
             async with self._http.stream(**call.arguments) as response:
                 if (seconds := call.pause(response)) is None:

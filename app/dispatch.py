@@ -58,7 +58,7 @@ class Dispatcher:
 
     async def run(self, job: Job, listener: Listener | None) -> Outcome:
         """Runs the job in a worker. Cancelling this stops all work on it."""
-        if self.job_workers.in_hand >= self._settings.running + self._settings.max_queue:
+        if self.job_workers.in_hand >= self._settings.running + self._settings.max_queued:
             raise ProblemError(503, "busy", "Too many heavy requests are waiting. Try again shortly.")
         try:
             async with self.job_workers.lease() as worker:

@@ -2,6 +2,8 @@
 
 import ipaddress
 import logging
+import os
+from collections.abc import Iterator
 from types import FrameType
 
 import uvicorn
@@ -11,10 +13,8 @@ from app.logs import configure_logs, log
 from app.main import create_app
 from app.memory import keep_freed_memory
 from app.settings import Settings, unknown_variables, variable
+from app.web.connections import BoundedConnection
 from app.workers.template import Template
-
-# Longer than a load balancer's usual minute, so that it never sends on a connection that is being closed.
-_KEEP_ALIVE_SECONDS = 75
 
 
 class _Server(uvicorn.Server):
@@ -24,12 +24,13 @@ class _Server(uvicorn.Server):
             create_app(settings, self._dispatcher),
             host=settings.host,
             port=settings.port,
+            http=BoundedConnection,
             ws="none",
             lifespan="on",
             log_config=None,
             access_log=False,
             server_header=False,
-            timeout_keep_alive=_KEEP_ALIVE_SECONDS,
+            timeout_keep_alive=settings.keep_alive_seconds,
             timeout_graceful_shutdown=settings.drain_seconds,
             timeout_lame_duck=settings.lame_duck_seconds,
         )
@@ -43,15 +44,22 @@ class _Server(uvicorn.Server):
 def run_server(settings: Settings, template: Template) -> None:
     configure_logs(settings.log_level)
     keep_freed_memory()
-    for name in unknown_variables():
-        log(logging.WARNING, f"{name} is not a setting of the service, and has no effect on it.")
-    if not settings.api_keys and not is_loopback(settings.host):
-        message = f"Listening beyond loopback with no API keys: anyone can call. Set {variable('api_keys')}."
-        log(logging.WARNING, message, host=settings.host)
+    for caution in cautions(settings):
+        log(logging.WARNING, caution)
     _Server(settings, template).run()
 
 
-def is_loopback(host: str) -> bool:
+def cautions(settings: Settings) -> Iterator[str]:
+    """What whoever starts the service may have overlooked."""
+    for name in unknown_variables():
+        yield f"{name} is not a setting of the service, and has no effect on it."
+    if not settings.api_keys and os.environ.get(variable("api_key")):
+        yield f"{variable('api_key')} is for callers. To require a key, set {variable('api_keys')}."
+    if not settings.api_keys and not _is_loopback(settings.host):
+        yield f"Listening beyond loopback with no API keys: anyone can call. Set {variable('api_keys')}."
+
+
+def _is_loopback(host: str) -> bool:
     try:
         return ipaddress.ip_address(host).is_loopback
     except ValueError:

@@ -56,14 +56,16 @@ class Settings(_SizeSettings):
     workers: PositiveInt = Field(default_factory=_usable_cores)
     scheduler_address: str | None = None
     max_running: PositiveInt | None = None
-    max_queue: int = Field(64, ge=0)
+    max_queued: int = Field(64, ge=0)
     max_buffered_bytes: PositiveInt = 1024 * 2**20
 
     max_body_bytes: PositiveInt = 64 * 2**20
-    max_depth: int = Field(32, ge=16, le=200)
-    max_values: PositiveInt = 10_000_000
+    max_body_depth: int = Field(32, ge=16, le=200)
+    max_body_values: PositiveInt = 10_000_000
     max_work_seconds: _Seconds = 600
     deadline_seconds: _Seconds = 900
+    # Longer than a load balancer's usual minute, so that it never sends on a connection that is being closed.
+    keep_alive_seconds: PositiveInt = 75
     drain_seconds: PositiveInt = 60
     lame_duck_seconds: int = Field(0, ge=0)
 
@@ -75,7 +77,7 @@ class Settings(_SizeSettings):
     @cached_property
     def bounds(self) -> Bounds:
         limits = Limits(**{limit.name: getattr(self, f"max_{limit.name}") for limit in fields(Limits)})
-        return Bounds(limits, self.max_depth, self.max_values, self.max_work_seconds)
+        return Bounds(limits, self.max_body_depth, self.max_body_values, self.max_work_seconds)
 
 
 def variable(setting: str) -> str:

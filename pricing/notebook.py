@@ -4,8 +4,9 @@ Times are years, and rates are decimals. Arguments that describe trades broadcas
 """
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 from datetime import date
-from typing import NamedTuple
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -14,7 +15,7 @@ from pricing.arrays import Dates, Floats, Integers
 from pricing.calibration.cds_quotes import CdsQuotes, QuoteKind, QuoteTable
 from pricing.credit.credit import HazardCurve
 from pricing.dates.cds_dates import CdsCalendar, StandardDates
-from pricing.dates.tenor import MAX_YEARS, Tenor, as_dates, years_between
+from pricing.dates.tenor import MAX_YEARS, Tenor, as_date, as_dates, years_between
 from pricing.errors import InputError, blaming
 from pricing.execution import INLINE
 from pricing.instruments.cds import Swaps, clean_legs, par_spreads
@@ -28,7 +29,8 @@ from pricing.rates.curves import DiscountCurve
 _BELOW_ONE = 1 - 1e-12
 
 
-class ClaimValues(NamedTuple):
+@dataclass(frozen=True, eq=False)
+class ClaimValues:
     """The price of each claim, and its four legs."""
 
     price: Floats
@@ -38,7 +40,8 @@ class ClaimValues(NamedTuple):
     recovery_at_default: Floats
 
 
-class CdsValues(NamedTuple):
+@dataclass(frozen=True, eq=False)
+class CdsValues:
     """As in the reply of cds/price."""
 
     value: Floats
@@ -62,23 +65,42 @@ def _curve(pillars: ArrayLike, values: Floats, name: str) -> tuple[Floats, Float
     return times, rows
 
 
-def _rows(credits: HazardCurve, names: ArrayLike) -> Integers:
-    rows = _within(names, 0, len(credits.hazards.rates) - 1, "names")
-    if (rows % 1).any():
-        raise InputError("names must be whole numbers.", "names")
-    return rows.astype(np.int64)
+def _rows(credits: HazardCurve, rows: ArrayLike) -> Integers:
+    numbers = _within(rows, 0, len(credits.hazards.rates) - 1, "rows")
+    if (numbers % 1).any():
+        raise InputError("rows must be whole numbers.", "rows", code="not_whole")
+    return numbers.astype(np.int64)
 
 
-def _standard_ends(dates: StandardDates, maturities: ArrayLike) -> Dates:
+def _columns(**arrays: ArrayLike) -> tuple[tuple[int, ...], list[Any]]:
+    """The shape that the arguments broadcast to, and each of them, flat."""
+    shape: tuple[int, ...] = ()
+    for name, array in arrays.items():
+        try:
+            shape = np.broadcast_shapes(shape, np.shape(array))
+        except ValueError:
+            detail = f"{name} has the shape {np.shape(array)}, which does not broadcast against {shape}."
+            raise InputError(detail, name, code="unequal_lengths") from None
+    return shape, [np.broadcast_to(array, shape).ravel() for array in arrays.values()]
+
+
+def _dates(valuation_date: date, calendar: str) -> StandardDates:
+    if calendar not in list(CdsCalendar):
+        detail = f"calendar must be one of {', '.join(CdsCalendar)}, got {calendar!r}."
+        raise InputError(detail, "calendar", code="unknown_choice")
+    return StandardDates(as_date(as_dates(valuation_date)), CdsCalendar(calendar))
+
+
+def _standard_ends(dates: StandardDates, maturities: ArrayLike, name: str) -> Dates:
     texts, place = np.unique(np.asarray(maturities).astype(str), return_inverse=True)
     try:
-        with blaming("maturities"):
+        with blaming(name):
             days = [
                 dates.maturity(tenor) if (tenor := Tenor.parse(text)) else date.fromisoformat(text) for text in texts
             ]
     except ValueError as error:
-        raise InputError(f"maturities must be tenors or ISO dates: {error}", "maturities") from None
-    _within(years_between(as_dates(dates.trade_date), as_dates(days)), 1e-9, MAX_YEARS, "maturities")
+        raise InputError(f"{name} must be tenors or ISO dates: {error}", name, code="not_a_time") from None
+    _within(years_between(as_dates(dates.trade_date), as_dates(days)), 1e-9, MAX_YEARS, name)
     return as_dates(days)[place]
 
 
@@ -103,10 +125,13 @@ def bootstrap_hazard_curves(
     calendar: str = "weekends",
 ) -> HazardCurve:
     """Credits from the par spreads (names, maturities) of standard CDS. `recovery_rate` may be one a name."""
-    dates = StandardDates(valuation_date, CdsCalendar(calendar))
-    schedules = StandardSchedules(dates, _standard_ends(dates, np.asarray(maturities)))
+    dates = _dates(valuation_date, calendar)
+    schedules = StandardSchedules(dates, _standard_ends(dates, np.asarray(maturities), "maturities"))
     _, spreads = _curve(np.sort(schedules.maturities), _within(par_spreads, 0, 10, "par_spreads"), "par_spreads")
-    recoveries = np.broadcast_to(_within(recovery_rate, 0, _BELOW_ONE, "recovery_rate"), len(spreads))
+    recovery_rates = _within(recovery_rate, 0, _BELOW_ONE, "recovery_rate").ravel()
+    if len(recovery_rates) not in (1, len(spreads)):
+        raise InputError("Give one recovery_rate, or one for each name.", "recovery_rate", code="unequal_lengths")
+    recoveries = np.broadcast_to(recovery_rates, len(spreads))
     kinds = [QuoteKind.PAR_SPREAD] * len(schedules)
     names = [CdsQuotes(schedules, recovery, kinds, row, row) for recovery, row in zip(recoveries, spreads, strict=True)]
     fit = QuoteTable.of(names).fit(rates)
@@ -116,7 +141,7 @@ def bootstrap_hazard_curves(
     return fit.curve
 
 
-def survival_probabilities(credits: HazardCurve, times: ArrayLike) -> Floats:
+def survival_probabilities(*, credits: HazardCurve, times: ArrayLike) -> Floats:
     """(names, times)."""
     every_name = np.arange(len(credits.hazards.rates))[:, None]
     return np.exp(-credits.hazards.integral(_within(times, 0, MAX_YEARS, "times").ravel(), every_name))
@@ -131,14 +156,16 @@ def price_claims(
     dividend_rate: ArrayLike = 0.0,
     recovery_at_maturity: ArrayLike = 0.0,
     recovery_at_default: ArrayLike = 0.0,
-    names: ArrayLike = 0,
+    rows: ArrayLike = 0,
 ) -> ClaimValues:
-    """Claims (X, A, X̃, Z, τ) of fixed amounts, with A paid continuously. `names` picks each one's row of `credits`."""
+    """Claims (X, A, X̃, Z, τ) of fixed amounts, with A paid continuously. `rows` picks each one's row of `credits`."""
     given = {"promised_payoff": promised_payoff, "dividend_rate": dividend_rate}
     given |= {"recovery_at_maturity": recovery_at_maturity, "recovery_at_default": recovery_at_default}
-    amounts = [_within(amount, -1e18, 1e18, name) for name, amount in given.items()]
-    columns = np.broadcast_arrays(_rows(credits, names), _within(maturity, 1e-9, MAX_YEARS, "maturity"), *amounts)
-    rows, ends, payoff, dividends, deferred, recovery = (column.ravel() for column in columns)
+    shape, (names, ends, payoff, dividends, deferred, recovery) = _columns(
+        rows=_rows(credits, rows),
+        maturity=_within(maturity, 1e-9, MAX_YEARS, "maturity"),
+        **{name: _within(amount, -1e18, 1e18, name) for name, amount in given.items()},
+    )
     owners, zeros = np.arange(len(ends)), np.zeros(len(ends))
     claims = Claims(
         ends,
@@ -147,7 +174,7 @@ def price_claims(
         (DeferredPayments(owners, ends, deferred, zeros, zeros, ends),),
         (DefaultPayments(owners, ends, recovery, zeros, zeros),),
     )
-    legs = claims.plan(credits.join(rates).take(rows)).run(INLINE).values.reshape(4, *columns[0].shape)
+    legs = claims.plan(credits.join(rates).take(names)).run(INLINE).values.reshape(4, *shape)
     return ClaimValues(legs.sum(axis=0), *legs)
 
 
@@ -156,25 +183,28 @@ def price_cds(
     valuation_date: date,
     rates: DiscountCurve,
     credits: HazardCurve,
-    maturities: ArrayLike,
+    maturity: ArrayLike,
     coupon: ArrayLike,
     recovery_rate: ArrayLike,
     notional: ArrayLike = 1.0,
-    names: ArrayLike = 0,
+    rows: ArrayLike = 0,
     calendar: str = "weekends",
 ) -> CdsValues:
     """Standard CDS by the ISDA model. A negative notional sells protection."""
-    dates = StandardDates(valuation_date, CdsCalendar(calendar))
-    terms = _within(notional, -1e18, 1e18, "notional"), _within(coupon, 0, 2, "coupon")
-    recoveries = _within(recovery_rate, 0, 1, "recovery_rate")
-    columns = np.broadcast_arrays(_rows(credits, names), _standard_ends(dates, maturities), *terms, recoveries)
-    rows, ends, notionals, coupons, recoveries = (column.ravel() for column in columns)
+    dates = _dates(valuation_date, calendar)
+    shape, (names, ends, notionals, coupons, recoveries) = _columns(
+        rows=_rows(credits, rows),
+        maturity=_standard_ends(dates, maturity, "maturity"),
+        notional=_within(notional, -1e18, 1e18, "notional"),
+        coupon=_within(coupon, 0, 2, "coupon"),
+        recovery_rate=_within(recovery_rate, 0, 1, "recovery_rate"),
+    )
     swaps = Swaps(StandardSchedules(dates, ends), notionals, coupons, recoveries, np.full(len(ends), np.nan))
-    model = credits.join(rates).take(rows)
+    model = credits.join(rates).take(names)
     legs = np.array(swaps.schedules.legs(model))
     protection, premium = clean_legs(swaps.schedules, model, legs)
     upfronts, spreads = (
         swaps.payouts * protection - coupons * premium,
         par_spreads(swaps.schedules, model, legs, swaps.payouts),
     )
-    return CdsValues(*np.reshape([(swaps.leg_weights * legs).sum(axis=0), upfronts, spreads], (3, *columns[0].shape)))
+    return CdsValues(*np.reshape([(swaps.leg_weights * legs).sum(axis=0), upfronts, spreads], (3, *shape)))

@@ -1,5 +1,6 @@
 """The wire: each request builds its core objects and its own reply. Only the names here are public."""
 
+from schemas.base import Remark
 from schemas.bond_hedge import BondHedgeReply, BondHedgeRequest
 from schemas.bonds import BondPriceReply, BondPriceRequest
 from schemas.cds import CdsConvertReply, CdsConvertRequest, CdsPriceReply, CdsPriceRequest
@@ -69,6 +70,7 @@ __all__ = [
     "RatingRevaluationReply",
     "RatingRevaluationRequest",
     "RefusedError",
+    "Remark",
     "ReplicationReply",
     "ReplicationRequest",
 ]

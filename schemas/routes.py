@@ -2,6 +2,7 @@
 
 import importlib
 import pkgutil
+from collections.abc import Mapping
 from typing import Any
 
 from schemas import credit
@@ -51,4 +52,4 @@ _REQUESTS: list[type[Request[Any]]] = [
     ReplicationRequest,
 ]
 
-ROUTES = {request.route: request for request in _REQUESTS}
+ROUTES: Mapping[str, type[Request[Any]]] = {request.route: request for request in _REQUESTS}

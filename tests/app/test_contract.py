@@ -55,7 +55,7 @@ def test_the_public_names():
     ]
     assert client.__all__ == ["AsyncClient", "Client", "Problem", "Progress", "ServiceError"]
     wire = {name for name in DOCUMENT["components"]["schemas"] if name.endswith(("Request", "Reply"))}
-    assert set(schemas.__all__) == wire | {"ROUTES", "RefusedError"}
+    assert set(schemas.__all__) == wire | {"ROUTES", "RefusedError", "Remark"}
 
 
 @pytest.mark.parametrize("path", PRICING)

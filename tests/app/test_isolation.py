@@ -23,7 +23,7 @@ LINES = {"Accept": "application/jsonl"}
 
 @pytest.fixture(scope="module")
 def toys(toy_service):
-    with toy_service(workers=2, max_running=2, max_queue=1) as started:
+    with toy_service(workers=2, max_running=2, max_queued=1) as started:
         yield started
 
 

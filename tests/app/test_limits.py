@@ -2,6 +2,7 @@
 
 import json
 import shutil
+import socket
 from contextlib import closing
 
 import httpx
@@ -86,6 +87,15 @@ def test_a_chunked_body_is_refused_once_it_is_too_large(capped):
     assert capped[1].post("/v1/claims/price", content=iter([MEGABYTE, json.dumps(CLAIM).encode()])).status_code == 200
 
 
+def test_headers_without_an_end_are_refused(capped):
+    with socket.create_connection(("127.0.0.1", capped[0].port), 30) as connection:
+        connection.sendall(b"GET /health HTTP/1.1\r\nX-Long: ".ljust(2**16 + 1, b"a"))
+        assert connection.recv(100).startswith(b"HTTP/1.1 400")
+
+
 def test_limits_come_from_the_environment():
-    with serving(workers=1, max_trades=4) as server:
+    with serving(workers=1, max_trades=4, keep_alive_seconds=1) as server:
+        with socket.create_connection(("127.0.0.1", server.port), 30) as unfinished:
+            unfinished.sendall(b"GET /health HTTP/1.1\r\n")
+            assert unfinished.recv(100) == b""
         assert "limit of 4 " in httpx.post(f"{server.url}/v1/portfolios/price", json=BOOK, trust_env=False).text

@@ -11,7 +11,7 @@ import pytest
 
 from app import __version__
 from app.examples import examples_of
-from app.server import is_loopback
+from app.server import cautions
 from app.settings import Settings, variable
 from benchmarks import workloads
 from benchmarks.server import serving
@@ -39,11 +39,18 @@ def test_keys_guard_the_pricing_routes_and_stay_out_of_the_log():
 
 
 @pytest.mark.parametrize(
-    ("host", "expected"),
+    ("host", "loopback"),
     [("127.0.0.1", True), ("::1", True), ("localhost", True), ("0.0.0.0", False), ("pricer", False)],
 )
-def test_which_hosts_are_loopback(host, expected):
-    assert is_loopback(host) == expected
+def test_listening_beyond_loopback_without_keys_draws_a_warning(host, loopback):
+    assert any("anyone can call" in caution for caution in cautions(Settings(host=host))) != loopback
+    assert not any("anyone can call" in caution for caution in cautions(Settings(host=host, api_keys="k")))
+
+
+@pytest.mark.parametrize("name", ["CREDIT_PRICER_API_KEY", "CREDIT_PRICER_WROKERS"])
+def test_a_variable_that_the_service_does_not_read_draws_a_warning(monkeypatch, name):
+    monkeypatch.setenv(name, "2")
+    assert any(caution.startswith(name) for caution in cautions(Settings()))
 
 
 def test_a_reply_has_the_version_and_a_request_id_that_the_log_has_too(service, client):

@@ -91,14 +91,14 @@ def post_async(url, **options):
 
 
 @pytest.mark.parametrize("post", [post_plainly, post_async])
-def test_retry_after_is_honoured_until_patience_runs_out(stand_in, post):
+def test_retry_after_is_honoured_until_the_wait_is_too_long(stand_in, post):
     url, replies, keys, pauses = stand_in
     busy = 503, {"Retry-After": "2"}, json.dumps(BUSY)
     replies += [busy, busy, (200, {}, '{"price": 1}'), busy, busy]
-    assert post(url, api_key="k", patience=4) == {"price": 1}
+    assert post(url, api_key="k", max_wait_seconds=4) == {"price": 1}
     assert (pauses, keys) == ([2, 2], ["k"] * 3)
     with pytest.raises(ServiceError, match="Later"):
-        post(url, patience=3)
+        post(url, max_wait_seconds=3)
 
 
 @pytest.mark.parametrize(

@@ -21,9 +21,7 @@ def test_cds_broadcast_over_names_and_maturities():
     )
     maturities = ["3Y", "2031-06-20"]
     terms = {"coupon": 0.01, "recovery_rate": 0.3}
-    swaps = pricing.price_cds(
-        **MARKET, **terms, credits=credits, names=[[0], [1]], maturities=maturities, notional=-1e6
-    )
+    swaps = pricing.price_cds(**MARKET, **terms, credits=credits, rows=[[0], [1]], maturity=maturities, notional=-1e6)
     for name, place in np.ndindex(2, 2):
         quotes = [
             {"maturity": tenor, "par_spread": spread} for tenor, spread in zip(tenors, spreads[name], strict=True)
@@ -35,23 +33,23 @@ def test_cds_broadcast_over_names_and_maturities():
             "cds": {"side": "sell", "notional": 1e6, "maturity": maturities[place], **terms},
         }
         reply = answer("cds/price", request)
-        assert [column[name, place] for column in swaps] == pytest.approx(
-            [reply[key] for key in swaps._fields], rel=1e-9
+        assert [column[name, place] for column in vars(swaps).values()] == pytest.approx(
+            [reply[key] for key in vars(swaps)], rel=1e-9
         )
 
 
 def test_claims_have_the_routes_legs():
     amounts = {"promised_payoff": 100, "recovery_at_maturity": 10, "recovery_at_default": 30}
     values = pricing.price_claims(
-        rates=RATES, credits=CREDITS, names=[1, 0], maturity=[3, 7], dividend_rate=4, **amounts
+        rates=RATES, credits=CREDITS, rows=[1, 0], maturity=[3, 7], dividend_rate=4, **amounts
     )
     credit = {"type": "hazard_curve", "pillars": [2, 4], "hazard_rates": [0.2, 0.1]}
     claim = {"maturity": 3, "dividends": {"rate": 4}, **amounts}
     reply = answer("claims/price", {"rates": {"type": "zero_curve", **CURVE}, "credit": credit, "claim": claim})
-    assert {key: column[0] for key, column in values._asdict().items()} == pytest.approx(
+    assert {key: column[0] for key, column in vars(values).items()} == pytest.approx(
         reply["legs"] | {"price": reply["price"]}
     )
-    assert pricing.survival_probabilities(CREDITS, [3]) == pytest.approx(np.exp([[-0.04], [-0.5]]))
+    assert pricing.survival_probabilities(credits=CREDITS, times=[3]) == pytest.approx(np.exp([[-0.04], [-0.5]]))
 
 
 @pytest.mark.parametrize(
@@ -61,10 +59,17 @@ def test_claims_have_the_routes_legs():
         (lambda: pricing.zero_curve(pillars=[1], zero_rates=[3.5]), ("zero_rates",)),
         (lambda: pricing.hazard_curves(pillars=[1, 2], hazard_rates=[0.1]), ("hazard_rates",)),
         (lambda: pricing.price_claims(rates=RATES, credits=CREDITS, maturity=np.nan), ("maturity",)),
-        (lambda: pricing.price_claims(rates=RATES, credits=CREDITS, maturity=1, names=-1), ("names",)),
+        (lambda: pricing.price_claims(rates=RATES, credits=CREDITS, maturity=1, rows=-1), ("rows",)),
+        (lambda: pricing.price_claims(rates=RATES, credits=CREDITS, maturity=[1, 2, 3], rows=[0, 1]), ("maturity",)),
         (
-            lambda: pricing.price_cds(**MARKET, credits=CREDITS, maturities=5, coupon=0, recovery_rate=0),
-            ("maturities",),
+            lambda: pricing.price_cds(
+                **MARKET | {"calendar": "x"}, credits=CREDITS, maturity="5Y", coupon=0, recovery_rate=0
+            ),
+            ("calendar",),
+        ),
+        (
+            lambda: pricing.price_cds(**MARKET, credits=CREDITS, maturity=5, coupon=0, recovery_rate=0),
+            ("maturity",),
         ),
         (
             lambda: pricing.bootstrap_hazard_curves(
