@@ -18,6 +18,9 @@ from pricing.processes.firm_value import FirmValue
 from pricing.rates.curves import Rates
 
 _JUST_BEFORE = 1e-8
+_ONSET_YEARS, _ONSET_HAZARD = 0.01, 0.5
+# After this cumulative hazard no survivor is left in double precision.
+_LAST_HAZARD = 40
 
 
 @dataclass(frozen=True)
@@ -78,6 +81,15 @@ class Credit(CreditSource):
     @property
     def nodes(self) -> Floats:
         return NO_TIMES
+
+    @property
+    def onsets(self) -> Floats:
+        """The nodes, rising, after which default comes so fast that an integral over time could step over it."""
+        if self.firm or not self.nodes.size:
+            return NO_TIMES
+        nodes = np.unique(self.nodes)
+        before, after = self.integral(nodes), self.integral(np.minimum(nodes + _ONSET_YEARS, self.last_time))
+        return nodes[(before < _LAST_HAZARD) & (after > before + _ONSET_HAZARD)]
 
     @property
     def mass_times(self) -> Floats:

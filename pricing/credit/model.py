@@ -8,7 +8,7 @@ import numpy as np
 
 from pricing.arrays import Booleans, Floats, Integers
 from pricing.errors import InputError, NotApplicableError
-from pricing.numerics.quadrature import running_integral
+from pricing.numerics.quadrature import crowded_after, running_integral
 from pricing.processes.asset import Asset
 from pricing.processes.correlations import UNCORRELATED, Correlations
 from pricing.rates.curves import Rates
@@ -34,6 +34,11 @@ class Model:
     @property
     def nodes(self) -> Floats:
         return np.concatenate((self.rates.nodes, self.credit.nodes))
+
+    @property
+    def panel_edges(self) -> Floats:
+        """Where an integral over time is cut."""
+        return np.concatenate((self.nodes, crowded_after(self.credit.onsets)))
 
     def take(self, names: Integers) -> "Model":
         """In a model of many names, the view in which each time belongs to the name at its place."""
@@ -75,7 +80,7 @@ class Model:
 
     def survival_annuity(self, times: Floats) -> Floats:
         """The price of 1 a year, paid continuously until default or until `times`."""
-        return running_integral(lambda u: self.survival_price(u, u), times, self.nodes)
+        return running_integral(lambda u: self.survival_price(u, u), times, self.panel_edges)
 
     def rolled_price(self, starts: Floats, ends: Floats) -> Floats:
         """The price of 1/P(start, end) at `ends` on survival: 1 lent at the rate fixed at `starts`."""
@@ -94,13 +99,15 @@ class Model:
             interest = self.rates.rate(u) * lost + self.rate_covariance(u) * (discount - lost)
             return np.stack((interest, u * interest - lost))
 
-        lost, (first, second) = self._lost(times, times), running_integral(integrands, times, self.nodes)
+        lost, (first, second) = self._lost(times, times), running_integral(integrands, times, self.panel_edges)
         return lost + first, times * lost + second
 
     def deferred_moments(self, times: Floats, paid: Floats) -> Moments:
         """E[D(paid); τ ≤ t] and E[τ·D(paid); τ ≤ t], for one time and one payment date an entry."""
         dates, date = np.unique(paid, return_inverse=True)
-        areas = running_integral(lambda u: self._lost(np.minimum(u, dates[:, None]), dates[:, None]), times, self.nodes)
+        areas = running_integral(
+            lambda u: self._lost(np.minimum(u, dates[:, None]), dates[:, None]), times, self.panel_edges
+        )
         lost = self._lost(times, paid)
         return lost, times * lost - areas[date, np.arange(len(times))]
 

@@ -13,7 +13,8 @@ _POINTS, _WEIGHTS = (_ROOTS + 1) / 2, _ROOT_WEIGHTS / 2
 # A panel's own points, then those of its two halves.
 _NESTED_POINTS = np.concatenate((_POINTS, _POINTS / 2, (1 + _POINTS) / 2))
 # Panels shrink towards 0, where a very large or unbounded hazard rate puts all that happens.
-_GRADED = np.concatenate((8.0 ** np.arange(-12, 0), [0.5, 1, 2, 4], np.arange(8, 204, 4)))
+_SHRINKING = 8.0 ** np.arange(-12, 0)
+_GRADED = np.concatenate((_SHRINKING, [0.5, 1, 2, 4], np.arange(8, 204, 4)))
 _TOLERANCE = 1e-13
 _MAX_HALVINGS = 48
 _MAX_PANELS = 400_000
@@ -22,6 +23,11 @@ _MAX_PANELS = 400_000
 def _edges(times: Floats, nodes: Floats) -> Floats:
     edges = np.unique(np.concatenate(([0.0], times.ravel(), nodes, _GRADED)))
     return edges[: max(edges.searchsorted(times.max(initial=0.0)) + 1, 2)]
+
+
+def crowded_after(starts: Floats) -> Floats:
+    """Nodes that make the panels shrink towards each start, as they do towards 0."""
+    return (starts[:, None] + _SHRINKING).ravel()
 
 
 def gauss_points(end: float, nodes: Floats) -> tuple[Floats, Floats]:

@@ -70,11 +70,13 @@ class DefaultOptionPayments(_Options):
     pays_at_default: ClassVar[bool] = True
 
     def prices(self, model: Model) -> Floats:
-        assert model.asset is not None
         strikes, signs = self.strikes[:, None], self.signs[:, None]
-        today = np.maximum(signs * (model.asset.spot - strikes), 0)
+        onsets = model.credit.onsets
+        starts = np.append(0.0, onsets)
+        forward, variance = _on_survival(model, starts)
+        levels = black(forward, strikes, variance, signs)
 
-        # Only the change from today's payoff is integrated, so a hazard rate without bound at 0 does no harm.
+        # Only the payoff's change since today or the last onset is integrated, so no hazard rate there is too high.
         def density(u: Floats) -> Floats:
             forward, variance = _on_survival(model, u)
             received, paid = black_parts(forward, strikes, variance, signs)
@@ -82,13 +84,17 @@ class DefaultOptionPayments(_Options):
             mean_intensity = model.credit.rate(u) - with_rates
             tilt = with_rates + model.asset_covariances(u)[1]
             alive = model.survival_price(u, u)
-            return np.where(alive > 0, alive * (mean_intensity * (received - paid - today) + tilt * received), 0.0)
+            change = received - paid - levels[:, onsets.searchsorted(u)]
+            return np.where(alive > 0, alive * (mean_intensity * change + tilt * received), 0.0)
 
-        prices = today[:, 0] * model.default_moments(self.times)[0]
-        prices += running_integral(density, self.times, model.nodes).diagonal()
+        edges = np.minimum(np.append(starts, np.inf), self.times[:, None])
+        by_edge = model.default_moments(edges.ravel())[0].reshape(edges.shape)
+        prices: Floats = (levels * np.diff(by_edge)).sum(axis=1)
+        prices += running_integral(density, self.times, model.panel_edges).diagonal()
         when, masses = model.credit.point_masses
         forward, variance = _on_survival(model, when)
-        change = (black(forward, strikes, variance, signs) - today) * (when <= self.times[:, None])
+        change = black(forward, strikes, variance, signs) - levels[:, onsets.searchsorted(when)]
+        change *= when <= self.times[:, None]
         return self.amounts * (prices + change @ (masses * model.rates.discount_factor(when)))
 
     def at_default(self, state: State, during: float) -> FloatsLike:

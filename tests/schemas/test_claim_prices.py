@@ -158,3 +158,19 @@ def test_legs_sum_to_a_price_between_zero_recovery_and_no_default(rate, hazard, 
     assert reply["legs"]["recovery_at_default"] >= -1e-9
     assert reply["price"] <= reply["default_free_price"] * (1 + 1e-12)
     assert reply["credit_spread"] == pytest.approx((1 - fraction) * hazard, abs=1e-9)
+
+
+@pytest.mark.parametrize("hazard", [60, 1e4, 1e7, 1e30])
+def test_a_very_high_hazard_rate_after_a_pillar_has_its_closed_form(hazard):
+    """A call struck at 0 is the asset, which is worth its spot less the dividends up to the default."""
+    sudden = {"type": "hazard_curve", "pillars": [1, 2], "hazard_rates": [0, hazard]}
+    claim = {"maturity": 5, "recovery_at_default": {"type": "call", "strike": 0}}
+    reply = price(claim, sudden, asset={"spot": 1, "volatility": 0.2, "dividend_yield": 0.1})
+    assert reply["price"] == pytest.approx(math.exp(-0.1) * hazard / (hazard + 0.1), abs=1e-11)
+
+
+def test_a_linear_hazard_rate_that_shoots_up_has_its_closed_form():
+    """Without interest the annuity is the mean default time, and the wait after the pillar is Rayleigh's."""
+    sudden = {"type": "hazard_curve", "interpolation": "linear", "pillars": [1, 2], "hazard_rates": [0, 1e8]}
+    reply = price({"maturity": 5, "dividends": {"rate": 1}}, sudden, {"type": "flat", "rate": 0})
+    assert reply["price"] == pytest.approx(1 + math.sqrt(math.pi / 2e8), abs=1e-11)

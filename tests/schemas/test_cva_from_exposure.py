@@ -69,3 +69,13 @@ def test_a_level_exposure_costs_what_a_payment_at_default_does(credit):
 )
 def test_bad_input_is_pointed_at(change, pointer):
     assert refusal("cva/from-exposure", REQUEST | change)["pointer"] == pointer
+
+
+@pytest.mark.parametrize("hazard", [60, 1e4, 1e7, 1e30])
+def test_a_very_high_hazard_rate_after_a_pillar_has_its_closed_form(hazard):
+    sudden = {"type": "hazard_curve", "pillars": [1, 2], "hazard_rates": [0, hazard]}
+    exposure = {"pillars": [0, 4], "expected_exposure": [0, 4], "expected_negative_exposure": [1, 1]}
+    request = REQUEST | {"counterparty": {"credit": sudden, "recovery_rate": 0}, "exposure": exposure}
+    reply, decay = answer("cva/from-exposure", request), hazard + 0.13
+    assert reply["cva"] == pytest.approx(math.exp(-0.13) * hazard / decay * (1 + 1 / decay), abs=1e-11)
+    assert reply["dva"] == pytest.approx(0.075 * (-math.expm1(-0.13) / 0.13 + math.exp(-0.13) / decay), abs=1e-11)
