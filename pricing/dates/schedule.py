@@ -1,5 +1,6 @@
 """Periods counted back from maturity, for many contracts at once."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Generic, NamedTuple, TypeVar
 
@@ -54,11 +55,32 @@ class Cycle:
         cycle, left = self.take(owners), counts[owners] - place
         return Periods(owners, cycle.back(left), cycle.back(left - 1))
 
+    def adjusted(self, adjust: Callable[[Dates], Dates]) -> "Cycle":
+        """The same dates, each moved to a business day."""
+        return _AdjustedCycle(self.last_months, self.days, self.months, adjust)
+
     def clock(self, days: Dates) -> Floats:
         """Years from maturity, with each period lasting its months and its days all alike."""
         left = self.count_after(days)
         start = self.back(left)
         return (days_between(start, days) / days_between(start, self.back(left - 1)) - left) * self.months / 12
+
+
+@dataclass(frozen=True, eq=False)
+class _AdjustedCycle(Cycle):
+    adjust: Callable[[Dates], Dates]
+
+    def take(self, contracts: Integers) -> Cycle:
+        return super().take(contracts).adjusted(self.adjust)
+
+    def back(self, periods: Integers) -> Dates:
+        return self.adjust(super().back(periods))
+
+    def count_after(self, days: Dates) -> Integers:
+        # A date may have left its month, so its neighbours are asked too.
+        whole = (self.last_months - month_and_day(days)[0]) // self.months
+        counts: Integers = whole - 1 + sum(self.back(whole + step) > days for step in (-1, 0, 1))
+        return counts
 
 
 def year_periods(after: Floats | float, maturities: Floats, frequencies: Integers | int) -> Periods[Floats]:

@@ -133,8 +133,10 @@ class DatedSchedules(CouponSchedules):
         return Periods(owners[due], starts[due], ends[due]), paid[due]
 
     def _fractions(self, owners: Integers, starts: Dates, ends: Dates) -> Floats:
-        cycle = self.cycle.take(owners) if self.day_count is DayCount.ACT_ACT_ICMA else None
-        return self.day_count.year_fraction(starts, ends, cycle)
+        if self.day_count is not DayCount.ACT_ACT_ICMA:
+            return self.day_count.year_fraction(starts, ends)
+        cycle = self.cycle.adjusted(self._payment_days) if self.adjusts_accrual else self.cycle
+        return self.day_count.year_fraction(starts, ends, cycle.take(owners))
 
     @cached_property
     def coupons(self) -> Coupons:

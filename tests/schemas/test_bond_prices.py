@@ -349,3 +349,17 @@ def test_the_hedge_of_zero_coupon_bonds_has_its_closed_form():
         -rate_risk / (reply["default_free_bond"]["value"] * duration(0.1, 5)), rel=1e-7
     )
     assert reply["jump_to_default"] == pytest.approx(-long - units * short, rel=1e-7)
+
+
+@pytest.mark.parametrize(("adjustment", "roll"), [("following", ql.Following), ("preceding", ql.Preceding)])
+@pytest.mark.parametrize("maturity", ["2029-05-01", "2029-07-31"])
+def test_adjusted_icma_periods_agree_with_quantlib(adjustment, roll, maturity):
+    end, month, today = parse(maturity), ql.Period(1, ql.Months), parse("2027-05-12")
+    dates = ql.Schedule(end - 36 * month, end, month, ql.TARGET(), roll, roll, ql.DateGeneration.Backward, False)
+    peer = ql.FixedRateBond(0, 100, dates, [0.06], DAY_COUNTS["ACT/ACT ICMA"], roll)
+    terms = {"maturity": maturity, "coupon": 0.06, "frequency": 12, "day_count": "ACT/ACT ICMA", "adjust_accrual": True}
+    days = {"calendar": "target", "adjustment": adjustment}
+    reply = price(terms | {"business_days": days}, valuation_date=today.ISO())
+    coupons = [flow.amount() for flow in peer.cashflows()[:-1] if flow.date() > today]
+    assert [flow["coupon"] for flow in reply["cash_flows"]] == pytest.approx(coupons, abs=1e-12)
+    assert reply["accrued"] == pytest.approx(peer.accruedAmount(today), abs=1e-12)
