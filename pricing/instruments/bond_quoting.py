@@ -75,7 +75,8 @@ class Quoting:
         inside = ends[period] - coupons.fractions[period] + schedules.fractions_until(period, principal.times)
         repaid = np.where(principal.times > coupons.paid[period] - 1e-9, ends[period], inside)
         elapsed = float(schedules.fractions_until(everything, np.full(len(ends), self._settlement)).sum())
-        return np.append(ends, repaid) - elapsed
+        # After a coupon that was paid early, the next period has not begun.
+        return np.append(ends, repaid) - elapsed + schedules.fraction_before(self._settlement)
 
     def yield_figures(self, dirty_price: float) -> YieldFigures:
         times, amounts = self._day_count_times(), self._per_hundred * self.promised[1]

@@ -48,6 +48,10 @@ class CouponSchedules(ABC):
     def fractions_until(self, periods: Integers, times: Floats) -> Floats:
         """How much of a year those periods have accrued by those times, which may lie outside them."""
 
+    def fraction_before(self, time: float) -> float:
+        """How much of a year lies between that time and the first period, if that has not begun."""
+        return max(float(self.coupons.starts[0]) - time, 0.0)
+
     def accrual_times(self, times: Floats) -> Floats:
         """When a repayment that is due at these times stops earning interest."""
         return times
@@ -148,6 +152,11 @@ class DatedSchedules(CouponSchedules):
         owners, starts, ends = self._periods[0]
         until = np.minimum(np.maximum(self.dates_of(times), starts[periods]), ends[periods])
         return self._fractions(owners[periods], starts[periods], until)
+
+    def fraction_before(self, time: float) -> float:
+        owners, starts, _ = self._periods[0]
+        day = np.minimum(self.dates_of(np.array(time)), starts[:1])
+        return float(self._fractions(owners[:1], day, starts[:1])[0])
 
     def accrual_times(self, times: Floats) -> Floats:
         return self.payment_times(times) if self.adjusts_accrual else times

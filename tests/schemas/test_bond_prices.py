@@ -363,3 +363,11 @@ def test_adjusted_icma_periods_agree_with_quantlib(adjustment, roll, maturity):
     coupons = [flow.amount() for flow in peer.cashflows()[:-1] if flow.date() > today]
     assert [flow["coupon"] for flow in reply["cash_flows"]] == pytest.approx(coupons, abs=1e-12)
     assert reply["accrued"] == pytest.approx(peer.accruedAmount(today), abs=1e-12)
+
+
+def test_the_yield_counts_the_days_after_a_coupon_that_was_paid_early():
+    """Saturday's coupon was paid on Friday. The one payment left gives the yield in closed form."""
+    terms = {"maturity": "2028-03-13", "coupon": 0.05, "frequency": 1, "day_count": "ACT/365F"}
+    reply = price(terms | {"business_days": {"adjustment": "preceding"}}, valuation_date="2027-03-12")
+    growth = (100 + 5 * 366 / 365) / reply["dirty_price"]
+    assert reply["yield_to_maturity"] == pytest.approx(growth ** (365 / 367) - 1, abs=1e-12)
