@@ -3,6 +3,7 @@
 from abc import abstractmethod
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 
@@ -25,22 +26,36 @@ _ROUNDING = 1e-13
 Pricer = Callable[[Model], float]
 
 
-def lowest_hazard_rate(price_at: Callable[[float], float], price: float) -> float:
-    """The lowest rate that gives the price."""
-    from scipy.optimize import brentq  # Slow to import.
+def lowest_hazard_rate(price_at: Callable[[float], float], price: float, zero_maturity: float | None = None) -> float:
+    """The lowest rate that gives the price. With `zero_maturity`, an error speaks of that zero-coupon bond's yield."""
+    from scipy.optimize import brentq, minimize_scalar  # Slow to import.
 
-    low, prices = 0.0, [price_at(0.0)]
+    def root(low: float, high: float) -> float:
+        return float(brentq(lambda rate: price_at(rate) - price, low, high, xtol=1e-15))
+
+    rates, prices = [0.0, *_SEARCH.tolist()], [price_at(0.0)]
     if abs(prices[0] - price) <= _ROUNDING * abs(price):
         return 0.0
-    for high in _SEARCH.tolist():
+    side = np.sign(prices[0] - price)
+    for low, high in pairwise(rates):
         prices.append(price_at(high))
-        if (prices[-1] - price) * (prices[0] - price) <= 0:
-            return float(brentq(lambda rate: price_at(rate) - price, low, high, xtol=1e-15))
-        low = high
-    fault = "would need a negative hazard rate" if price > max(prices) else "is less than any hazard rate gives"
-    raise CalibrationError(
-        f"The price {price:.8g} {fault}. Prices from {min(prices):.8g} to {max(prices):.8g} would fit."
-    )
+        if side * (prices[-1] - price) <= 0:
+            return root(low, high)
+    # The price may turn between two of the rates tried, and reach further there.
+    nearest = int(np.argmin(side * np.array(prices)))
+    if 0 < nearest < len(rates) - 1:
+        bounds = rates[nearest - 1], rates[nearest + 1]
+        turn = float(minimize_scalar(lambda rate: side * price_at(rate), bounds=bounds, method="bounded").x)
+        prices.append(price_at(turn))
+        if side * (prices[-1] - price) <= 0:
+            return root(bounds[0], turn)
+    kind, figures = "price", np.array([price, min(prices), max(prices)])
+    if zero_maturity:
+        kind, figures = "zero rate", np.log(100 / np.maximum(figures, 1e-300)) / zero_maturity
+    beyond = f"is {'less' if figures[0] < figures[1] else 'more'} than any hazard rate gives"
+    fault = beyond if nearest else "would need a negative hazard rate"
+    reach = f"from {figures[1:].min():.8g} to {figures[1:].max():.8g}"
+    raise CalibrationError(f"The {kind} {figures[0]:.8g} {fault}. {kind.capitalize()}s {reach} would fit.")
 
 
 def clean_pricer(bond: Bonds, rates: Rates) -> Pricer:
@@ -59,6 +74,7 @@ class PriceQuote:
     maturity: float
     price: float
     pricer: Pricer
+    is_zero_rate: bool = False
 
 
 class PriceQuotes(CreditSource):
@@ -78,7 +94,8 @@ class PriceQuotes(CreditSource):
                 return pricer(HazardCurve(curve).join(rates))
 
             with blaming(*quote.path):
-                solved = np.append(solved, lowest_hazard_rate(price_at, quote.price))
+                found = lowest_hazard_rate(price_at, quote.price, quote.maturity if quote.is_zero_rate else None)
+            solved = np.append(solved, found)
         return HazardCurve(StepCurve(pillars, solved[None])).build(rates, move)
 
 
@@ -110,4 +127,7 @@ class RiskyZeroRates(PriceQuotes):
             return lambda model: 100 * float(bond.plan(model).run(INLINE).totals[0])
 
         pairs = zip(self.pillars.tolist(), (100 * np.exp(-self.pillars * self.zero_rates)).tolist(), strict=True)
-        return [PriceQuote(("zero_rates", index), end, price, pricer(end)) for index, (end, price) in enumerate(pairs)]
+        return [
+            PriceQuote(("zero_rates", index), end, price, pricer(end), is_zero_rate=True)
+            for index, (end, price) in enumerate(pairs)
+        ]

@@ -371,3 +371,21 @@ def test_the_yield_counts_the_days_after_a_coupon_that_was_paid_early():
     reply = price(terms | {"business_days": {"adjustment": "preceding"}}, valuation_date="2027-03-12")
     growth = (100 + 5 * 366 / 365) / reply["dirty_price"]
     assert reply["yield_to_maturity"] == pytest.approx(growth ** (365 / 367) - 1, abs=1e-12)
+
+
+def test_a_price_just_above_the_lowest_there_is_has_a_hazard_rate():
+    """The closed form of a zero-coupon bond, scanned finely: with recovery of face it falls and then rises."""
+
+    def worth(hazard):
+        alive = math.exp(-10 * (RATE + hazard))
+        return 100 * (alive + RECOVERY * hazard / (RATE + hazard) * (1 - alive))
+
+    hazard = min((step / 1000 for step in range(2000)), key=worth) - 0.005
+    reply = price({"maturity": 10}, market_clean_price=worth(hazard))
+    assert reply["implied"]["hazard_rate"] == pytest.approx(hazard, abs=1e-9)
+
+
+def test_a_risky_zero_rate_that_does_not_fit_is_named_as_a_rate():
+    credit = {"type": "risky_zero_curve", "pillars": [2], "zero_rates": [0.02], "recovery_rate": 0.4}
+    error = refusal("bonds/price", MARKET | {"credit": credit, "bond": {"maturity": 1}})
+    assert "zero rate 0.02 would need a negative hazard rate. Zero rates from 0.03 to" in error["detail"]
