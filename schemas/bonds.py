@@ -116,11 +116,12 @@ class BondPriceRequest(TradeRequest[BondPriceReply]):
         bought = estimate if settled is bond else run_plans([settled.plan(model, engine)], scope.executor)[0]
         quoting, held = Quoting(settled, model.rates), Quoting(bond, model.rates)
         value, dirty = estimate.totals.item(), quoting.dirty_price(bought.totals.item())
+        accrued = 0.0 if model.credit.has_defaulted else quoting.accrued
         return BondPriceReply(
             value=value,
             dirty_price=dirty,
-            clean_price=dirty - quoting.accrued,
-            accrued=quoting.accrued,
+            clean_price=dirty - accrued,
+            accrued=accrued,
             credit_spread=quoting.credit_spread(dirty),
             default_free_value=held.default_free_value,
             expected_loss=held.default_free_value - value,

@@ -12,7 +12,7 @@ from pricing.dates.tenor import as_date
 from pricing.engines.choice import run_plans
 from pricing.engines.engine import Estimate
 from pricing.errors import InputError
-from pricing.instruments.cds import Swaps, clean_legs, par_spreads, plan_unit_legs
+from pricing.instruments.cds import Swaps, accrued_premium, clean_legs, par_spreads, plan_unit_legs
 from schemas.base import Output
 from schemas.cds_flows import CdsCashFlow, cash_flows
 from schemas.cds_terms import Cds, CdsStyle
@@ -70,7 +70,7 @@ def _figures(scope: Scope, swap: Swaps, model: Model, unit_legs: Estimate, with_
     schedules, (notional,), (coupon,), (payout,) = swap.schedules, swap.notionals, swap.coupons, swap.payouts
     (protection,), (premium,) = unit_legs.values
     (clean_protection,), (clean_premium,) = clean_legs(schedules, model, unit_legs.values)
-    upfront, accrued = payout * clean_protection - coupon * clean_premium, coupon * schedules.accrued[0]
+    upfront, accrued = payout * clean_protection - coupon * clean_premium, coupon * accrued_premium(schedules, model)[0]
     figures = {
         "value": notional * (payout * protection - coupon * premium),
         "protection_leg": abs(notional) * payout * protection,
@@ -85,7 +85,7 @@ def _figures(scope: Scope, swap: Swaps, model: Model, unit_legs: Estimate, with_
         "cash_flows": cash_flows(swap, model, scope.executor) if with_flows else None,
     }
     if standard := schedules.standard:
-        figures["accrued_days"] = standard.accrued_days.item()
+        figures["accrued_days"] = 0 if model.credit.has_defaulted else standard.accrued_days.item()
         figures["dates"] = CdsDates(
             maturity=as_date(standard.ends),
             step_in=standard.dates.step_in,
@@ -125,7 +125,8 @@ class CdsPriceRequest(TradeRequest[CdsPriceReply]):
         figures = _figures(scope, swap, market.model, unit_legs, self.cash_flows)
         converter = Converter(swap.schedules, market.model.rates)
         spread = converter.spreads(swap.payouts, swap.coupons, np.array([figures["upfront"]]))
-        return CdsPriceReply(**figures, quoted_spread=defined(spread[0]), risk=risk)
+        quoted_spread = None if market.model.credit.has_defaulted else defined(spread[0])
+        return CdsPriceReply(**figures, quoted_spread=quoted_spread, risk=risk)
 
 
 class UpfrontRisk(Output):

@@ -28,10 +28,15 @@ def plan_unit_legs(schedules: CdsSchedules, model: Model, engine: Engine | None 
     return plan_for(model, [(schedules.protection,), schedules.premium], len(schedules), engine)
 
 
+def accrued_premium(schedules: CdsSchedules, model: Model) -> Floats:
+    """For a coupon of 1 a year. A default has ended the accrual, and settled it."""
+    return np.zeros(len(schedules)) if model.credit.has_defaulted else schedules.accrued
+
+
 def clean_legs(schedules: CdsSchedules, model: Model, unit_legs: Floats) -> tuple[Floats, Floats]:
     """The unit legs as the market quotes them: valued on the settlement date, and the premium less its accrued."""
     protection, premium = unit_legs / model.rates.discount_factor(np.array(schedules.settlement_time))
-    return protection, premium - schedules.accrued
+    return protection, premium - accrued_premium(schedules, model)
 
 
 def par_spreads(schedules: CdsSchedules, model: Model, unit_legs: Floats, payouts: Floats | float) -> Floats:

@@ -389,3 +389,9 @@ def test_a_risky_zero_rate_that_does_not_fit_is_named_as_a_rate():
     credit = {"type": "risky_zero_curve", "pillars": [2], "zero_rates": [0.02], "recovery_rate": 0.4}
     error = refusal("bonds/price", MARKET | {"credit": credit, "bond": {"maturity": 1}})
     assert "zero rate 0.02 would need a negative hazard rate. Zero rates from 0.03 to" in error["detail"]
+
+
+def test_a_defaulted_bond_accrues_nothing():
+    """By definition: its coupons have stopped, and its recovery is paid."""
+    reply = price({"maturity": 4.6, "coupon": 0.05}, credit={"type": "defaulted", "recovery_rate": 0.4})
+    assert reply["dirty_price"] == reply["clean_price"] == reply["accrued"] == 0

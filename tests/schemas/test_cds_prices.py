@@ -236,3 +236,11 @@ def test_terms_that_the_standard_model_cannot_honour_are_refused(terms, pointer)
 )
 def test_the_converter_needs_one_quote_that_a_hazard_rate_explains(quote, pointer):
     assert refusal("cds/convert", CONVERT | quote)["pointer"] == pointer
+
+
+def test_a_swap_on_a_defaulted_name_has_no_accrued_and_no_spread():
+    """By definition: the default settled it, and nothing is left."""
+    request = {"valuation_date": "2027-03-10", "rates": RATES, "cds": TERMS}
+    reply = answer("cds/price", request | {"credit": {"type": "defaulted", "recovery_rate": 0.4}})
+    assert [reply[member] for member in ("value", "cash_settlement", "upfront", "accrued", "accrued_days")] == [0] * 5
+    assert reply["par_spread"] is reply["quoted_spread"] is None
