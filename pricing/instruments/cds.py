@@ -13,7 +13,7 @@ from pricing.engines.choice import plan_for, value_legs
 from pricing.engines.engine import Engine, Estimate, Plan
 from pricing.errors import NotApplicableError
 from pricing.execution import Executor
-from pricing.instruments.cds_schedules import CdsSchedules
+from pricing.instruments.cds_schedules import CdsSchedules, TextbookSchedules
 from pricing.instruments.trades import Trades
 from pricing.payments.recovery import DefaultPayments
 from pricing.payments.survival import SurvivalChances
@@ -101,8 +101,9 @@ class Swaps(Trades):
         return Plan(unit.seconds, lambda executor: unit.run(executor).weighted(self.leg_weights))
 
     def values_at_default(self, model: Model, values: Floats) -> Floats:
-        """The payout less the accrued premium. A swap that has not started is cancelled."""
+        """The payout less the accrued premium, if a default pays that. A swap that has not started is cancelled."""
         if model.credit.has_defaulted:
             return values
-        paid = self.notionals * (self.payouts - self.coupons * self.schedules.accrued)
+        accrues = self.schedules.accrual_on_default if isinstance(self.schedules, TextbookSchedules) else True
+        paid = self.notionals * (self.payouts - self.coupons * self.schedules.accrued * accrues)
         return np.where(self.schedules.protection.starts == 0, paid, 0.0)

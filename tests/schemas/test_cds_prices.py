@@ -244,3 +244,11 @@ def test_a_swap_on_a_defaulted_name_has_no_accrued_and_no_spread():
     reply = answer("cds/price", request | {"credit": {"type": "defaulted", "recovery_rate": 0.4}})
     assert [reply[member] for member in ("value", "cash_settlement", "upfront", "accrued", "accrued_days")] == [0] * 5
     assert reply["par_spread"] is reply["quoted_spread"] is None
+
+
+@pytest.mark.parametrize("accrues", [True, False])
+def test_the_jump_to_default_is_the_limit_of_a_high_hazard_rate(accrues):
+    terms = TERMS | {"maturity": 4.1, "start": -1, "recovery_rate": 0.4, "accrual_on_default": accrues}
+    reply = answer("cds/price", FLAT | {"cds": terms, "risk": True})
+    doomed = answer("cds/price", FLAT | {"cds": terms, "credit": {"type": "constant_hazard", "hazard_rate": 1e12}})
+    assert reply["risk"]["jump_to_default"] == pytest.approx(doomed["value"] - reply["value"], abs=1e-5)
