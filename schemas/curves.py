@@ -20,7 +20,7 @@ from schemas.market import RatesRequest
 from schemas.scalars import Fraction, choice
 from schemas.scope import Scope
 from schemas.single_name import CreditRequest
-from schemas.times import Moment, Point
+from schemas.times import Moment, Point, PointInReply
 
 
 class RateCurveReply(Reply):
@@ -91,7 +91,7 @@ class CreditCurveReply(Reply):
     """Of zero-coupon bonds over the zero rates, as decimals; null where no recovery rate is known."""
     par_spreads: list[float | None] | None
     """Of the CDS with each tenor or maturity, as decimals; null where no recovery rate is known, or no such CDS."""
-    cds_maturities: list[Point | None]
+    cds_maturities: list[PointInReply | None]
     """Where those CDS really end: dates in the isda convention, and years in the textbook one."""
     comparison: CreditComparison | None = None
     """With `compare_to`."""
@@ -127,9 +127,12 @@ class CreditCurveRequest(CdsStyle, CreditRequest[CreditCurveReply]):
         defaults = survival.default_probabilities
         recovery = self.credit.known_recovery() if self.recovery_rate is None else self.recovery_rate
         ends = self._cds_ends(scope, model, warn=recovery is not None)
-        if recovery is None and self.sent("recovery_scheme"):
-            scope.warn_unused("no recovery rate is known", "recovery_scheme")
-        calibrated = self.credit.calibrated(model.credit)
+        for member in ("recovery_scheme", "frequency", "accrual_on_default") if recovery is None else ():
+            if self.sent(member):
+                scope.warn_unused("no recovery rate is known", member)
+        calibrated, kept = self.credit.calibrated(model.credit), self.credit.known_recovery()
+        if recovery is not None:
+            calibrated = {"recovery_rate": recovery if kept is None else kept} | calibrated
         return CreditCurveReply(
             times=times.tolist(),
             survival_probabilities=survival.survival_probabilities.tolist(),
@@ -141,7 +144,7 @@ class CreditCurveRequest(CdsStyle, CreditRequest[CreditCurveReply]):
             cds_maturities=ends,
             comparison=self._comparison(scope, model, times, defaults),
             method=survival.method,
-            calibrated=calibrated if recovery is None else {"recovery_rate": recovery} | calibrated,
+            calibrated=calibrated,
         )
 
     def _credit_spreads(self, scope: Scope, model: Model, times: Floats, recovery: float) -> list[float | None]:

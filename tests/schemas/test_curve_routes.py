@@ -125,3 +125,20 @@ def test_a_point_that_is_no_standard_cds_has_a_null_spread_and_a_warning():
     assert reply["cds_maturities"] == [None, "2031-12-20"]
     assert reply["par_spreads"][0] is None
     assert [warning["pointer"] for warning in reply["warnings"]] == ["/points/0"]
+
+
+def test_a_calibrated_model_keeps_the_recovery_rate_that_it_inherits():
+    curve = {"type": "constant_hazard", "hazard_rate": 0.02, "recovery_rate": 0.4}
+    credit = {"type": "hull_white", "curve": curve, "mean_reversion": 0.1, "volatility": 0.001}
+    market = {"rates": {"type": "flat", "rate": 0.03}, "credit": credit}
+    calibrated = answer("curves/credit", market | {"points": [1], "recovery_rate": 0.1})["calibrated"]
+    request = market | {"bond": {"maturity": 5}}
+    assert answer("bonds/price", request | {"credit": calibrated}) == answer("bonds/price", request)
+
+
+def test_a_cds_may_end_past_the_years_that_a_request_can_name():
+    market = {"rates": {"type": "flat", "rate": 0.03}, "credit": {"type": "constant_hazard", "hazard_rate": 0.02}}
+    request = market | {"valuation_date": "2000-01-01", "convention": "textbook", "points": ["200Y"]}
+    reply = answer("curves/credit", request | {"frequency": 2})
+    assert reply["cds_maturities"] == [73049 / 365]
+    assert [(warning["code"], warning["pointer"]) for warning in reply["warnings"]] == [("unused", "/frequency")]
