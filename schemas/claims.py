@@ -2,7 +2,8 @@
 
 from pricing.instruments.claim import price_claim
 from schemas.base import Output
-from schemas.claim_terms import LEG_NAMES, Claim, MarketValueRecovery, check_underlyings
+from schemas.claim_terms import LEG_NAMES, Claim, MarketValueRecovery, TreasuryValueRecovery, check_underlyings
+from schemas.credit.base import SolvedCurveInput
 from schemas.market import AssetInput
 from schemas.methods import EstimatedReply, accuracy
 from schemas.scope import Scope
@@ -66,6 +67,7 @@ class ClaimPriceRequest(ModelRequest[ClaimPriceReply]):
             model.credit.check_intensity("claim", "recovery_at_default")
         if asset and not any(part.needs_asset for leg in claim.legs for part in leg):
             scope.warn_unused("the claim holds no call or put", "asset")
+        self._warn_of_idle_recovery(scope)
         value = price_claim(claim, model, self.engine(scope), scope.executor)
         return ClaimPriceReply(
             price=value.price,
@@ -75,3 +77,13 @@ class ClaimPriceRequest(ModelRequest[ClaimPriceReply]):
             credit_spread=value.credit_spread,
             **accuracy(scope, value.legs),
         )
+
+    def _warn_of_idle_recovery(self, scope: Scope) -> None:
+        claim, credit = self.claim, self.credit
+        is_share = isinstance(claim.recovery_at_default, TreasuryValueRecovery | MarketValueRecovery)
+        if is_share and not (claim.promised_payoff or claim.dividends):
+            scope.warn_unused("the claim promises nothing to recover a fraction of", "claim", "recovery_at_default")
+        recovers = claim.recovery_at_default or claim.recovery_at_maturity
+        if not recovers and credit.recovery_rate and not isinstance(credit, SolvedCurveInput):
+            reason = "a claim recovers only its own recovery_at_default and recovery_at_maturity, and it has neither"
+            scope.warn_unused(reason, "credit", "recovery_rate")

@@ -57,6 +57,8 @@ class CvaFromExposureRequest(MarketRequest[CvaFromExposureReply]):
             negative = self.exposure.expected_negative_exposure
             if negative is None and self.own:
                 scope.warn("no_negative_exposure", "Without it the DVA is 0.", "expected_negative_exposure")
+            if negative and any(negative) and not self.own:
+                scope.warn_unused("without own we never default, so the DVA is 0", "expected_negative_exposure")
             return (
                 ExposureProfile(pillars, column(self.exposure.expected_exposure, pillars, "expected_exposure")),
                 ExposureProfile(

@@ -174,3 +174,16 @@ def test_a_linear_hazard_rate_that_shoots_up_has_its_closed_form():
     sudden = {"type": "hazard_curve", "interpolation": "linear", "pillars": [1, 2], "hazard_rates": [0, 1e8]}
     reply = price({"maturity": 5, "dividends": {"rate": 1}}, sudden, {"type": "flat", "rate": 0})
     assert reply["price"] == pytest.approx(1 + math.sqrt(math.pi / 2e8), abs=1e-11)
+
+
+@pytest.mark.parametrize(
+    ("claim", "pointer"),
+    [
+        ({"promised_payoff": 100}, "/credit/recovery_rate"),
+        ({"recovery_at_default": {"type": "market_value", "fraction": 0.4}}, "/claim/recovery_at_default"),
+    ],
+)
+def test_a_recovery_that_pays_nothing_draws_a_warning(claim, pointer):
+    reply = price({"maturity": 5} | claim, constant(0.02) | {"recovery_rate": 0.4})
+    assert reply["legs"]["recovery_at_default"] == 0
+    assert [(warning["code"], warning["pointer"]) for warning in reply["warnings"]] == [("unused", pointer)]

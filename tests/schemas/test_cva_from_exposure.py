@@ -79,3 +79,8 @@ def test_a_very_high_hazard_rate_after_a_pillar_has_its_closed_form(hazard):
     reply, decay = answer("cva/from-exposure", request), hazard + 0.13
     assert reply["cva"] == pytest.approx(math.exp(-0.13) * hazard / decay * (1 + 1 / decay), abs=1e-11)
     assert reply["dva"] == pytest.approx(0.075 * (-math.expm1(-0.13) / 0.13 + math.exp(-0.13) / decay), abs=1e-11)
+
+
+def test_a_negative_exposure_without_our_own_credit_draws_a_warning():
+    (warning,) = answer("cva/from-exposure", REQUEST | {"own": None})["warnings"]
+    assert (warning["code"], warning["pointer"]) == ("unused", "/exposure/expected_negative_exposure")
