@@ -31,7 +31,14 @@ _HINTS = {
     b"'": "The shell left its single quotes on it. Send a file instead: curl -d @request.json.",
     b"@": "It looks like the name of a file. Send the file's content.",
     b"--": "It looks like a form upload. Send the JSON itself as the body: curl -d @request.json.",
+    b"```": "It begins with a Markdown code fence. Send only what is inside.",
 }
+# By the cause that the parser gives, and the text from the fault on.
+_CAUSES = (
+    ("", re.compile(rb"//|/\*|#"), "JSON has no comments."),
+    ("key must", re.compile(rb"\d"), "If this is a decimal comma, write a point."),
+    ("key must", re.compile(rb""), "Keys take straight double quotes. If a shell removed them, send a file instead."),
+)
 
 
 def as_utf8(body: bytes) -> bytes:
@@ -91,21 +98,22 @@ def _not_json(text: bytes, message: str) -> ProblemError:
         return _bad_encoding(error, "utf-8")
     if (fault := _FAULT.fullmatch(message)) is None:
         return _malformed(f"The body is not JSON: {message}.")
-    place, near = _locate(text, int(fault["line"]), int(fault["column"]))
+    place, near, offset = _locate(text, int(fault["line"]), int(fault["column"]))
     if (cause := fault["cause"]).startswith(_DUPLICATE):
         key = quoted(cause.removeprefix(_DUPLICATE)[1:-1])
         return ProblemError(400, "duplicate_key", f"The key {key} is given twice in one object, at {place}.")
-    return _malformed(f"The body is not JSON: {cause} at {place}, near {quoted(near)}.")
+    hints = (f" {hint}" for start, rest, hint in _CAUSES if cause.startswith(start) and rest.match(text, offset))
+    return _malformed(f"The body is not JSON: {cause} at {place}, near {quoted(near)}.{next(hints, '')}")
 
 
-def _locate(text: bytes, line: int, byte: int) -> tuple[str, str]:
-    """The place in characters, where the parser counts bytes, and the text around it."""
+def _locate(text: bytes, line: int, byte: int) -> tuple[str, str, int]:
+    """The place in characters, where the parser counts bytes, the text around it, and its offset in the text."""
     start = 0
     for _ in range(line - 1):
         start = text.index(b"\n", start) + 1
     column = max(len(text[start : start + byte].decode(errors="replace")), 1)
     near = text[max(start + byte - 20, 0) : start + byte + 10].decode(errors="ignore")
-    return f"line {line}, column {column}", " ".join(near.split())
+    return f"line {line}, column {column}", " ".join(near.split()), start + byte - 1
 
 
 def _bad_encoding(error: UnicodeDecodeError, encoding: str) -> ProblemError:

@@ -188,4 +188,6 @@ def _repayment_time(scope: Scope, bond: Bond, repayment: Repayment) -> float:
         day_offset(scope, repayment.at)
     if (time := scope.time(repayment.at)) > scope.time(bond.maturity):
         raise InputError("It falls after the maturity.", code="after_maturity")
+    if bond.issue_date is not None and time < scope.time(bond.issue_date):
+        raise InputError("It falls before the issue_date.")
     return time

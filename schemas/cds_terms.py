@@ -76,6 +76,9 @@ def standard_end(scope: Scope, maturity: Moment) -> date:
             code="not_a_date",
         )
     end = scope.standard_dates().maturity(maturity) if isinstance(maturity, Tenor) else maturity
+    if isinstance(maturity, Tenor) and end <= scope.today():
+        detail = f"The standard {shown(maturity)} contract ended on {end}. Give a longer tenor, or a date."
+        raise InputError(detail, code="in_the_past")
     scope.future_time(end)
     return end
 

@@ -90,15 +90,21 @@ def _fold(text: str) -> str:
     return re.sub(r"[\s_()./-]", "", text.lower()).replace("actual", "act")
 
 
-def choice(options: type[StrEnum], spellings: Mapping[str, StrEnum] | None = None) -> GetPydanticSchema:
-    """A member of an enum, in any letter case and with any spacing, or under one of its other `spellings`."""
+def choice(
+    options: type[StrEnum], spellings: Mapping[str, StrEnum] | None = None, causes: Mapping[str, str] | None = None
+) -> GetPydanticSchema:
+    """A member of an enum, in any letter case and with any spacing, or under one of its other `spellings`.
+
+    `causes` says why some well-known names are refused.
+    """
+    hints = {_fold(name): f" {cause}" for name, cause in (causes or {}).items()}
     exact: dict[str, StrEnum] = {option.value: option for option in options}
     folded = {_fold(name): option for name, option in (exact | dict(spellings or {})).items()}
 
     def read(value: object) -> StrEnum:
         if isinstance(value, str) and (found := exact.get(value) or folded.get(_fold(value))):
             return found
-        hint = suggestion(value, exact) if isinstance(value, str) else ""
+        hint = hints.get(_fold(value)) or suggestion(value, exact) if isinstance(value, str) else ""
         raise refusal("unknown_choice", f"It must be one of {', '.join(exact)}, got {quoted(value)}.{hint}")
 
     return reader(read, {"type": "string", "enum": list(exact)})
@@ -118,7 +124,7 @@ def _read_currency(value: object) -> str:
     raise refusal("not_a_currency", f"Expected a three-letter currency code such as USD, got {quoted(value)}.")
 
 
-# Plain "ACT/ACT" is missing on purpose: bond desks mean ICMA by it and swap desks ISDA.
+_DAY_COUNT_CAUSES = {"ACT/ACT": "That is ambiguous: bonds mostly use ACT/ACT ICMA, and swaps ACT/ACT ISDA."}
 _DAY_COUNT_SPELLINGS = {
     spelling: day_count
     for day_count, spellings in {
@@ -157,4 +163,4 @@ Seed = Annotated[int, integer(0, 2**64 - 1)]
 Flag = Annotated[bool, reader(_read_flag, {"type": "boolean"})]
 Name = Annotated[str, StringConstraints(strict=True, min_length=1, max_length=256)]
 Currency = Annotated[str, reader(_read_currency, {"type": "string", "pattern": "^[A-Za-z]{3}$"})]
-DayCountName = Annotated[DayCount, choice(DayCount, _DAY_COUNT_SPELLINGS)]
+DayCountName = Annotated[DayCount, choice(DayCount, _DAY_COUNT_SPELLINGS, _DAY_COUNT_CAUSES)]

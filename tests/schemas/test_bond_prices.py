@@ -395,3 +395,15 @@ def test_a_defaulted_bond_accrues_nothing():
     """By definition: its coupons have stopped, and its recovery is paid."""
     reply = price({"maturity": 4.6, "coupon": 0.05}, credit={"type": "defaulted", "recovery_rate": 0.4})
     assert reply["dirty_price"] == reply["clean_price"] == reply["accrued"] == 0
+
+
+@pytest.mark.parametrize(
+    ("terms", "pointer", "words"),
+    [
+        ({"day_count": "Actual/Actual"}, "/bond/day_count", "ambiguous"),
+        ({"issue_date": -1, "repayments": [{"at": -2, "amount": 10}]}, "/bond/repayments/0/at", "before the issue"),
+    ],
+)
+def test_doubtful_terms_are_refused_with_the_cause(terms, pointer, words):
+    error = refusal("bonds/price", MARKET | {"bond": {"maturity": 5} | terms})
+    assert (error["pointer"], words in error["detail"]) == (pointer, True)

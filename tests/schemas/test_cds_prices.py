@@ -252,3 +252,9 @@ def test_the_jump_to_default_is_the_limit_of_a_high_hazard_rate(accrues):
     reply = answer("cds/price", FLAT | {"cds": terms, "risk": True})
     doomed = answer("cds/price", FLAT | {"cds": terms, "credit": {"type": "constant_hazard", "hazard_rate": 1e12}})
     assert reply["risk"]["jump_to_default"] == pytest.approx(doomed["value"] - reply["value"], abs=1e-5)
+
+
+def test_a_tenor_that_has_ended_is_named_with_its_end():
+    request = {"valuation_date": "2027-03-10", "rates": RATES, "credit": HAZARDS, "cds": TERMS | {"maturity": "0M"}}
+    error = refusal("cds/price", request)
+    assert (error["pointer"], "'0M' contract ended on 2026-12-20" in error["detail"]) == ("/cds/maturity", True)
