@@ -55,7 +55,7 @@ class _CdsFigures(EstimatedReply):
     par_spread: float | None
     """The coupon at which the upfront is zero, as a decimal."""
     quoted_spread: float | None
-    """The par spread of the one flat hazard rate that gives this upfront, as a decimal; null if no rate does."""
+    """The par spread of the lowest flat hazard rate that gives this upfront, as a decimal; null if no rate does."""
     accrued: float
     """The premium accrued up to the step-in date, in money, never negative."""
     accrued_days: int | None
