@@ -4,7 +4,9 @@ from typing import Annotated
 
 import numpy as np
 
-from pricing.portfolio.book import Book, Scenario, value_book
+from pricing.credit.credit import CreditSource
+from pricing.errors import InputError
+from pricing.portfolio.book import Book, BrokenSource, Scenario, value_book
 from pricing.portfolio.risk import Name as ReferenceEntity
 from schemas.base import Input, quoted
 from schemas.credit.base import CreditInput
@@ -15,6 +17,19 @@ from schemas.portfolio_trades import BookTrade, build_positions
 from schemas.scalars import AS_DECIMAL, Flag, Name, Rate, SignedSpread, number
 from schemas.scope import SUSPICIOUS_SPREAD, Scope
 from schemas.table import Ledger
+
+# Faults of a name's market data. Any other is one of form, and refuses the whole request.
+_BAD_DATA = {"in_the_past", "not_decreasing", "not_increasing", "repeated"}
+_SUSPICIOUS_WIDENING = 4
+
+
+def _source(credit: CreditInput, scope: Scope) -> CreditSource:
+    try:
+        return credit.source(scope)
+    except InputError as error:
+        if error.code not in _BAD_DATA:
+            raise
+        return BrokenSource(error)
 
 
 class BookScenario(Input):
@@ -36,6 +51,10 @@ class BookScenario(Input):
     def build(self, scope: Scope, credits: dict[str, CreditInput]) -> Scenario:
         scope.doubt(self.spread_shift, "spread_shift", above=SUSPICIOUS_SPREAD)
         scope.doubt(self.rate_shift, "rate_shift")
+        scope.doubt(self.relative_spread_shift, "relative_spread_shift", above=_SUSPICIOUS_WIDENING)
+        for member in ("spread_shift", "relative_spread_shift") if self.references == [] else ():
+            if self.sent(member):
+                scope.warn_unused("references names no credit", member)
         if self.references is not None and not (self.spread_shift or self.relative_spread_shift):
             scope.warn_unused("the scenario moves no spread", "references")
 
@@ -82,7 +101,7 @@ class PortfolioPriceRequest(MarketRequest[PortfolioPriceReply]):
         names = []
         for name, credit in self.credits.items():
             with scope.at("credits", name):
-                names.append(ReferenceEntity(credit.source(scope), credit.known_recovery()))
+                names.append(ReferenceEntity(_source(credit, scope), credit.known_recovery()))
         return Book(names, build_positions(scope, self.trades, self.credits))
 
     def _scenarios(self, scope: Scope) -> list[Scenario]:

@@ -22,20 +22,23 @@ from pricing.rates.curves import Rates
 # With a high recovery a price can fall and then rise with the hazard rate, so the search walks up from zero.
 _SEARCH = np.concatenate((np.geomspace(0.01, 10, 21), np.geomspace(30, 1e6, 6)))
 _ROUNDING = 1e-13
+_LEAST_PROBED = -0.01
 
 Pricer = Callable[[Model], float]
 
 
-def lowest_hazard_rate(price_at: Callable[[float], float], price: float, zero_maturity: float | None = None) -> float:
+def lowest_hazard_rate(
+    price_at: Callable[[float], float], price: float, zero_maturity: float | None = None, least: float = 0.0
+) -> float:
     """The lowest rate that gives the price. With `zero_maturity`, an error speaks of that zero-coupon bond's yield."""
     from scipy.optimize import brentq, minimize_scalar  # Slow to import.
 
     def root(low: float, high: float) -> float:
         return float(brentq(lambda rate: price_at(rate) - price, low, high, xtol=1e-15))
 
-    rates, prices = [0.0, *_SEARCH.tolist()], [price_at(0.0)]
+    rates, prices = [least, *_SEARCH.tolist()], [price_at(least)]
     if abs(prices[0] - price) <= _ROUNDING * abs(price):
-        return 0.0
+        return least
     side = np.sign(prices[0] - price)
     for low, high in pairwise(rates):
         prices.append(price_at(high))
@@ -87,6 +90,7 @@ class PriceQuotes(CreditSource):
     def build(self, rates: Rates, move: Move = STILL) -> Credit:
         quotes = sorted(self.quotes(rates, move.recovery), key=lambda quote: quote.maturity)
         pillars, solved = np.array([quote.maturity for quote in quotes]), np.zeros(0)
+        least = _LEAST_PROBED if move.is_probe else 0.0
         for quote in quotes:
 
             def price_at(rate: float, pricer: Pricer = quote.pricer, earlier: Floats = solved) -> float:
@@ -94,7 +98,8 @@ class PriceQuotes(CreditSource):
                 return pricer(HazardCurve(curve).join(rates))
 
             with blaming(*quote.path):
-                found = lowest_hazard_rate(price_at, quote.price, quote.maturity if quote.is_zero_rate else None)
+                zero_maturity = quote.maturity if quote.is_zero_rate else None
+                found = lowest_hazard_rate(price_at, quote.price, zero_maturity, least)
             solved = np.append(solved, found)
         return HazardCurve(StepCurve(pillars, solved[None])).build(rates, move)
 

@@ -108,9 +108,10 @@ class QuoteTable:
         upfronts, is_quoted = np.where(is_par, 0.0, self.quotes), self.kinds == QuoteKind.QUOTED_SPREAD
         for contract in np.flatnonzero(is_quoted.any(axis=0)).tolist():
             cells = is_quoted[:, contract], contract
-            upfronts[cells] = self.converter(contract, rates).upfronts(
-                losses[cells[0]], self.coupons[cells], self.quotes[cells]
-            )
+            spreads, converter = self.quotes[cells], self.converter(contract, rates)
+            # A scenario can take a spread below zero. It then asks for less than any hazard rate gives.
+            at_least_zero = converter.upfronts(losses[cells[0]], self.coupons[cells], np.maximum(spreads, 0))
+            upfronts[cells] = at_least_zero + np.minimum(spreads, 0)
         return Targets(losses[:, None], np.where(is_par, self.quotes, self.coupons), upfronts)
 
     def fit(self, rates: Rates) -> "Fit":

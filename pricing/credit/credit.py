@@ -34,6 +34,8 @@ class Move:
     """Added to the recovery rate of the quotes."""
     loss_rate: float | None = None
     """1 − recovery, which turns a spread into a hazard rate where there are no CDS quotes."""
+    is_probe: bool = False
+    """It only measures a slope, so a hazard rate of zero may go a little below."""
 
     @property
     def moves_spreads(self) -> bool:

@@ -93,7 +93,7 @@ class Adjustment(CreditSource):
     def build(self, rates: Rates, move: Move = STILL) -> Credit:
         moves_base = self.quote_count or not self.has_spreads
         with blaming("credit"):
-            base = self.base.build(rates, move if moves_base else Move(recovery=move.recovery))
+            base = self.base.build(rates, move if moves_base else Move(recovery=move.recovery, is_probe=move.is_probe))
             adjusted = Adjusted(base, base if base.has_defaulted else self._adjust(base, rates))
         return adjusted if moves_base else adjusted.build(rates, replace(move, recovery=0.0))
 

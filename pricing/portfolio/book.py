@@ -1,12 +1,14 @@
 """A book of trades on named credits: its values, its risk and its scenarios."""
 
 from collections.abc import Hashable, Iterator, Sequence
+from copy import copy
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
 
 from pricing.arrays import Booleans, Floats, Integers
+from pricing.credit.credit import STILL, Credit, CreditSource, Move
 from pricing.errors import LimitError, Notice, PricingError
 from pricing.execution import INLINE, Executor, Progress
 from pricing.portfolio.groups import Group, GroupValue, Position, Shock, grouping
@@ -17,6 +19,16 @@ from pricing.rates.curves import Rates
 _TRADES_A_GROUP = 12_000
 _NAMES_A_GROUP = 1_000
 _SECONDS_A_TASK = 0.4
+
+
+@dataclass(frozen=True)
+class BrokenSource(CreditSource):
+    """Market data that is known to make no curve. Like any that turns out so, it fails only its own trades."""
+
+    error: PricingError
+
+    def build(self, rates: Rates, move: Move = STILL) -> Credit:
+        raise copy(self.error)
 
 
 @dataclass(frozen=True)

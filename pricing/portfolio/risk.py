@@ -141,7 +141,7 @@ def bumped_risk(
         sides = []
         for bump in (_BUMP, -_BUMP):
             rates = model.rates.shifted(bump * rate) if rate else model.rates
-            credit = source.build(rates, Move(bump * spread, recovery=bump * recovery, loss_rate=1.0))
+            credit = source.build(rates, Move(bump * spread, recovery=bump * recovery, loss_rate=1.0, is_probe=True))
             moved = trades.with_recovery_shift(bump) if recovery else trades
             sides.append(values_under(moved, credit.join(rates, model.asset, model.correlations).take(rows), executor))
         return (sides[0] - sides[1]) / (2 * _BUMP)

@@ -250,6 +250,47 @@ def test_a_bad_curve_fails_its_own_trades_alone_and_totals_say_so():
     assert "trades_failed" in [warning["code"] for warning in partial["warnings"]]
 
 
+@pytest.mark.parametrize(
+    ("credit", "member"),
+    [
+        (CURVE | {"quotes": [{"maturity": "2026-09-20", "par_spread": 0.01}]}, "quotes/0/maturity"),
+        (CURVE | {"quotes": [*QUOTES, QUOTES[0]]}, "quotes/3/maturity"),
+        (
+            {"type": "survival_curve", "pillars": [1, 2], "survival_probabilities": [0.9, 0.95], "recovery_rate": 0.4},
+            "survival_probabilities/1",
+        ),
+    ],
+)
+def test_bad_market_data_fails_its_own_trades_alone(credit, member):
+    book = make_book(20, ("quoted", "par"))
+    good = values(book)[::2]
+    book["credits"]["par"] = credit
+    reply = answer(ROUTE, book | {"risk": True, "allow_partial": True, "scenarios": [{"name": "s", "rate_shift": 0}]})
+    assert (reply["failed"], reply["value"]) == (10, pytest.approx(sum(good)))
+    assert reply["scenarios"][0]["change"] == pytest.approx(0, abs=1e-6)
+    assert {row["error"]["pointer"] for row in reply["trades"][1::2]} == {f"/credits/par/{member}"}
+
+
+@pytest.mark.parametrize("quote", [{"par_spread": 0.005}, {"quoted_spread": 0.005, "coupon": 0.01}])
+def test_a_spread_moved_below_zero_is_floored_on_request(quote):
+    """The book is then worth what it is with no default."""
+    book = make_book(5, ("par",))
+    riskless = answer(
+        ROUTE, book | {"credits": {"par": {"type": "constant_hazard", "hazard_rate": 0, "recovery_rate": 0.35}}}
+    )
+    book["credits"]["par"] |= {"quotes": [{"maturity": "5Y", **quote}], "floor_at_zero": True}
+    reply = answer(ROUTE, book | {"scenarios": [{"name": "s", "spread_shift": -0.006}]})
+    assert reply["scenarios"][0]["value"] == pytest.approx(riskless["value"])
+    assert (reply["warnings"][-1]["code"], reply["warnings"][-1]["pointer"]) == ("floored", "/scenarios/0")
+
+
+def test_risk_is_found_where_a_solved_hazard_rate_is_zero():
+    """A zero-coupon bond at a pillar is worth its quote, whatever the default-free rates do."""
+    credit = {"type": "risky_zero_curve", "pillars": [1, 3], "zero_rates": [0.03, 0.04], "recovery_rate": 0.4}
+    request = {"rates": {"type": "flat", "rate": 0.03}, "credit": credit, "bond": {"maturity": 3}, "risk": True}
+    assert answer("bonds/price", request)["risk"]["ir01"] == pytest.approx(0, abs=1e-9)
+
+
 def test_cutting_the_book_into_slices_changes_nothing(monkeypatch):
     book = make_book() | {"scenarios": [{"name": "s", "spread_shift": 0.001}]}
     whole = answer(ROUTE, book)
