@@ -1,13 +1,17 @@
 """firms/price."""
 
 import math
+from collections.abc import Iterable, Iterator
+from itertools import islice
 
 import numpy as np
 
+from pricing.arrays import Floats
 from pricing.calibration.converter import defined
 from pricing.engines.choice import run_plans
+from pricing.engines.engine import Engine, Estimate, Plan
 from pricing.errors import InputError
-from pricing.instruments.capital_structure import CapitalStructure, StructureValue, value_structure
+from pricing.instruments.capital_structure import CapitalStructure, StructureValue, Valuation
 from pricing.rates.curves import Rates
 from schemas.base import Output
 from schemas.columns import nullable
@@ -132,16 +136,21 @@ class FirmPriceRequest(ModelRequest[FirmPriceReply]):
         return CapitalStructure(firm, np.array(self.classes or [firm.debt]), model.correlations, *costs), model.rates
 
     def reply(self, scope: Scope) -> FirmPriceReply:
-        (structure, rates), executor = self._structure(scope), scope.executor
+        (structure, rates), engine = self._structure(scope), self.engine(scope)
         scope.doubt(self.drift or 0.0, "drift", above=0.5)
-        executor.reserve(_FORMULA_SECONDS * (5 + len(self.points)) * (1 + len(self.classes) / 10))
-        value, firm = value_structure(structure, rates, self.engine(scope), executor), structure.firm
+        times = scope.times(self.points, "points")
+        # Planning works out whatever has a formula. All else is announced as one sum, before any of it runs.
+        scope.executor.reserve(_FORMULA_SECONDS * (5 + len(times)) * (1 + len(self.classes) / 10))
+        valuation, chances = Valuation.of(structure, rates, engine), [structure.plan_default(rates)]
+        if self.drift is not None:
+            chances.append(structure.plan_real_world_default(rates, self.drift))
+        plans = [*valuation.plans, *chances, *_plans_by_maturity(structure, rates, engine, times)]
+        estimates = iter(run_plans(plans, scope.executor))
+        value, firm = valuation.value(list(islice(estimates, len(valuation.plans)))), structure.firm
+        risk_neutral, *real_world = (estimate.totals.item() for estimate in islice(estimates, len(chances)))
         discount = float(rates.discount_factor(np.array(structure.maturity)))
         debt, *classes = _debts(structure, value, discount)
         units = float(value.deltas[0])
-        real_world = (
-            None if self.drift is None else structure.real_world_default_probability(rates, self.drift, executor)
-        )
         return FirmPriceReply(
             equity=value.estimate.totals[-1],
             debt=debt.value,
@@ -149,26 +158,33 @@ class FirmPriceRequest(ModelRequest[FirmPriceReply]):
             expected_recovery=debt.expected_recovery,
             classes=classes,
             equity_volatility=defined(value.equity_volatility),
-            default_probability=structure.default_probability(rates, executor),
-            real_world_default_probability=real_world,
+            default_probability=risk_neutral,
+            real_world_default_probability=real_world[0] if real_world else None,
             kmv_distance_to_default=math.log(firm.asset_value / structure.faces.sum()) / firm.asset_volatility,
             hedge=FirmHedge(
                 firm_value=units, default_free_bonds=np.divide(debt.value - units * firm.asset_value, discount)
             ),
-            term_structure=self._term_structure(scope, structure, rates) if self.points else None,
+            term_structure=_term_structure(structure, rates, times, estimates) if self.points else None,
             **accuracy(scope, value.estimate),
         )
 
-    def _term_structure(self, scope: Scope, structure: CapitalStructure, rates: Rates) -> SpreadTermStructure:
-        times, plans = scope.times(self.points, "points"), []
-        for index, time in enumerate(times.tolist()):
-            try:
-                plans.append(structure.with_firm(debt_maturity=time).plan(rates, self.engine(scope)))
-            except InputError as error:
-                raise InputError(f"With the debt due then: {error.detail}", "points", index) from error
-        debts = np.array([estimate.totals[0] for estimate in run_plans(plans, scope.executor)])
-        spreads = -(np.log(debts / structure.faces.sum()) + rates.integral(times)) / times
-        return SpreadTermStructure(times=times.tolist(), credit_spreads=nullable(spreads))
+
+def _plans_by_maturity(
+    structure: CapitalStructure, rates: Rates, engine: Engine | None, times: Floats
+) -> Iterator[Plan]:
+    for index, time in enumerate(times.tolist()):
+        try:
+            yield structure.with_firm(debt_maturity=time).plan(rates, engine)
+        except InputError as error:
+            raise InputError(f"With the debt due then: {error.detail}", "points", index) from error
+
+
+def _term_structure(
+    structure: CapitalStructure, rates: Rates, times: Floats, estimates: Iterable[Estimate]
+) -> SpreadTermStructure:
+    debts = np.array([estimate.totals[0] for estimate in estimates])
+    spreads = -(np.log(debts / structure.faces.sum()) + rates.integral(times)) / times
+    return SpreadTermStructure(times=times.tolist(), credit_spreads=nullable(spreads))
 
 
 def _debts(structure: CapitalStructure, value: StructureValue, discount: float) -> list[DebtClass]:

@@ -48,9 +48,6 @@ class MonteCarlo(Engine):
         ]
         simulation = _Simulation(model, strands, options, Controls(model, times), times, (owners, len(legs)))
         size = min(_BLOCK, max(_MOST_SAMPLES_A_BLOCK // (2 * owners * len(legs)), 32) * 2)
-        work = 60 + 4 * len(strands) + 60 * simulation.jumps_a_year * events[-1] / len(times)
-        seconds = len(times) * self.paths * (work * 1e-9 + (1e-4 + 2e-5 * len(strands)) / size)
-        seconds += 1e-8 * self.paths * sum(len(replica.amounts) for *_, replica in options)
 
         def run(executor: Executor) -> Estimate:
             blocks = blocks_of(self.paths, self.seed, size)
@@ -60,7 +57,7 @@ class MonteCarlo(Engine):
                 executor.report(Progress(done, len(blocks), float(tally.mean[0].sum()), estimate.standard_error))
             return estimate
 
-        return Plan(seconds, run)
+        return Plan(simulation.seconds(self.paths, math.ceil(self.paths / size)), run)
 
 
 def _usual_steps(model: Model) -> int:
@@ -79,11 +76,19 @@ class _Simulation:
     times: Floats
     shape: tuple[int, int]
 
-    @property
-    def jumps_a_year(self) -> float:
-        credit = self.model.credit
+    def seconds(self, paths: int, blocks: int) -> float:
+        """Roughly, on one core. A step has a cost for each block, however few its paths."""
+        credit, steps = self.model.credit, len(self.times)
         jumps = credit.firm.jumps if credit.firm else credit.factor and credit.factor.process.jumps
-        return jumps.intensity if jumps else 0.0
+        a_block, a_path = 1e-4 + 2e-5 * len(self.strands), 6e-8 + 4e-9 * len(self.strands)
+        a_path += 6e-8 * jumps.intensity * float(self.times[-1]) / steps if jumps else 0.0
+        if credit.firm and credit.firm.barrier:
+            # What the assets pay at the barrier is capped by the price of a bond, in every step.
+            recoveries = sum(part.needs_firm and part.pays_at_default for part in all_payments(self.strands))
+            a_block += recoveries * (2e-4 if self.model.rates.factor else 3e-5)
+            a_path += recoveries * (2e-8 if self.model.rates.factor else 0.0)
+        replicas = sum(len(replica.amounts) for *_, replica in self.options)
+        return steps * (blocks * a_block + paths * a_path) + 1e-8 * paths * replicas
 
     def _lumps(self) -> Iterator[tuple[Strand, Lump]]:
         yield from ((strand, lump) for strand in self.strands for lump in strand.lumps())

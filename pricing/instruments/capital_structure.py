@@ -1,6 +1,7 @@
 """Equity, and zero-coupon debt by strict seniority, as claims on one firm."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -8,10 +9,9 @@ import numpy as np
 from pricing.arrays import Floats
 from pricing.credit.firm import Firm, FirmSource
 from pricing.credit.model import Model
-from pricing.engines.choice import plan_for, run_plans
+from pricing.engines.choice import plan_for
 from pricing.engines.engine import Engine, Estimate, Plan
-from pricing.execution import Executor
-from pricing.instruments.term_structure import survival_at
+from pricing.instruments.term_structure import plan_default_probability
 from pricing.payments.payments import Leg
 from pricing.payments.recovery import FirmValuePayments, TerminalFirmValuePayments
 from pricing.payments.survival import SurvivalPayments, SurvivingAssets
@@ -64,15 +64,16 @@ class CapitalStructure:
     def plan(self, rates: Rates, engine: Engine | None) -> Plan:
         return plan_for(self.model(rates), self._legs(), len(self.faces) + 2, engine)
 
-    def default_probability(self, rates: Rates, executor: Executor) -> float:
-        return survival_at(self.model(rates), np.array([self.maturity]), executor).default_probabilities.item()
+    def plan_default(self, rates: Rates) -> Plan:
+        """The probability of a default by the debt's maturity."""
+        return plan_default_probability(self.model(rates), self.maturity)
 
-    def real_world_default_probability(self, rates: Rates, drift: float, executor: Executor) -> float:
+    def plan_real_world_default(self, rates: Rates, drift: float) -> Plan:
         """A barrier that follows a bond keeps its rates, and the assets earn a constant premium over them."""
         if not self.firm.barrier_follows_bond:
-            return self.default_probability(DiscountCurve.flat(drift), executor)
+            return self.plan_default(DiscountCurve.flat(drift))
         premium = drift - float(rates.integral(np.array(self.maturity))) / self.maturity
-        return self.with_firm(payout_rate=self.firm.payout_rate - premium).default_probability(rates, executor)
+        return self.with_firm(payout_rate=self.firm.payout_rate - premium).plan_default(rates)
 
 
 @dataclass(frozen=True, eq=False)
@@ -85,23 +86,35 @@ class StructureValue:
     equity_volatility: float
 
 
-def value_structure(
-    structure: CapitalStructure, rates: Rates, engine: Engine | None, executor: Executor
-) -> StructureValue:
-    firm, plan = structure.firm, structure.plan(rates, engine)
-    step = (_ENGINE_STEP if plan.seconds else _FORMULA_STEP) * min(
-        firm.asset_volatility * math.sqrt(structure.maturity), 1
-    )
-    step = min(step, Firm(firm, rates).distance / 4) if firm.barrier else step
-    moved = [structure.with_firm(asset_value=firm.asset_value * math.exp(step * offset)) for offset in _OFFSETS]
-    plans = [plan, *(each.plan(rates, engine) for each in moved)]
-    plans += [structure.plan(rates.nudged(_RATE_NUDGE * n), engine) for n in (1, 2) if rates.is_random]
-    estimate, *others = run_plans(plans, executor)
-    elasticities, equity = _WEIGHTS @ [other.totals for other in others[:4]] / step, estimate.totals[-1]
-    by_assets, by_rates = elasticities[-1] * firm.asset_volatility, 0.0
-    if rates.factor and rates.is_random:
-        slope = (4 * others[4].totals[-1] - others[5].totals[-1] - 3 * equity) / (2 * _RATE_NUDGE)
-        by_rates = slope * float(rates.factor.process.diffusion(np.array(rates.state_today)))
-    variance = by_assets**2 + by_rates * (by_rates + 2 * structure.correlations.between("rates", "credit") * by_assets)
-    volatility = math.sqrt(max(variance, 0)) / equity if equity > _WORTHLESS * firm.asset_value else math.nan
-    return StructureValue(estimate, elasticities / firm.asset_value, volatility)
+@dataclass(frozen=True, eq=False)
+class Valuation:
+    """The plans value the structure as it is, after each move of the assets by `step`, and after those of the rate."""
+
+    structure: CapitalStructure
+    rates: Rates
+    step: float
+    plans: list[Plan]
+
+    @classmethod
+    def of(cls, structure: CapitalStructure, rates: Rates, engine: Engine | None) -> "Valuation":
+        firm, plan = structure.firm, structure.plan(rates, engine)
+        spread = min(firm.asset_volatility * math.sqrt(structure.maturity), 1)
+        step = (_ENGINE_STEP if plan.seconds else _FORMULA_STEP) * spread
+        step = min(step, Firm(firm, rates).distance / 4) if firm.barrier else step
+        moved = [structure.with_firm(asset_value=firm.asset_value * math.exp(step * offset)) for offset in _OFFSETS]
+        plans = [plan, *(each.plan(rates, engine) for each in moved)]
+        plans += [structure.plan(rates.nudged(_RATE_NUDGE * n), engine) for n in (1, 2) if rates.is_random]
+        return cls(structure, rates, step, plans)
+
+    def value(self, estimates: Sequence[Estimate]) -> StructureValue:
+        """From the estimates of the plans."""
+        firm, rates, (estimate, *others) = self.structure.firm, self.rates, estimates
+        elasticities, equity = _WEIGHTS @ [other.totals for other in others[:4]] / self.step, estimate.totals[-1]
+        by_assets, by_rates = elasticities[-1] * firm.asset_volatility, 0.0
+        if rates.factor and rates.is_random:
+            slope = (4 * others[4].totals[-1] - others[5].totals[-1] - 3 * equity) / (2 * _RATE_NUDGE)
+            by_rates = slope * float(rates.factor.process.diffusion(np.array(rates.state_today)))
+        correlation = self.structure.correlations.between("rates", "credit")
+        variance = by_assets**2 + by_rates * (by_rates + 2 * correlation * by_assets)
+        volatility = math.sqrt(max(variance, 0)) / equity if equity > _WORTHLESS * firm.asset_value else math.nan
+        return StructureValue(estimate, elasticities / firm.asset_value, volatility)

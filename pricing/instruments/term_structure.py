@@ -11,7 +11,7 @@ from pricing.credit.model import Model
 from pricing.engines import tabulated
 from pricing.engines.analytic import Analytic
 from pricing.engines.choice import plan_for, run_plans
-from pricing.engines.engine import Plan
+from pricing.engines.engine import Estimate, Plan
 from pricing.errors import NotApplicableError
 from pricing.execution import INLINE, Executor
 from pricing.instruments.claim import Claims, RecoveryScheme, scheme_recovery
@@ -40,6 +40,20 @@ class Survival:
 
 def _plan_survival(model: Model, times: Floats) -> Plan:
     return plan_for(model, [(SurvivalChances(np.arange(len(times)), times, np.ones(len(times))),)], len(times))
+
+
+def plan_default_probability(model: Model, time: float) -> Plan:
+    """Its estimate's one value is the probability of a default by then."""
+    times = np.array([time])
+    with suppress(NotApplicableError):
+        return Plan.done(Estimate(Analytic.name, -np.expm1(-model.credit.integral(times))[None]))
+    survival = _plan_survival(model, times)
+
+    def run(executor: Executor) -> Estimate:
+        estimate = survival.run(executor)
+        return Estimate(estimate.method, 1 - np.clip(estimate.values, 0, 1))
+
+    return Plan(survival.seconds, run)
 
 
 def survival_at(model: Model, times: Floats, executor: Executor = INLINE) -> Survival:

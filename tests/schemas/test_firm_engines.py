@@ -2,6 +2,10 @@
 
 import pytest
 
+from pricing.errors import LimitError
+from pricing.execution import Executor
+from schemas.faults import RefusedError
+from schemas.routes import ROUTES
 from tests.calls import answer, refusal
 from tests.schemas.test_firm_prices import BLACK_COX, CURVE, FLAT, MERTON, ZHOU
 
@@ -79,3 +83,37 @@ def test_recovery_of_market_value_is_refused():
     claim = {**DEBT, "recovery_at_default": {"type": "market_value", "fraction": 0.4}}
     error = refusal("claims/price", {"rates": FLAT, "credit": BLACK_COX, "claim": claim})
     assert (error["code"], error["pointer"]) == ("no_intensity", "/claim/recovery_at_default")
+
+
+class Budget(Executor):
+    """Refuses more than so many seconds, and any work at all."""
+
+    def __init__(self, seconds):
+        self.left = seconds
+
+    def reserve(self, seconds):
+        self.left -= seconds
+        if self.left < 0:
+            raise LimitError("Too much.")
+
+    def map(self, task, items):
+        pytest.fail("Work began on a request that is over its budget.")
+
+
+@pytest.mark.parametrize(
+    ("members", "seconds"),
+    [
+        # By the clock, these 12,000 steps take 0.3 s without a barrier and 3 s with one, on any number of paths.
+        ({"credit": MERTON | {"debt_maturity": 99}}, 0.3),
+        ({"credit": BLACK_COX | {"debt_maturity": 99}}, 3),
+        # The debt itself takes 0.1 s, and all the later maturities 4 s.
+        ({"credit": BLACK_COX, "points": list(range(4, 35))}, 1),
+        # Here the time goes on the two probabilities of default, which come from a PDE.
+        ({"credit": ZHOU | {"barrier": 60}, "drift": 0.08}, 0.4),
+    ],
+)
+def test_a_firm_announces_all_its_work_before_it_does_any(members, seconds):
+    request = ROUTES["firms/price"].read({"rates": FLAT, "method": {"type": "monte_carlo", "paths": 4}, **members})
+    with pytest.raises(RefusedError) as caught:
+        request.answer(executor=Budget(seconds))
+    assert caught.value.errors[0].code == "over_limit"
