@@ -10,7 +10,7 @@ from pydantic import Field
 from pricing.counterparty.market import COUNTERPARTY, OWN, RATES
 from pricing.counterparty.position import Position
 from pricing.counterparty.simulation import NettingSet
-from pricing.counterparty.study import Settings, Study, plan_study, run_studies
+from pricing.counterparty.study import MOST_TRADE_STEPS, Settings, Study, plan_study, run_studies
 from pricing.errors import InputError, LimitError, Path
 from schemas.base import Input, Reply
 from schemas.collateral import CollateralTerms
@@ -29,7 +29,7 @@ from schemas.scope import Locate, Scope
 from schemas.table import Ledger, Table
 from schemas.times import Point
 
-_MOST_TRADE_STEPS = 5_000_000
+_NOTABLE_BIAS = 3e-3
 _SECONDS_TO_PLAN_A_SET = 2e-3
 
 
@@ -164,9 +164,15 @@ class SimulationRequest(MarketRequest[ReplyType], Generic[ReplyType]):
 
     def _review_plan(self, scope: Scope, study: Study, at: Path) -> None:
         trades, steps = study.base.trades, len(study.base.timeline)
-        if len(trades) * steps > _MOST_TRADE_STEPS:
-            detail = f"{len(trades):,} trades × {steps:,} steps are over the limit of {_MOST_TRADE_STEPS:,}."
+        if len(trades) * steps > MOST_TRADE_STEPS:
+            detail = f"{len(trades):,} trades × {steps:,} steps are over the limit of {MOST_TRADE_STEPS:,}."
             raise LimitError(f"{detail} Lower steps_per_year.", *at, "trades")
+        if study.bias > _NOTABLE_BIAS:
+            detail = (
+                f"There are too many payment dates to end a step on all that matter, so the adjustments may be about "
+                f"{study.bias:.1%} too low. Raise steps_per_year, if the limit on trades × steps allows."
+            )
+            scope.warn("coarse_steps", detail, *at, "trades")
         if trades.collateral and trades.collateral.minimum_transfer and self.steps_per_year is None:
             detail = "Margin is called once a step, which is monthly. For daily calls set steps_per_year to 250."
             scope.warn("calls_follow_steps", detail, *at, "collateral", "minimum_transfer")

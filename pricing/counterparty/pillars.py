@@ -60,5 +60,7 @@ class Pillars:
     def interpolated(self, prices: Floats, rows: Integers, placement: Placement) -> Floats:
         """The price, in those rows of `prices`, of payments that were among the flows."""
         codes, weights = _stencil(placement)
-        found: Floats = np.einsum("ep,epn->en", weights, prices[rows[:, None], self.codes.searchsorted(codes)])
+        # A pillar of no weight may be missing, even past the last.
+        columns = np.minimum(self.codes.searchsorted(codes), len(self.codes) - 1)
+        found: Floats = np.einsum("ep,epn->en", weights, prices[rows[:, None], columns])
         return found

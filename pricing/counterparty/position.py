@@ -3,6 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -16,6 +17,13 @@ _CACHED_NUMBERS = 2**16
 _MANY_TRADES = 32
 
 
+class Earlier(NamedTuple):
+    """Of some rows of weights, the part that is for the time before a payment inside the step."""
+
+    rows: Integers
+    weights: Floats
+
+
 @dataclass(frozen=True, eq=False)
 class Values:
     """The trades' values on each path are weights @ features. Without weights, the features are the values.
@@ -27,6 +35,8 @@ class Values:
     """Those of the batch that still run."""
     weights: Floats | None
     features: Floats
+    earlier: Earlier | None = None
+    """A trade may be owed money on one side of a payment only, so each side has its own positive part."""
 
     def total(self) -> Floats:
         """Over the trades, on each path."""
@@ -48,15 +58,21 @@ class Values:
         This alone costs trades × paths. Single precision halves that for a large batch, and leaves six digits.
         """
         kind = np.float32 if self.weights is not None and len(self.trades) > _MANY_TRADES else np.float64
-        cast, sums = by_path.astype(kind, copy=False), np.zeros((len(by_path), len(self.trades)))
+        count, split = len(self.trades), self.earlier.rows if self.earlier else np.empty(0, np.int64)
+        cast, sums = by_path.astype(kind, copy=False), np.zeros((len(by_path), count + len(split)))
         for paths, part in self._positive_parts(kind):
             sums += [part @ weighting[paths] for weighting in cast]
-        return sums
+        if self.earlier:
+            sums[:, split] += sums[:, count:]
+        return sums[:, :count]
 
     def _positive_parts(self, kind: type[np.floating]) -> Iterator[tuple[slice, Floats]]:
         """A few paths at a time, so that they stay in the processor's cache."""
         features = self.features.astype(kind, copy=False)
         weights = None if self.weights is None else self.weights.astype(kind, copy=False)
+        if self.earlier and weights is not None:
+            weights = np.vstack((weights, self.earlier.weights), dtype=kind)
+            weights[self.earlier.rows] -= weights[len(self.trades) :]
         width = max(_CACHED_NUMBERS // max(len(self.trades), 1), 256)
         for first in range(0, features.shape[1], width):
             paths = slice(first, first + width)

@@ -13,13 +13,12 @@ from pricing.counterparty.chebyshev import Axis, terms_that_matter
 from pricing.counterparty.market import RATES, Driver, Market
 from pricing.counterparty.market_paths import Snapshot
 from pricing.counterparty.pillars import Pillars
-from pricing.counterparty.position import Position, Valuer, Values
-from pricing.counterparty.timeline import SAME_TIME, Flows, Timeline, spans
+from pricing.counterparty.position import Earlier, Position, Valuer, Values
+from pricing.counterparty.timeline import SAME_TIME, Flows, Splits, Timeline, spans
 from pricing.execution import Executor
 from pricing.instruments.coupon_schedules import Coupons
 
 _STEPS_AT_ONCE = 16
-_TYPICAL_COUPON = 0.03
 _ROUNDING = 1e-9
 
 
@@ -68,7 +67,7 @@ class RateTrades(Position):
         owners, starts, ends, notionals = self.floating
         # A start is the end of the coupon before, but for a swap that has not begun.
         first = np.diff(owners, prepend=-1) != 0
-        coupons = _TYPICAL_COUPON * notionals * (ends - starts)
+        coupons = notionals * np.expm1(market.rates.integral(ends) - market.rates.integral(starts))
         return Flows.joined(
             self.known, Flows(owners, ends, coupons), Flows(owners[first], starts[first], coupons[first])
         )
@@ -81,7 +80,10 @@ class RateTrades(Position):
         return self.accruals
 
     def seconds_a_step(self, market: Market, steps: int, paths: int) -> float:
-        return 2e-4 + 1e-6 * len(self) + paths * (3e-8 + 8e-10 * len(self))
+        # Each reset that an open coupon looks back to adds three terms to the series of every trade.
+        periods = self.floating.ends - self.floating.starts
+        resets = min(float(periods.sum()), steps * float(periods.max(initial=0.0))) / float(self.maturities.max())
+        return 2e-4 + 1e-6 * len(self) + paths * (3e-8 + 8e-10 * len(self) + resets * (6e-9 + 1e-10 * len(self)))
 
     def valuers(self, market: Market, timeline: Timeline) -> Iterator[Valuer]:
         tables = _Tables(self, Driver.of(market.rates), timeline)
@@ -93,6 +95,7 @@ class _Open(NamedTuple):
     """Coupons that are fixed but not paid, once for each step in which they are."""
 
     rows: Integers
+    owners: Integers
     coupons: Integers
     values: Floats
     """On the nodes, if the short rate had not moved since the fixing."""
@@ -114,13 +117,19 @@ class _Tables:
     A coupon fixed in the state x + d is worth exp(loading·d) times what it would be had it been fixed in x. Since d
     is the move within one period, three terms do for that: in d, d·x and d². For a coupon that starts inside a
     step, the state at the fixing is interpolated between the step's ends.
+
+    If any payment lies inside a step, each trade has a second series: its surplus in the first part of a split step.
     """
 
     def __init__(self, trades: RateTrades, rates: Driver, timeline: Timeline) -> None:
         self._trades, self._rates, self._timeline = trades, rates, timeline
         owners, times, amounts = trades.flows
         prices = Flows(owners, times, amounts * np.exp(-rates.curve.integral(times)))
-        self._pillars = Pillars.of(prices, len(trades), timeline)
+        self._pillars, placement = Pillars.of(prices, len(trades), timeline), timeline.place(times)
+        inside = np.flatnonzero(placement.shares < 1)
+        self._inside = owners[inside], placement.take(inside), prices.amounts[inside]
+        shape = len(timeline.edges) - 1, len(trades)
+        self._splits = Splits.of(owners, placement, shape) if inside.size else None
         _, starts, ends, notionals = trades.floating
         self._starts, self._ends = timeline.place(starts), timeline.place(ends)
         at_zero, at_one = rates.integral_given(starts, ends, np.array([[0.0], [1.0]]))
@@ -133,19 +142,35 @@ class _Tables:
         prices = self._relative_prices(times, pillars.times, axis)
         running = self._open(steps, pillars, prices, axis)
         values = pillars.values(steps, prices)
-        values += _added(
-            running.rows * count + self._trades.floating.owners[running.coupons], running.values, values.shape
-        )
+        if self._splits:
+            values = np.hstack((values, self._surpluses(self._splits, steps, pillars, prices)))
+        width = values.shape[1]
+        values += _added(running.rows * width + running.owners, running.values, values.shape)
         series = values @ axis.to_series
         moves = self._moves(running, times, axis)
         for row, step in enumerate(steps.tolist()):
             live = np.flatnonzero(self._trades.maturities > self._timeline.edges[step] + SAME_TIME)
-            own = series[row, live]
+            split = np.flatnonzero(self._splits.shares[step, live]) if self._splits else live[:0]
+            wanted = np.append(live, count + live[split])
+            own = series[row, wanted]
             own = own[:, : max(terms_that_matter(own)[-1] + 1, min(axis.size, 2))]
             mine = moves.rows == row
             resets, reset = np.unique(moves.resets[mine], return_inverse=True)
-            moved = _added(moves.owners[mine] * len(resets) + reset, moves.terms[mine], (count, 3 * len(resets)))
-            yield partial(_values, live, np.hstack((own, moved[live])), axis, resets.tolist())
+            moved = _added(moves.owners[mine] * len(resets) + reset, moves.terms[mine], (width, 3 * len(resets)))
+            weights, earlier = np.hstack((own, moved[wanted])), None
+            if self._splits and split.size:
+                even = self._splits.shares[step, live[split], None] * weights[split]
+                earlier = Earlier(split, even + weights[len(live) :])
+            yield partial(_values, live, weights[: len(live)], earlier, axis, resets.tolist())
+
+    def _surpluses(self, splits: Splits, steps: Integers, pillars: Pillars, prices: Floats) -> Floats:
+        """(steps, trades, nodes), without the open coupons."""
+        owners, placement, amounts = self._inside
+        now = np.flatnonzero((steps[0] <= placement.steps) & (placement.steps <= steps[-1]))
+        owners, placement, count = owners[now], placement.take(now), len(self._trades)
+        rows, sizes = placement.steps - steps[0], amounts[now] * splits.surplus(owners, placement, placement.steps)
+        values = sizes[:, None] * pillars.interpolated(prices, rows, placement)
+        return _added(rows * count + owners, values, (len(steps), count, prices.shape[-1]))
 
     def _relative_prices(self, times: Floats, pillars: Floats, axis: Axis) -> Floats:
         """P(time, pillar)/P(0, pillar) on the nodes. Unlike a price, it is smooth across the curve's own pillars."""
@@ -157,13 +182,23 @@ class _Tables:
     def _open(self, steps: Integers, pillars: Pillars, prices: Floats, axis: Axis) -> _Open:
         first = self._starts.steps + (self._starts.shares == 1)
         coupons, when = spans(np.maximum(first, steps[0]), np.minimum(self._ends.steps, steps[-1]))
-        ends, rows, loadings = self._ends.take(coupons), when - steps[0], self._loadings[coupons]
-        sizes = self._sizes[coupons] * (ends.outstanding(when) - self._starts.take(coupons).outstanding(when))
-        values = sizes[:, None] * np.exp(loadings[:, None] * axis.nodes) * pillars.interpolated(prices, rows, ends)
-        return _Open(rows, coupons, values)
+        owners, starts, ends = (
+            self._trades.floating.owners[coupons],
+            self._starts.take(coupons),
+            self._ends.take(coupons),
+        )
+        shares = ends.outstanding(when) - starts.outstanding(when)
+        if self._splits:
+            surplus = self._splits.surplus(owners, ends, when) - self._splits.surplus(owners, starts, when)
+            again = np.flatnonzero(surplus)
+            owners, shares = np.append(owners, len(self._trades) + owners[again]), np.append(shares, surplus[again])
+            coupons, when = np.append(coupons, coupons[again]), np.append(when, when[again])
+        rows, growth = when - steps[0], np.exp(self._loadings[coupons, None] * axis.nodes)
+        paid = pillars.interpolated(prices, rows, self._ends.take(coupons))
+        return _Open(rows, owners, coupons, (self._sizes[coupons] * shares)[:, None] * growth * paid)
 
     def _moves(self, running: _Open, times: Floats, axis: Axis) -> _Moves:
-        rows, coupons, values = running
+        rows, owners, coupons, values = running
         loadings, starts, resets = self._loadings[coupons], self._trades.floating.starts[coupons], self._timeline.resets
         level, slope = values[:, axis.size // 2], values @ axis.to_series[:, min(1, axis.size - 1)]
         terms = loadings[:, None] * np.column_stack((level, slope, level * loadings / 2))
@@ -172,8 +207,7 @@ class _Tables:
         later = np.clip((starts - ends[0]) / np.maximum(ends[1] - ends[0], SAME_TIME), 0, 1)
         shares = np.array((1 - later, later))
         side, entry = np.nonzero((shares > _ROUNDING) & (ends < times[rows] - SAME_TIME) & (axis.size > 1))
-        owners = self._trades.floating.owners[coupons[entry]]
-        return _Moves(rows[entry], owners, ends[side, entry], shares[side, entry, None] * terms[entry])
+        return _Moves(rows[entry], owners[entry], ends[side, entry], shares[side, entry, None] * terms[entry])
 
 
 def _added(cells: Integers, rows: Floats, shape: tuple[int, ...]) -> Floats:
@@ -183,7 +217,9 @@ def _added(cells: Integers, rows: Floats, shape: tuple[int, ...]) -> Floats:
     return sum_by(places.ravel(), rows.ravel(), math.prod(shape)).reshape(shape)
 
 
-def _values(live: Integers, weights: Floats, axis: Axis, resets: list[float], market: Snapshot) -> Values:
+def _values(
+    live: Integers, weights: Floats, earlier: Earlier | None, axis: Axis, resets: list[float], market: Snapshot
+) -> Values:
     features, state = np.empty((weights.shape[1], market.paths)), market.states[RATES]
     terms = len(features) - 3 * len(resets)
     axis.fill(features[:terms], state)
@@ -191,4 +227,4 @@ def _values(live: Integers, weights: Floats, axis: Axis, resets: list[float], ma
         np.subtract(market.past_rates[reset], state, out=move)
         np.multiply(move, features[1], out=tilted)
         np.multiply(move, move, out=squared)
-    return Values(live, weights, features)
+    return Values(live, weights, features, earlier)

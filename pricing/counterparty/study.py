@@ -9,17 +9,20 @@ import numpy as np
 from pricing.arrays import NO_TIMES, Floats
 from pricing.counterparty.market import COUNTERPARTY, Market
 from pricing.counterparty.position import Position
+from pricing.counterparty.refinement import jumps_of, refine
 from pricing.counterparty.simulation import Details, NettingSet, Outcome, Simulation
 from pricing.counterparty.sources import MarketSource
-from pricing.counterparty.timeline import Flows, Timeline, cuts_for, lay_out
+from pricing.counterparty.timeline import Timeline, cuts_for, lay_out
 from pricing.credit.credit import Move
 from pricing.engines.sampling import DEFAULT_SEED, Block, Tally, blocks_of
 from pricing.execution import Executor, Progress
 
 BLOCK_PATHS = 10_000
+MOST_TRADE_STEPS = 5_000_000
 BASIS_POINT, PER_CENT = 1e-4, 0.01
 
 _SPREAD_BUMP = 1e-6
+_MOST_FURTHER_DATES = 1000
 # From a path's CVA, DVA and their unilateral forms, to the same with the bilateral CVA third.
 _FIGURES = np.insert(np.eye(4), 2, [1, -1, 0, 0], axis=0)
 
@@ -48,6 +51,8 @@ class Change:
 class Study:
     base: Simulation
     addition: Change | None
+    bias: float
+    """The share of an adjustment that payments inside steps leave out, roughly."""
     spread_moves: Sequence[Change] = ()
     """One for each CDS quote, or one in all, or none where no loss rate turns a spread into a hazard rate."""
     moves_quotes: bool = False
@@ -84,12 +89,12 @@ def plan_study(
 ) -> Study:
     larger = replace(trades, positions=[*trades.positions, proposed]) if proposed else trades
     market = source.build(larger.horizon, executor)
-    timeline = _timeline(larger, np.array([trades.horizon, larger.horizon]), market, settings)
+    timeline, bias = _timeline([trades, larger] if proposed else [trades], market, settings, executor)
     plain = Simulation(trades, market, timeline.until(trades.horizon), settings.steps_per_year)
     addition = Change(1.0, replace(plain, trades=larger, timeline=timeline.until(larger.horizon))) if proposed else None
     base = replace(plain, quantile=settings.pfe_level)
     if not settings.risk:
-        return Study(base, addition)
+        return Study(base, addition, bias)
     up, down = (source.with_rate_shift(shift).build(larger.horizon, executor) for shift in (BASIS_POINT, -BASIS_POINT))
     spread_moves = [
         Change(BASIS_POINT / _SPREAD_BUMP, replace(plain, market=moved))
@@ -97,9 +102,8 @@ def plan_study(
     ]
     rate_move = Change(0.5, replace(plain, market=up), replace(plain, market=down))
     asset_moves = {name: _asset_move(plain, name) for name in market.assets}
-    return Study(
-        base, addition, spread_moves, source.parties[COUNTERPARTY].source.quote_count > 0, rate_move, asset_moves
-    )
+    moves_quotes = source.parties[COUNTERPARTY].source.quote_count > 0
+    return Study(base, addition, bias, spread_moves, moves_quotes, rate_move, asset_moves)
 
 
 def _spread_moves(source: MarketSource) -> list[Move]:
@@ -118,15 +122,26 @@ def _asset_move(plain: Simulation, name: str) -> Change:
     return Change(0.5, moved(1 + PER_CENT), moved(1 - PER_CENT))
 
 
-def _timeline(trades: NettingSet, horizons: Floats, market: Market, settings: Settings) -> Timeline:
-    parts = [(position.places, position.jumps(market)) for position in trades.positions]
-    jumps = Flows.joined(*(flows._replace(owners=places[flows.owners]) for places, flows in parts))
+def _timeline(
+    sets: Sequence[NettingSet], market: Market, settings: Settings, executor: Executor
+) -> tuple[Timeline, float]:
+    """The steps for all the sets, of which the last holds the others, and the bias that they leave."""
+    trades, horizons = sets[-1], np.array([one.horizon for one in sets])
+    jumps = jumps_of(trades.positions, market)
     cuts = cuts_for(jumps, collateralised=trades.collateral is not None)
     hazard = sum(float(party.marginal.integral(horizons[-1:])[0]) for party in market.parties.values())
     shortest = min(float(position.maturities.min()) for position in trades.positions)
     scale = min(shortest, trades.horizon / max(hazard, 1.0))
     points = settings.points[settings.points < horizons[0]]
-    return lay_out(horizons, settings.steps_per_year, cuts, scale=scale, lag=trades.margin_period, points=points)
+    timeline = lay_out(horizons, settings.steps_per_year, cuts, scale=scale, lag=trades.margin_period, points=points)
+    most_steps, bias = min(MOST_TRADE_STEPS // len(trades), len(timeline) + _MOST_FURTHER_DATES), 0.0
+    if len(cuts.dates) == len(jumps.times) or not trades.netting or trades.collateral or len(timeline) > most_steps:
+        return timeline, bias
+    for one in sets:
+        simulation = Simulation(one, market, timeline.until(one.horizon), settings.steps_per_year)
+        further = refine(simulation, most_steps - len(timeline), executor)
+        timeline, bias = Timeline.between(np.sort(np.append(timeline.edges, further.dates))), max(bias, further.bias)
+    return timeline, bias
 
 
 def _run(task: tuple[Simulation, Block]) -> Outcome:

@@ -84,6 +84,27 @@ class Timeline:
         return Placement(steps, np.where(inside, (times - starts) / np.where(inside, ends - starts, 1.0), 1.0))
 
 
+@dataclass(frozen=True, eq=False)
+class Splits:
+    """Where payments inside a step part it in two for their trade, whose exposure differs before and after them."""
+
+    shares: Floats
+    """Of the step that comes first, (steps, trades); 0 where it is whole."""
+
+    @classmethod
+    def of(cls, owners: Integers, placement: Placement, shape: tuple[int, int]) -> "Splits":
+        inside = placement.shares < 1
+        cells, size = (placement.steps * shape[1] + owners)[inside], shape[0] * shape[1]
+        counts = np.maximum(np.bincount(cells, minlength=size), 1)
+        return cls((sum_by(cells, placement.shares[inside], size) / counts).reshape(shape))
+
+    def surplus(self, owners: Integers, placement: Placement, steps: Integers) -> Floats:
+        """How much more of each payment is due in the first part of those steps than that part's even share."""
+        first, due = self.shares[steps, owners], placement.outstanding(steps)
+        surplus: Floats = np.minimum(due, first) - first * due
+        return surplus
+
+
 def spans(first: Integers, last: Integers) -> tuple[Integers, Integers]:
     """Each entry, once for every step from its first to its last, and those steps."""
     entries, place = ragged(np.maximum(last - first + 1, 0))
@@ -107,7 +128,7 @@ def cuts_for(jumps: Flows, *, collateralised: bool) -> Cuts:
     """All dates, or if they are many, those on which the most is paid.
 
     Any other payment counts for the share of its step in which it is still due. That keeps the value's mean but
-    loses a little of its spread: the more, the shorter the trades and the longer the steps.
+    loses a little of the net value's spread: the more, the shorter the trades and the longer the steps.
     """
     dates, date = np.unique(np.round(jumps.times, 9), return_inverse=True)
     sizes = sum_by(date, jumps.amounts**2, len(dates))

@@ -129,6 +129,35 @@ def test_a_large_set_whose_dates_are_off_the_grid_agrees_with_one_on_it():
     assert off["breakdown"]["gross"] == pytest.approx(on["breakdown"]["gross"], rel=3e-3)
 
 
+def test_the_exposure_between_offsetting_payments_is_counted_or_warned_of(monkeypatch):
+    # Money is lent and borrowed for 11 days at a time, on 240 dates. The exposure is added up by hand between them.
+    starts = np.random.default_rng(1).uniform(0.1, 1, (20, 1)) + np.arange(0, 12, 2)
+    signs, dates = (-1) ** np.arange(20), np.unique([starts, starts + 0.03])
+    middles = (dates[1:] + dates[:-1]) / 2
+    lent = signs @ ((starts[..., None] < middles) & (middles < starts[..., None] + 0.03)).sum(axis=1)
+    exact = 0.6 * np.maximum(lent, 0) @ -np.diff(np.exp(-0.03 * dates))
+    trades = [
+        cash_flows(*((start + lag, way * sign) for start in some)) | {"id": f"{index} {way}"}
+        for index, (some, sign) in enumerate(zip(starts.tolist(), signs.tolist(), strict=True))
+        for lag, way in ((0, -1), (0.03, 1))
+    ]
+    assert simulate(*trades, rates=NO_INTEREST, paths=4)["cva"] == pytest.approx(exact, rel=3e-3)
+    monkeypatch.setattr("pricing.counterparty.study._MOST_FURTHER_DATES", 0)
+    coarse = simulate(*trades, rates=NO_INTEREST, paths=4)
+    (warning,) = (warning for warning in coarse["warnings"] if warning["code"] == "coarse_steps")
+    assert f"about {1 - coarse['cva'] / exact:.1%} too low" in warning["detail"]
+
+
+def test_a_short_swap_among_many_dates_has_the_cva_that_it_has_alone():
+    # The last of the others ends exactly in the middle of a step, before the forward does.
+    ends = [*np.random.default_rng(3).uniform(5, 15, 30).tolist(), 15.125]
+    others = [swap(str(end), maturity=end, current_fixing=0.03) for end in ends]
+    short = swap(maturity=0.53, side="receiver", current_fixing=0.03)
+    among = simulate(short, *others, forward(maturity=20), assets=ASSETS, netting=False, paths=400)
+    alone = simulate(short, paths=400)
+    assert among["trades"][0]["standalone_cva"] == pytest.approx(alone["cva"], rel=0.02)
+
+
 def test_the_incremental_cva_is_the_difference_of_two_sets_and_its_spread_pays_for_it():
     proposed = swap("new", side="receiver", maturity=5, notional=4e6)
     reply, before, after = (
