@@ -16,6 +16,7 @@ from pricing.processes.process import Jumps, Process
 
 _DEVIATIONS = 5.5
 _MOST_ANCHORS = 4
+_ALONG_THE_WAY = np.linspace(0, 1, 65)
 
 
 @dataclass(frozen=True)
@@ -87,7 +88,8 @@ class FirmAxis(Axis):
         anchors = [] if self.debt_level is None else [self.debt_level]
         floor = -math.inf
         if firm.barrier is not None:
-            travel -= float(self.log_barrier(horizon, rate_state) - self.log_barrier(0.0, rate_state))
+            barriers = firm.log_barrier(model.rates.log_forward_price, horizon * _ALONG_THE_WAY, 0.0)
+            travel = travel - (barriers - self.log_barrier(0.0, rate_state))
             floor = -_DEVIATIONS * math.sqrt(firm.jumps.second_moment) - 0.01 if firm.jumps else 0.0
             anchors = [0.0, *(level for level in anchors if level > 0)]
         self.nodes = _anchored(self.start, travel, reach, anchors, intervals, refinement, floor)
@@ -105,13 +107,12 @@ class FirmAxis(Axis):
         return Motion(drift, {"credit": firm.asset_volatility, "rates": bond})
 
 
-def _travel_and_reach(model: Model, asset: Asset, jumps: Jumps | None, horizon: float) -> tuple[float, float]:
-    """How far a log price drifts by the horizon, and how far beyond that it may stray."""
-    interest = float(model.rates.integral(np.array(horizon)))
-    variance = asset.volatility**2 * horizon
-    travel = interest - asset.dividend_yield * horizon - variance / 2
+def _travel_and_reach(model: Model, asset: Asset, jumps: Jumps | None, horizon: float) -> tuple[Floats, float]:
+    """How far a log price has drifted at times on the way, since it may turn, and how far beyond it may stray."""
+    times, variance = horizon * _ALONG_THE_WAY, asset.volatility**2 * horizon
+    travel = model.rates.integral(times) - (asset.dividend_yield + asset.volatility**2 / 2) * times
     if jumps:
-        travel += jumps.intensity * horizon * float(jumps.excess(np.array(-50.0)) - 50)
+        travel += jumps.intensity * times * float(jumps.excess(np.array(-50.0)) - 50)
         variance += jumps.second_moment * (1 + jumps.intensity * horizon)
     deviation = math.sqrt(variance)
     if factor := model.rates.factor:
@@ -122,16 +123,17 @@ def _travel_and_reach(model: Model, asset: Asset, jumps: Jumps | None, horizon: 
 
 def _anchored(
     start: float,
-    travel: float,
+    travel: Floats,
     reach: float,
     anchors: Sequence[float],
     intervals: int,
     refinement: int,
     floor: float = -math.inf,
 ) -> Floats:
-    """Nodes that crowd along the way from `start` to `start + travel`, with one on each anchor in range."""
-    low, high = max(start + min(travel, 0) - reach, floor), start + max(travel, 0) + reach
-    centre, width = max(start + travel / 2, low), reach / 4 + abs(travel) / 2
+    """Nodes that crowd along the way that `start + travel` takes, with one on each anchor in range."""
+    least, most = start + float(travel.min()), start + float(travel.max())
+    low, high = max(least - reach, floor), most + reach
+    centre, width = max((least + most) / 2, low), reach / 4 + (most - least) / 2
     corners = np.unique([low, *(anchor for anchor in anchors if low < anchor < high), high])
     stretched = np.arcsinh((corners - centre) / width)
     counts = np.maximum(np.rint(np.diff(stretched) / np.ptp(stretched) * intervals / refinement), 1)

@@ -164,3 +164,16 @@ def test_a_grid_that_cannot_follow_the_prices_is_refused():
     error = refusal(route, terms | market(hull_white(ZERO_CURVE, 0, 0.015), CIR) | {"method": PDE})
     assert (error["pointer"], error["code"]) == ("/method", "method_not_applicable")
     assert "analytic or monte_carlo" in error["detail"]
+
+
+def test_the_pde_follows_a_quiet_asset_whose_forward_falls_and_then_rises():
+    # Rates lie under the dividend yield for two years and then over it. The put's formula is the reference.
+    rates = {"type": "zero_curve", "pillars": [2, 4], "zero_rates": [0.0, 0.04]}
+    document = {
+        "rates": rates,
+        "credit": {"type": "constant_hazard", "hazard_rate": 0.02},
+        "asset": {"spot": 100, "volatility": 0.002, "dividend_yield": 0.04},
+        "claim": {"maturity": 4, "promised_payoff": {"type": "put", "strike": 130}},
+    }
+    exact, grid = (answer("claims/price", document | {"method": {"type": name}}) for name in ("analytic", "pde"))
+    assert grid["price"] == pytest.approx(exact["price"], abs=1e-4)
