@@ -12,11 +12,11 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import ndtr
 
-from pricing.arrays import NO_TIMES, Floats, Integers
+from pricing.arrays import NO_TIMES, Floats, Integers, sum_by
 from pricing.counterparty.market import COUNTERPARTY, Market
 from pricing.counterparty.position import Position
 from pricing.counterparty.simulation import Simulation
-from pricing.counterparty.timeline import SAME_TIME, Flows, distinct
+from pricing.counterparty.timeline import SAME_TIME, Flows, Timeline, distinct
 from pricing.engines.sampling import DEFAULT_SEED, Block
 from pricing.execution import Executor
 
@@ -67,6 +67,19 @@ def refine(simulation: Simulation, most_dates: int, executor: Executor) -> Refin
         if not (worst := worst[sizes[worst] > 1]).size:
             return Refinement(bounds[np.setdiff1d(firsts, given)])
         firsts = np.union1d(firsts, firsts[worst] + sizes[worst] // 2)
+
+
+def margin_bias(jumps: Flows, timeline: Timeline, margin_period: float) -> float:
+    """The share of an adjustment that is left out where all the exposure is from payments in the margin period.
+
+    It goes with their standard deviation, and a payment inside a step loses variance at both ends of that period.
+    """
+    _, firsts, date = np.unique(np.round(jumps.times, 9), return_index=True, return_inverse=True)
+    variances, (steps, shares) = sum_by(date, jumps.amounts, len(firsts)) ** 2, timeline.place(jumps.times[firsts])
+    if not (margin_period and variances.any()):
+        return 0.0
+    lost = np.minimum(2 * shares * (1 - shares) * np.diff(timeline.edges)[steps] / margin_period, 1)
+    return 1 - math.sqrt(max(1 - float(np.average(lost, weights=variances)), 0))
 
 
 def _trial(simulation: Simulation, executor: Executor) -> tuple[Floats, Floats, Floats]:

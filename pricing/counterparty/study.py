@@ -9,7 +9,7 @@ import numpy as np
 from pricing.arrays import NO_TIMES, Floats
 from pricing.counterparty.market import COUNTERPARTY, Market
 from pricing.counterparty.position import Position
-from pricing.counterparty.refinement import jumps_of, refine
+from pricing.counterparty.refinement import jumps_of, margin_bias, refine
 from pricing.counterparty.simulation import Details, NettingSet, Outcome, Simulation
 from pricing.counterparty.sources import MarketSource
 from pricing.counterparty.timeline import Timeline, cuts_for, lay_out
@@ -135,8 +135,10 @@ def _timeline(
     points = settings.points[settings.points < horizons[0]]
     timeline = lay_out(horizons, settings.steps_per_year, cuts, scale=scale, lag=trades.margin_period, points=points)
     most_steps, bias = min(MOST_TRADE_STEPS // len(trades), len(timeline) + _MOST_FURTHER_DATES), 0.0
-    if len(cuts.dates) == len(jumps.times) or not trades.netting or trades.collateral or len(timeline) > most_steps:
+    if len(cuts.dates) == len(jumps.times) or not trades.netting or len(timeline) > most_steps:
         return timeline, bias
+    if trades.collateral:
+        return timeline, margin_bias(jumps, timeline, trades.margin_period)
     for one in sets:
         simulation = Simulation(one, market, timeline.until(one.horizon), settings.steps_per_year)
         further = refine(simulation, most_steps - len(timeline), executor)

@@ -148,6 +148,19 @@ def test_the_exposure_between_offsetting_payments_is_counted_or_warned_of(monkey
     assert f"about {1 - coarse['cva'] / exact:.1%} too low" in warning["detail"]
 
 
+def test_payments_that_end_no_step_under_collateral_draw_a_warning_of_the_right_size(monkeypatch):
+    generator = np.random.default_rng(1)
+    payments = zip(np.sort(generator.uniform(0, 1, 300)).tolist(), generator.normal(size=300).tolist(), strict=True)
+    terms = {"counterparty_threshold": 0, "own_threshold": 0, "margin_period_days": 14}
+    document = request(cash_flows(*payments), rates=NO_INTEREST, collateral=terms, paths=4)
+    exact = answer("cva/simulate", document)  # Every payment ends a step.
+    monkeypatch.setattr("pricing.counterparty.timeline._MOST_DATES", 10)
+    coarse = answer("cva/simulate", document)
+    assert [warning["code"] for warning in exact["warnings"]] == ["no_random_driver"]
+    stated = float(coarse["warnings"][-1]["detail"].split("about ")[1].split("%")[0]) / 100
+    assert stated / 2 < 1 - coarse["cva"] / exact["cva"] < 2 * stated
+
+
 def test_a_short_swap_among_many_dates_has_the_cva_that_it_has_alone():
     # The last of the others ends exactly in the middle of a step, before the forward does.
     ends = [*np.random.default_rng(3).uniform(5, 15, 30).tolist(), 15.125]
