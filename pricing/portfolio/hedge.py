@@ -11,6 +11,7 @@ from pricing.execution import Executor
 from pricing.instruments.trades import Trades
 
 _NUDGE = 1e-5
+_RELATIVE_NUDGE = 2e-3
 
 
 @dataclass(frozen=True)
@@ -36,19 +37,22 @@ class Hedge:
 
 def hedge_bond(bond: Trades, issuer_bond: Trades, maturity: float, model: Model, executor: Executor) -> Hedge:
     """The default-free bond pays 1 at `maturity`. A factor without a process moves in parallel."""
-    rates, credit = model.rates, model.credit
+    rates, credit, step = model.rates, model.credit, _NUDGE
+    if credit.factor and not credit.factor.process.is_affine:
+        # Prices then go with the intensity's logarithm, so a low one must move less.
+        step = min(step, _RELATIVE_NUDGE * credit.factor.scale * credit.factor.process.initial) or step
     # Upwards only, since a square-root or a log-normal factor may have no room below.
     markets = [
         (rates, credit),
         *((rates.nudged(n * _NUDGE), credit) for n in (1, 2)),
-        *((rates, credit.nudged(n * _NUDGE)) for n in (1, 2)),
+        *((rates, credit.nudged(n * step)) for n in (1, 2)),
     ]
     plans = [trade.plan(c.join(r, None, model.correlations)) for trade in (bond, issuer_bond) for r, c in markets]
     values = [estimate.totals.item() for estimate in run_plans(plans, executor)]
     values += [float(r.discount_factor(np.array(maturity))) for r, _ in markets]
     own, other, safe = (
         Exposure(
-            v[0], (4 * (v[1] - v[0]) - (v[2] - v[0])) / (2 * _NUDGE), (4 * (v[3] - v[0]) - (v[4] - v[0])) / (2 * _NUDGE)
+            v[0], (4 * (v[1] - v[0]) - (v[2] - v[0])) / (2 * _NUDGE), (4 * (v[3] - v[0]) - (v[4] - v[0])) / (2 * step)
         )
         for v in np.reshape(values, (3, -1)).tolist()
     )

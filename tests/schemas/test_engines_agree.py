@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from scipy.integrate import quad
 
 from tests.calls import answer, refusal
 from tests.models import (
@@ -177,3 +178,14 @@ def test_the_pde_follows_a_quiet_asset_whose_forward_falls_and_then_rises():
     }
     exact, grid = (answer("claims/price", document | {"method": {"type": name}}) for name in ("analytic", "pde"))
     assert grid["price"] == pytest.approx(exact["price"], abs=1e-4)
+
+
+def test_the_hedge_follows_a_very_low_lognormal_intensity():
+    # Without noise the intensity is a known curve, so quadrature gives the derivative of a zero-coupon bond.
+    credit = {"type": "lognormal", "initial": 1e-5, "mean_reversion": 0.3, "long_run_level": 0.03, "volatility": 0}
+    bonds = {"bond": {"maturity": 5}, "issuer_bond": {"maturity": 2}}
+    reply = answer(
+        "bonds/hedge", {"rates": {"type": "flat", "rate": 0}, "credit": credit | {"recovery_rate": 0}, **bonds}
+    )
+    slope = quad(lambda t: np.exp(-0.3 * t) * 0.03 * (1e-5 / 0.03) ** np.exp(-0.3 * t), 0, 5)[0] / 1e-5
+    assert reply["bond"]["intensity_delta"] == pytest.approx(-slope * reply["bond"]["value"], rel=1e-3)
