@@ -1,7 +1,9 @@
 """All that is asked about one netting set, as simulations on the same paths, and their run over blocks."""
 
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
+from functools import partial
 from itertools import islice
 
 import numpy as np
@@ -13,8 +15,9 @@ from pricing.counterparty.refinement import jumps_of, margin_bias, refine
 from pricing.counterparty.simulation import Details, NettingSet, Outcome, Simulation
 from pricing.counterparty.sources import MarketSource
 from pricing.counterparty.timeline import Timeline, cuts_for, lay_out
-from pricing.credit.credit import Move
+from pricing.credit.credit import Credit, Move
 from pricing.engines.sampling import DEFAULT_SEED, Block, Tally, blocks_of
+from pricing.errors import NotApplicableError
 from pricing.execution import Executor, Progress
 
 BLOCK_PATHS = 10_000
@@ -22,6 +25,7 @@ MOST_TRADE_STEPS = 5_000_000
 BASIS_POINT, PER_CENT = 1e-4, 0.01
 
 _SPREAD_BUMP = 1e-6
+_LEAST_CHANCE = 1e-9
 _MOST_FURTHER_DATES = 1000
 # From a path's CVA, DVA and their unilateral forms, to the same with the bilateral CVA third.
 _FIGURES = np.insert(np.eye(4), 2, [1, -1, 0, 0], axis=0)
@@ -134,6 +138,7 @@ def _timeline(
     scale = min(shortest, trades.horizon / max(hazard, 1.0))
     points = settings.points[settings.points < horizons[0]]
     timeline = lay_out(horizons, settings.steps_per_year, cuts, scale=scale, lag=trades.margin_period, points=points)
+    timeline = _following_defaults(timeline, market)
     most_steps, bias = min(MOST_TRADE_STEPS // len(trades), len(timeline) + _MOST_FURTHER_DATES), 0.0
     if len(cuts.dates) == len(jumps.times) or not trades.netting or len(timeline) > most_steps:
         return timeline, bias
@@ -142,8 +147,23 @@ def _timeline(
     for one in sets:
         simulation = Simulation(one, market, timeline.until(one.horizon), settings.steps_per_year)
         further = refine(simulation, most_steps - len(timeline), executor)
-        timeline, bias = Timeline.between(np.sort(np.append(timeline.edges, further.dates))), max(bias, further.bias)
+        timeline, bias = timeline.cut_at(further.dates), max(bias, further.bias)
     return timeline, bias
+
+
+def _following_defaults(timeline: Timeline, market: Market) -> Timeline:
+    """Finer where a party's defaults crowd, and where a reference's end much of the exposure."""
+
+    def survival(credit: Credit, unit: float, times: Floats) -> Floats:
+        return credit.survival_probability(np.minimum(times, credit.last_time)) / unit
+
+    for party in market.parties.values():
+        chance = float(np.abs(np.diff(party.marginal.survival_probability(timeline.edges))).sum())
+        timeline = timeline.following(partial(survival, party.marginal, max(chance, _LEAST_CHANCE)))
+    for reference in market.references.values():
+        with suppress(NotApplicableError):
+            timeline = timeline.following(partial(survival, reference.alone(), 1.0))
+    return timeline
 
 
 def _run(task: tuple[Simulation, Block]) -> Outcome:

@@ -1,6 +1,7 @@
 """The steps of the integral over the default time, and where payments fall among them."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -20,6 +21,7 @@ _FEW_DATES, _MOST_DATES = 128, 1000
 # Set against fine grids, for a bias of about 0.2% on swaps.
 _LIFE_FOR_YEARLY_STEPS, _MOST_STEPS_OF_A_LIFE = 21, 150
 _LARGE_SHARE = 0.09
+_MOST_OF_THE_DEFAULTS, _SHORTEST_HALVED = 1 / 24, 1e-6
 
 
 class Flows(NamedTuple):
@@ -71,6 +73,16 @@ class Timeline:
 
     def until(self, horizon: float) -> "Timeline":
         return Timeline.between(self.edges[: self.edges.searchsorted(horizon - SAME_TIME) + 1])
+
+    def cut_at(self, times: Floats) -> "Timeline":
+        """Each of the times must lie inside a step."""
+        return Timeline.between(np.sort(np.append(self.edges, times)))
+
+    def following(self, survival: Callable[[Floats], Floats]) -> "Timeline":
+        """With each step halved until that curve falls by little within it."""
+        edges = self.edges
+        heavy = (np.abs(np.diff(survival(edges))) > _MOST_OF_THE_DEFAULTS) & (np.diff(edges) > _SHORTEST_HALVED)
+        return self.cut_at(self.times[heavy]).following(survival) if heavy.any() else self
 
     def earlier(self, lag: float) -> "Timeline":
         """The same steps that long before, but none before today. A last step, never valued, reaches the horizon."""

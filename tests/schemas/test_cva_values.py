@@ -186,6 +186,15 @@ def test_protection_on_a_name_that_can_default_first_against_quadrature(jump):
     assert quad(loss, 0, 5)[0] == within_noise(simulate(cds(coupon=0), **market, paths=20_000))
 
 
+def test_defaults_that_crowd_into_a_few_days_against_quadrature():
+    # At a rate of 100% a payment's exposure, less the independent amount, changes fast enough to tell when they fall.
+    credit = {"type": "hazard_curve", "pillars": [0.21, 2], "hazard_rates": [0, 100]}
+    terms = {"own_threshold": 1e12, "margin_period_days": 0, "independent_amount": 16}
+    market = {"rates": {"type": "flat", "rate": 1}, "counterparty": party(credit), "collateral": terms}
+    exact = quad(lambda t: 60 * np.exp(-100 * (t - 0.21)) * (100 * np.exp(-2) - 16 * np.exp(-t)), 0.21, 0.5)[0]
+    assert simulate(cash_flows((2, 100)), **market, paths=4)["cva"] == pytest.approx(exact, rel=3e-3)
+
+
 def test_a_common_factor_against_the_closed_form_of_two_cir_names():
     def survival(loading):
         model = ql.CoxIngersollRoss(0.04 * loading, 0.05 * loading, 0.4, 0.19 * loading**0.5)
