@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from pricing.counterparty.market import COUNTERPARTY, OWN, RATES
 from pricing.counterparty.sources import MarketSource, NameSource
 from pricing.credit.credit import Credit
+from pricing.credit.model import Model
 from pricing.errors import InputError, Path
 from pricing.processes.asset import Asset
 from pricing.processes.correlations import Correlations, matrix_root
@@ -137,5 +138,6 @@ class SharedMarket:
         with scope.at("credits", name):
             if credit.has_defaulted:
                 raise InputError("It has defaulted, so its CDS are settled. Send what is still due as cash_flows.")
+            Model(self.rates, credit).check_horizon(horizon)
             scope.pass_on(credit.notices(horizon))
         return self._loaded(name)

@@ -56,7 +56,6 @@ class MarketSource:
     def _obligor(self, name: str, source: NameSource, move: Move = STILL) -> Obligor:
         with blaming(*source.path):
             credit: Credit = source.source.build(self.rates, move)
-        with blaming(*source.path[:-1]):
             credit = credit.correlated(self.rates, self.correlations.between(RATES, name))
         return Obligor(credit, Factor(self.common, scale=source.loading) if self.common and source.loading else None)
 

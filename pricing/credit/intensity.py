@@ -55,7 +55,8 @@ class Intensity(Credit):
         return replace(self, intensity=self.intensity.nudged(amount))
 
     def join(self, rates: Rates, asset: Asset | None = None, correlations: Correlations = UNCORRELATED) -> Model:
-        credit = self.correlated(rates, correlations.between("rates", "credit"))
+        with blaming("credit"):
+            credit = self.correlated(rates, correlations.between("rates", "credit"))
         return _IntensityModel(rates, credit, asset, correlations)
 
     def correlated(self, rates: Rates, correlation: float) -> "Intensity":
@@ -64,7 +65,7 @@ class Intensity(Credit):
             return self
         noises = rates.factor.gaussian if rates.factor else None, self.intensity.process.gaussian
         if noises[0] is None or noises[1] is None:
-            raise InputError("Bond prices can be fitted only under Gaussian rates.", "credit", "fit")
+            raise InputError("Bond prices can be fitted only under Gaussian rates.", "fit")
         shifts = (*self.intensity.shifts, _CovarianceShift(noises[0], noises[1], correlation))
         return Intensity(replace(self.intensity, shifts=shifts), self.curve)
 

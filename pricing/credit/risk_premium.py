@@ -63,13 +63,15 @@ class Adjusted(Derived):
         return replace(self, outcome=self.outcome.nudged(amount))
 
     def correlated(self, rates: Rates, correlation: float) -> Credit:
-        return replace(self, outcome=self.outcome.correlated(rates, correlation))
+        with blaming("credit"):
+            return replace(self, outcome=self.outcome.correlated(rates, correlation))
 
     def build(self, rates: Rates, move: Move = STILL) -> Credit:
         return replace(self, outcome=self.outcome.build(rates, move))
 
     def join(self, rates: Rates, asset: Asset | None = None, correlations: Correlations = UNCORRELATED) -> Model:
-        model = self.outcome.join(rates, asset, correlations)
+        with blaming("credit"):
+            model = self.outcome.join(rates, asset, correlations)
         return replace(model, credit=replace(self, outcome=model.credit))
 
 

@@ -296,6 +296,25 @@ FIRM = {"type": "merton", "asset_value": 100, "asset_volatility": 0.2, "debt": 7
         (request(swap(), counterparty=party(FIRM)), "/counterparty/credit/type", "not_supported"),
         (request(swap(), own=party({"type": "defaulted"})), "/own/credit", "invalid"),
         (request(cds(), credits={"REF": {"type": "defaulted"}}), "/credits/REF", "invalid"),
+        (
+            request(
+                cds(maturity=50),
+                rates=NO_INTEREST,
+                credits={"REF": {"type": "hazard_multiplier", "multiplier": 2, "credit": FIRM}},
+            ),
+            "/credits/REF",
+            "past_model_end",
+        ),
+        (
+            request(
+                cds(),
+                rates=cir(0.03, 0.2, 0.03, 0.05),
+                credits={"REF": HULL_WHITE | {"curve": hazard(0.02), "fit": "bond_prices"}},
+                correlations=[{"between": ["rates", "REF"], "value": 0.5}],
+            ),
+            "/credits/REF/fit",
+            "invalid",
+        ),
         (request(option(), assets=ASSETS, rates=cir(0.03, 0.2, 0.03, 0.05)), "/trades/0/type", "not_supported"),
         (
             request(swap(), correlations=[{"between": ["rates", "own"], "value": 0.1}]),
