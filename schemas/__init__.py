@@ -3,18 +3,18 @@
 from schemas.base import Remark
 from schemas.bond_hedge import BondHedgeReply, BondHedgeRequest
 from schemas.bonds import BondPriceReply, BondPriceRequest
-from schemas.cds import CdsConvertReply, CdsConvertRequest, CdsPriceReply, CdsPriceRequest
+from schemas.cds import CdsConversionReply, CdsConversionRequest, CdsPriceReply, CdsPriceRequest
 from schemas.claims import ClaimPriceReply, ClaimPriceRequest
 from schemas.credit_options import BondOptionReply, BondOptionRequest, CdsOptionReply, CdsOptionRequest
 from schemas.curves import CreditCurveReply, CreditCurveRequest, RateCurveReply, RateCurveRequest
 from schemas.cva_exposure import CvaFromExposureReply, CvaFromExposureRequest
-from schemas.cva_simulate import CvaBatchReply, CvaBatchRequest, CvaSimulateReply, CvaSimulateRequest
+from schemas.cva_simulate import CvaBatchReply, CvaBatchRequest, CvaSimulationReply, CvaSimulationRequest
 from schemas.defaults import DefaultSimulationRequest
 from schemas.defaults_reply import DefaultSimulationReply
 from schemas.faults import RefusedError
-from schemas.firm_calibration import FirmCalibrateReply, FirmCalibrateRequest
+from schemas.firm_calibration import FirmCalibrationReply, FirmCalibrationRequest
 from schemas.firms import FirmPriceReply, FirmPriceRequest
-from schemas.markets import ReplicationReply, ReplicationRequest
+from schemas.markets import MarketReplicationReply, MarketReplicationRequest
 from schemas.model_fit import ModelFitReply, ModelFitRequest
 from schemas.portfolio_reply import PortfolioPriceReply
 from schemas.portfolios import PortfolioPriceRequest
@@ -35,8 +35,8 @@ __all__ = [
     "BondOptionRequest",
     "BondPriceReply",
     "BondPriceRequest",
-    "CdsConvertReply",
-    "CdsConvertRequest",
+    "CdsConversionReply",
+    "CdsConversionRequest",
     "CdsOptionReply",
     "CdsOptionRequest",
     "CdsPriceReply",
@@ -49,14 +49,16 @@ __all__ = [
     "CvaBatchRequest",
     "CvaFromExposureReply",
     "CvaFromExposureRequest",
-    "CvaSimulateReply",
-    "CvaSimulateRequest",
+    "CvaSimulationReply",
+    "CvaSimulationRequest",
     "DefaultSimulationReply",
     "DefaultSimulationRequest",
-    "FirmCalibrateReply",
-    "FirmCalibrateRequest",
+    "FirmCalibrationReply",
+    "FirmCalibrationRequest",
     "FirmPriceReply",
     "FirmPriceRequest",
+    "MarketReplicationReply",
+    "MarketReplicationRequest",
     "ModelFitReply",
     "ModelFitRequest",
     "PortfolioPriceReply",
@@ -71,6 +73,4 @@ __all__ = [
     "RatingRevaluationRequest",
     "RefusedError",
     "Remark",
-    "ReplicationReply",
-    "ReplicationRequest",
 ]

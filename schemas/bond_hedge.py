@@ -9,18 +9,18 @@ from schemas.single_name import CreditRequest
 from schemas.times import Point
 
 
-class FactorExposure(Output):
+class FactorDeltas(Output):
     """A value, and its derivatives by the two factors, in money."""
 
     value: float
     """At the valuation date."""
     rate_delta: float
-    """By today's short rate, or by all zero rates where they follow no process."""
+    """By today's short rate, or by all zero rates where they follow no process; for a move of 1, not of 1 bp."""
     intensity_delta: float
-    """By today's intensity, or by all hazard rates where they follow no process."""
+    """By today's intensity, or by all hazard rates where they follow no process; for a move of 1."""
 
     @classmethod
-    def of(cls, exposure: Exposure) -> "FactorExposure":
+    def of(cls, exposure: Exposure) -> "FactorDeltas":
         return cls(value=exposure.value, rate_delta=exposure.by_rate, intensity_delta=exposure.by_intensity)
 
 
@@ -29,15 +29,15 @@ class BondHedgeReply(Reply):
 
     issuer_bond_units: float
     """Multiples of `issuer_bond` as it was sent."""
-    default_free_bonds: float
+    default_free_bond_units: float
     """Units of the default-free bond that pays 1."""
     jump_to_default: float
     """The change in the value of the hedged whole on a default now, in money: what the hedge leaves open."""
-    bond: FactorExposure
+    bond: FactorDeltas
     """The bond to hedge."""
-    issuer_bond: FactorExposure
+    issuer_bond: FactorDeltas
     """One unit of the issuer's second bond."""
-    default_free_bond: FactorExposure
+    default_free_bond: FactorDeltas
     """The bond that pays 1."""
 
 
@@ -69,16 +69,18 @@ class BondHedgeRequest(CreditRequest[BondHedgeReply]):
         market = self.build_market(scope, bonds[longer].maturities.item(), longer, "maturity")
         if not market.source.has_spreads or market.model.credit.has_defaulted:
             raise InputError(
-                "This hedge needs an intensity. For a firm, firms/price gives the hedge by its assets.", "credit"
+                "This hedge needs an intensity. For a firm, firms/price gives the hedge by its assets.",
+                "credit",
+                code="no_intensity",
             )
         end = self.default_free_maturity
         maturity = bonds["bond"].maturities.item() if end is None else scope.future_time(end, "default_free_maturity")
         hedge = hedge_bond(bonds["bond"], bonds["issuer_bond"], maturity, market.model, scope.executor)
         return BondHedgeReply(
             issuer_bond_units=hedge.issuer_bond_units,
-            default_free_bonds=hedge.default_free_units,
+            default_free_bond_units=hedge.default_free_units,
             jump_to_default=hedge.jump_to_default,
-            bond=FactorExposure.of(hedge.bond),
-            issuer_bond=FactorExposure.of(hedge.issuer_bond),
-            default_free_bond=FactorExposure.of(hedge.default_free_bond),
+            bond=FactorDeltas.of(hedge.bond),
+            issuer_bond=FactorDeltas.of(hedge.issuer_bond),
+            default_free_bond=FactorDeltas.of(hedge.default_free_bond),
         )

@@ -26,7 +26,7 @@ class AtRisk(StrEnum):
     COUPONS = "coupons"
 
 
-class Floating(Input):
+class FloatingCoupon(Input):
     """A coupon of the period's simple default-free rate, fixed at its start, plus a margin. It has no floor."""
 
     margin: Rate = 0.0
@@ -55,7 +55,7 @@ class Bond(Input):
     """The principal at issue, in money."""
     coupon: NonNegativeRate = 0.0
     """The fixed rate a year, as a decimal."""
-    floating: Floating | None = None
+    floating: FloatingCoupon | None = None
     """In place of a fixed coupon."""
     frequency: Frequency = 2
     """Coupons a year."""
@@ -76,7 +76,7 @@ class Bond(Input):
     recovery_rate: Fraction | None = None
     """As a decimal. By default the credit's."""
     recovery_scheme: Annotated[RecoveryScheme, choice(RecoveryScheme)] = RecoveryScheme.FACE_VALUE
-    """What it is a fraction of. Accrued interest is not recovered."""
+    """What the recovery rate is a fraction of. Accrued interest is not recovered."""
     at_risk: Annotated[AtRisk, choice(AtRisk)] = AtRisk.COUPONS_AND_PRINCIPAL
     """What a default stops. With `coupons`, a credit-linked note repays its principal in any case."""
 
@@ -94,7 +94,9 @@ class Bond(Input):
             raise InputError("No principal is left outstanding by then.", "settlement_date" if time else "repayments")
         if self.issue_date is not None and scope.time(self.issue_date) > time:
             raise InputError(
-                "The bond settles before it is issued. Give a settlement_date on or after this.", "issue_date"
+                "The bond settles before it is issued. Give a settlement_date on or after this.",
+                "issue_date",
+                code="conflict",
             )
         return settled
 
@@ -176,7 +178,9 @@ def _repayments(scope: Scope, bonds: Table[Bond], locate: Locate) -> Repayments:
             scope.executor.reserve(1e-7 * len(bond.repayments) * bond.frequency * scope.time(bond.maturity))
             for place, repayment in enumerate(bond.repayments):
                 if (repaid := repaid + repayment.amount) > bond.face * (1 + 1e-12):
-                    raise InputError(f"The repayments come to more than the face of {bond.face:g}.", place, "amount")
+                    raise InputError(
+                        f"The repayments come to more than the face of {bond.face:g}.", place, "amount", code="conflict"
+                    )
                 with scope.at(place, "at"):
                     rows.append((index, _repayment_time(scope, bond, repayment), repayment.amount / bond.face))
     owners, times, shares = np.reshape(rows, (-1, 3)).T
@@ -189,5 +193,5 @@ def _repayment_time(scope: Scope, bond: Bond, repayment: Repayment) -> float:
     if (time := scope.time(repayment.at)) > scope.time(bond.maturity):
         raise InputError("It falls after the maturity.", code="after_maturity")
     if bond.issue_date is not None and time < scope.time(bond.issue_date):
-        raise InputError("It falls before the issue_date.")
+        raise InputError("It falls before the issue_date.", code="conflict")
     return time

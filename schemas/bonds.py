@@ -31,8 +31,8 @@ class BondCashFlow(Output):
     """Null for a bond in years."""
     time: float
     """Of the payment, in years."""
-    coupon: float
-    """A floater's is at the forward rate."""
+    interest: float
+    """The coupon. A floater's is at the forward rate."""
     principal: float
     """Repaid on that day."""
     discount_factor: float
@@ -58,11 +58,11 @@ class BondPriceReply(EstimatedReply):
     value: float
     """In money, at the valuation date, of all that is paid after it."""
     dirty_price: float
-    """With the accrued interest."""
+    """Per 100 of face, with the accrued interest."""
     clean_price: float
-    """Without it."""
+    """Per 100 of face, without the accrued interest."""
     accrued: float
-    """The interest accrued by the settlement date."""
+    """The interest accrued by the settlement date, per 100 of face."""
     yield_to_maturity: float | None
     """As a decimal, compounded at the coupon frequency and counted by the day count, through a broken period too."""
     credit_spread: float | None
@@ -70,7 +70,7 @@ class BondPriceReply(EstimatedReply):
     modified_duration: float | None
     """The fall of the dirty price by the yield, over that price, in years."""
     expected_loss: float
-    """In money: the default-free value less the value."""
+    """In money: the default-free value less the value. It is negative for a short position."""
     macaulay_duration: float | None
     """The mean time to the promised payments, weighted by their value at the yield, in years."""
     convexity: float | None
@@ -161,7 +161,7 @@ def _cash_flows(scope: Scope, held: Quoting, model: Model) -> list[BondCashFlow]
     columns = {
         "payment_date": [None] * len(times) if dates is None else dates.tolist(),
         "time": times.tolist(),
-        "coupon": np.bincount(day, (amounts * is_coupon)[due]).tolist(),
+        "interest": np.bincount(day, (amounts * is_coupon)[due]).tolist(),
         "principal": np.bincount(day, (amounts * ~is_coupon)[due]).tolist(),
         "discount_factor": model.rates.discount_factor(times).tolist(),
         "survival_probability": survival_at(model, times, scope.executor).survival_probabilities.tolist(),

@@ -140,7 +140,7 @@ class UpfrontRisk(Output):
     """Half the change from 0.01 less recovery to 0.01 more."""
 
 
-class CdsConvertReply(_CdsFigures):
+class CdsConversionReply(_CdsFigures):
     """A quote in all its forms, for the buyer of protection."""
 
     hazard_rate: float
@@ -149,7 +149,7 @@ class CdsConvertReply(_CdsFigures):
     """How the upfront amount moves with the quotes."""
 
 
-class CdsConvertRequest(CdsStyle, MarketRequest[CdsConvertReply]):
+class CdsConversionRequest(CdsStyle, MarketRequest[CdsConversionReply]):
     """Convert between a quoted spread and an upfront.
 
     The market's standard converter: one flat hazard rate is solved from the quote, and prices the real coupon.
@@ -157,7 +157,7 @@ class CdsConvertRequest(CdsStyle, MarketRequest[CdsConvertReply]):
 
     route = "cds/convert"
     operation_id = "convert_cds_quote"
-    reply_type = CdsConvertReply
+    reply_type = CdsConversionReply
 
     maturity: Point
     """A date, or a tenor, which in the isda convention rolls to a standard date. Years only in the textbook one."""
@@ -181,7 +181,7 @@ class CdsConvertRequest(CdsStyle, MarketRequest[CdsConvertReply]):
             raise InputError("Give a quoted_spread or an upfront.", "quoted_spread", code="missing")
         return quote
 
-    def reply(self, scope: Scope) -> CdsConvertReply:
+    def reply(self, scope: Scope) -> CdsConversionReply:
         quote, rates = self._quote(), self.build_rates(scope)
         scope.doubt(self.coupon, "coupon", above=SUSPICIOUS_SPREAD)
         scope.doubt(self.quoted_spread or 0.0, "quoted_spread", above=SUSPICIOUS_SPREAD)
@@ -203,7 +203,7 @@ class CdsConvertRequest(CdsStyle, MarketRequest[CdsConvertReply]):
         risk = {
             name: None if change is None else self.notional * change for name, change in vars(conversion.risk).items()
         }
-        return CdsConvertReply(
+        return CdsConversionReply(
             **_figures(scope, swap, model, unit_legs, self.cash_flows),
             quoted_spread=conversion.quoted_spread,
             hazard_rate=conversion.hazard_rate,

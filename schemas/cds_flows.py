@@ -29,11 +29,11 @@ class CdsCashFlow(Output):
     """To the payment."""
     survival_probability: float
     """To the end of the period's last day."""
-    present_value: float
+    coupon_value: float
     """Of the coupon, in money."""
-    accrual_on_default: float
+    accrual_value: float
     """The present value of the premium accrued at a default in the period, in money."""
-    protection: float
+    protection_value: float
     """The present value of the payout on a default in the period, in money."""
 
 
@@ -47,9 +47,9 @@ def cash_flows(swap: Swaps, model: Model, executor: Executor) -> list[CdsCashFlo
         "amount": premium * coupons.amounts,
         "discount_factor": model.rates.discount_factor(coupons.paid),
         "survival_probability": survival,
-        "present_value": premium * paid,
-        "accrual_on_default": premium * accrual,
-        "protection": notional * swap.payouts.item() * protection,
+        "coupon_value": premium * paid,
+        "accrual_value": premium * accrual,
+        "protection_value": notional * swap.payouts.item() * protection,
     }
     if standard := swap.schedules.standard:
         columns |= zip(("accrual_start", "accrual_end", "payment_date"), standard.periods()[1:], strict=True)

@@ -52,7 +52,9 @@ class CdsStyle(Input):
             detail = (
                 "The isda convention is quarterly and pays accrual on default. Use the textbook one to change that."
             )
-            raise InputError(detail, "accrual_on_default" if self.accrual_on_default is False else "frequency")
+            raise InputError(
+                detail, "accrual_on_default" if self.accrual_on_default is False else "frequency", code="conflict"
+            )
 
     def schedules(self, scope: Scope, maturities: Sequence[Moment], locate: Locate) -> CdsSchedules:
         """Contracts that start today. `locate` gives the path of each maturity."""
@@ -103,7 +105,7 @@ class Cds(CdsStyle):
     start: Point | None = None
     """When accrual and protection begin, for a forward-starting or a seasoned non-standard contract.
 
-    Left out, a standard contract accrues from the last coupon day and a textbook one from today.
+    Left out, an isda contract accrues from the last coupon day and a textbook one from today.
     """
     recovery_rate: Fraction | None = None
     """A default pays notional × (1 − this). By default the credit's."""
@@ -169,5 +171,8 @@ def _check_starts(terms: Table[Cds], late: Booleans, locate: Locate) -> None:
     if late.any():
         index = int(late.argmax())
         raise InputError(
-            f"It must lie before the maturity, {shown(terms.row(index).maturity)}.", *locate(index), "start"
+            f"It must lie before the maturity, {shown(terms.row(index).maturity)}.",
+            *locate(index),
+            "start",
+            code="after_maturity",
         )

@@ -92,7 +92,7 @@ class PutPayoff(_Option):
     sign = -1.0
 
 
-class RecoverySchedule(RecoveryAtMaturity):
+class ScheduleRecovery(RecoveryAtMaturity):
     """An amount that depends on the default time: linear between pillars, and level outside them."""
 
     type: Literal["schedule"] = "schedule"

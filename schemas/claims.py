@@ -4,7 +4,7 @@ from pricing.instruments.claim import price_claim
 from schemas.base import Output
 from schemas.claim_terms import LEG_NAMES, Claim, MarketValueRecovery, TreasuryValueRecovery, check_underlyings
 from schemas.credit.base import SolvedCurveInput
-from schemas.market import AssetInput
+from schemas.market import TradedAsset
 from schemas.methods import EstimatedReply, accuracy
 from schemas.scope import Scope
 from schemas.single_name import ModelRequest
@@ -31,11 +31,11 @@ class ClaimPriceReply(EstimatedReply):
     legs: ClaimLegs
     """The parts of the price."""
     default_free_price: float
-    """What X and A would be worth if the name could not default."""
+    """What X and A would be worth if the name could not default, in money."""
     survival_probability: float
     """The risk-neutral probability of no default by the maturity."""
     credit_spread: float | None
-    """The constant addition to the zero rates at which X and A are worth the price; null unless there is just one."""
+    """The decimal to add to all zero rates for X and A to be worth the price; null unless there is just one."""
 
 
 class ClaimPriceRequest(ModelRequest[ClaimPriceReply]):
@@ -50,7 +50,7 @@ class ClaimPriceRequest(ModelRequest[ClaimPriceReply]):
 
     claim: Claim
     """What is paid, and when."""
-    asset: AssetInput | None = None
+    asset: TradedAsset | None = None
     """What a call or a put in the claim is written on."""
 
     def reply(self, scope: Scope) -> ClaimPriceReply:

@@ -7,12 +7,12 @@ from typing import Annotated
 import numpy as np
 
 from pricing.arrays import Booleans, Floats, Integers
-from pricing.dates.bank_calendars import HOLIDAY_YEARS, BankCalendar, bank_calendar
+from pricing.dates.bank_calendars import BankCalendar, bank_calendar
 from pricing.dates.calendars import Adjustment
 from pricing.dates.day_count import DayCount
 from pricing.dates.schedule import ROUNDING_YEARS
 from pricing.dates.tenor import Tenor, as_dates
-from pricing.errors import InputError
+from pricing.errors import InputError, Step
 from pricing.instruments.coupon_schedules import CouponSchedules, DatedSchedules, YearSchedules
 from schemas.base import Input
 from schemas.scalars import choice
@@ -20,9 +20,8 @@ from schemas.scope import Locate, Scope, member_of
 from schemas.times import Moment
 
 _CALENDAR_SPELLINGS = {
-    "sifma": BankCalendar.US_BONDS,
-    "new_york": BankCalendar.US_BONDS,
-    "tokyo": BankCalendar.JAPAN,
+    "sifma": BankCalendar.NEW_YORK,
+    "japan": BankCalendar.TOKYO,
     "target2": BankCalendar.TARGET,
 }
 _NOT_A_TIME = np.iinfo(np.int64).min
@@ -32,12 +31,21 @@ class BusinessDays(Input):
     """How payment dates avoid closed days."""
 
     calendar: Annotated[BankCalendar, choice(BankCalendar, _CALENDAR_SPELLINGS)] = BankCalendar.WEEKENDS
-    """Whose holidays count. `us_bonds` is SIFMA's."""
+    """Whose holidays count. `new_york` is the bond market's, by SIFMA."""
     adjustment: Annotated[Adjustment, choice(Adjustment)] = Adjustment.FOLLOWING
     """Where a payment goes that falls on a closed day."""
 
     def __hash__(self) -> int:
         return hash((self.calendar, self.adjustment))
+
+    def review(self, scope: Scope, last_year: int, *path: Step) -> None:
+        if self.calendar is BankCalendar.WEEKENDS:
+            return
+        if self.adjustment is Adjustment.UNADJUSTED:
+            scope.warn_unused("no date is adjusted", *path)
+        elif scope.today().year not in (years := self.calendar.known_years) or last_year not in years:
+            detail = f"Its holidays are known from {years[0]} to {years[-1]}. Other payments avoid only weekends."
+            scope.warn("holidays_unknown", detail, *path)
 
 
 def is_dated(scope: Scope, maturity: Moment) -> bool:
@@ -94,7 +102,7 @@ class CouponTerms:
         return [(points, member_of(locate, member)) for member, points in members.items()]
 
     def _check_order(self, ends: Floats, starts: Floats, firsts: Floats, on_cycle: Booleans, locate: Locate) -> None:
-        refuse_first(starts >= ends, locate, self.start, "It must lie before the maturity.")
+        refuse_first(starts >= ends, locate, self.start, "It must lie before the maturity.", "after_maturity")
         given = ~np.isnan(firsts)
         refuse_first(given & np.isnan(starts), locate, self.start, "A first_coupon_date needs it.", "missing")
         detail = "It must be one of the coupon dates counted back from the maturity, and after the start."
@@ -106,6 +114,7 @@ class CouponTerms:
                 "Business days need a valuation_date, and a date or a tenor as the maturity.",
                 *locate(0),
                 "business_days",
+                code="conflict",
             )
         ends, starts, firsts = (
             np.array(scope.resolve(points, _time_or_nan, at)) for points, at in self._columns(locate)
@@ -126,9 +135,8 @@ class CouponTerms:
         cycle, probes = schedules.cycle, np.where(np.isnat(firsts), ends, firsts)
         end_days, start_days, first_days = (offset / np.timedelta64(1, "D") for offset in offsets)
         self._check_order(end_days, start_days, first_days, cycle.back(cycle.count_after(probes)) == probes, locate)
-        if days and days.calendar is not BankCalendar.WEEKENDS and ends.max().item().year > HOLIDAY_YEARS[-1]:
-            detail = f"Holidays are known up to {HOLIDAY_YEARS[-1]}. Later payments avoid only weekends."
-            scope.warn("calendar_ends", detail, *locate(int(ends.argmax())), "business_days", "calendar")
+        if days:
+            days.review(scope, ends.max().item().year, *locate(int(ends.argmax())), "business_days", "calendar")
         return schedules
 
 

@@ -86,7 +86,7 @@ class _OptionRequest(ModelRequest[ReplyType]):
     def build_model(self, scope: Scope, maturity: float) -> Model:
         model = self.build_market(scope, maturity, "option", "maturity").model
         if model.credit.has_defaulted:
-            raise InputError("The name has defaulted, so there is no option left to price.", "credit")
+            raise InputError("The name has defaulted, so there is no option left to price.", "credit", code="defaulted")
         return model
 
 

@@ -45,7 +45,7 @@ class RateCurveRequest(RatesRequest[RateCurveReply]):
     """
 
     route = "curves/rates"
-    operation_id = "get_rate_curve"
+    operation_id = "compute_rate_curve"
     reply_type = RateCurveReply
 
     points: list[Point] = Field(min_length=1)
@@ -108,7 +108,7 @@ class CreditCurveRequest(CdsStyle, CreditRequest[CreditCurveReply]):
     """
 
     route = "curves/credit"
-    operation_id = "get_credit_curve"
+    operation_id = "compute_credit_curve"
     reply_type = CreditCurveReply
 
     points: list[Point] = Field(min_length=1)

@@ -8,7 +8,7 @@ from pricing.credit.credit import Credit, HazardCurve
 from pricing.rates.curves import Rates
 from schemas.base import Input
 from schemas.market import MarketRequest
-from schemas.parties import AdjustmentReply, ExposureColumns, Party
+from schemas.parties import AdjustmentReply, CvaProfile, Party
 from schemas.scalars import NonNegativeAmount
 from schemas.scope import Scope, column
 from schemas.times import Point
@@ -16,7 +16,7 @@ from schemas.times import Point
 _NEVER_DEFAULTS = HazardCurve.constant(0.0)
 
 
-class Exposure(Input):
+class ExposureCurve(Input):
     """Undiscounted profiles: linear between pillars, level before the first, and over at the last."""
 
     pillars: list[Point] = Field(min_length=1)
@@ -24,13 +24,13 @@ class Exposure(Input):
     expected_exposure: list[NonNegativeAmount]
     """What the counterparty owes us on average, in money, one for each pillar."""
     expected_negative_exposure: list[NonNegativeAmount] | None = None
-    """What we owe the counterparty on average, in money and positive. Needed with `own`."""
+    """What we owe the counterparty on average, in money and positive. Left out, the DVA is 0."""
 
 
 class CvaFromExposureReply(AdjustmentReply):
     """The adjustments for both parties' defaults."""
 
-    profile: ExposureColumns
+    profile: CvaProfile
     """At the exposure's pillars."""
 
 
@@ -48,7 +48,7 @@ class CvaFromExposureRequest(MarketRequest[CvaFromExposureReply]):
     """Whose default costs us the CVA."""
     own: Party | None = None
     """Ourselves. Left out, we never default."""
-    exposure: Exposure
+    exposure: ExposureCurve
     """The expected exposures."""
 
     def _profiles(self, scope: Scope) -> tuple[ExposureProfile, ExposureProfile]:
@@ -88,7 +88,7 @@ class CvaFromExposureRequest(MarketRequest[CvaFromExposureReply]):
             bilateral_cva=cva.sum() - dva.sum(),
             unilateral_cva=their_loss * expected_losses(positive, rates, counterparty, _NEVER_DEFAULTS).sum(),
             unilateral_dva=our_loss * expected_losses(negative, rates, own, _NEVER_DEFAULTS).sum(),
-            profile=ExposureColumns(
+            profile=CvaProfile(
                 times=positive.pillars.tolist(),
                 expected_exposure=positive.amounts.tolist(),
                 expected_negative_exposure=negative.amounts.tolist(),

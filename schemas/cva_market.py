@@ -137,7 +137,9 @@ class SharedMarket:
         credit = self.names[name].credit
         with scope.at("credits", name):
             if credit.has_defaulted:
-                raise InputError("It has defaulted, so its CDS are settled. Send what is still due as cash_flows.")
+                raise InputError(
+                    "It has defaulted, so its CDS are settled. Send what is still due as cash_flows.", code="defaulted"
+                )
             Model(self.rates, credit).check_horizon(horizon)
             scope.pass_on(credit.notices(horizon))
         return self._loaded(name)

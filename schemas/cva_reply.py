@@ -9,19 +9,34 @@ from pricing.counterparty import results
 from pricing.counterparty.study import Findings, Study
 from pricing.execution import Executor
 from schemas.base import Output
-from schemas.parties import Adjustments, ExposureColumns
+from schemas.parties import Adjustments, CvaProfile
 from schemas.risk import ROW
 
 _FIGURES = "cva", "dva", "bilateral_cva", "unilateral_cva", "unilateral_dva"
 
 
-class AdjustmentErrors(Adjustments):
-    """The standard error of each adjustment, in money."""
+class CvaStandardErrors(Output):
+    """The standard error of each adjustment."""
+
+    cva: float
+    """In money."""
+    dva: float
+    """In money."""
+    bilateral_cva: float
+    """In money."""
+    unilateral_cva: float
+    """In money."""
+    unilateral_dva: float
+    """In money."""
 
 
-class SimulatedExposure(ExposureColumns):
+class SimulatedCvaProfile(CvaProfile):
     """Exposure after netting and collateral: today, in the middle of each step, and just before the last payment."""
 
+    expected_exposure: list[float]
+    """What the counterparty owes us: E[discount × exposure] / P(0, t), in money, not conditional on default."""
+    expected_negative_exposure: list[float]
+    """What we owe the counterparty, averaged in the same way, in money and positive."""
     potential_future_exposure: list[float]
     """The risk-neutral quantile `pfe_level` of what the counterparty owes us, in money."""
 
@@ -67,8 +82,8 @@ class IncrementalCva(Output):
     dva: float
     """The change in DVA, in money."""
     bilateral_cva: float
-    """cva − dva."""
-    standard_errors: AdjustmentErrors
+    """The change in CVA less that in DVA, in money."""
+    standard_errors: CvaStandardErrors
     """Of the changes."""
     running_spread: float | None
     """The change in CVA as a decimal a year on the fixed or premium leg, while both parties live; else null."""
@@ -93,8 +108,8 @@ class NettingSetFigures(Adjustments):
     risk_free_value: float
     """Of the trades today, if neither party could default, in money."""
     adjusted_value: float
-    """risk_free_value − cva + dva."""
-    standard_errors: AdjustmentErrors
+    """risk_free_value − cva + dva, in money."""
+    standard_errors: CvaStandardErrors
     """Of the simulation."""
     expected_positive_exposure: float
     """EPE: the expected exposure averaged over the time to the last maturity, in money."""
@@ -104,7 +119,7 @@ class NettingSetFigures(Adjustments):
     """It sums to the CVA."""
     trades: list[TradeCva]
     """In the order sent."""
-    profile: SimulatedExposure
+    profile: SimulatedCvaProfile
     """Over time."""
     incremental: IncrementalCva | None = None
     """With a `proposed_trade`, which all the other figures leave out."""
@@ -139,8 +154,8 @@ def netting_set_figures(study: Study, found: Findings, ids: Sequence[str], execu
     }
 
 
-def _columns(profile: results.Profile) -> SimulatedExposure:
-    return SimulatedExposure(
+def _columns(profile: results.Profile) -> SimulatedCvaProfile:
+    return SimulatedCvaProfile(
         times=profile.times.tolist(),
         expected_exposure=profile.exposure.tolist(),
         expected_negative_exposure=profile.negative_exposure.tolist(),
@@ -161,7 +176,7 @@ def _incremental(study: Study, found: Findings, name: str, executor: Executor) -
         cva=change["cva"],
         dva=change["dva"],
         bilateral_cva=change["bilateral_cva"],
-        standard_errors=AdjustmentErrors(**_named(found.standard_errors[-1])),
+        standard_errors=CvaStandardErrors(**_named(found.standard_errors[-1])),
         running_spread=change["cva"] / annuity if annuity else None,
         bilateral_running_spread=change["bilateral_cva"] / annuity if annuity else None,
     )

@@ -19,7 +19,7 @@ from schemas.cva_market import BuiltName, SharedMarket, build_name, build_party,
 from schemas.cva_reply import NettingSetFigures, netting_set_figures
 from schemas.cva_trades import NettedTrade, Underlyings, build_netted
 from schemas.dependence import CommonFactorDependence
-from schemas.market import AssetInput, Correlation, MarketRequest
+from schemas.market import Correlation, MarketRequest, TradedAsset
 from schemas.methods import StepsPerYear
 from schemas.names import check_unique
 from schemas.parties import Party
@@ -92,7 +92,7 @@ class SimulationRequest(MarketRequest[ReplyType], Generic[ReplyType]):
     """Ourselves. Left out, we never default."""
     credits: dict[Name, CreditInput] = {}
     """The references of CDS, by name."""
-    assets: dict[Name, AssetInput] = {}
+    assets: dict[Name, TradedAsset] = {}
     """The assets of forwards and options, by name."""
     correlations: list[Correlation] = []
     """Among `rates`, `counterparty`, `own` and the keys of `credits` and `assets`. Pairs left out are 0."""
@@ -215,11 +215,11 @@ def _last_maturities(positions: Sequence[Position]) -> dict[str, float]:
     return dict(sorted({name: end for end, name in ends}.items()))
 
 
-class CvaSimulateReply(NettingSetFigures, Reply):
+class CvaSimulationReply(NettingSetFigures, Reply):
     """The adjustments of a netting set, and where they come from."""
 
 
-class CvaSimulateRequest(NettingSetTerms, SimulationRequest[CvaSimulateReply]):
+class CvaSimulationRequest(NettingSetTerms, SimulationRequest[CvaSimulationReply]):
     """Simulate the CVA and DVA of a netting set.
 
     Swaps, CDS, forwards, options and cash flows, with collateral and wrong-way risk. Default can come at any time.
@@ -227,14 +227,14 @@ class CvaSimulateRequest(NettingSetTerms, SimulationRequest[CvaSimulateReply]):
 
     route = "cva/simulate"
     operation_id = "simulate_cva"
-    reply_type = CvaSimulateReply
+    reply_type = CvaSimulationReply
 
-    def reply(self, scope: Scope) -> CvaSimulateReply:
+    def reply(self, scope: Scope) -> CvaSimulationReply:
         scope.check_limit("trades", len(self.trades), "trades")
         settings, market = self.build_settings(scope), self.build_market(scope, [COUNTERPARTY])
         loading = market.loadings.get(COUNTERPARTY, 0.0)
         plan = self.plan(scope, market, settings, self, at=(), correlations=self.correlations, loading=loading)
-        return CvaSimulateReply(**self.figures(scope, [plan], settings)[0])
+        return CvaSimulationReply(**self.figures(scope, [plan], settings)[0])
 
 
 class BatchNettingSet(NettingSetTerms):

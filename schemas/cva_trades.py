@@ -101,7 +101,7 @@ class NettedSwap(NettedTrade):
     fixed_day_count: DayCountName | None = None
     """For a swap on the calendar; ACT/365F by default."""
     float_day_count: DayCountName | None = None
-    """Likewise. It applies to the current fixing, since later rates are quoted in the same day count."""
+    """ACT/365F by default. It matters only to the current fixing: later rates are quoted in the same day count."""
     business_days: BusinessDays | None = None
     """Moves the ends of periods, and their payments, off closed days. Left out, no date is moved."""
     current_fixing: Rate | None = None
@@ -126,7 +126,7 @@ class NettedSwap(NettedTrade):
         trades, day_count = batch.trades, batch.trades[f"{leg}_day_count"][0]
         if day_count not in (None, DayCount.ACT_365F) and not is_dated(scope, trades["maturity"][0]):
             detail = "A day count needs a valuation_date, and a date or a tenor as the maturity."
-            raise InputError(detail, *batch.locate(0), f"{leg}_day_count")
+            raise InputError(detail, *batch.locate(0), f"{leg}_day_count", code="conflict")
         return CouponTerms(
             maturities=trades["maturity"],
             frequencies=np.array(trades[f"{leg}_frequency"]),

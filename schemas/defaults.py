@@ -87,7 +87,7 @@ class DefaultSimulationRequest(CdsCalendarMembers, DatedRequest[DefaultSimulatio
     """The n of those curves. By default from 1 up to 10, or to the number of names."""
     sampled_paths: Annotated[int, integer(0, _MOST_NUMBERS)] = 0
     """Gives the default times on that many of the paths."""
-    jumps: Annotated[int, integer(1, 1000)] = 1
+    cox_jumps: Annotated[int, integer(1, 1000)] = 1
     """For one name: how many jumps of its Cox process to follow, of which default is the first."""
 
     def prepare(self, scope: Scope) -> None:
@@ -102,7 +102,7 @@ class DefaultSimulationRequest(CdsCalendarMembers, DatedRequest[DefaultSimulatio
         points, orders = self._points(scope, horizon), self._orders()
         _check_size(len(points) * len(orders), "points of survival curves", "orders")
         model = self._model(scope, self._credits(scope, horizon), np.append(points, horizon))
-        simulation = DefaultSimulation(model, points, orders, self.jumps, self.sampled_paths)
+        simulation = DefaultSimulation(model, points, orders, self.cox_jumps, self.sampled_paths)
         scope.executor.reserve(simulation.seconds(self.paths))
         found = simulation.run(self.paths, self.seed, scope.executor)
         return DefaultSimulationReply.of(list(self.credits), simulation, found)
@@ -110,12 +110,12 @@ class DefaultSimulationRequest(CdsCalendarMembers, DatedRequest[DefaultSimulatio
     def _check_sizes(self, scope: Scope) -> None:
         scope.check_limit("trades", len(self.credits), "credits")
         scope.check_limit("paths", self.paths, "paths")
-        if self.jumps > 1 and len(self.credits) > 1:
-            raise InputError(f"Later jumps are for one name, not {len(self.credits)}.", "jumps", code="conflict")
+        if self.cox_jumps > 1 and len(self.credits) > 1:
+            raise InputError(f"Later jumps are for one name, not {len(self.credits)}.", "cox_jumps", code="conflict")
         if self.sampled_paths > self.paths:
             detail = f"It must be at most the {self.paths} paths, got {self.sampled_paths}."
             raise InputError(detail, "sampled_paths", code="out_of_range")
-        _check_size(self.sampled_paths * len(self.credits) * self.jumps, "sampled times", "sampled_paths")
+        _check_size(self.sampled_paths * len(self.credits) * self.cox_jumps, "sampled times", "sampled_paths")
         # Enough to leave the server's own thread before any curve is solved. The full cost follows.
         scope.executor.reserve(len(self.credits) * (3e-4 + 1e-7 * self.paths))
 
@@ -150,9 +150,9 @@ class DefaultSimulationRequest(CdsCalendarMembers, DatedRequest[DefaultSimulatio
                 raise InputError(f"The credit {quoted(name)} depends on the rates.", "rates", code="missing")
             with scope.at("horizon"):
                 Model(NO_DISCOUNTING, credit).check_horizon(horizon)
-            if self.jumps > 1 and not (credit.factor or credit.has_known_hazard):
+            if self.cox_jumps > 1 and not (credit.factor or credit.has_known_hazard):
                 detail = "Later jumps need an intensity that runs on after default: a curve or a process."
-                raise InputError(detail, "jumps", code="no_intensity")
+                raise InputError(detail, "cox_jumps", code="no_intensity")
             scope.pass_on(credit.notices(horizon), "credits", name)
             credits[name] = credit
         if rates is not None and not rates_used:
@@ -167,7 +167,7 @@ class DefaultSimulationRequest(CdsCalendarMembers, DatedRequest[DefaultSimulatio
         _check_size(len(credits) * len(times), "steps of all the names", "steps_per_year")
         hazards, simulated = np.zeros((len(credits), len(times))), {}
         for row, (name, credit) in enumerate(credits.items()):
-            curve = hazard_curve(credit, times, on_paths=self.jumps > 1 or copula != INDEPENDENT)
+            curve = hazard_curve(credit, times, on_paths=self.cox_jumps > 1 or copula != INDEPENDENT)
             if curve is not None:
                 hazards[row] = curve
                 continue

@@ -24,7 +24,7 @@ class CoxJumps(Output):
     """The jumps of one name's Cox process, of which the first is its default."""
 
     count_probabilities: list[float]
-    """Of 0, 1, 2, … jumps by the horizon. The last is of `jumps` or more."""
+    """Of 0, 1, 2, … jumps by the horizon. The last is of `cox_jumps` or more."""
     standard_errors: list[float]
     """Of those probabilities."""
     sampled_times: list[list[float | None]] | None
@@ -59,8 +59,8 @@ class DefaultSimulationReply(Reply):
     """The points of the survival curves, in years."""
     nth_defaults: list[NthDefault]
     """One for each of the `orders`."""
-    jumps: CoxJumps | None = None
-    """With `jumps` above 1."""
+    cox_jumps: CoxJumps | None = None
+    """With `cox_jumps` above 1."""
     sampled_times: list[list[float | None]] | None = None
     """With `sampled_paths`: default times by name and path, in years; null after the horizon."""
     standard_errors: DefaultStandardErrors
@@ -79,7 +79,7 @@ class DefaultSimulationReply(Reply):
             default_correlations=[nullable(row) for row in found.correlations] or None,
             times=simulation.points.tolist(),
             nth_defaults=_nth_defaults(simulation.orders.tolist(), found),
-            jumps=_jumps(found, samples) if simulation.jumps > 1 else None,
+            cox_jumps=_jumps(found, samples) if simulation.jumps > 1 else None,
             sampled_times=samples and samples[: len(names)],
             standard_errors=DefaultStandardErrors(
                 count_probabilities=found.standard_errors("counts").tolist(),

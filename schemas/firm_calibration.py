@@ -37,7 +37,7 @@ class FirmObservation(Input):
     short_term_debt: NonNegativeAmount | None = None
     """In place of `debt`, in money: the default point is then this plus half of the long-term debt."""
     long_term_debt: NonNegativeAmount | None = None
-    """In money."""
+    """In money. It goes with `short_term_debt`."""
     drift: Rate | None = None
     """The real-world return of the assets, a year, as a decimal. By default the risk-free rate."""
 
@@ -74,22 +74,19 @@ class EdfTable(Input):
     def at(self, scope: Scope, distances: Floats) -> Floats:
         known = np.array(self.distances_to_default)
         frequencies = column(self.default_frequencies, known, "default_frequencies")
-        for member, wrong in {
-            "distances_to_default": np.diff(known) <= 0,
-            "default_frequencies": np.diff(frequencies) > 0,
-        }.items():
+        for member, wrong, code in (
+            ("distances_to_default", np.diff(known) <= 0, "not_increasing"),
+            ("default_frequencies", np.diff(frequencies) > 0, "not_decreasing"),
+        ):
             if wrong.any():
-                raise InputError(
-                    "The distances must rise, and the frequencies must not.", member, int(wrong.argmax()) + 1
-                )
+                detail = "The distances must rise, and the frequencies must not."
+                raise InputError(detail, member, int(wrong.argmax()) + 1, code=code)
         if beyond := int(((distances < known[0]) | (distances > known[-1])).sum()):
             scope.warn("beyond_table", f"Firms beyond its ends, which get the nearest frequency: {beyond}.")
         return np.exp(np.interp(distances, known, np.log(frequencies)))
 
 
-class FirmFit(Output):
-    """One firm's assets under Merton's model. The figures are null if it has an error."""
-
+class _FirmFigures(Output):
     asset_value: float | None = None
     """In money."""
     asset_volatility: float | None = None
@@ -110,11 +107,16 @@ class FirmFit(Output):
     """The assets' mean return over a series of `equity_values`, a year. It is too noisy to be used unasked."""
     calibrated: dict[str, Any] | None = None
     """A `merton` credit to post back."""
+
+
+class FirmFit(_FirmFigures):
+    """One firm's assets under Merton's model. The figures are null if it has an error."""
+
     error: Remark | None = None
-    """Among `firms`, why this one has no fit."""
+    """Why this firm has no fit."""
 
 
-class FirmCalibrateReply(FirmFit, Reply):
+class FirmCalibrationReply(_FirmFigures, Reply):
     """The fit of the one firm, or with `firms` a list of fits beside figures that are null."""
 
     firms: list[FirmFit] | None = None
@@ -123,7 +125,7 @@ class FirmCalibrateReply(FirmFit, Reply):
     """How many of `firms` have an error."""
 
 
-class FirmCalibrateRequest(FirmObservation, RatesRequest[FirmCalibrateReply]):
+class FirmCalibrationRequest(FirmObservation, RatesRequest[FirmCalibrationReply]):
     """Calibrate firms to their equity.
 
     Finds the asset value and volatility of Merton's model, from the equity's value and volatility or from a series
@@ -132,7 +134,7 @@ class FirmCalibrateRequest(FirmObservation, RatesRequest[FirmCalibrateReply]):
 
     route = "firms/calibrate"
     operation_id = "calibrate_firms"
-    reply_type = FirmCalibrateReply
+    reply_type = FirmCalibrationReply
 
     horizon: Point
     """When the debt is taken to be due."""
@@ -149,10 +151,10 @@ class FirmCalibrateRequest(FirmObservation, RatesRequest[FirmCalibrateReply]):
             raise InputError(f"With firms, {clashes[0]} belongs to each of them.", "firms", code="conflict")
         return self.firms, [("firms", index) for index in range(len(self.firms))]
 
-    def reply(self, scope: Scope) -> FirmCalibrateReply:
+    def reply(self, scope: Scope) -> FirmCalibrationReply:
         rates, horizon = self.build_rates(scope), scope.future_time(self.horizon, "horizon")
         if rates.is_random:
-            raise InputError("The calibration takes deterministic rates.", "rates", "type")
+            raise InputError("The calibration takes deterministic rates.", "rates", "type", code="not_supported")
         (firms, paths), points = self._observations(scope), []
         scope.executor.reserve(sum(5e-5 + 2e-5 * len(firm.equity_values or ()) for firm in firms))
         for firm, path in zip(firms, paths, strict=True):
@@ -165,10 +167,10 @@ class FirmCalibrateRequest(FirmObservation, RatesRequest[FirmCalibrateReply]):
         ]
         fits = [self._fit(row, path) for row, path in zip(rows, paths, strict=True)]
         if self.firms is None:
-            return FirmCalibrateReply(**vars(fits[0]))
+            return FirmCalibrationReply(**fits[0].model_dump(exclude={"error"}))
         if failed := [path for fit, path in zip(fits, paths, strict=True) if fit.error]:
-            scope.warn("no_fit", f"{_NO_FIT} Firms without a fit: {len(failed)}.", *failed[0])
-        return FirmCalibrateReply(firms=fits, failed=len(failed))
+            scope.warn("firms_failed", f"{_NO_FIT} Firms without a fit: {len(failed)}.", *failed[0])
+        return FirmCalibrationReply(firms=fits, failed=len(failed))
 
     def _figures(
         self, scope: Scope, firms: list[FirmObservation], debts: Floats, horizon: float, interest: float

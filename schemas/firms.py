@@ -15,7 +15,7 @@ from pricing.instruments.capital_structure import CapitalStructure, StructureVal
 from pricing.rates.curves import Rates
 from schemas.base import Output
 from schemas.columns import nullable
-from schemas.credit.firms import FirmInput
+from schemas.credit.firms import FirmCreditInput
 from schemas.methods import EstimatedReply, accuracy
 from schemas.scalars import Fraction, PositiveAmount, Rate
 from schemas.scope import Scope
@@ -92,7 +92,7 @@ class FirmPriceRequest(ModelRequest[FirmPriceReply]):
     operation_id = "price_firm"
     reply_type = FirmPriceReply
 
-    credit: FirmInput
+    credit: FirmCreditInput
     """The firm, with its debt and that debt's maturity."""
     classes: list[PositiveAmount] = []
     """The faces of the classes of debt, from the most senior, in money. They add up to the debt."""

@@ -36,7 +36,10 @@ class CdsCalendarMembers(Input):
     """For any request that may hold a standard CDS, as a trade or as a quote."""
 
     calendar: Annotated[CdsCalendar, choice(CdsCalendar)] | None = None
-    """The holidays of standard CDS. By default `new_york` for USD rates, `tokyo` for JPY, and else `weekends`."""
+    """The holidays that move coupon days of CDS in the isda convention. Bonds and swaps have `business_days`.
+
+    By default `new_york` for USD rates, `tokyo` for JPY, and else `weekends`.
+    """
     holidays: list[Day] = Field(default=[], max_length=20_000)
     """Further days on which standard CDS do not pay."""
 
@@ -61,7 +64,7 @@ class MarketRequest(CdsCalendarMembers, RatesRequest[ReplyType]):
         self.review_calendar(scope)
 
 
-class AssetInput(Input):
+class TradedAsset(Input):
     """A traded asset with a log-normal price."""
 
     spot: PositiveAmount

@@ -37,7 +37,7 @@ class ReplicatingPortfolio(Output):
     """What they pay in each state, in money."""
 
 
-class ReplicationReply(Reply):
+class MarketReplicationReply(Reply):
     """The price of a payoff, or the range of prices that allow no arbitrage."""
 
     replicable: bool
@@ -62,7 +62,7 @@ class ReplicationReply(Reply):
     """In a complete market, the risk-neutral probability of each state."""
 
 
-class ReplicationRequest(Request[ReplicationReply]):
+class MarketReplicationRequest(Request[MarketReplicationReply]):
     """Replicate a payoff in a market of one period.
 
     Gives the replicating portfolio and its price where there is one, and else the no-arbitrage bounds.
@@ -70,7 +70,7 @@ class ReplicationRequest(Request[ReplicationReply]):
 
     route = "markets/replicate"
     operation_id = "replicate_payoff"
-    reply_type = ReplicationReply
+    reply_type = MarketReplicationReply
 
     states: list[Name] = Field(min_length=1, max_length=_LARGEST)
     """What can happen by the end of the period. Each is taken to be possible."""
@@ -81,14 +81,14 @@ class ReplicationRequest(Request[ReplicationReply]):
     payoff: list[Amount]
     """What is to be priced, in money, one amount for each state."""
 
-    def reply(self, scope: Scope) -> ReplicationReply:
+    def reply(self, scope: Scope) -> MarketReplicationReply:
         check_unique(self.states, lambda index: ("states", index))
         target, (payoffs, prices) = self._by_state(self.payoff, "payoff"), self._traded(scope)
         scope.executor.reserve(1e-2 + 3e-5 * payoffs.size)
         with scope.at("securities"):
             found = replicate(payoffs, prices, target)
         below, state_prices = self._portfolio(found.below, payoffs), found.state_prices
-        return ReplicationReply(
+        return MarketReplicationReply(
             replicable=found.is_replicable,
             complete=state_prices is not None,
             price=found.below.cost if found.below and found.is_replicable else None,

@@ -39,9 +39,9 @@ class PdeMethod(Method):
 
     type: Literal["pde"] = "pde"
     nodes: Annotated[int, integer(16, 10**9)] | None = None
-    """Along each factor of the finer grid: by default 200, or 40 to 120 with two. A firm or an asset gets 3× that."""
+    """Along each factor of the finer grid: by default about 200, or 40 to 120 with two; 3× for a firm or an asset."""
     steps_per_year: StepsPerYear | None = None
-    """Time steps of the finer grid: by default 24, or from 8 for two slow factors. There are at least 48 in all."""
+    """Time steps of the finer grid: by default about 24, or from 8 for two slow factors; at least 48 in all."""
 
     def engine(self, scope: Scope) -> Engine:
         return Pde(self.nodes, self.steps_per_year, scope.limits.pde_nodes)
@@ -56,7 +56,7 @@ class MonteCarloMethod(Method):
     seed: Seed = MonteCarlo.seed
     """The same seed gives the same answer."""
     steps_per_year: StepsPerYear | None = None
-    """Time steps: by default 24, or 12 for two slow Gaussian factors. There are at least 32 in all."""
+    """Time steps: by default about 24, or 12 for two slow Gaussian factors. There are at least 32 in all."""
 
     def engine(self, scope: Scope) -> Engine:
         scope.check_limit("paths", self.paths, "method", "paths")

@@ -41,7 +41,7 @@ class FittedQuote(Output):
     """What the fitted model gives; null for a quoted spread that no flat hazard rate gives."""
     residual: float | None
     """fitted − quote."""
-    spread_error: float
+    spread_residual: float
     """The same miss as a spread a year, as a decimal, positive if the model's is wider. Their squares are minimised."""
 
 
@@ -52,8 +52,8 @@ class ModelFitReply(Reply):
     """The model with its fitted parameters, to post back as `credit`."""
     residuals: list[FittedQuote]
     """In the order of the quotes."""
-    root_mean_square_error: float
-    """Of the spread errors, as a decimal."""
+    root_mean_square_residual: float
+    """Of the spread residuals, as a decimal."""
     converged: bool
     """Whether the search settled before its limit of steps."""
     method: str
@@ -74,7 +74,7 @@ class ModelFitRequest(MarketRequest[ModelFitReply]):
     """The market: a `cds_quotes` or a `bond_quotes` credit."""
     model: ParametricCredit
     """The model to fit, with the values to start from. A `cir` has jumps only if it starts with them."""
-    fixed: list[Name] = []
+    fixed_parameters: list[Name] = []
     """The names of the parameters to hold at their values in `model`."""
     bounds: dict[Name, ParameterBounds] = {}
     """Narrower ranges than the model's own, by the parameter's name."""
@@ -98,7 +98,7 @@ class ModelFitRequest(MarketRequest[ModelFitReply]):
                 raise InputError(detail, "bounds", name, member, code="out_of_range")
         low, high = low if given.lower is None else given.lower, high if given.upper is None else given.upper
         if low >= high:
-            detail = f"The lower bound {low:g} must be under the upper, {high:g}. To hold it, name it in fixed."
+            detail = f"The lower bound {low:g} must be under the upper, {high:g}. Or hold it by fixed_parameters."
             raise InputError(detail, "bounds", name, code="conflict")
         if not low <= start <= high:
             detail = f"It must start within its bounds, {low:g} to {high:g}, got {start:g}."
@@ -106,21 +106,27 @@ class ModelFitRequest(MarketRequest[ModelFitReply]):
         return low, high
 
     def _free_ranges(self, scope: Scope) -> dict[str, Range]:
-        for index, name in enumerate(self.fixed):
-            self._check_name(name, "fixed", index)
+        for index, name in enumerate(self.fixed_parameters):
+            self._check_name(name, "fixed_parameters", index)
         for name in self.bounds:
             self._check_name(name, "bounds", name)
-            if name in self.fixed:
+            if name in self.fixed_parameters:
                 scope.warn_unused("this parameter is fixed", "bounds", name)
         ranges = self._ranges()
-        if not (free := {name: self._range(name, *ranges[name]) for name in ranges if name not in self.fixed}):
-            raise InputError("Every parameter is fixed, so there is nothing to fit.", "fixed")
+        if not (
+            free := {name: self._range(name, *ranges[name]) for name in ranges if name not in self.fixed_parameters}
+        ):
+            raise InputError("Every parameter is fixed, so there is nothing to fit.", "fixed_parameters")
         return free
 
     def _quotes(self, scope: Scope, rates: Rates) -> Quotes:
         with scope.at("credit"):
             if (kind := str(self.credit.tag())) not in _QUOTES:
-                raise InputError(f"A fit needs a credit of type {' or '.join(_QUOTES)}, got {quoted(kind)}.", "type")
+                raise InputError(
+                    f"A fit needs a credit of type {' or '.join(_QUOTES)}, got {quoted(kind)}.",
+                    "type",
+                    code="not_supported",
+                )
             if getattr(self.credit, "floor_at_zero", False):
                 scope.warn_unused("no curve is solved from these quotes", "floor_at_zero")
             return _QUOTES[kind](self.credit.source(scope), rates)
@@ -161,10 +167,10 @@ class ModelFitRequest(MarketRequest[ModelFitReply]):
         return ModelFitReply(
             calibrated=credit.as_sent() if recovery is None else {"recovery_rate": recovery} | credit.as_sent(),
             residuals=[
-                FittedQuote(quote=given, fitted=defined(fitted), residual=defined(fitted - given), spread_error=miss)
+                FittedQuote(quote=given, fitted=defined(fitted), residual=defined(fitted - given), spread_residual=miss)
                 for given, fitted, miss in zip(quotes.given, fit.quotes, fit.misses, strict=True)
             ],
-            root_mean_square_error=float(np.sqrt(np.mean(fit.misses**2))),
+            root_mean_square_residual=float(np.sqrt(np.mean(fit.misses**2))),
             converged=fit.converged,
             method=fit.method,
         )

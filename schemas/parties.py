@@ -14,9 +14,9 @@ class Party(Input):
     """Someone who may default on what they owe."""
 
     credit: CreditInput
-    """The model of its default time."""
+    """The model of its default time. In a simulation it cannot be a firm."""
     recovery_rate: Fraction | None = None
-    """The fraction of what it owes that it pays after a default. By default the credit's."""
+    """The fraction of what it owes that it pays after a default, as a decimal. By default the credit's."""
 
     def loss_rate(self) -> float:
         return 1 - self.credit.recovery_for(self.recovery_rate, "recovery_rate")
@@ -31,10 +31,12 @@ class Party(Input):
 
 def check_alive(credit: Credit) -> None:
     if credit.has_defaulted:
-        raise InputError("This party must not have defaulted yet: if it has, its trades are closed out.")
+        raise InputError(
+            "This party must not have defaulted yet: if it has, its trades are closed out.", code="defaulted"
+        )
 
 
-class ExposureColumns(Output):
+class CvaProfile(Output):
     """Exposure over time, and the adjustments by period."""
 
     times: list[float]
@@ -46,7 +48,7 @@ class ExposureColumns(Output):
     cva: list[float]
     """From defaults in the period that ends at each time, in money. It sums to the total."""
     dva: list[float]
-    """Likewise for our own default."""
+    """From our own default in the period that ends at each time, in money."""
 
 
 class Adjustments(Output):
@@ -55,11 +57,11 @@ class Adjustments(Output):
     dva: float
     """The counterparty's expected loss when we default first, in money; 0 without `own`."""
     bilateral_cva: float
-    """cva − dva."""
+    """cva − dva, in money."""
     unilateral_cva: float
-    """The CVA, ignoring our own default."""
+    """The CVA, ignoring our own default, in money."""
     unilateral_dva: float
-    """The DVA, ignoring the counterparty's default."""
+    """The DVA, ignoring the counterparty's default, in money."""
 
 
 class AdjustmentReply(Adjustments, Reply):

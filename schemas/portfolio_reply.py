@@ -41,7 +41,7 @@ class CreditValue(TypedDict):
     """Why the name's trades have no value."""
 
 
-class BookRisk(Output):
+class PortfolioRisk(Output):
     """The sums over the trades, in money."""
 
     cs01: float | None
@@ -72,7 +72,7 @@ class PortfolioPriceReply(Reply):
     """In money. It is null if any trade failed, unless `allow_partial` asks for the value of the rest."""
     failed: int
     """How many trades have no value."""
-    risk: BookRisk | None
+    risk: PortfolioRisk | None
     """On request, and of the same trades as the value."""
     scenarios: list[ScenarioValue]
     """In the order sent."""
@@ -135,9 +135,9 @@ class BookReport:
     def _total(self, outcome: Outcome) -> float:
         return float(outcome.by_name[~self.result.base.failed].sum())
 
-    def _book_risk(self) -> BookRisk:
+    def _book_risk(self) -> PortfolioRisk:
         risks = [part.risk for part in self._risks]
-        return BookRisk(
+        return PortfolioRisk(
             cs01=defined(sum(risk.cs01.sum() for risk in risks)),
             ir01=sum(risk.ir01.sum() for risk in risks),
             recovery01=sum(risk.recovery01.sum() for risk in risks),

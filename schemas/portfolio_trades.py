@@ -23,7 +23,7 @@ from schemas.table import Ledger, Table, places_by_key
 _SECONDS_A_CLAIM = 1e-4
 
 
-class BookTrade(Tagged):
+class PortfolioTrade(Tagged):
     """A trade in a book."""
 
     id: Name
@@ -45,7 +45,7 @@ class BookTrade(Tagged):
         """Given the credits of trades alike to this one, each with the place in the book of the first on it."""
 
 
-class BookCds(Cds, BookTrade):
+class PortfolioCds(Cds, PortfolioTrade):
     """A credit default swap in a book."""
 
     type: Literal["cds"] = "cds"
@@ -64,7 +64,7 @@ class BookCds(Cds, BookTrade):
             credit.warn_of_other_convention(scope, convention, "trades", place, "convention")
 
 
-class BookBond(Bond, BookTrade):
+class PortfolioBond(Bond, PortfolioTrade):
     """A bond or a loan in a book."""
 
     type: Literal["bond"] = "bond"
@@ -80,8 +80,8 @@ class BookBond(Bond, BookTrade):
         return build_bonds(scope, trades, inherited, locate)
 
 
-class BookClaim(Claim, BookTrade):
-    """A defaultable claim in a book."""
+class PortfolioClaim(Claim, PortfolioTrade):
+    """A defaultable claim in a book. A book has no asset, so it cannot hold a call or a put."""
 
     type: Literal["claim"] = "claim"
 
@@ -96,7 +96,7 @@ class BookClaim(Claim, BookTrade):
         return Claims.joined(claims)
 
 
-def build_positions(scope: Scope, trades: Ledger[BookTrade], credits: Mapping[str, CreditInput]) -> list[Position]:
+def build_positions(scope: Scope, trades: Ledger[PortfolioTrade], credits: Mapping[str, CreditInput]) -> list[Position]:
     """One position for each batch of alike trades. Paths lead from the request."""
     check_unique(trades["id"], lambda index: ("trades", index, "id"))
     names = numbers_of(trades["reference"], credits, "credits", lambda index: ("trades", index, "reference"))

@@ -13,7 +13,7 @@ from schemas.credit.base import CreditInput
 from schemas.market import MarketRequest
 from schemas.names import check_unique, numbers_of
 from schemas.portfolio_reply import BookReport, PortfolioPriceReply
-from schemas.portfolio_trades import BookTrade, build_positions
+from schemas.portfolio_trades import PortfolioTrade, build_positions
 from schemas.scalars import AS_DECIMAL, Flag, Name, Rate, SignedSpread, number
 from schemas.scope import SUSPICIOUS_SPREAD, Scope
 from schemas.table import Ledger
@@ -32,7 +32,7 @@ def _source(credit: CreditInput, scope: Scope) -> CreditSource:
         return BrokenSource(error)
 
 
-class BookScenario(Input):
+class PortfolioScenario(Input):
     """A move of the market. Each spread s becomes s·(1 + relative_spread_shift) + spread_shift."""
 
     name: Name
@@ -79,11 +79,11 @@ class PortfolioPriceRequest(MarketRequest[PortfolioPriceReply]):
 
     credits: dict[Name, CreditInput]
     """The model of each name's default."""
-    trades: Ledger[BookTrade]
+    trades: Ledger[PortfolioTrade]
     """In any order."""
     risk: Flag = False
     """Adds the sensitivities by trade, by name and for the book."""
-    scenarios: list[BookScenario] = []
+    scenarios: list[PortfolioScenario] = []
     """Each is a full revaluation."""
     allow_partial: Flag = False
     """If some trades fail, gives the totals of the rest instead of null."""

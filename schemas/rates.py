@@ -65,7 +65,7 @@ class FlatRates(RateCurveInput):
         return DiscountCurve.flat(self.rate)
 
 
-class ZeroRateCurve(RateCurveInput):
+class ZeroCurveRates(RateCurveInput):
     """Zero rates. Log discount factors are linear between pillars, and the last forward rate runs on."""
 
     type: Literal["zero_curve"] = "zero_curve"
@@ -81,7 +81,7 @@ class ZeroRateCurve(RateCurveInput):
         return curve
 
 
-class DiscountFactorCurve(RateCurveInput):
+class DiscountCurveRates(RateCurveInput):
     """Discount factors, log-linear from 1 today. The last forward rate runs on."""
 
     type: Literal["discount_curve"] = "discount_curve"
@@ -123,7 +123,7 @@ class RateQuote(Input):
     """A swap is a par bond from the spot date, and a deposit pays simple interest."""
 
 
-class MarketRateQuotes(RateCurveInput):
+class MarketQuotesRates(RateCurveInput):
     """Deposit and swap rates, bootstrapped as in the ISDA standard CDS model."""
 
     type: Literal["market_quotes"] = "market_quotes"

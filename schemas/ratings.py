@@ -88,15 +88,15 @@ class RatingRevaluationReply(Reply):
     probabilities: list[float]
     """Of each state at the horizon, by the credit's own table."""
     values: list[float]
-    """In each state. A rating's includes the payments up to the horizon, with interest; default's is the recovery."""
+    """In money, by state: with the payments up to the horizon and their interest, or in default the recovery."""
     expected_value: float
-    """The mean of the values."""
+    """The mean of the values, in money."""
     standard_deviation: float
-    """Of the values."""
+    """Of the values, in money."""
     value_at_risk: float
-    """The expected value less the quantile of the values at 1 − `confidence`."""
+    """The expected value less the quantile of the values at 1 − `confidence`, in money."""
     expected_shortfall: float
-    """The expected value less the mean of the worst 1 − `confidence` of the outcomes."""
+    """The expected value less the mean of the worst 1 − `confidence` of the outcomes, in money."""
 
 
 class RatingRevaluationRequest(RatesRequest[RatingRevaluationReply]):
@@ -147,11 +147,15 @@ class RatingRevaluationRequest(RatesRequest[RatingRevaluationReply]):
 
     def _check(self, scope: Scope, past_maturity: float, random_rates: bool) -> None:
         if self.credit.rating == self.credit.states[-1]:
-            raise InputError("The issuer has defaulted already, so it has one outcome only.", "credit", "rating")
+            raise InputError(
+                "The issuer has defaulted already, so it has one outcome only.", "credit", "rating", code="defaulted"
+            )
         if past_maturity > 1e-12:
             detail = f"It falls after the bond's maturity, got {shown(self.horizon)}."
             raise InputError(detail, "horizon", code="after_maturity")
         if self.bond.settlement_date is not None:
             scope.warn_unused("the bond is held from today", "bond", "settlement_date")
         if random_rates:
-            scope.warn("forward_rates", "The values are at today's forward rates, without the risk of rates.", "rates")
+            scope.warn(
+                "rate_risk_ignored", "The values are at today's forward rates, without the risk of rates.", "rates"
+            )

@@ -58,8 +58,8 @@ class RatingEstimateReply(Reply):
     """Of the cohort estimator's matrix, or of the duration estimator's generator. 0 where no move was seen."""
     transition_counts: list[list[int]]
     """The moves seen. The cohort estimator counts those who stayed too."""
-    exposures: list[float]
-    """By state, the members of all the cohorts, or the years spent in it."""
+    time_at_risk: list[float]
+    """By state, in years: the time spent in it, or for the cohort estimator a year for each member of a cohort."""
 
 
 class RatingEstimateRequest(RatingScale, DatedRequest[RatingEstimateReply]):
@@ -103,7 +103,7 @@ class RatingEstimateRequest(RatingScale, DatedRequest[RatingEstimateReply]):
             generator=None if generator is None else generator.tolist(),
             standard_errors=errors.tolist(),
             transition_counts=seen.counts.astype(np.int64).tolist(),
-            exposures=seen.exposures.tolist(),
+            time_at_risk=seen.exposures.tolist(),
         )
 
     def _histories(self, scope: Scope, years: float) -> Histories:

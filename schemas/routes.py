@@ -8,16 +8,16 @@ from typing import Any
 from schemas import credit
 from schemas.bond_hedge import BondHedgeRequest
 from schemas.bonds import BondPriceRequest
-from schemas.cds import CdsConvertRequest, CdsPriceRequest
+from schemas.cds import CdsConversionRequest, CdsPriceRequest
 from schemas.claims import ClaimPriceRequest
 from schemas.credit_options import BondOptionRequest, CdsOptionRequest
 from schemas.curves import CreditCurveRequest, RateCurveRequest
 from schemas.cva_exposure import CvaFromExposureRequest
-from schemas.cva_simulate import CvaBatchRequest, CvaSimulateRequest
+from schemas.cva_simulate import CvaBatchRequest, CvaSimulationRequest
 from schemas.defaults import DefaultSimulationRequest
-from schemas.firm_calibration import FirmCalibrateRequest
+from schemas.firm_calibration import FirmCalibrationRequest
 from schemas.firms import FirmPriceRequest
-from schemas.markets import ReplicationRequest
+from schemas.markets import MarketReplicationRequest
 from schemas.model_fit import ModelFitRequest
 from schemas.portfolios import PortfolioPriceRequest
 from schemas.ratings import RatingMigrationRequest, RatingRevaluationRequest
@@ -31,13 +31,13 @@ for _module in pkgutil.iter_modules(credit.__path__, "schemas.credit."):
 _REQUESTS: list[type[Request[Any]]] = [
     ClaimPriceRequest,
     CdsPriceRequest,
-    CdsConvertRequest,
+    CdsConversionRequest,
     RateCurveRequest,
     CreditCurveRequest,
     BondPriceRequest,
     BondHedgeRequest,
     PortfolioPriceRequest,
-    CvaSimulateRequest,
+    CvaSimulationRequest,
     CvaFromExposureRequest,
     CvaBatchRequest,
     BondOptionRequest,
@@ -45,11 +45,11 @@ _REQUESTS: list[type[Request[Any]]] = [
     ModelFitRequest,
     DefaultSimulationRequest,
     FirmPriceRequest,
-    FirmCalibrateRequest,
+    FirmCalibrationRequest,
     RatingMigrationRequest,
     RatingEstimateRequest,
     RatingRevaluationRequest,
-    ReplicationRequest,
+    MarketReplicationRequest,
 ]
 
 ROUTES: Mapping[str, type[Request[Any]]] = {request.route: request for request in _REQUESTS}

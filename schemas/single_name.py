@@ -31,7 +31,7 @@ class CreditRequest(MarketRequest[ReplyType]):
     credit: CreditInput
     """The model of the default time τ."""
     correlations: list[Correlation] = []
-    """Between the drivers `rates`, `credit` and, where there is one, `asset`. Pairs left out are 0."""
+    """Between the drivers `rates`, `credit` (an intensity, or a firm's assets) and a claim's `asset`. Else 0."""
 
     def build_market(
         self, scope: Scope, horizon: float, *path: Step, asset: Asset | None = None, credit: CreditInput | None = None

@@ -33,7 +33,9 @@ class FirmSource(CreditSource):
 
     def build(self, rates: Rates, move: Move = STILL) -> "Firm":
         if move.moves_spreads:
-            raise InputError("A firm has no spreads to move. Name the others in the scenario's references.")
+            raise InputError(
+                "A firm has no spreads to move. Name the others in the scenario's references.", code="not_supported"
+            )
         firm = Firm(self.value, rates)
         if self.value.barrier is not None and firm.distance <= 0:
             level = self.value.asset_value * math.exp(min(-firm.distance, 100))

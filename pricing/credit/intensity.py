@@ -65,7 +65,7 @@ class Intensity(Credit):
             return self
         noises = rates.factor.gaussian if rates.factor else None, self.intensity.process.gaussian
         if noises[0] is None or noises[1] is None:
-            raise InputError("Bond prices can be fitted only under Gaussian rates.", "fit")
+            raise InputError("Bond prices can be fitted only under Gaussian rates.", "fitted_to", code="not_supported")
         shifts = (*self.intensity.shifts, _CovarianceShift(noises[0], noises[1], correlation))
         return Intensity(replace(self.intensity, shifts=shifts), self.curve)
 

@@ -5,15 +5,18 @@ from functools import lru_cache
 
 from pricing.dates.calendars import WEEKENDS, Calendar
 
-HOLIDAY_YEARS = range(1990, 2101)
-
 
 class BankCalendar(StrEnum):
     WEEKENDS = "weekends"
     TARGET = "target"
-    US_BONDS = "us_bonds"
+    NEW_YORK = "new_york"
     LONDON = "london"
-    JAPAN = "japan"
+    TOKYO = "tokyo"
+
+    @property
+    def known_years(self) -> range:
+        """Outside these the package gives no holidays, and does not say so."""
+        return range({BankCalendar.TARGET: 1999, BankCalendar.NEW_YORK: 1996}.get(self, 1990), 2100)
 
 
 @lru_cache(maxsize=len(BankCalendar))
@@ -22,10 +25,10 @@ def bank_calendar(name: BankCalendar) -> Calendar:
         return WEEKENDS
     import holidays  # Slow to import, and most requests do without.
 
-    if name is BankCalendar.JAPAN:
-        closed = holidays.country_holidays("JP", years=HOLIDAY_YEARS, categories=("bank", "public"))
+    if name is BankCalendar.TOKYO:
+        closed = holidays.country_holidays("JP", years=name.known_years, categories=("bank", "public"))
     elif name is BankCalendar.LONDON:
-        closed = holidays.country_holidays("GB", subdiv="ENG", years=HOLIDAY_YEARS)
+        closed = holidays.country_holidays("GB", subdiv="ENG", years=name.known_years)
     else:
-        closed = holidays.financial_holidays("XECB" if name is BankCalendar.TARGET else "SIFMA", years=HOLIDAY_YEARS)
+        closed = holidays.financial_holidays("XECB" if name is BankCalendar.TARGET else "SIFMA", years=name.known_years)
     return Calendar(frozenset(closed))

@@ -91,7 +91,9 @@ class Claims(Trades):
         """The values of the four legs, (4, claims)."""
         model.check_horizon(float(self.maturities.max()))
         if model.credit.firm is None and any(part.needs_firm for leg in self.legs for part in leg):
-            raise InputError("A claim on it pays a share of the firm's value, but it is not a structural credit.")
+            raise InputError(
+                "A claim on it pays a share of the firm's value, but it is not a structural credit.", code="no_firm"
+            )
         if any(part.scales_intensity for part in self.recovery_at_default):
             model.credit.check_intensity()
         still_due = replace(self, recovery_at_default=()) if model.credit.has_defaulted else self

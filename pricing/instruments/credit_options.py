@@ -33,7 +33,9 @@ def _after_default(expiry: float, amount: float) -> Leg:
 def _plan_option(model: Model, legs: tuple[Leg, Leg], engine: Engine | None) -> Plan:
     """The values of exercise on survival and of exercise after a default."""
     if model.credit.firm:
-        raise InputError("The option needs an intensity model or a curve, but this credit is a firm.", "credit")
+        raise InputError(
+            "The option needs an intensity model or a curve, but this credit is a firm.", "credit", code="no_intensity"
+        )
     return plan_for(model, legs, 1, engine)
 
 

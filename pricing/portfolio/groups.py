@@ -96,7 +96,10 @@ def _values(trades: Trades, model: Model, defaulted: Booleans | None) -> Floats:
         return values
     after = np.where(defaulted, trades.values_at_default(model, values), values)
     if (np.isnan(after) & ~np.isnan(values)).any():
-        raise InputError("What a default pays here depends on the firm's value then, which a scenario does not give.")
+        raise InputError(
+            "What a default pays here depends on the firm's value then, which a scenario does not give.",
+            code="not_supported",
+        )
     return after
 
 

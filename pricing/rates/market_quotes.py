@@ -82,7 +82,9 @@ def bootstrap_rates(today: date, quotes: Sequence[RateQuote], conventions: RateC
     spot_time = float(years_between(start, spot))
     if (clashes := np.flatnonzero(np.diff(pillars, prepend=spot_time) <= 0)).size:
         other = f"quote {order[clashes[0] - 1]} does" if clashes[0] else "it starts"
-        raise InputError(f"It ends on the day that {other}.", "quotes", int(order[clashes[0]]), "tenor")
+        raise InputError(
+            f"It ends on the day that {other}.", "quotes", int(order[clashes[0]]), "tenor", code="repeated"
+        )
 
     rates = np.array([quote.rate for quote in quotes])[order]
     deposit = np.array([quote.instrument is RateInstrument.DEPOSIT for quote in quotes])[order]

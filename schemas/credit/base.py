@@ -16,7 +16,7 @@ class CreditInput(Tagged):
     """A model of the default time τ."""
 
     recovery_rate: Fraction | None = None
-    """The fraction recovered at default, for trades and parties that give none of their own."""
+    """The decimal recovered at default by a CDS, a bond or a party that gives none. A claim states its own."""
 
     @abstractmethod
     def source(self, scope: Scope) -> CreditSource:

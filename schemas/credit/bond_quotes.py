@@ -49,6 +49,8 @@ class BondQuotesCredit(SolvedCurveInput):
         for index, quote in enumerate(self.quotes):
             with scope.at("quotes", index, "bond"):
                 bonds.append(quote.bond.as_settled(scope, quote.bond.build(scope, self.recovery_rate)))
+                if quote.bond.sent("side"):
+                    scope.warn_unused("a price is the same for both sides", "side")
                 if (other := ends.setdefault(round(bonds[-1].maturities.item(), 8), index)) != index:
                     raise InputError(f"It ends when the bond of quote {other} does.", "maturity", code="repeated")
         return BondQuotes(bonds, [quote.clean_price for quote in self.quotes])
@@ -65,7 +67,7 @@ class RiskyZeroCurveCredit(SolvedCurveInput):
     recovery_rate: QuotedRecovery
     """The recovery that the yields assume, as a decimal. Trades without one of their own take it too."""
     recovery_scheme: Annotated[RecoveryScheme, choice(RecoveryScheme)] = RecoveryScheme.FACE_VALUE
-    """What it is a fraction of."""
+    """What the recovery rate is a fraction of."""
 
     def source(self, scope: Scope) -> RiskyZeroRates:
         pillars = scope.times(self.pillars, "pillars")

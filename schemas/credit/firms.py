@@ -18,7 +18,7 @@ class BarrierType(StrEnum):
     RISK_FREE = "risk_free"
 
 
-class FirmInput(CreditInput):
+class FirmCreditInput(CreditInput):
     """A firm whose assets are log-normal and earn the short rate."""
 
     asset_value: PositiveAmount
@@ -50,7 +50,7 @@ class FirmInput(CreditInput):
         return FirmSource(firm)
 
 
-class MertonCredit(FirmInput):
+class MertonCredit(FirmCreditInput):
     """Default at T if the assets are under the debt."""
 
     type: Literal["merton"] = "merton"
@@ -58,7 +58,7 @@ class MertonCredit(FirmInput):
     """The face due at T, in money."""
 
 
-class _Barred(FirmInput):
+class _Barred(FirmCreditInput):
     barrier: PositiveAmount | None = None
     """K, in money: the firm defaults as soon as its assets touch the barrier, which ends at K."""
     barrier_growth: Rate = 0.0
@@ -99,7 +99,7 @@ class ZhouCredit(_Barred):
     jump_log_mean: Annotated[float, number(-5, 1, hint=AS_DECIMAL)]
     """The mean of the logarithm of a jump's factor: −0.1 is a fall of about 10%."""
     jump_log_volatility: Annotated[float, number(0, 1.5, hint=AS_DECIMAL)]
-    """Its standard deviation."""
+    """The standard deviation of the logarithm of a jump's factor."""
 
     def firm(self, scope: Scope) -> FirmValue:
         jumps = NormalJumps(self.jump_intensity, self.jump_log_mean, self.jump_log_volatility)

@@ -82,11 +82,11 @@ class HullWhiteCredit(_FitsCurve, HullWhiteTerms):
     type: Literal["hull_white"] = "hull_white"
     curve: CreditCurveInput
     """The curve to fit."""
-    fit: Annotated[CurveFit, choice(CurveFit)] = CurveFit.SURVIVAL_PROBABILITIES
-    """Under correlated rates only one of the curve's survival probabilities and its risky bond prices can be kept."""
+    fitted_to: Annotated[CurveFit, choice(CurveFit)] = CurveFit.SURVIVAL_PROBABILITIES
+    """Which of the curve's figures to keep. The two differ only where the intensity is correlated with the rates."""
 
     def source(self, scope: Scope) -> CreditSource:
-        return self._fitted(scope, self.process(scope), fits_bond_prices=self.fit is CurveFit.BOND_PRICES)
+        return self._fitted(scope, self.process(scope), fits_bond_prices=self.fitted_to is CurveFit.BOND_PRICES)
 
 
 class CirCredit(_FitsCurve, ParametricCredit, CirTerms):

@@ -17,11 +17,11 @@ with Client(sys.argv[1]) as client:
 
     # With no strike, a forward is always worth the asset.
     forward = models.NettedForward(id="F", type_="forward", asset="A", quantity=1, strike=0, maturity=5)
-    netting_set = models.CvaSimulateRequest(
+    netting_set = models.CvaSimulationRequest(
         rates=rates,
         counterparty=models.Party(credit=credit),
         trades=[forward],
-        assets=models.CvaSimulateRequestAssets.from_dict({"A": {"spot": 100, "volatility": 0.2}}),
+        assets=models.CvaSimulationRequestAssets.from_dict({"A": {"spot": 100, "volatility": 0.2}}),
     )
     cva = simulate_cva.sync(client=client, body=netting_set)
 

@@ -18,9 +18,9 @@ MARKET = {
 }
 CALENDARS = {
     "target": ql.TARGET(),
-    "us_bonds": ql.UnitedStates(ql.UnitedStates.GovernmentBond),
+    "new_york": ql.UnitedStates(ql.UnitedStates.GovernmentBond),
     "london": ql.UnitedKingdom(),
-    "japan": ql.Japan(),
+    "tokyo": ql.Japan(),
 }
 DAY_COUNTS = {
     "30/360": ql.Thirty360(ql.Thirty360.BondBasis),
@@ -90,7 +90,7 @@ def test_flows_accrued_yield_and_duration_agree_with_quantlib(seed):
     bond, settlement = ql.FixedRateBond(0, 100, schedule, [0.05], day_count, ql.Unadjusted), today + seed % 4
     reply = price(terms | {"settlement_date": settlement.ISO()}, valuation_date=today.ISO())
     coupons = [flow for flow in bond.cashflows()[:-1] if flow.date() > today]
-    assert [(flow["payment_date"], flow["coupon"]) for flow in reply["cash_flows"]] == [
+    assert [(flow["payment_date"], flow["interest"]) for flow in reply["cash_flows"]] == [
         (flow.date().ISO(), pytest.approx(flow.amount(), abs=1e-12)) for flow in coupons
     ]
     assert reply["accrued"] == pytest.approx(bond.accruedAmount(settlement), abs=1e-12)
@@ -138,7 +138,7 @@ def test_adjusted_payments_agree_with_quantlib(calendar, adjustment, roll, matur
     reply = price(
         terms | {"business_days": {"calendar": calendar, "adjustment": adjustment}}, valuation_date=today.ISO()
     )
-    assert [(flow["payment_date"], flow["coupon"]) for flow in reply["cash_flows"]] == [
+    assert [(flow["payment_date"], flow["interest"]) for flow in reply["cash_flows"]] == [
         (day.ISO(), pytest.approx(amount)) for day, amount in expected if day > today
     ]
 
@@ -345,7 +345,7 @@ def test_the_hedge_of_zero_coupon_bonds_has_its_closed_form():
     units = -long * duration(0.5, 8) / (short * duration(0.5, 2))
     rate_risk = long * duration(0.1, 8) + units * short * duration(0.1, 2)
     assert reply["issuer_bond_units"] == pytest.approx(units, rel=1e-7)
-    assert reply["default_free_bonds"] == pytest.approx(
+    assert reply["default_free_bond_units"] == pytest.approx(
         -rate_risk / (reply["default_free_bond"]["value"] * duration(0.1, 5)), rel=1e-7
     )
     assert reply["jump_to_default"] == pytest.approx(-long - units * short, rel=1e-7)
@@ -361,7 +361,7 @@ def test_adjusted_icma_periods_agree_with_quantlib(adjustment, roll, maturity):
     days = {"calendar": "target", "adjustment": adjustment}
     reply = price(terms | {"business_days": days}, valuation_date=today.ISO())
     coupons = [flow.amount() for flow in peer.cashflows()[:-1] if flow.date() > today]
-    assert [flow["coupon"] for flow in reply["cash_flows"]] == pytest.approx(coupons, abs=1e-12)
+    assert [flow["interest"] for flow in reply["cash_flows"]] == pytest.approx(coupons, abs=1e-12)
     assert reply["accrued"] == pytest.approx(peer.accruedAmount(today), abs=1e-12)
 
 
@@ -407,3 +407,18 @@ def test_a_defaulted_bond_accrues_nothing():
 def test_doubtful_terms_are_refused_with_the_cause(terms, pointer, words):
     error = refusal("bonds/price", MARKET | {"bond": {"maturity": 5} | terms})
     assert (error["pointer"], words in error["detail"]) == (pointer, True)
+
+
+@pytest.mark.parametrize(
+    ("valuation_date", "business_days", "code"),
+    [
+        ("1997-05-02", {"calendar": "target"}, "holidays_unknown"),
+        ("2096-05-02", {"calendar": "tokyo"}, "holidays_unknown"),
+        ("2026-05-04", {"calendar": "london", "adjustment": "unadjusted"}, "unused"),
+    ],
+)
+def test_a_calendar_that_cannot_act_draws_a_warning(valuation_date, business_days, code):
+    bond = {"maturity": "4Y", "business_days": business_days}
+    request = {"rates": {"type": "flat", "rate": 0.03}, "credit": {"type": "constant_hazard", "hazard_rate": 0.01}}
+    reply = answer("bonds/price", request | {"valuation_date": valuation_date, "bond": bond | {"recovery_rate": 0}})
+    assert [(one["code"], one["pointer"]) for one in reply["warnings"]] == [(code, "/bond/business_days/calendar")]

@@ -80,12 +80,10 @@ def test_the_standard_model_is_the_sum_over_its_days(today, maturity, start):
     assert reply["upfront"] == pytest.approx((cash + reply["accrued"]) / 1e7, abs=1e-13)
     assert reply["price"] == pytest.approx(100 * (1 - reply["upfront"]))
     flows = reply["cash_flows"]
-    assert sum(flow["protection"] for flow in flows) == pytest.approx(reply["protection_leg"])
-    assert sum(flow["present_value"] + flow["accrual_on_default"] for flow in flows) == pytest.approx(
-        reply["premium_leg"]
-    )
+    assert sum(flow["protection_value"] for flow in flows) == pytest.approx(reply["protection_leg"])
+    assert sum(flow["coupon_value"] + flow["accrual_value"] for flow in flows) == pytest.approx(reply["premium_leg"])
     for flow in flows:
-        assert flow["present_value"] == pytest.approx(
+        assert flow["coupon_value"] == pytest.approx(
             flow["amount"] * flow["discount_factor"] * flow["survival_probability"]
         )
 

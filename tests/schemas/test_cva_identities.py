@@ -287,15 +287,15 @@ FIRM = {"type": "merton", "asset_value": 100, "asset_volatility": 0.2, "debt": 7
         (request(swap(maturity=-1)), "/trades/0/maturity", "in_the_past"),
         (request(forward(maturity=0), assets=ASSETS), "/trades/0/maturity", "in_the_past"),
         (request(cash_flows((1, 5), (-1, 5))), "/trades/0/payments/1/at", "in_the_past"),
-        (request(swap(fixed_day_count="30/360")), "/trades/0/fixed_day_count", "invalid"),
+        (request(swap(fixed_day_count="30/360")), "/trades/0/fixed_day_count", "conflict"),
         (request(swap(), collateral={"margin_period_days": 0}), "/collateral", "missing"),
         (request(swap(), collateral=MARGIN, netting=False), "/collateral", "conflict"),
         (request(swap(), jumps_at_default={"XYZ": 2}), "/jumps_at_default/XYZ", "unknown_name"),
         (request(swap(), assets={"own": ASSETS["XYZ"]}), "/assets/own", "reserved_name"),
         (request(swap(), assets=ASSETS, credits={"XYZ": hazard(0.01)}), "/assets/XYZ", "repeated"),
         (request(swap(), counterparty=party(FIRM)), "/counterparty/credit/type", "not_supported"),
-        (request(swap(), own=party({"type": "defaulted"})), "/own/credit", "invalid"),
-        (request(cds(), credits={"REF": {"type": "defaulted"}}), "/credits/REF", "invalid"),
+        (request(swap(), own=party({"type": "defaulted"})), "/own/credit", "defaulted"),
+        (request(cds(), credits={"REF": {"type": "defaulted"}}), "/credits/REF", "defaulted"),
         (
             request(
                 cds(maturity=50),
@@ -309,11 +309,11 @@ FIRM = {"type": "merton", "asset_value": 100, "asset_volatility": 0.2, "debt": 7
             request(
                 cds(),
                 rates=cir(0.03, 0.2, 0.03, 0.05),
-                credits={"REF": HULL_WHITE | {"curve": hazard(0.02), "fit": "bond_prices"}},
+                credits={"REF": HULL_WHITE | {"curve": hazard(0.02), "fitted_to": "bond_prices"}},
                 correlations=[{"between": ["rates", "REF"], "value": 0.5}],
             ),
-            "/credits/REF/fit",
-            "invalid",
+            "/credits/REF/fitted_to",
+            "not_supported",
         ),
         (request(option(), assets=ASSETS, rates=cir(0.03, 0.2, 0.03, 0.05)), "/trades/0/type", "not_supported"),
         (

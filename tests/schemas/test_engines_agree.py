@@ -75,7 +75,7 @@ def random_market(family, generator):
     jumps = {"jump_intensity": generator.uniform(0.2, 2), "jump_mean": generator.uniform(0.005, 0.05)}
     return {
         "two-factor vasicek": market(process("vasicek", 0.02), process("vasicek", 0.02), correlation),
-        "hull-white": market(fitted(ZERO_CURVE), fitted(HAZARD_CURVE, fit="bond_prices"), correlation),
+        "hull-white": market(fitted(ZERO_CURVE), fitted(HAZARD_CURVE, fitted_to="bond_prices"), correlation),
         "cir with jumps": market(ZERO_CURVE, process("cir", 0.3) | jumps),
         "cir++": market(process("cir", 0.1), process("cir", 0.2) | {"curve": HAZARD_CURVE}),
         "correlated cir": market(process("cir", 0.1), process("cir", 0.2), correlation),
@@ -155,7 +155,7 @@ def test_a_vulnerable_option_with_every_correlation_leg_by_leg():
 
 def test_a_fit_to_bond_prices_keeps_them_under_correlation():
     terms = {"claim": {"maturity": 7, "promised_payoff": 1}}
-    model = market(hull_white(ZERO_CURVE, 0.1, 0.02), hull_white(HAZARD_CURVE, 0.2, 0.02, fit="bond_prices"), 0.8)
+    model = market(hull_white(ZERO_CURVE, 0.1, 0.02), hull_white(HAZARD_CURVE, 0.2, 0.02, fitted_to="bond_prices"), 0.8)
     expected = np.exp(-7 * 0.035 - (0.03 + 2 * 0.04 + 4 * 0.05))
     assert answer("claims/price", terms | model | {"method": PDE})["price"] == pytest.approx(expected, abs=1e-6)
 

@@ -106,7 +106,7 @@ def test_sampled_times_follow_the_curve_and_are_those_that_were_counted():
 
 
 def test_later_jumps_are_poisson_under_a_curve():
-    jumps = simulate(flat(0.4), jumps=4, sampled_paths=50)["jumps"]
+    jumps = simulate(flat(0.4), cox_jumps=4, sampled_paths=50)["cox_jumps"]
     expected = [*stats.poisson.pmf(range(4), 2), stats.poisson.sf(3, 2)]
     assert_within_errors(jumps["count_probabilities"], expected, jumps["standard_errors"])
     assert np.nanmin(np.diff(np.array(jumps["sampled_times"], dtype=float), axis=0)) > 0
@@ -115,7 +115,7 @@ def test_later_jumps_are_poisson_under_a_curve():
 def test_one_jump_of_a_cox_process_is_the_slope_of_the_transform():
     """P(N = 1) = E[Λ·exp(−Λ)], which is minus the derivative of E[exp(−s·Λ)] at 1."""
     low, high = (survival({"type": "hazard_multiplier", "multiplier": s, "credit": CIR}) for s in (0.999, 1.001))
-    jumps = simulate({"x": CIR}, jumps=2)["jumps"]
+    jumps = simulate({"x": CIR}, cox_jumps=2)["cox_jumps"]
     expected = [survival(CIR), (low - high) / 0.002]
     assert_within_errors(jumps["count_probabilities"][:2], expected, jumps["standard_errors"][:2])
 
@@ -128,7 +128,7 @@ def test_the_scatter_over_seeds_matches_the_standard_error():
 
 
 def test_idle_rates_and_negative_intensities_are_warned_of():
-    reply = simulate({"x": CIR | {"type": "vasicek", "volatility": 0.09}}, rates=RATES, paths=100, jumps=2)
+    reply = simulate({"x": CIR | {"type": "vasicek", "volatility": 0.09}}, rates=RATES, paths=100, cox_jumps=2)
     assert {warning["code"] for warning in reply["warnings"]} == {"unused", "negative_intensity", "first_passage"}
 
 
@@ -151,8 +151,8 @@ def gaussian(**members):
         ({"credits": {"x": MERTON}}, "/rates"),
         ({"credits": {"x": MERTON}, "rates": RATES, "horizon": 6}, "/horizon"),
         ({"credits": {"x": MERTON}, "rates": CIR}, "/credits/x"),
-        ({"credits": {"x": RATING}, "jumps": 2}, "/jumps"),
-        ({"jumps": 2}, "/jumps"),
+        ({"credits": {"x": RATING}, "cox_jumps": 2}, "/cox_jumps"),
+        ({"cox_jumps": 2}, "/cox_jumps"),
         ({"orders": [1, 4]}, "/orders/1"),
         ({"points": [1, 6]}, "/points/1"),
         ({"paths": 10, "sampled_paths": 11}, "/sampled_paths"),

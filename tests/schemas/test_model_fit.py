@@ -50,32 +50,40 @@ def test_correlated_vasicek_from_bond_prices():
         {"bond": bond, "clean_price": answer("bonds/price", model | {"bond": bond})["clean_price"]} for bond in bonds
     ]
     start = reverting("vasicek", 0.01, 0.6, 0.02, 0.012)
-    reply, _ = fit(model | {"credit": {"type": "bond_quotes", "quotes": quotes}}, model=start, fixed=["volatility"])
+    reply, _ = fit(
+        model | {"credit": {"type": "bond_quotes", "quotes": quotes}}, model=start, fixed_parameters=["volatility"]
+    )
     assert_recovers(reply, VASICEK | {"recovery_rate": 0.3})
 
 
 def test_a_jump_intensity_with_the_rest_held():
     fixed = ["mean_reversion", "long_run_mean", "volatility", "jump_mean"]
-    reply, _ = fit(cds_quotes(market(FLAT, JUMPS)), model=JUMPS | {"jump_intensity": 2, "initial": 0.05}, fixed=fixed)
+    reply, _ = fit(
+        cds_quotes(market(FLAT, JUMPS)), model=JUMPS | {"jump_intensity": 2, "initial": 0.05}, fixed_parameters=fixed
+    )
     assert_recovers(reply, JUMPS)
 
 
 def test_a_log_normal_intensity_through_the_pde():
     fixed = ["mean_reversion", "long_run_level", "volatility"]
-    reply, _ = fit(cds_quotes(market(FLAT, LOGNORMAL), [1]), model=LOGNORMAL | {"initial": 0.03}, fixed=fixed)
+    reply, _ = fit(
+        cds_quotes(market(FLAT, LOGNORMAL), [1]), model=LOGNORMAL | {"initial": 0.03}, fixed_parameters=fixed
+    )
     assert_recovers(reply, LOGNORMAL)
     assert reply["method"] == "pde"
 
 
 def test_a_bound_that_binds_leaves_residuals_that_the_calibrated_model_gives_again():
     quotes = cds_quotes(market(FLAT, CIR))
-    reply, warnings = fit(quotes, model=START, fixed=["volatility"], bounds={"mean_reversion": {"lower": 0.7}})
+    reply, warnings = fit(
+        quotes, model=START, fixed_parameters=["volatility"], bounds={"mean_reversion": {"lower": 0.7}}
+    )
     assert warnings == [("at_bound", "/bounds/mean_reversion")]
     assert (reply["calibrated"]["mean_reversion"], reply["calibrated"]["volatility"]) == (pytest.approx(0.7), 0.2)
     for sent, row in zip(quotes["credit"]["quotes"], reply["residuals"], strict=True):
         repriced = swap(market(FLAT, reply["calibrated"]), sent["maturity"])["par_spread"]
         assert (row["quote"], row["fitted"]) == pytest.approx((sent["par_spread"], repriced))
-        assert (row["residual"], row["spread_error"]) == pytest.approx([repriced - sent["par_spread"]] * 2)
+        assert (row["residual"], row["spread_residual"]) == pytest.approx([repriced - sent["par_spread"]] * 2)
 
 
 def test_too_few_quotes_leave_parameters_unidentified():
@@ -95,8 +103,8 @@ def test_a_zigzag_of_quotes_is_a_poor_fit():
         ({"credit": HAZARD_CURVE}, "/credit/type"),
         ({"model": HAZARD_CURVE}, "/model/type"),
         ({"model": CIR | {"curve": HAZARD_CURVE}}, "/model/curve"),
-        ({"fixed": ["volatilty"]}, "/fixed/0"),
-        ({"fixed": ["initial", "mean_reversion", "long_run_mean", "volatility"]}, "/fixed"),
+        ({"fixed_parameters": ["volatilty"]}, "/fixed_parameters/0"),
+        ({"fixed_parameters": ["initial", "mean_reversion", "long_run_mean", "volatility"]}, "/fixed_parameters"),
         ({"bounds": {"initial": {"lower": -1}}}, "/bounds/initial/lower"),
         ({"bounds": {"initial": {"lower": 0.5, "upper": 0.1}}}, "/bounds/initial"),
         ({"bounds": {"initial": {"lower": 0.5}}}, "/model/initial"),

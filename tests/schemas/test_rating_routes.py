@@ -140,7 +140,7 @@ def test_late_entries_withdrawals_and_leap_years_are_counted_as_by_hand():
     assert codes(cohort) == [("no_generator", "/estimator")]
     duration = answer("ratings/estimate", request)
     assert duration["transition_counts"] == [[0, 1, 0], [0, 0, 1], [0, 0, 0]]
-    assert duration["exposures"] == pytest.approx(np.array([731 + 366 + 10, 365 + 62 + 10, 0]) / 365)
+    assert duration["time_at_risk"] == pytest.approx(np.array([731 + 366 + 10, 365 + 62 + 10, 0]) / 365)
 
 
 @pytest.mark.parametrize(
