@@ -59,6 +59,24 @@ class _Loaded(Derived):
 
 
 @dataclass(frozen=True)
+class _Divided:
+    """A term structure over a number. A factor with its scale divided is not that: its convexity changes too."""
+
+    curve: TermStructure
+    divisor: float
+
+    @property
+    def nodes(self) -> Floats:
+        return self.curve.nodes
+
+    def integral(self, times: Floats) -> Floats:
+        return self.curve.integral(times) / self.divisor
+
+    def rate(self, times: Floats) -> Floats:
+        return self.curve.rate(times) / self.divisor
+
+
+@dataclass(frozen=True)
 class Obligor:
     """A name whose intensity is that of its own credit plus `common`, its share of the common factor."""
 
@@ -75,7 +93,7 @@ class Obligor:
             return self.credit
         if (own := self.credit.factor) is None:
             return _Loaded(self.credit, self.common)
-        return Intensity(replace(own, shifts=(*own.shifts, replace(self.common, scale=self.common.scale / own.scale))))
+        return Intensity(replace(own, shifts=(*own.shifts, _Divided(self.common, own.scale))))
 
 
 @dataclass(frozen=True)

@@ -7,7 +7,7 @@ from scipy.integrate import quad
 
 from tests.calls import answer
 from tests.models import CIR, FLAT, VASICEK, correlated
-from tests.netting_sets import cash_flows, party, simulate
+from tests.netting_sets import NO_INTEREST, cash_flows, cds, party, simulate
 
 ZERO = {"maturity": 5, "recovery_rate": 0}
 
@@ -47,3 +47,11 @@ def test_a_correlated_counterparty_defaults_at_the_multiplied_intensity():
     links = correlated(0.6, second="counterparty")
     reply = simulate(cash_flows((5, 1)), counterparty=party(tripled(VASICEK)), correlations=links)
     assert reply["cva"] == pytest.approx(expected, rel=5e-3)
+
+
+def test_a_references_share_of_the_common_factor_is_not_multiplied():
+    """QuantLib: without interest, protection is worth its payout times the chance that either intensity fires."""
+    common = {"type": "common_factor", "factor": CIR, "loadings": {"REF": 2}}
+    market = {"rates": NO_INTEREST, "credits": {"REF": tripled(CIR)}, "dependence": common}
+    reply = simulate(cds(coupon=0), **market, paths=4)
+    assert reply["risk_free_value"] == pytest.approx(6e6 * (1 - cir_survival(3) * cir_survival(2)))
