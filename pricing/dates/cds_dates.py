@@ -41,8 +41,7 @@ def _calendar(name: CdsCalendar) -> Calendar:
         while day.weekday() >= 5 or day in public:
             closed.add(day)
             day += timedelta(1)
-    # Juneteenth was declared in 2021 on two days' notice, and markets first closed for it in 2022.
-    return Calendar(frozenset(day for day in closed if name is CdsCalendar.TOKYO or day.year >= 2022))
+    return Calendar(frozenset(closed))
 
 
 @dataclass(frozen=True)

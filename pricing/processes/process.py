@@ -49,7 +49,10 @@ def draw_jumps(jumps: Jumps, paths: int, length: float, generator: np.random.Gen
 
 
 class Process(ABC):
-    """A state x with dx = drift·dt + diffusion·dW + jumps. The rate that it stands for is `level(x)`."""
+    """A state x with dx = drift·dt + diffusion·dW + jumps. The rate that it stands for is `level(x)`.
+
+    A subclass is a frozen dataclass with at least these fields, so that risk can copy it with one changed.
+    """
 
     initial: float
     mean_reversion: float
