@@ -3,11 +3,12 @@
 import ctypes
 
 # The numbers of two settings of glibc's allocator.
-_TRIM_THRESHOLD, _MMAP_THRESHOLD = -1, -3
+_TRIM_THRESHOLD, _MMAP_MAX = -1, -4
+_KEPT_BYTES = 256 * 2**20
 
 
 def keep_freed_memory() -> None:
     """Or glibc gives each large array and body back to the system, and the next one pays for its pages again."""
     if mallopt := getattr(ctypes.CDLL(None), "mallopt", None):
-        mallopt(_MMAP_THRESHOLD, 32 * 2**20)
-        mallopt(_TRIM_THRESHOLD, 64 * 2**20)
+        mallopt(_MMAP_MAX, 0)
+        mallopt(_TRIM_THRESHOLD, _KEPT_BYTES)
