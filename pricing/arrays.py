@@ -21,3 +21,7 @@ def ragged(counts: Integers) -> tuple[Integers, Integers]:
 def sum_by(owners: Integers, values: Floats, count: int) -> Floats:
     """The total of the values for each of `count` owners."""
     return np.bincount(owners, values, count).astype(np.float64, copy=False)
+
+
+def defined(value: float) -> float | None:
+    return float(value) if np.isfinite(value) else None

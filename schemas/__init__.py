@@ -7,8 +7,9 @@ from schemas.cds import CdsConversionReply, CdsConversionRequest, CdsPriceReply,
 from schemas.claims import ClaimPriceReply, ClaimPriceRequest
 from schemas.credit_options import BondOptionReply, BondOptionRequest, CdsOptionReply, CdsOptionRequest
 from schemas.curves import CreditCurveReply, CreditCurveRequest, RateCurveReply, RateCurveRequest
+from schemas.cva_batch import CvaBatchReply, CvaBatchRequest
 from schemas.cva_exposure import CvaFromExposureReply, CvaFromExposureRequest
-from schemas.cva_simulate import CvaBatchReply, CvaBatchRequest, CvaSimulationReply, CvaSimulationRequest
+from schemas.cva_simulate import CvaSimulationReply, CvaSimulationRequest
 from schemas.defaults import DefaultSimulationRequest
 from schemas.defaults_reply import DefaultSimulationReply
 from schemas.faults import RefusedError

@@ -5,7 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from pricing.calibration.converter import Converter, convert, defined
+from pricing.arrays import defined
+from pricing.calibration.converter import Converter, convert
 from pricing.credit.credit import HazardCurve
 from pricing.credit.model import Model
 from pricing.dates.tenor import as_date

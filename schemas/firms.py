@@ -6,8 +6,7 @@ from itertools import islice
 
 import numpy as np
 
-from pricing.arrays import Floats
-from pricing.calibration.converter import defined
+from pricing.arrays import Floats, defined
 from pricing.engines.choice import run_plans
 from pricing.engines.engine import Engine, Estimate, Plan
 from pricing.errors import InputError

@@ -5,8 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from pricing.arrays import Floats
-from pricing.calibration.converter import defined
+from pricing.arrays import Floats, defined
 from pricing.calibration.model_fit import CleanPrices, ModelFit, Quotes, SwapQuotes, fit_model
 from pricing.credit.model import Model
 from pricing.errors import InputError, Path, blaming

@@ -7,8 +7,7 @@ from functools import cached_property
 import numpy as np
 from typing_extensions import TypedDict
 
-from pricing.arrays import Booleans, Integers
-from pricing.calibration.converter import defined
+from pricing.arrays import Booleans, Integers, defined
 from pricing.portfolio.book import BookValue, Outcome, RiskPart
 from pricing.portfolio.risk import Risk
 from schemas.base import Output, Remark, Reply, pointer_to

@@ -8,10 +8,10 @@ import numpy as np
 from pydantic import Field
 
 from pricing.arrays import Floats
-from pricing.calibration.converter import BASIS_POINT
 from pricing.dates.day_count import DayCount
 from pricing.errors import InputError
 from pricing.numerics.steps import StepCurve
+from pricing.numerics.units import BASIS_POINT
 from pricing.processes.factor import Factor
 from pricing.rates import market_quotes
 from pricing.rates.curves import DiscountCurve, Rates, ShortRate

@@ -12,8 +12,9 @@ from schemas.cds import CdsConversionRequest, CdsPriceRequest
 from schemas.claims import ClaimPriceRequest
 from schemas.credit_options import BondOptionRequest, CdsOptionRequest
 from schemas.curves import CreditCurveRequest, RateCurveRequest
+from schemas.cva_batch import CvaBatchRequest
 from schemas.cva_exposure import CvaFromExposureRequest
-from schemas.cva_simulate import CvaBatchRequest, CvaSimulationRequest
+from schemas.cva_simulate import CvaSimulationRequest
 from schemas.defaults import DefaultSimulationRequest
 from schemas.firm_calibration import FirmCalibrationRequest
 from schemas.firms import FirmPriceRequest

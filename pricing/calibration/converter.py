@@ -4,15 +4,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from pricing.arrays import Floats
+from pricing.arrays import Floats, defined
 from pricing.calibration.bootstrap import HIGHEST_HAZARD, Targets, bootstrap
 from pricing.calibration.ladder import ladder_of
 from pricing.errors import CalibrationError
 from pricing.instruments.cds_schedules import CdsSchedules
+from pricing.numerics.units import BASIS_POINT, PER_CENT
 from pricing.rates.curves import Rates
-
-BASIS_POINT = 1e-4
-RECOVERY_POINT = 0.01
 
 
 class Converter:
@@ -57,10 +55,6 @@ class Conversion:
     risk: UpfrontRisk
 
 
-def defined(value: float) -> float | None:
-    return float(value) if np.isfinite(value) else None
-
-
 def convert(
     schedule: CdsSchedules,
     rates: Rates,
@@ -84,7 +78,7 @@ def convert(
         )
     spread = converter.spreads(loss, coupons, quotes) if is_upfront else quotes
     losses, spreads = (
-        loss + np.array([0, 0, -RECOVERY_POINT, RECOVERY_POINT]),
+        loss + np.array([0, 0, -PER_CENT, PER_CENT]),
         spread + np.array([0, BASIS_POINT, 0, 0]),
     )
     base, wider, richer, poorer = converter.upfronts(np.where(losses > 0, losses, np.nan), np.full(4, coupon), spreads)

@@ -19,13 +19,13 @@ from pricing.errors import CalibrationError
 from pricing.execution import Executor, Progress
 from pricing.instruments.bond_quoting import Quoting
 from pricing.instruments.cds import clean_legs, plan_unit_legs
+from pricing.numerics.units import BASIS_POINT
 from pricing.rates.curves import Rates
 
 _MOST_TRIALS = 500
 _MOST_PDE_TRIALS = 30
 _ANALYTIC_SECONDS = 1.5e-3
 _TOLERANCE = 1e-11
-_BASIS_POINT = 1e-4
 _AT_BOUND = 1e-6
 _LEAST_SIZE = 0.01
 _UNSEEN = 1e-6
@@ -152,11 +152,11 @@ def fit_model(
 
     def misses(parameters: Floats) -> Floats:
         executor.report(Progress(next(done), (trials + 1) * (len(start) + 1)))
-        return quotes.misses(*priced(parameters)) / _BASIS_POINT
+        return quotes.misses(*priced(parameters)) / BASIS_POINT
 
     done = itertools.count(1)
     # A volatility that starts at 0 has a formula, which the search may lose as soon as it moves.
-    plans = quotes.plans(model_at(np.minimum(start + _BASIS_POINT, bounds[1])))
+    plans = quotes.plans(model_at(np.minimum(start + BASIS_POINT, bounds[1])))
     trials = _MOST_PDE_TRIALS if any(plan.seconds for plan in plans) else _MOST_TRIALS
     executor.reserve(sum(plan.seconds + _ANALYTIC_SECONDS for plan in plans) * trials / 3 * (len(start) + 1))
     if not np.isfinite(misses(start)).all():
@@ -166,10 +166,10 @@ def fit_model(
     sizes = np.maximum(np.abs(result.x), _LEAST_SIZE)
     at_bound = np.minimum(result.x - bounds[0], bounds[1] - result.x) < _AT_BOUND * sizes
     unidentified = np.zeros(len(start), dtype=np.bool_)
-    unidentified[~at_bound] = _unidentified((_BASIS_POINT * np.asarray(result.jac) * sizes)[:, ~at_bound])
+    unidentified[~at_bound] = _unidentified((BASIS_POINT * np.asarray(result.jac) * sizes)[:, ~at_bound])
     model, estimates = priced(result.x)
     fitted, method = quotes.quoted(model, estimates), estimates[0].method
-    return ModelFit(result.x, fitted, _BASIS_POINT * result.fun, method, result.success, at_bound, unidentified)
+    return ModelFit(result.x, fitted, BASIS_POINT * result.fun, method, result.success, at_bound, unidentified)
 
 
 def _unidentified(slopes: Floats) -> list[bool]:

@@ -10,7 +10,6 @@ from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import ndtr
 
 from pricing.arrays import NO_TIMES, Floats, Integers, sum_by
 from pricing.counterparty.market import COUNTERPARTY, Market
@@ -19,6 +18,7 @@ from pricing.counterparty.simulation import Simulation
 from pricing.counterparty.timeline import SAME_TIME, Flows, Timeline, distinct
 from pricing.engines.sampling import DEFAULT_SEED, Block
 from pricing.execution import Executor
+from pricing.numerics.black import bachelier
 
 _TRIAL = Block(DEFAULT_SEED, 0, 400)
 _TOLERANCE = 2e-3
@@ -51,9 +51,9 @@ def refine(simulation: Simulation, most_dates: int, executor: Executor) -> Refin
     means, deviations, weights = (column[steps] for column in _trial(simulation, executor))
     due = np.array([_still_due(flows, market, bounds[1:]) for flows in scenarios])
     levels = means + due - _averaged(due, lengths, firsts)
-    exact = _positive_mean(levels, deviations)
+    exact = bachelier(levels, deviations)
     while True:
-        missed = (exact - _positive_mean(_averaged(levels, lengths, firsts), deviations)).mean(axis=0)
+        missed = (exact - bachelier(_averaged(levels, lengths, firsts), deviations)).mean(axis=0)
         biases, sizes = np.add.reduceat(weights * lengths * missed, firsts), np.diff(firsts, append=len(steps))
         bias, room = float(biases.sum()), most_dates - (len(firsts) - len(given))
         if len(steps) - len(firsts) <= min(room, len(firsts) - len(given)):
@@ -98,7 +98,7 @@ def _trial(simulation: Simulation, executor: Executor) -> tuple[Floats, Floats, 
     low, high = np.zeros(len(owed)), math.sqrt(math.pi / 2) * (owed + owing)
     for _ in range(16):
         middle = (low + high) / 2
-        wide = _positive_mean(-np.abs(owed - owing), middle) >= np.minimum(owed, owing)
+        wide = bachelier(-np.abs(owed - owing), middle) >= np.minimum(owed, owing)
         low, high = np.where(wide, low, middle), np.where(wide, middle, high)
     return owed - owing, high, weights
 
@@ -115,10 +115,3 @@ def _averaged(levels: Floats, lengths: Floats, firsts: Integers) -> Floats:
     """Each level replaced by the mean of its run. The runs begin at `firsts`."""
     means = np.add.reduceat(levels * lengths, firsts, axis=-1) / np.add.reduceat(lengths, firsts)
     return np.repeat(means, np.diff(firsts, append=len(lengths)), axis=-1)
-
-
-def _positive_mean(means: Floats, deviations: Floats) -> Floats:
-    """E[X⁺] of a normal X."""
-    d = np.clip(means / np.maximum(deviations, 1e-100), -40, 40)
-    mean: Floats = means * ndtr(d) + deviations * np.exp(-d * d / 2) / math.sqrt(2 * math.pi)
-    return mean

@@ -19,10 +19,10 @@ from pricing.credit.credit import Credit, Move
 from pricing.engines.sampling import DEFAULT_SEED, Block, Tally, blocks_of
 from pricing.errors import NotApplicableError
 from pricing.execution import Executor, Progress
+from pricing.numerics.units import BASIS_POINT, PER_CENT
 
 BLOCK_PATHS = 10_000
 MOST_TRADE_STEPS = 5_000_000
-BASIS_POINT, PER_CENT = 1e-4, 0.01
 
 _SPREAD_BUMP = 1e-6
 _LEAST_CHANCE = 1e-9

@@ -13,7 +13,7 @@ from pricing.engines.choice import plan_for, value_legs
 from pricing.engines.engine import Engine, Estimate, Plan
 from pricing.errors import NotApplicableError
 from pricing.execution import Executor
-from pricing.instruments.cds_schedules import CdsSchedules, TextbookSchedules
+from pricing.instruments.cds_schedules import CdsSchedules
 from pricing.instruments.trades import Trades
 from pricing.payments.recovery import DefaultPayments
 from pricing.payments.survival import SurvivalChances
@@ -104,6 +104,5 @@ class Swaps(Trades):
         """The payout less the accrued premium, if a default pays that. A swap that has not started is cancelled."""
         if model.credit.has_defaulted:
             return values
-        accrues = self.schedules.accrual_on_default if isinstance(self.schedules, TextbookSchedules) else True
-        paid = self.notionals * (self.payouts - self.coupons * self.schedules.accrued * accrues)
+        paid = self.notionals * (self.payouts - self.coupons * self.schedules.accrued_at_default)
         return np.where(self.schedules.protection.starts == 0, paid, 0.0)

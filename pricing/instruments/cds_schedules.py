@@ -53,6 +53,11 @@ class CdsSchedules(ABC):
         """The premium that the buyer is paid back on entering."""
 
     @property
+    def accrued_at_default(self) -> Floats:
+        """The premium that a default now would make due."""
+        return self.accrued
+
+    @property
     def settlement_time(self) -> float:
         return 0.0
 
@@ -133,6 +138,10 @@ class TextbookSchedules(CdsSchedules):
     def accrued(self) -> Floats:
         coupons, accrual = self.premium
         return sum_by(coupons.owners, np.where(accrual.starts == 0, coupons.amounts - coupons.times, 0.0), len(self))
+
+    @property
+    def accrued_at_default(self) -> Floats:
+        return self.accrued * self.accrual_on_default
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,4 +1,4 @@
-"""Black's formula."""
+"""Black's formula, and Bachelier's."""
 
 import numpy as np
 from scipy.special import ndtr
@@ -23,3 +23,10 @@ def black(forward: FloatsLike, strike: FloatsLike, variance: FloatsLike, sign: F
     """E[(sign·(F − strike))⁺] for a log-normal F with that mean and that variance of its logarithm."""
     received, paid = black_parts(forward, strike, variance, sign)
     return received - paid
+
+
+def bachelier(means: Floats, deviations: FloatsLike) -> Floats:
+    """E[X⁺] of a normal X."""
+    d = np.clip(means / np.maximum(deviations, 1e-100), -40, 40)
+    mean: Floats = means * ndtr(d) + deviations * np.exp(-d * d / 2) / np.sqrt(2 * np.pi)
+    return mean

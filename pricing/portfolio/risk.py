@@ -8,12 +8,12 @@ import numpy as np
 
 from pricing.arrays import Booleans, Floats, Integers
 from pricing.calibration.cds_quotes import CdsQuotes, Fit, QuoteTable
-from pricing.calibration.converter import BASIS_POINT, RECOVERY_POINT
 from pricing.credit.credit import CreditSource, HazardCurve, Move
 from pricing.credit.model import Model
 from pricing.execution import Executor
 from pricing.instruments.trades import Trades
 from pricing.numerics.steps import StepCurve
+from pricing.numerics.units import BASIS_POINT, PER_CENT
 from pricing.rates.curves import Rates
 
 # Formulas are smooth to the last digits, so a one-sided nudge this small is right to seven of them.
@@ -78,7 +78,7 @@ def quoted_risk(trades: Trades, names: Integers, values: Floats, fit: Fit, execu
         cs01=buckets.sum(axis=1),
         cs01_by_quote=buckets,
         ir01=BASIS_POINT * (by_rates + slope(trades, fit.rates.shifted(_NUDGE), curve.rates)),
-        recovery01=RECOVERY_POINT * (by_recovery + slope(trades.with_recovery_shift(_NUDGE), fit.rates, curve.rates)),
+        recovery01=PER_CENT * (by_recovery + slope(trades.with_recovery_shift(_NUDGE), fit.rates, curve.rates)),
         jump_to_default=trades.values_at_default(fit.curve.join(fit.rates).take(names), values) - values,
     )
 
@@ -154,4 +154,4 @@ def bumped_risk(
     else:
         cs01 = np.full(len(trades), np.nan)
     jump = trades.values_at_default(model.take(rows), values) - values
-    return Risk(cs01, buckets, BASIS_POINT * slope(rate=1.0), RECOVERY_POINT * slope(recovery=1.0), jump)
+    return Risk(cs01, buckets, BASIS_POINT * slope(rate=1.0), PER_CENT * slope(recovery=1.0), jump)

@@ -5,9 +5,9 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import ndtr
 
 from pricing.arrays import Floats, FloatsLike
+from pricing.numerics.black import bachelier
 from pricing.processes.asset import Asset
 
 LogBondPrice = Callable[[FloatsLike, FloatsLike, FloatsLike], Floats]
@@ -31,10 +31,7 @@ class NormalJumps:
         return self.intensity * math.expm1(self.mean + self.volatility**2 / 2)
 
     def excess(self, levels: Floats) -> Floats:
-        deviation = max(self.volatility, 1e-12)
-        d = (self.mean - levels) / deviation
-        excess: Floats = deviation * (d * ndtr(d) + np.exp(-d * d / 2) / math.sqrt(2 * math.pi))
-        return excess
+        return bachelier(self.mean - levels, self.volatility)
 
     def sizes(self, count: int, generator: np.random.Generator) -> Floats:
         return generator.normal(self.mean, self.volatility, count)
