@@ -28,4 +28,4 @@ def test_a_rating_move_counts_at_the_end_of_the_window_but_not_at_its_start(esti
     window = {"states": ["A", "B", "D"], "start": 1, "end": 3, "estimator": estimator}
     reply = answer("ratings/estimate", window | {"histories": histories})
     assert reply["transition_counts"][0][1:] == [0, 1]
-    assert reply["exposures"] == pytest.approx([2, 2, 0])
+    assert reply["time_at_risk"] == pytest.approx([2, 2, 0])
