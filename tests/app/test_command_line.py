@@ -65,6 +65,20 @@ def test_a_service_that_is_not_there():
     assert invoke("run", "claims/price", "--url", f"http://127.0.0.1:{free_port()}", body=CLAIM).exit_code == 3
 
 
+def test_a_narrow_terminal_shows_each_netting_sets_own_figures_whole(capsys, monkeypatch):
+    monkeypatch.setenv("COLUMNS", "80")
+    reply = answer("cva/simulate-batch", json.loads(examples_of("cva/simulate-batch")["two-counterparties"]))
+    show_reply(reply)
+    screen, first = capsys.readouterr().out, reply["netting_sets"][0]
+    for figure in (first["cva"], first["standard_errors"]["cva"], first["peak_exposure"]):
+        assert re.search(rf"utility .* {figure:,.2f}\s", screen)
+
+
+def test_records_that_hold_only_columns_show_them(capsys):
+    show_reply({"nth_defaults": [{"order": 2, "survival_probabilities": [0.75, 0.625]}]})
+    assert re.search(r"nth_defaults 2.*0\.625", capsys.readouterr().out, re.DOTALL)
+
+
 @pytest.mark.parametrize("route", ROUTES)
 def test_every_reply_has_tables(route, capsys):
     show_reply(answer(route, json.loads(min(examples_of(route).values(), key=len))))
