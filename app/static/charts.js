@@ -126,6 +126,10 @@ const CHARTS = {
   ],
   "cva/from-exposure": cva,
   "cva/simulate": cva,
+  "cva/simulate-batch": ({ netting_sets: sets }) => {
+    const largest = sets.toSorted((a, b) => b.cva - a.cva).slice(0, MOST_NAMES);
+    return [bars(`CVA by netting set${sets.length > MOST_NAMES ? `, largest ${MOST_NAMES}` : ""}`, largest.map((set) => set.id), largest.map((set) => set.cva))];
+  },
   "ratings/migrate": (reply, { states, horizons }) => reply.matrices.slice(0, 4).map((matrix, i) => (
     migration(`Migration over ${horizons[i]}${Number(horizons[i]) ? ` year${horizons[i] == 1 ? "" : "s"}` : ""} (%)`, states, matrix)
   )),
@@ -134,7 +138,10 @@ const CHARTS = {
     bars("Who owns the firm", [...classes.map((_, rank) => `Debt ${rank + 1}`), "Equity"], [...classes.map((debt) => debt.value), equity]),
     terms && lines("Spread by maturity (bp)", terms.times, { Debt: terms.credit_spreads }, 1e4),
   ],
-  "defaults/simulate": ({ count_probabilities: chances }) => [bars("Number of defaults (%)", chances.map((_, count) => count), scaled(chances, 100))],
+  "defaults/simulate": ({ count_probabilities: chances, nth_defaults: orders, times }) => [
+    bars("Number of defaults (%)", chances.map((_, count) => count), scaled(chances, 100)),
+    lines("Fewer than n defaults (%)", times, Object.fromEntries(orders.slice(0, COLOURS.length).map((nth) => [`n = ${nth.order}`, nth.survival_probabilities])), 100),
+  ],
 };
 
 export const chartsOf = (route, reply, request) => (CHARTS[route]?.(reply, request) ?? []).filter(Boolean);

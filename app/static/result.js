@@ -2,6 +2,7 @@
 
 import { chartsOf, draw } from "./charts.js";
 import { element, figure, label, pretty } from "./format.js";
+import { Grid, labelled } from "./labels.js";
 
 const MOST_ROWS = 200;
 const MOST_HEADLINES = 8;
@@ -14,32 +15,46 @@ const isObject = (value) => value !== null && typeof value === "object" && !Arra
 const isScalar = (value) => value !== null && typeof value !== "object";
 const isColumn = (value) => Array.isArray(value) && value.every((item) => item === null || typeof item !== "object");
 
-function table(title, header, rows) {
+function table(title, header, rows, isWide = (rows[0]?.length ?? 0) > 3) {
   const head = header.length ? element("tr", "", ...header.map((name) => element("th", "", name))) : "";
   const body = rows.slice(0, MOST_ROWS).map((row) => element("tr", "", ...row.map((cell) => element("td", "", cell))));
   const more = rows.length > MOST_ROWS ? element("p", "note", `The first ${MOST_ROWS} of ${rows.length} rows.`) : "";
-  const wide = (rows[0]?.length ?? 0) > 3 ? " wide" : "";
-  return element("div", `card${wide}`, element("h3", "", title), element("div", "scroll", element("table", "", head, ...body)), more);
+  return element("div", isWide ? "card wide" : "card", element("h3", "", title), element("div", "scroll", element("table", "", head, ...body)), more);
 }
 
-// The members of a record's objects stand beside its own. An error stays whole.
-const flat = (record) => Object.entries(record).flatMap(([name, value]) => (isObject(value) && !value.detail ? flat(value) : [[name, value]]));
+// A record's own figures, with its risk beside them and its error whole.
+const rowOf = (record) => new Map(Object.entries({ ...record, ...record.risk }).filter(([name, value]) => isScalar(value) || (name === "error" && value)));
+const namesIn = (rows) => [...new Set(rows.flatMap((row) => [...row.keys()]))];
+const cellsOf = (row, names) => names.map((name) => figure(name, row.get(name), [...row.values()]));
 
-function records(title, items) {
-  const rows = items.map((item) => new Map(flat(item).filter(([, value]) => value !== null && !Array.isArray(value))));
-  const names = [...new Set(rows.flatMap((row) => [...row.keys()]))];
-  return table(title, names.map(label), rows.map((row) => names.map((name) => figure(name, row.get(name), [...row.values()]))));
+// Any other object in a record has a table of its own, since its members may be named as the record's are.
+function* records(title, items) {
+  const rows = items.map(rowOf);
+  const names = namesIn(rows).sort((a, b) => (b === "id") - (a === "id"));
+  yield table(title, names.map(label), rows.map((row) => cellsOf(row, names)));
+  const objects = new Set(items.flatMap((item) => Object.keys(item).filter((name) => isObject(item[name]))));
+  for (const member of [...objects].filter((name) => !["risk", "error", "calibrated"].includes(name))) {
+    const parts = items.map((item) => rowOf(item[member] ?? {}));
+    const inner = namesIn(parts);
+    const cells = parts.flatMap((part, i) => (part.size ? [[...cellsOf(rows[i], [names[0]]), ...cellsOf(part, inner)]] : []));
+    if (cells.length) yield table(`${title}: ${label(member)}`, [names[0], ...inner].map(label), cells, true);
+  }
 }
 
 function* tablesOf(title, node, name = "") {
+  if (node instanceof Grid) {
+    const header = node.columns.length ? ["", ...node.columns] : [];
+    yield table(title, header, node.cells.map((row, i) => [String(node.rows[i]), ...row.map((cell) => figure(node.unit ?? name, cell))]));
+    return;
+  }
   if (Array.isArray(node)) {
-    if (isObject(node[0])) yield records(title, node);
+    if (isObject(node[0])) yield* records(title, node);
     else if (isColumn(node[0])) yield table(title, [], node.map((row) => row.map((cell) => figure(name, cell))));
     return;
   }
   const members = Object.entries(node).filter(([, value]) => value !== null && value.length !== 0);
   if (name && members.length && members.every(([, value]) => isObject(value))) {
-    yield records(title, members.map(([key, value]) => ({ name: key, ...value })));
+    yield* records(title, members.map(([key, value]) => ({ name: key, ...value })));
     return;
   }
   const figures = members.filter(([, value]) => isScalar(value));
@@ -68,15 +83,13 @@ export function showErrors(root, errors) {
 }
 
 export function showReply(root, route, reply, request) {
-  const { warnings, calibrated, ...given } = reply;
-  // A book's own risk is a headline.
-  const members = route === "portfolios/price" ? { value: given.value, ...given.risk, ...given, risk: null } : given;
-  const numeric = Object.keys(members).filter((name) => typeof members[name] === "number" && !/error/.test(name));
+  const { warnings, calibrated, ...members } = labelled(route, reply, request);
+  const numeric = Object.keys(members).filter((name) => typeof members[name] === "number" && !/error/.test(name) && (name !== "failed" || members.failed));
   const names = (HEADLINES[route] ?? HEADLINES[route.split("/")[0]] ?? numeric).filter((name) => members[name] !== null).slice(0, MOST_HEADLINES);
   const tiles = names.map((name) => element("div", "figure", element("span", "", label(name)), element("b", "", figure(name, members[name], /days|failed|paths/.test(name) ? [] : names.map((other) => members[other])))));
   const charts = chartsOf(route, reply, request);
   const plots = charts.map(() => element("div", "chart"));
-  const rest = Object.fromEntries(Object.entries(members).filter(([name]) => !names.includes(name)));
+  const rest = Object.fromEntries(Object.entries(members).filter(([name]) => !names.includes(name) && name !== "failed"));
   const raw = element("details", "card wide", element("summary", "", "The reply as JSON"));
   raw.addEventListener("toggle", () => raw.append(element("pre", "", pretty(reply))), { once: true });
   replace(root, [

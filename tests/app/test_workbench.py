@@ -116,6 +116,24 @@ def test_the_editor_marks_the_member_and_the_place_of_bad_json(page):
     expect(page.locator("mark.error")).to_contain_text("?The body is not JSON")
 
 
+def first_row(page, title):
+    return page.locator(".card").filter(has=page.get_by_text(title, exact=True)).locator("tr:has(td)").first
+
+
+def test_a_netting_sets_row_holds_its_own_figures(page):
+    open_at(page, "cva/simulate-batch/two-counterparties")
+    reply = answer("cva/simulate-batch", json.loads(page.input_value("#json")))["netting_sets"][0]
+    for title, figures in (("Netting sets", reply), ("Netting sets: Standard errors", reply["standard_errors"])):
+        assert first_row(page, title).locator("td").all_inner_texts()[:2] == ["utility", f"{figures['cva']:,.2f}"]
+
+
+def test_figures_by_position_are_labelled(page):
+    open_at(page, "defaults/simulate/basket-with-t-copula")
+    survival = answer("defaults/simulate", json.loads(page.input_value("#json")))["nth_defaults"][0]
+    expect(first_row(page, "Fewer than n defaults")).to_contain_text(f"{survival['survival_probabilities'][0]:.3%}")
+    expect(first_row(page, "Default correlations")).to_contain_text("utility")
+
+
 def test_a_callers_text_stays_text(page):
     open_at(page, BOOK)
     name = "<a href='/x'><b>B</b></a><img src=x>"
