@@ -15,7 +15,7 @@ from pricing.arrays import Dates, Floats, Integers
 from pricing.calibration.cds_quotes import CdsQuotes, QuoteKind, QuoteTable
 from pricing.credit.credit import HazardCurve
 from pricing.dates.cds_dates import CdsCalendar, StandardDates
-from pricing.dates.tenor import MAX_YEARS, Tenor, as_date, as_dates, years_between
+from pricing.dates.tenor import MAX_YEARS, Tenor, as_dates, years_between
 from pricing.errors import InputError, blaming
 from pricing.execution import INLINE
 from pricing.instruments.cds import Swaps, clean_legs, par_spreads
@@ -50,7 +50,10 @@ class CdsValues:
 
 
 def _within(values: ArrayLike, low: float, high: float, name: str) -> Floats:
-    array = np.asarray(values, dtype=np.float64)
+    try:
+        array = np.asarray(values, dtype=np.float64)
+    except (TypeError, ValueError) as error:
+        raise InputError(f"{name} must be a number or an array of them: {error}", name, code="not_a_number") from None
     if (outside := array[~((low <= array) & (array <= high))]).size:
         raise InputError(f"{name} must be from {low:g} to {high:g}, got {outside[0]:g}.", name, code="out_of_range")
     return array
@@ -65,8 +68,21 @@ def _curve(pillars: ArrayLike, values: Floats, name: str) -> tuple[Floats, Float
     return times, rows
 
 
+def _check_rates(rates: object) -> None:
+    if not isinstance(rates, DiscountCurve):
+        detail = f"rates must come from zero_curve, got {type(rates).__name__}."
+        raise InputError(detail, "rates", code="wrong_type")
+
+
+def _count(credits: object) -> int:
+    if not isinstance(credits, HazardCurve):
+        detail = f"credits must come from hazard_curves or bootstrap_hazard_curves, got {type(credits).__name__}."
+        raise InputError(detail, "credits", code="wrong_type")
+    return len(credits.hazards.rates)
+
+
 def _rows(credits: HazardCurve, rows: ArrayLike) -> Integers:
-    numbers = _within(rows, 0, len(credits.hazards.rates) - 1, "rows")
+    numbers = _within(rows, 0, _count(credits) - 1, "rows")
     if (numbers % 1).any():
         raise InputError("rows must be whole numbers.", "rows", code="not_whole")
     return numbers.astype(np.int64)
@@ -88,7 +104,12 @@ def _dates(valuation_date: date, calendar: str) -> StandardDates:
     if calendar not in list(CdsCalendar):
         detail = f"calendar must be one of {', '.join(CdsCalendar)}, got {calendar!r}."
         raise InputError(detail, "calendar", code="unknown_choice")
-    return StandardDates(as_date(as_dates(valuation_date)), CdsCalendar(calendar))
+    try:
+        day = date.fromisoformat(str(valuation_date)[:10])
+    except ValueError:
+        detail = f"valuation_date must be a date, got {valuation_date!r}."
+        raise InputError(detail, "valuation_date", code="not_a_date") from None
+    return StandardDates(day, CdsCalendar(calendar))
 
 
 def _standard_ends(dates: StandardDates, maturities: ArrayLike, name: str) -> Dates:
@@ -96,7 +117,8 @@ def _standard_ends(dates: StandardDates, maturities: ArrayLike, name: str) -> Da
     try:
         with blaming(name):
             days = [
-                dates.maturity(tenor) if (tenor := Tenor.parse(text)) else date.fromisoformat(text) for text in texts
+                dates.maturity(tenor) if (tenor := Tenor.parse(text)) else date.fromisoformat(text)
+                for text in texts.tolist()
             ]
     except ValueError as error:
         raise InputError(f"{name} must be tenors or ISO dates: {error}", name, code="not_a_time") from None
@@ -125,6 +147,7 @@ def bootstrap_hazard_curves(
     calendar: str = "weekends",
 ) -> HazardCurve:
     """Credits from the par spreads (names, maturities) of standard CDS. `recovery_rate` may be one a name."""
+    _check_rates(rates)
     dates = _dates(valuation_date, calendar)
     schedules = StandardSchedules(dates, _standard_ends(dates, np.asarray(maturities), "maturities"))
     _, spreads = _curve(np.sort(schedules.maturities), _within(par_spreads, 0, 10, "par_spreads"), "par_spreads")
@@ -143,7 +166,7 @@ def bootstrap_hazard_curves(
 
 def survival_probabilities(*, credits: HazardCurve, times: ArrayLike) -> Floats:
     """(names, times)."""
-    every_name = np.arange(len(credits.hazards.rates))[:, None]
+    every_name = np.arange(_count(credits))[:, None]
     return np.exp(-credits.hazards.integral(_within(times, 0, MAX_YEARS, "times").ravel(), every_name))
 
 
@@ -159,6 +182,7 @@ def price_claims(
     rows: ArrayLike = 0,
 ) -> ClaimValues:
     """Claims (X, A, X̃, Z, τ) of fixed amounts, with A paid continuously. `rows` picks each one's row of `credits`."""
+    _check_rates(rates)
     given = {"promised_payoff": promised_payoff, "dividend_rate": dividend_rate}
     given |= {"recovery_at_maturity": recovery_at_maturity, "recovery_at_default": recovery_at_default}
     shape, (names, ends, payoff, dividends, deferred, recovery) = _columns(
@@ -191,6 +215,7 @@ def price_cds(
     calendar: str = "weekends",
 ) -> CdsValues:
     """Standard CDS by the ISDA model. A negative notional sells protection."""
+    _check_rates(rates)
     dates = _dates(valuation_date, calendar)
     shape, (names, ends, notionals, coupons, recoveries) = _columns(
         rows=_rows(credits, rows),

@@ -57,6 +57,15 @@ def test_claims_have_the_routes_legs():
     [
         (lambda: pricing.zero_curve(pillars=[2, 1], zero_rates=[0.01, 0.02]), ("pillars",)),
         (lambda: pricing.zero_curve(pillars=[1], zero_rates=[3.5]), ("zero_rates",)),
+        (lambda: pricing.zero_curve(pillars=["1Y"], zero_rates=[0.01]), ("pillars",)),
+        (lambda: pricing.price_claims(rates=0.03, credits=CREDITS, maturity=1), ("rates",)),
+        (lambda: pricing.price_claims(rates=RATES, credits=0.02, maturity=1), ("credits",)),
+        (
+            lambda: pricing.price_cds(
+                **MARKET | {"valuation_date": "15/12/2026"}, credits=CREDITS, maturity="5Y", coupon=0, recovery_rate=0
+            ),
+            ("valuation_date",),
+        ),
         (lambda: pricing.hazard_curves(pillars=[1, 2], hazard_rates=[0.1]), ("hazard_rates",)),
         (lambda: pricing.price_claims(rates=RATES, credits=CREDITS, maturity=np.nan), ("maturity",)),
         (lambda: pricing.price_claims(rates=RATES, credits=CREDITS, maturity=1, rows=-1), ("rows",)),
