@@ -3,6 +3,7 @@
 import json
 import os
 import sys
+from http import HTTPStatus
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, NoReturn
 
@@ -96,5 +97,7 @@ def _remotely(url: str, route: str, body: bytes, on_progress: "OnProgress") -> d
 def _report(problem: "Problem", as_json: bool) -> NoReturn:
     if as_json:
         typer.echo(problem.model_dump_json())
-    lines = (f"error: {f'{error.pointer}: ' if error.pointer else ''}{error.detail}" for error in problem.errors)
+    lines = [f"error: {f'{error.pointer}: ' if error.pointer else ''}{error.detail}" for error in problem.errors]
+    if problem.status == HTTPStatus.UNAUTHORIZED:
+        lines.append(f"This command takes the key from {_KEY_VARIABLE}.")
     fail(Exit.REFUSED if problem.status in _CALLERS_FAULT else Exit.UNAVAILABLE, *lines)

@@ -8,10 +8,11 @@ from contextlib import suppress
 import pytest
 from typer.testing import CliRunner
 
+from app import __version__
 from app.cli import main
 from app.cli.display import show_reply
 from app.examples import examples_of
-from benchmarks.server import COMMAND, free_port
+from benchmarks.server import COMMAND, free_port, serving
 from schemas.routes import ROUTES
 from tests.calls import answer
 
@@ -59,6 +60,17 @@ def test_a_file_standard_input_and_a_service_give_the_same_json(service, tmp_pat
 def test_exit_codes(arguments, body, code, words):
     run = invoke("run", *arguments, body=body)
     assert (run.exit_code, words in run.stderr) == (code, True)
+
+
+def test_the_version():
+    run = invoke("--version")
+    assert (run.exit_code, run.stdout) == (0, f"{__version__}\n")
+
+
+def test_a_missing_key_is_asked_for_by_its_variable():
+    with serving(workers=1, api_keys="secret") as server:
+        run = invoke("run", "claims/price", "--url", server.url, body=CLAIM)
+    assert (run.exit_code, "CREDIT_PRICER_API_KEY" in run.stderr) == (3, True)
 
 
 def test_a_service_that_is_not_there():
