@@ -66,6 +66,14 @@ def test_links_lead_somewhere(page):
     assert page == PAGES[0] or f"(docs/{page.name})" in PAGES[0].read_text()
 
 
+def test_every_warning_is_explained():
+    source = "".join(file.read_text() for package in ("pricing", "schemas") for file in (ROOT / package).rglob("*.py"))
+    codes = set(re.findall(r'(?:\.warn|Notice)\(\s*"(\w+)"', source))
+    manual = "".join(page.read_text() for page in PAGES)
+    assert "unused" in codes
+    assert {code for code in codes if f"`{code}`" not in manual} == set()
+
+
 def is_accepted(route, document):
     try:
         answer(route, document)
