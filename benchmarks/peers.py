@@ -9,7 +9,7 @@ import numpy as np
 
 from benchmarks import workloads
 from benchmarks.quantlib_peer import price_book
-from benchmarks.server import serving
+from benchmarks.server import post, serving
 from benchmarks.timing import heading, median_of, one_core, over_http, require, row, shown, timed
 from pricing.portfolio.book import value_book
 from schemas.portfolios import PortfolioPriceRequest
@@ -80,6 +80,14 @@ def cva(server, ore_python):
         row("20 swaps", "not run", shown(http), "", agreement)
     many, _ = over_http(server, "cva/simulate", [workloads.swap_netting_set(SIZE, seed, 1000) for seed in range(4)])
     row("1,000 swaps", "", shown(many), f"{many / http:.1f}× the time of 20", "")
+    # The closer the trades hedge each other, the more steps they need.
+    requests = [workloads.balanced_swaps(SIZE, seed) for seed in range(5)]
+    with closing(server.connect()) as connection:
+        runs = [timed(post, connection, "cva/simulate", json.dumps(request).encode()) for request in requests]
+    require(all(status == 200 for _, (status, _) in runs), "A balanced set failed.")
+    row(
+        "1,000 balanced swaps, on their own dates", "", ", ".join(shown(seconds) for seconds, _ in sorted(runs)), "", ""
+    )
 
 
 def health(connection):

@@ -84,3 +84,12 @@ def swap_netting_set(paths, seed, swaps=20):
         "steps_per_year": 4,
         "seed": seed,
     }
+
+
+def balanced_swaps(paths, seed):
+    """1,000 swaps that each pay on dates of their own, half of them receivers. The seed draws the trades too."""
+    request, generator = swap_netting_set(paths, seed, 1000), np.random.default_rng(seed)
+    for number, trade in enumerate(request["trades"]):
+        trade["side"], trade["current_fixing"] = "payer" if number % 2 else "receiver", 0.03
+        trade["fixed_rate"], trade["maturity"] = generator.uniform((0.034, 2), (0.04, 20)).tolist()
+    return request
