@@ -86,7 +86,7 @@ class Swaps(Trades):
 
     def weights_on(self, contracts: CdsSchedules) -> Floats | None:
         ours, theirs = self.schedules.standard, contracts.standard
-        alike = ours and theirs and ours.dates is theirs.dates and ours.starts is None and theirs.starts is None
+        alike = ours and theirs and ours.dates == theirs.dates and ours.starts is None and theirs.starts is None
         return self.leg_weights if alike else None
 
     def take(self, trades: Integers) -> Self:

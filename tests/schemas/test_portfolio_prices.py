@@ -6,6 +6,7 @@ import random
 
 import pytest
 
+from pricing.dates.cds_dates import standard_dates
 from pricing.portfolio import book as book_module
 from schemas import table as table_module
 from tests.calls import answer, refusal
@@ -141,6 +142,13 @@ def test_buckets_of_swaps_that_end_beside_a_quote_match_bumped_requests():
     buckets = [row["risk"]["cs01_by_quote"] for row in answer(ROUTE, book | {"risk": True})["trades"]]
     for quote, column in enumerate(zip(*buckets, strict=True)):
         assert column == pytest.approx(slopes(book, "spread", quote=quote), abs=0.005)
+
+
+def test_risk_does_not_depend_on_what_is_cached():
+    book = make_book(60, ("par",)) | {"risk": True, "valuation_date": "2026-11-03"}
+    first = answer(ROUTE, book)
+    standard_dates.cache_clear()
+    assert answer(ROUTE, book) == first
 
 
 def test_an_upfront_moves_through_its_quoted_spread():
