@@ -57,15 +57,20 @@ def as_utf8(body: bytes) -> bytes:
 
 def parse(text: bytes) -> Any:
     """The document in UTF-8 text. NaN and infinities pass, so that the schema can point at them."""
-    if len(text) > _LONG_BYTES:
-        # Watching for repeated keys doubles the time, and a count can show that there are none.
-        with suppress(ValueError):
-            if _members(document := jiter.from_json(text, allow_inf_nan=True)) == _most_keys(text):
-                return document
+    if len(text) > _LONG_BYTES and (document := _without_repeats(text)) is not None:
+        return document
     try:
         return jiter.from_json(text, catch_duplicate_keys=True, allow_inf_nan=True)
     except ValueError as error:
         raise _not_json(text, str(error)) from None
+
+
+def _without_repeats(text: bytes) -> Any:
+    """Watching for repeated keys doubles the time, and a count can show that there are none. None if it cannot."""
+    with suppress(ValueError):
+        if _members(document := jiter.from_json(text, allow_inf_nan=True)) == _most_keys(text):
+            return document
+    return None
 
 
 def _most_keys(text: bytes) -> int:
