@@ -51,7 +51,7 @@ def check_outline(text: bytes, bounds: Bounds) -> None:
 
 
 def _odd_so_far(flags: NDArray[np.bool_]) -> NDArray[np.bool_]:
-    """As `np.logical_xor.accumulate`, but five times as fast, by taking eight flags at a time."""
+    """As `np.logical_xor.accumulate`, but several times as fast, by taking eight flags at a time."""
     packed = np.packbits(flags)
     for shift in (1, 2, 4):
         packed ^= packed >> shift

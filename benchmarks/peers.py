@@ -9,8 +9,8 @@ import numpy as np
 
 from benchmarks import workloads
 from benchmarks.quantlib_peer import price_book
-from benchmarks.server import post, serving
-from benchmarks.timing import heading, median_of, one_core, over_http, require, row, shown, timed
+from benchmarks.server import serving
+from benchmarks.timing import calls, heading, median_of, one_core, over_http, require, row, shown, timed
 from pricing.portfolio.book import value_book
 from schemas.portfolios import PortfolioPriceRequest
 from schemas.scope import Scope
@@ -81,13 +81,9 @@ def cva(server, ore_python):
     many, _ = over_http(server, "cva/simulate", [workloads.swap_netting_set(SIZE, seed, 1000) for seed in range(4)])
     row("1,000 swaps", "", shown(many), f"{many / http:.1f}× the time of 20", "")
     # The closer the trades hedge each other, the more steps they need.
-    requests = [workloads.balanced_swaps(SIZE, seed) for seed in range(5)]
-    with closing(server.connect()) as connection:
-        runs = [timed(post, connection, "cva/simulate", json.dumps(request).encode()) for request in requests]
-    require(all(status == 200 for _, (status, _) in runs), "A balanced set failed.")
-    row(
-        "1,000 balanced swaps, on their own dates", "", ", ".join(shown(seconds) for seconds, _ in sorted(runs)), "", ""
-    )
+    runs = calls(server, "cva/simulate", [workloads.balanced_swaps(SIZE, seed) for seed in range(5)])
+    times = ", ".join(shown(seconds) for seconds, _ in sorted(runs))
+    row("1,000 balanced swaps, on their own dates", "", times, "", "")
 
 
 def health(connection):

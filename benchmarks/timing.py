@@ -50,14 +50,19 @@ def median_of(runs):
     return statistics.median(seconds[1:]), results[-1]
 
 
-def over_http(server, route, requests):
+def calls(server, route, requests):
     """From the first byte sent to the last received, on one connection. The client's own JSON work is not timed."""
     bodies = [json.dumps(request).encode() for request in requests]
     with closing(server.connect()) as connection:
         runs = [timed(post, connection, route, body) for body in bodies]
     for _, (status, text) in runs:
         require(status == 200, text[:500])
-    seconds, (_, text) = median_of(runs)
+    return runs
+
+
+def over_http(server, route, requests):
+    """The median seconds of the calls, and the last reply."""
+    seconds, (_, text) = median_of(calls(server, route, requests))
     return seconds, json.loads(text)
 
 

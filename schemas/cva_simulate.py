@@ -9,7 +9,8 @@ import numpy as np
 from pricing.counterparty.market import COUNTERPARTY, OWN, RATES
 from pricing.counterparty.position import Position
 from pricing.counterparty.simulation import NettingSet
-from pricing.counterparty.study import MOST_TRADE_STEPS, Settings, Study, plan_study, run_studies
+from pricing.counterparty.stepping import MOST_TRADE_STEPS
+from pricing.counterparty.study import Settings, Study, plan_study, run_studies
 from pricing.errors import InputError, LimitError, Path
 from schemas.base import Input, Reply
 from schemas.collateral import CollateralTerms

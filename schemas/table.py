@@ -3,9 +3,9 @@
 from collections.abc import Callable, Hashable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
-from functools import cache, reduce
+from functools import cache
 from itertools import chain
-from operator import iadd, itemgetter
+from operator import itemgetter
 from typing import Annotated, Any, Generic, TypeVar, cast, get_args
 
 import numpy as np
@@ -42,7 +42,7 @@ class Table(Generic[Row]):
         if len(tables) == 1:
             return tables[0]
         given = set().union(*(table.columns for table in tables))
-        columns = {member: reduce(iadd, (table[member] for table in tables), list[Any]()) for member in given}
+        columns = {member: list(chain.from_iterable(table[member] for table in tables)) for member in given}
         return cls(tables[0].kind, sum(table.size for table in tables), columns)
 
     def __getitem__(self, member: str) -> list[Any]:

@@ -1,8 +1,8 @@
-"""Replies and progress on a terminal. Tables follow a reply's shape, so a new route needs nothing here."""
+"""Draws replies and progress on a terminal."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from typing import Any, NamedTuple
+from typing import Any
 
 from rich import box
 from rich.cells import cell_len
@@ -13,21 +13,12 @@ from rich.table import Table
 from rich.text import Text
 
 from app.cli.exits import printable
+from app.cli.sheets import Sheet, sheets_of
 from pricing.execution import Progress
 
-_MOST_ROWS = 25
 _MOST_INLINE = 6
 _WIDEST_CELL = 30
 _GAP = 3
-
-
-class _Sheet(NamedTuple):
-    """What a table holds, before it is fitted to the terminal."""
-
-    title: str
-    header: Sequence[str]
-    rows: Sequence[Sequence[Any]]
-    most: int = _MOST_ROWS
 
 
 @contextmanager
@@ -54,7 +45,7 @@ def progress_bar() -> Iterator[Callable[[Progress], None]]:
 def show_reply(reply: dict[str, Any]) -> None:
     console = Console()
     shown = {name: value for name, value in reply.items() if name not in ("warnings", "calibrated")}
-    for sheet in _tables("", shown):
+    for sheet in sheets_of("", shown):
         for table in _drawn(sheet, console.width):
             console.print(table)
 
@@ -67,7 +58,7 @@ def _text(value: Any) -> str:
     return "" if value is None else printable(str(value))
 
 
-def _drawn(sheet: _Sheet, width: int) -> Iterator[Table]:
+def _drawn(sheet: Sheet, width: int) -> Iterator[Table]:
     """A figure is never folded. Columns that do not fit go on in another table, under the first one again."""
     title, most = printable(sheet.title), sheet.most
     header = [printable(name).replace("_", " ") for name in sheet.header]
@@ -94,63 +85,3 @@ def _drawn(sheet: _Sheet, width: int) -> Iterator[Table]:
         for row in rows:
             table.add_row(*(Text(row[column]) for column in part))
         yield table
-
-
-def _row(record: dict[str, Any]) -> dict[str, Any]:
-    """A record's own figures, with its risk beside them. An error is its code."""
-    members = record | (record.get("risk") or {}) | {"error": (record.get("error") or {}).get("code")}
-    return {name: value for name, value in members.items() if value is not None and not isinstance(value, dict | list)}
-
-
-def _records(title: str, records: list[dict[str, Any]]) -> Iterator[_Sheet]:
-    """Any other object in a record has a table of its own, since its members may be named as the record's are."""
-    rows = list(map(_row, records))
-    header = sorted(dict.fromkeys(name for row in rows for name in row), key=lambda name: name != "id")
-    if len(header) == 1 and any(isinstance(value, list) for value in records[0].values()):
-        for record in records[:_MOST_ROWS]:
-            yield from _object_tables(f"{title} {record.get(header[0])}", record | {header[0]: None})
-        return
-    yield _Sheet(title, header, [[row.get(name) for name in header] for row in rows])
-    objects = (name for record in records for name, value in record.items() if isinstance(value, dict))
-    for member in dict.fromkeys(name for name in objects if name not in ("risk", "error", "calibrated")):
-        parts = [
-            (row.get(header[0]), _row(record.get(member) or {})) for row, record in zip(rows, records, strict=True)
-        ]
-        if names := list(dict.fromkeys(name for _, part in parts for name in part)):
-            cells = [[key, *(part.get(name) for name in names)] for key, part in parts if part]
-            yield _Sheet(f"{title} {member}", [header[0], *names], cells)
-
-
-def _tables(title: str, node: Any) -> Iterator[_Sheet]:
-    if isinstance(node, dict):
-        yield from _object_tables(title, node)
-    elif isinstance(node[0], dict):
-        yield from _records(title, node)
-    elif node[0] and isinstance(node[0][0], list):
-        for index, matrix in enumerate(node):
-            yield from _tables(f"{title} {index}", matrix)
-    else:
-        yield _Sheet(title, [""] * len(node[0]), node)
-
-
-def _object_tables(title: str, node: dict[str, Any]) -> Iterator[_Sheet]:
-    members = {name: value for name, value in node.items() if value not in (None, [], {})}
-    if title and members and all(isinstance(value, dict) for value in members.values()):
-        yield from _records(title, [{"name": name, **value} for name, value in members.items()])
-        return
-    lists = {name: value for name, value in members.items() if isinstance(value, list)}
-    columns = {name: value for name, value in lists.items() if not isinstance(value[0], dict | list)}
-    figures = [[name, value] for name, value in members.items() if not isinstance(value, dict | list)]
-    if figures:
-        yield _Sheet(title, ["", ""], figures, most=len(figures))
-    # Columns of one length belong together, but those that come before `times` are not by time.
-    groups: dict[tuple[int, bool], dict[str, Any]] = {}
-    by_time = False
-    for name, value in columns.items():
-        by_time |= name == "times"
-        groups.setdefault((len(value), by_time), {})[name] = value
-    for alike in groups.values():
-        yield _Sheet("" if figures else title, list(alike), list(zip(*alike.values(), strict=True)))
-    for name, value in members.items():
-        if isinstance(value, dict | list) and name not in columns:
-            yield from _tables(f"{title} {name}".strip(), value)

@@ -1,32 +1,25 @@
 """All that is asked about one netting set, as simulations on the same paths, and their run over blocks."""
 
 from collections.abc import Iterator, Sequence
-from contextlib import suppress
 from dataclasses import dataclass, field, replace
-from functools import partial
 from itertools import islice
 
 import numpy as np
 
 from pricing.arrays import NO_TIMES, Floats
-from pricing.counterparty.market import COUNTERPARTY, Market
+from pricing.counterparty.market import COUNTERPARTY
 from pricing.counterparty.position import Position
-from pricing.counterparty.refinement import jumps_of, margin_bias, refine
 from pricing.counterparty.simulation import Details, NettingSet, Outcome, Simulation
 from pricing.counterparty.sources import MarketSource
-from pricing.counterparty.timeline import Timeline, cuts_for, lay_out
-from pricing.credit.credit import Credit, Move
+from pricing.counterparty.stepping import choose_timeline
+from pricing.credit.credit import Move
 from pricing.engines.sampling import DEFAULT_SEED, Block, Tally, blocks_of
-from pricing.errors import NotApplicableError
 from pricing.execution import Executor, Progress
 from pricing.numerics.units import BASIS_POINT, PER_CENT
 
 BLOCK_PATHS = 10_000
-MOST_TRADE_STEPS = 5_000_000
 
 _SPREAD_BUMP = 1e-6
-_LEAST_CHANCE = 1e-9
-_MOST_FURTHER_DATES = 1000
 # From a path's CVA, DVA and their unilateral forms, to the same with the bilateral CVA third.
 _FIGURES = np.insert(np.eye(4), 2, [1, -1, 0, 0], axis=0)
 
@@ -93,7 +86,8 @@ def plan_study(
 ) -> Study:
     larger = replace(trades, positions=[*trades.positions, proposed]) if proposed else trades
     market = source.build(larger.horizon, executor)
-    timeline, bias = _timeline([trades, larger] if proposed else [trades], market, settings, executor)
+    sets = [trades, larger] if proposed else [trades]
+    timeline, bias = choose_timeline(sets, market, settings.steps_per_year, settings.points, executor)
     plain = Simulation(trades, market, timeline.until(trades.horizon), settings.steps_per_year)
     addition = Change(1.0, replace(plain, trades=larger, timeline=timeline.until(larger.horizon))) if proposed else None
     base = replace(plain, quantile=settings.pfe_level)
@@ -124,46 +118,6 @@ def _asset_move(plain: Simulation, name: str) -> Change:
 
     assets = plain.market.assets
     return Change(0.5, moved(1 + PER_CENT), moved(1 - PER_CENT))
-
-
-def _timeline(
-    sets: Sequence[NettingSet], market: Market, settings: Settings, executor: Executor
-) -> tuple[Timeline, float]:
-    """The steps for all the sets, of which the last holds the others, and the bias that they leave."""
-    trades, horizons = sets[-1], np.array([one.horizon for one in sets])
-    jumps = jumps_of(trades.positions, market)
-    cuts = cuts_for(jumps, collateralised=trades.collateral is not None)
-    hazard = sum(float(party.marginal.integral(horizons[-1:])[0]) for party in market.parties.values())
-    shortest = min(float(position.maturities.min()) for position in trades.positions)
-    scale = min(shortest, trades.horizon / max(hazard, 1.0))
-    points = settings.points[settings.points < horizons[0]]
-    timeline = lay_out(horizons, settings.steps_per_year, cuts, scale=scale, lag=trades.margin_period, points=points)
-    timeline = _following_defaults(timeline, market)
-    most_steps, bias = min(MOST_TRADE_STEPS // len(trades), len(timeline) + _MOST_FURTHER_DATES), 0.0
-    if len(cuts.dates) == len(jumps.times) or not trades.netting or len(timeline) > most_steps:
-        return timeline, bias
-    if trades.collateral:
-        return timeline, margin_bias(jumps, timeline, trades.margin_period)
-    for one in sets:
-        simulation = Simulation(one, market, timeline.until(one.horizon), settings.steps_per_year)
-        further = refine(simulation, most_steps - len(timeline), executor)
-        timeline, bias = timeline.cut_at(further.dates), max(bias, further.bias)
-    return timeline, bias
-
-
-def _following_defaults(timeline: Timeline, market: Market) -> Timeline:
-    """Finer where a party's defaults crowd, and where a reference's end much of the exposure."""
-
-    def survival(credit: Credit, unit: float, times: Floats) -> Floats:
-        return credit.survival_probability(np.minimum(times, credit.last_time)) / unit
-
-    for party in market.parties.values():
-        chance = float(np.abs(np.diff(party.marginal.survival_probability(timeline.edges))).sum())
-        timeline = timeline.following(partial(survival, party.marginal, max(chance, _LEAST_CHANCE)))
-    for reference in market.references.values():
-        with suppress(NotApplicableError):
-            timeline = timeline.following(partial(survival, reference.alone(), 1.0))
-    return timeline
 
 
 def _run(task: tuple[Simulation, Block]) -> Outcome:

@@ -9,6 +9,9 @@ import httpx
 import pytest
 
 from app.examples import examples_of
+from app.problems import ProblemError
+from app.settings import Settings
+from app.sizes import check_outline
 from benchmarks.server import serving
 
 pytestmark = pytest.mark.xdist_group("limits")
@@ -74,6 +77,15 @@ def test_a_size_over_its_limit_is_refused_and_pointed_at(capped, route, make, po
 def test_a_body_of_a_hostile_shape_is_refused(capped, make, words):
     response = capped[1].post("/v1/claims/price", content=make())
     assert (response.status_code, words in response.json()["detail"]) == (422, True)
+
+
+@pytest.mark.parametrize("length", range(17))
+def test_brackets_in_text_do_not_count_as_nesting(length):
+    """The text shifts its closing quote through every place in a group of eight marks."""
+    bounds, text = Settings().bounds, "[" * (40 + length)
+    check_outline(json.dumps({"id": text, "more": [text]}).encode(), bounds)
+    with pytest.raises(ProblemError, match="nested 41 deep"):
+        check_outline(f'["{text}", {"[" * 40}{"]" * 41}'.encode(), bounds)
 
 
 def test_a_body_declared_too_large_is_refused_unread(capped):

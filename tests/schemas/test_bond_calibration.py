@@ -65,3 +65,11 @@ def test_a_risky_zero_rate_that_does_not_fit_is_named_as_a_rate():
     credit = {"type": "risky_zero_curve", "pillars": [2], "zero_rates": [0.02], "recovery_rate": 0.4}
     error = refusal("bonds/price", MARKET | {"credit": credit, "bond": {"maturity": 1}})
     assert "zero rate 0.02 would need a negative hazard rate. Zero rates from 0.03 to" in error["detail"]
+
+
+def test_the_side_of_a_quoted_bond_draws_a_warning():
+    quotes = [{"bond": {"maturity": 3, "side": "sell"}, "clean_price": 85}]
+    (warning,) = price({"maturity": 3}, credit={"type": "bond_quotes", "recovery_rate": 0.4, "quotes": quotes})[
+        "warnings"
+    ]
+    assert (warning["code"], warning["pointer"]) == ("unused", "/credit/quotes/0/bond/side")

@@ -142,7 +142,7 @@ def test_the_exposure_between_offsetting_payments_is_counted_or_warned_of(monkey
         for lag, way in ((0, -1), (0.03, 1))
     ]
     assert simulate(*trades, rates=NO_INTEREST, paths=4)["cva"] == pytest.approx(exact, rel=3e-3)
-    monkeypatch.setattr("pricing.counterparty.study._MOST_FURTHER_DATES", 0)
+    monkeypatch.setattr("pricing.counterparty.stepping._MOST_FURTHER_DATES", 0)
     coarse = simulate(*trades, rates=NO_INTEREST, paths=4)
     (warning,) = (warning for warning in coarse["warnings"] if warning["code"] == "coarse_steps")
     assert f"about {1 - coarse['cva'] / exact:.1%} too low" in warning["detail"]

@@ -299,6 +299,18 @@ def test_risk_is_found_where_a_solved_hazard_rate_is_zero():
     assert answer("bonds/price", request)["risk"]["ir01"] == pytest.approx(0, abs=1e-9)
 
 
+@pytest.mark.parametrize(
+    ("scenario", "code", "member"),
+    [
+        ({"relative_spread_shift": 10}, "suspicious_value", "relative_spread_shift"),
+        ({"spread_shift": 0.01, "references": []}, "unused", "spread_shift"),
+    ],
+)
+def test_a_doubtful_scenario_draws_a_warning(scenario, code, member):
+    warnings = answer(ROUTE, make_book(5, ("steps",)) | {"scenarios": [{"name": "s", **scenario}]})["warnings"]
+    assert (code, f"/scenarios/0/{member}") in [(one["code"], one["pointer"]) for one in warnings]
+
+
 def test_cutting_the_book_into_slices_changes_nothing(monkeypatch):
     book = make_book() | {"scenarios": [{"name": "s", "spread_shift": 0.001}]}
     whole = answer(ROUTE, book)
