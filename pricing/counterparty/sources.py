@@ -38,9 +38,11 @@ class MarketSource:
     correlations: Correlations
     common: Process | None
     jumps: Mapping[str, float]
+    is_probe: bool = False
+    """It only measures a slope, as a `Move` may."""
 
     def with_rate_shift(self, shift: float) -> "MarketSource":
-        return replace(self, rates=self.rates.shifted(shift))
+        return replace(self, rates=self.rates.shifted(shift), is_probe=True)
 
     def build(self, horizon: float, executor: Executor) -> Market:
         parties = {name: self._party(name, horizon, executor) for name in self.parties}
@@ -55,7 +57,7 @@ class MarketSource:
 
     def _obligor(self, name: str, source: NameSource, move: Move = STILL) -> Obligor:
         with blaming(*source.path):
-            credit: Credit = source.source.build(self.rates, move)
+            credit: Credit = source.source.build(self.rates, replace(move, is_probe=True) if self.is_probe else move)
             credit = credit.correlated(self.rates, self.correlations.between(RATES, name))
         return Obligor(credit, Factor(self.common, scale=source.loading) if self.common and source.loading else None)
 

@@ -87,3 +87,11 @@ def test_a_running_spread_on_a_cds_stops_at_the_references_default_too():
     change = simulate(RECEIVED, proposed_trade=cds(), **market)["incremental"]
     annuity = 1e7 / 4 * np.exp(-(0.03 + 0.1) * np.arange(1, 21) / 4).sum()
     assert change["running_spread"] == pytest.approx(change["cva"] / annuity)
+
+
+def test_risk_is_found_where_a_solved_hazard_rate_is_zero():
+    """With no recovery, the CVA of one payment is its default-free price less its quoted one, which is held."""
+    credit = {"type": "risky_zero_curve", "pillars": [1, 3], "zero_rates": [0.03, 0.04], "recovery_rate": 0}
+    market = {"rates": {"type": "flat", "rate": 0.03}, "counterparty": party(credit, 0)}
+    reply = simulate(cash_flows((3, 1e6)), **market, paths=4, risk=True)
+    assert reply["risk"]["ir01"] == pytest.approx(-3e-4 * 1e6 * np.exp(-0.09), rel=1e-6)
