@@ -59,6 +59,11 @@ class MeteredExecutor(Executor):
                 f"limit of {self._most_seconds:,g}. Ask for fewer paths, steps, trades or scenarios."
             )
 
+    def foresee(self, seconds: float) -> None:
+        reserved = self.reserved
+        self.reserve(seconds)
+        self.reserved = reserved
+
 
 @contextmanager
 def answered(job: Job, executor: Executor) -> Iterator[Outcome]:

@@ -21,7 +21,7 @@ _MOST_FURTHER_DATES = 1000
 
 
 def choose_timeline(
-    sets: Sequence[NettingSet], market: Market, steps_per_year: int, points: Floats, executor: Executor
+    sets: Sequence[NettingSet], market: Market, paths: int, steps_per_year: int, points: Floats, executor: Executor
 ) -> tuple[Timeline, float]:
     """The steps for all the sets, of which the last holds the others, and the bias that they leave."""
     trades, horizons = sets[-1], np.array([one.horizon for one in sets])
@@ -40,6 +40,7 @@ def choose_timeline(
         return timeline, margin_bias(jumps, timeline, trades.margin_period)
     for one in sets:
         simulation = Simulation(one, market, timeline.until(one.horizon), steps_per_year)
+        executor.foresee(simulation.seconds(paths))
         further = refine(simulation, most_steps - len(timeline), executor)
         timeline, bias = timeline.cut_at(further.dates), max(bias, further.bias)
     return timeline, bias

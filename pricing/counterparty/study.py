@@ -87,7 +87,7 @@ def plan_study(
     larger = replace(trades, positions=[*trades.positions, proposed]) if proposed else trades
     market = source.build(larger.horizon, executor)
     sets = [trades, larger] if proposed else [trades]
-    timeline, bias = choose_timeline(sets, market, settings.steps_per_year, settings.points, executor)
+    timeline, bias = choose_timeline(sets, market, settings.paths, settings.steps_per_year, settings.points, executor)
     plain = Simulation(trades, market, timeline.until(trades.horizon), settings.steps_per_year)
     addition = Change(1.0, replace(plain, trades=larger, timeline=timeline.until(larger.horizon))) if proposed else None
     base = replace(plain, quantile=settings.pfe_level)

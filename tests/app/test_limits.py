@@ -9,9 +9,11 @@ import httpx
 import pytest
 
 from app.examples import examples_of
+from app.jobs import Job, MeteredExecutor, answered
 from app.problems import ProblemError
 from app.settings import Settings
 from app.sizes import check_outline
+from benchmarks import workloads
 from benchmarks.server import serving
 
 pytestmark = pytest.mark.xdist_group("limits")
@@ -86,6 +88,13 @@ def test_brackets_in_text_do_not_count_as_nesting(length):
     check_outline(json.dumps({"id": text, "more": [text]}).encode(), bounds)
     with pytest.raises(ProblemError, match="nested 41 deep"):
         check_outline(f'["{text}", {"[" * 40}{"]" * 41}'.encode(), bounds)
+
+
+def test_too_many_paths_are_refused_before_the_trial_of_a_large_netting_set(monkeypatch):
+    monkeypatch.setattr("pricing.counterparty.refinement._trial", lambda *_: pytest.fail("The trial began."))
+    job = Job("cva/simulate", json.dumps(workloads.balanced_swaps(20_000_000, 1)).encode(), Settings().bounds)
+    with answered(job, MeteredExecutor(job.bounds.work_seconds)) as outcome:
+        assert json.loads(outcome.body)["errors"][0]["code"] == "over_limit"
 
 
 def test_a_body_declared_too_large_is_refused_unread(capped):
