@@ -10,7 +10,7 @@ import jiter
 import numpy as np
 
 from app.problems import ProblemError
-from schemas.base import quoted
+from schemas.core.base import quoted
 
 # UTF-32's little-endian mark begins like that of UTF-16, so it comes first.
 _MARKS = {

@@ -11,8 +11,8 @@ from pydantic import ValidationError
 
 from app.problems import Problem
 from pricing.execution import Progress
-from schemas.base import Remark
-from schemas.request import ReplyType, Request
+from schemas.core.base import Remark
+from schemas.core.request import ReplyType, Request
 
 __all__ = ["AsyncClient", "Client", "Problem", "Progress", "ServiceError"]
 

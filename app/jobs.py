@@ -13,9 +13,9 @@ from app.settings import Bounds
 from app.sizes import check_lengths, check_outline
 from pricing.errors import LimitError
 from pricing.execution import Executor
-from schemas.base import Output, Remark
-from schemas.faults import RefusedError
-from schemas.request import Request
+from schemas.core.base import Output, Remark
+from schemas.core.faults import RefusedError
+from schemas.core.request import Request
 from schemas.routes import ROUTES
 
 # Below these sizes the next step is over so soon that an early check would only cost time.
@@ -59,7 +59,7 @@ class MeteredExecutor(Executor):
                 f"limit of {self._most_seconds:,g}. Ask for fewer paths, steps, trades or scenarios."
             )
 
-    def foresee(self, seconds: float) -> None:
+    def check_affordable(self, seconds: float) -> None:
         reserved = self.reserved
         self.reserve(seconds)
         self.reserved = reserved

@@ -2,7 +2,7 @@
 
 from http import HTTPStatus
 
-from schemas.base import Output, Remark
+from schemas.core.base import Output, Remark
 
 PROBLEM_JSON = "application/problem+json"
 

@@ -8,7 +8,7 @@ from typing import Annotated, Any, Literal
 from pydantic import BeforeValidator, Field, PositiveInt, SecretStr, create_model
 from pydantic_settings import BaseSettings, NoDecode, SettingsConfigDict
 
-from schemas.limits import Limits
+from schemas.core.limits import Limits
 
 PREFIX = "CREDIT_PRICER_"
 

@@ -11,9 +11,9 @@ from numpy.typing import NDArray
 from app.problems import ProblemError
 from app.settings import Bounds
 from pricing.errors import Path
-from schemas.base import pointer_to
-from schemas.limits import Limits
-from schemas.scope import Scope
+from schemas.core.base import pointer_to
+from schemas.core.limits import Limits
+from schemas.core.scope import Scope
 
 _LIMIT_OF_MEMBER = {
     **dict.fromkeys(["trades", "credits", "firms", "histories"], "trades"),

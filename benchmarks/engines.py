@@ -4,10 +4,10 @@ import numpy as np
 
 from benchmarks.timing import heading, median_of, one_core, require, row, shown, timed
 from pricing.credit.intensity import Intensity
-from pricing.engines.monte_carlo import MonteCarlo
-from pricing.engines.pde import Pde
+from pricing.engines.monte_carlo.simulation import MonteCarlo
+from pricing.engines.pde.solver import Pde
 from pricing.instruments.claim import Claims, price_claim
-from pricing.payments.payments import single_owner
+from pricing.payments.payments import single_trade
 from pricing.payments.recovery import DefaultPayments
 from pricing.payments.survival import SurvivalPayments
 from pricing.processes.correlations import Correlations
@@ -19,9 +19,9 @@ from pricing.rates.curves import ShortRate
 COUPON_TIMES = np.arange(1, 15) / 2
 BOND = Claims(
     np.array([7.0]),
-    promised_payoff=(SurvivalPayments(*single_owner(7, 1, 7)),),
-    dividends=(SurvivalPayments(*single_owner(COUPON_TIMES, 0.025, COUPON_TIMES)),),
-    recovery_at_default=(DefaultPayments(*single_owner(7, 0.4, 0, 0)),),
+    promised_payoff=(SurvivalPayments(*single_trade(7, 1, 7)),),
+    dividends=(SurvivalPayments(*single_trade(COUPON_TIMES, 0.025, COUPON_TIMES)),),
+    recovery_at_default=(DefaultPayments(*single_trade(7, 0.4, 0, 0)),),
 )
 MODELS = {
     "Two-factor Vasicek, ρ = 0.6": Intensity(Factor(OrnsteinUhlenbeck(0.05, 0.25, 0.055, 0.01))).join(

@@ -12,8 +12,8 @@ from benchmarks.quantlib_peer import price_book
 from benchmarks.server import serving
 from benchmarks.timing import calls, heading, median_of, one_core, over_http, require, row, shown, timed
 from pricing.portfolio.book import value_book
-from schemas.portfolios import PortfolioPriceRequest
-from schemas.scope import Scope
+from schemas.core.scope import Scope
+from schemas.routes.portfolios.price import PortfolioPriceRequest
 
 SIZE, RUNS, PEER_RUNS = 10_000, 12, 4
 FIRST_COUPON_DAY = "2026-12-20"

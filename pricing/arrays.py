@@ -12,16 +12,16 @@ FloatsLike = Floats | float
 NO_TIMES: Floats = np.empty(0)
 
 
-def ragged(counts: Integers) -> tuple[Integers, Integers]:
+def ragged_indices(counts: Integers) -> tuple[Integers, Integers]:
     """Lays lists of the given lengths end to end: each entry's list, and its place in that list."""
-    owners = np.repeat(np.arange(len(counts)), counts)
-    return owners, np.arange(len(owners)) - (np.cumsum(counts) - counts)[owners]
+    trade_index = np.repeat(np.arange(len(counts)), counts)
+    return trade_index, np.arange(len(trade_index)) - (np.cumsum(counts) - counts)[trade_index]
 
 
-def sum_by(owners: Integers, values: Floats, count: int) -> Floats:
+def sum_by(trade_index: Integers, values: Floats, count: int) -> Floats:
     """The total of the values for each of `count` owners."""
-    return np.bincount(owners, values, count).astype(np.float64, copy=False)
+    return np.bincount(trade_index, values, count).astype(np.float64, copy=False)
 
 
-def defined(value: float) -> float | None:
+def finite_or_none(value: float) -> float | None:
     return float(value) if np.isfinite(value) else None

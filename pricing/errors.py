@@ -44,7 +44,7 @@ class LimitError(PricingError):
 
 
 @contextmanager
-def blaming(*path: Step) -> Iterator[None]:
+def pointing_at(*path: Step) -> Iterator[None]:
     """Puts `path` before the path of any error raised inside."""
     try:
         yield

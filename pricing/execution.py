@@ -24,7 +24,7 @@ class Executor:
     def reserve(self, seconds: float) -> None:
         """Announces work before any of it is done, in rough seconds of one core. It may raise to refuse."""
 
-    def foresee(self, seconds: float) -> None:
+    def check_affordable(self, seconds: float) -> None:
         """Refuses now what is sure to be announced later, so that no work goes into preparing it."""
 
     def map(self, task: Callable[[Item], Result], items: Sequence[Item]) -> Iterator[Result]:

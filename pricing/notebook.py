@@ -16,10 +16,10 @@ from pricing.calibration.cds_quotes import CdsQuotes, QuoteKind, QuoteTable
 from pricing.credit.credit import HazardCurve
 from pricing.dates.cds_dates import CdsCalendar, StandardDates
 from pricing.dates.tenor import MAX_YEARS, Tenor, as_dates, years_between
-from pricing.errors import InputError, blaming
+from pricing.errors import InputError, pointing_at
 from pricing.execution import INLINE
-from pricing.instruments.cds import Swaps, clean_legs, par_spreads
-from pricing.instruments.cds_schedules import StandardSchedules
+from pricing.instruments.cds.schedules import StandardSchedules
+from pricing.instruments.cds.trades import CdsTrades, clean_legs, par_spreads
 from pricing.instruments.claim import Claims
 from pricing.numerics.steps import StepCurve
 from pricing.payments.recovery import DefaultPayments, DeferredPayments
@@ -115,7 +115,7 @@ def _dates(valuation_date: date, calendar: str) -> StandardDates:
 def _standard_ends(dates: StandardDates, maturities: ArrayLike, name: str) -> Dates:
     texts, place = np.unique(np.asarray(maturities).astype(str), return_inverse=True)
     try:
-        with blaming(name):
+        with pointing_at(name):
             days = [
                 dates.maturity(tenor) if (tenor := Tenor.parse(text)) else date.fromisoformat(text)
                 for text in texts.tolist()
@@ -190,13 +190,13 @@ def price_claims(
         maturity=_within(maturity, 1e-9, MAX_YEARS, "maturity"),
         **{name: _within(amount, -1e18, 1e18, name) for name, amount in given.items()},
     )
-    owners, zeros = np.arange(len(ends)), np.zeros(len(ends))
+    trade_index, zeros = np.arange(len(ends)), np.zeros(len(ends))
     claims = Claims(
         ends,
-        (SurvivalPayments(owners, ends, payoff, ends),),
-        (ContinuousPayments(owners, ends, dividends),),
-        (DeferredPayments(owners, ends, deferred, zeros, zeros, ends),),
-        (DefaultPayments(owners, ends, recovery, zeros, zeros),),
+        (SurvivalPayments(trade_index, ends, payoff, ends),),
+        (ContinuousPayments(trade_index, ends, dividends),),
+        (DeferredPayments(trade_index, ends, deferred, zeros, zeros, ends),),
+        (DefaultPayments(trade_index, ends, recovery, zeros, zeros),),
     )
     legs = claims.plan(credits.join(rates).take(names)).run(INLINE).values.reshape(4, *shape)
     return ClaimValues(legs.sum(axis=0), *legs)
@@ -224,7 +224,7 @@ def price_cds(
         coupon=_within(coupon, 0, 2, "coupon"),
         recovery_rate=_within(recovery_rate, 0, 1, "recovery_rate"),
     )
-    swaps = Swaps(StandardSchedules(dates, ends), notionals, coupons, recoveries, np.full(len(ends), np.nan))
+    swaps = CdsTrades(StandardSchedules(dates, ends), notionals, coupons, recoveries, np.full(len(ends), np.nan))
     model = credits.join(rates).take(names)
     legs = np.array(swaps.schedules.legs(model))
     protection, premium = clean_legs(swaps.schedules, model, legs)

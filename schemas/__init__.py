@@ -1,32 +1,32 @@
 """The wire: each request builds its core objects and its own reply. Only the names here are public."""
 
-from schemas.base import Remark
-from schemas.bond_hedge import BondHedgeReply, BondHedgeRequest
-from schemas.bonds import BondPriceReply, BondPriceRequest
-from schemas.cds import CdsConversionReply, CdsConversionRequest, CdsPriceReply, CdsPriceRequest
-from schemas.claims import ClaimPriceReply, ClaimPriceRequest
-from schemas.credit_options import BondOptionReply, BondOptionRequest, CdsOptionReply, CdsOptionRequest
-from schemas.curves import CreditCurveReply, CreditCurveRequest, RateCurveReply, RateCurveRequest
-from schemas.cva_batch import CvaBatchReply, CvaBatchRequest
-from schemas.cva_exposure import CvaFromExposureReply, CvaFromExposureRequest
-from schemas.cva_simulate import CvaSimulationReply, CvaSimulationRequest
-from schemas.defaults import DefaultSimulationRequest
-from schemas.defaults_reply import DefaultSimulationReply
-from schemas.faults import RefusedError
-from schemas.firm_calibration import FirmCalibrationReply, FirmCalibrationRequest
-from schemas.firms import FirmPriceReply, FirmPriceRequest
-from schemas.markets import MarketReplicationReply, MarketReplicationRequest
-from schemas.model_fit import ModelFitReply, ModelFitRequest
-from schemas.portfolio_reply import PortfolioPriceReply
-from schemas.portfolios import PortfolioPriceRequest
-from schemas.ratings import (
+from schemas.core.base import Remark
+from schemas.core.faults import RefusedError
+from schemas.routes import ROUTES
+from schemas.routes.bonds.hedge import BondHedgeReply, BondHedgeRequest
+from schemas.routes.bonds.price import BondPriceReply, BondPriceRequest
+from schemas.routes.cds.price import CdsConversionReply, CdsConversionRequest, CdsPriceReply, CdsPriceRequest
+from schemas.routes.claims import ClaimPriceReply, ClaimPriceRequest
+from schemas.routes.curves import CreditCurveReply, CreditCurveRequest, RateCurveReply, RateCurveRequest
+from schemas.routes.cva.batch import CvaBatchReply, CvaBatchRequest
+from schemas.routes.cva.from_exposure import CvaFromExposureReply, CvaFromExposureRequest
+from schemas.routes.cva.simulate import CvaSimulationReply, CvaSimulationRequest
+from schemas.routes.defaults.reply import DefaultSimulationReply
+from schemas.routes.defaults.simulate import DefaultSimulationRequest
+from schemas.routes.firms.calibrate import FirmCalibrationReply, FirmCalibrationRequest
+from schemas.routes.firms.price import FirmPriceReply, FirmPriceRequest
+from schemas.routes.markets import MarketReplicationReply, MarketReplicationRequest
+from schemas.routes.models import ModelFitReply, ModelFitRequest
+from schemas.routes.options.single_name import BondOptionReply, BondOptionRequest, CdsOptionReply, CdsOptionRequest
+from schemas.routes.portfolios.price import PortfolioPriceRequest
+from schemas.routes.portfolios.reply import PortfolioPriceReply
+from schemas.routes.ratings.estimate import RatingEstimateReply, RatingEstimateRequest
+from schemas.routes.ratings.migrate import (
     RatingMigrationReply,
     RatingMigrationRequest,
     RatingRevaluationReply,
     RatingRevaluationRequest,
 )
-from schemas.ratings_estimate import RatingEstimateReply, RatingEstimateRequest
-from schemas.routes import ROUTES
 
 __all__ = [
     "ROUTES",

@@ -4,7 +4,7 @@ import json
 
 import pytest
 
-from schemas.faults import RefusedError
+from schemas.core.faults import RefusedError
 from schemas.routes import ROUTES
 
 

@@ -29,7 +29,7 @@ def fail(code: Exit, *lines: str) -> NoReturn:
 
 def known_route(route: str) -> str:
     """The route without the `/v1/` that may have been typed before it."""
-    from schemas.base import quoted, suggestion
+    from schemas.core.base import quoted, suggestion
     from schemas.routes import ROUTES
 
     if (name := route.strip("/").removeprefix("v1/")) not in ROUTES:

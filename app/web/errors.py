@@ -9,7 +9,7 @@ from starlette.responses import Response
 from app.jobs import as_json
 from app.problems import PROBLEM_JSON, ProblemError
 from app.web.replies import HEADERS_OF_STATUS
-from schemas.base import quoted, suggestion
+from schemas.core.base import quoted, suggestion
 from schemas.routes import ROUTES
 
 

@@ -14,8 +14,8 @@ from app.problems import PROBLEM_JSON, Problem
 from app.web.access import KEY_HEADER
 from app.web.observation import REQUEST_ID_HEADER, VERSION_HEADER
 from app.web.replies import JSON, JSON_LINES, ProgressLine
-from schemas.base import UNION_KEY
-from schemas.request import Request
+from schemas.core.base import UNION_KEY
+from schemas.core.request import Request
 from schemas.routes import ROUTES
 
 Document = dict[str, Any]

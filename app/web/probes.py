@@ -8,7 +8,7 @@ from app import __version__
 from app.dispatch import Dispatcher
 from app.problems import ProblemError
 from app.web.metrics import Metrics
-from schemas.base import Output
+from schemas.core.base import Output
 
 
 class ServiceStatus(Output):

@@ -11,7 +11,7 @@ from starlette.types import Send
 from app.jobs import Outcome, as_json
 from app.problems import PROBLEM_JSON
 from pricing.execution import Progress
-from schemas.base import Output
+from schemas.core.base import Output
 
 JSON = "application/json"
 JSON_LINES = "application/jsonl"

@@ -8,12 +8,12 @@ from itertools import pairwise
 import numpy as np
 
 from pricing.arrays import Floats
-from pricing.credit.credit import STILL, Credit, CreditSource, HazardCurve, Move
+from pricing.credit.credit import NO_SHIFT, Credit, CreditShift, CreditSource, HazardCurve
 from pricing.credit.model import Model
-from pricing.errors import CalibrationError, Path, blaming
+from pricing.errors import CalibrationError, Path, pointing_at
 from pricing.execution import INLINE
-from pricing.instruments.bond import Bonds
-from pricing.instruments.bond_quoting import Quoting
+from pricing.instruments.bond.quoting import BondQuoting
+from pricing.instruments.bond.trades import Bonds
 from pricing.instruments.claim import RecoveryScheme
 from pricing.instruments.term_structure import zero_coupon_bonds
 from pricing.numerics.steps import StepCurve
@@ -62,7 +62,7 @@ def lowest_hazard_rate(
 
 
 def clean_pricer(bond: Bonds, rates: Rates) -> Pricer:
-    quoting = Quoting(bond, rates)
+    quoting = BondQuoting(bond, rates)
     return lambda model: quoting.dirty_price(bond.plan(model).run(INLINE).totals.item()) - quoting.accrued
 
 
@@ -87,17 +87,17 @@ class PriceQuotes(CreditSource):
     def quotes(self, rates: Rates, recovery_shift: float = 0.0) -> list[PriceQuote]:
         """In the order given."""
 
-    def build(self, rates: Rates, move: Move = STILL) -> Credit:
+    def build(self, rates: Rates, move: CreditShift = NO_SHIFT) -> Credit:
         quotes = sorted(self.quotes(rates, move.recovery), key=lambda quote: quote.maturity)
         pillars, solved = np.array([quote.maturity for quote in quotes]), np.zeros(0)
-        least = _LEAST_PROBED if move.is_probe else 0.0
+        least = _LEAST_PROBED if move.is_bump else 0.0
         for quote in quotes:
 
             def price_at(rate: float, pricer: Pricer = quote.pricer, earlier: Floats = solved) -> float:
                 curve = StepCurve(pillars[: len(earlier) + 1], np.append(earlier, rate)[None])
                 return pricer(HazardCurve(curve).join(rates))
 
-            with blaming(*quote.path):
+            with pointing_at(*quote.path):
                 zero_maturity = quote.maturity if quote.is_zero_rate else None
                 found = lowest_hazard_rate(price_at, quote.price, zero_maturity, least)
             solved = np.append(solved, found)

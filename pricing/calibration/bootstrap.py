@@ -6,7 +6,7 @@ import numpy as np
 from scipy.linalg.lapack import dtrtrs
 
 from pricing.arrays import Booleans, Floats, Integers
-from pricing.calibration.ladder import Ladder
+from pricing.instruments.cds.quote_kernel import QuoteKernel
 from pricing.numerics.decay import mean_decay
 
 HIGHEST_HAZARD = 1e7
@@ -26,8 +26,8 @@ class Targets:
     def take(self, names: Integers) -> "Targets":
         return Targets(self.losses[names], self.coupons[names], self.upfronts[names])
 
-    def misses(self, ladder: Ladder, hazard_rates: Floats) -> Floats:
-        return ladder.at(hazard_rates).upfronts(self.losses, self.coupons) - self.upfronts
+    def residuals(self, kernel: QuoteKernel, hazard_rates: Floats) -> Floats:
+        return kernel.at(hazard_rates).upfronts(self.losses, self.coupons) - self.upfronts
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,13 +55,13 @@ def solve_lower(matrices: Floats, vectors: Floats) -> Floats:
     return solution.swapaxes(-1, -2)
 
 
-def bootstrap(ladder: Ladder, targets: Targets) -> Solution:
+def bootstrap(kernel: QuoteKernel, targets: Targets) -> Solution:
     """Newton's method on all names and all maturities together. Names on which it fails go quote by quote."""
-    hazard_rates, settled = _newton(ladder, targets)
+    hazard_rates, settled = _newton(kernel, targets)
     solution = Solution(hazard_rates, *np.zeros((2, *hazard_rates.shape), dtype=np.bool_))
     if not settled.all():
         names = np.flatnonzero(~settled)
-        slow = _bracketed(ladder, targets.take(names))
+        slow = _bracketed(kernel, targets.take(names))
         hazard_rates[names], solution.too_low[names], solution.too_high[names] = (
             slow.hazard_rates,
             slow.too_low,
@@ -70,23 +70,23 @@ def bootstrap(ladder: Ladder, targets: Targets) -> Solution:
     return solution
 
 
-def _guess(ladder: Ladder, targets: Targets) -> Floats:
+def _guess(kernel: QuoteKernel, targets: Targets) -> Floats:
     """The credit triangle, made forward: a quote's flat hazard rate is the steps' mean, weighted by their annuities."""
-    pillars, flat = ladder.schedules.maturities, targets.coupons * ladder.premium_a_year / targets.losses
-    annuities = pillars * mean_decay(flat * pillars + ladder.interest_to_maturities)
+    pillars, flat = kernel.schedules.maturities, targets.coupons * kernel.premium_a_year / targets.losses
+    annuities = pillars * mean_decay(flat * pillars + kernel.interest_to_maturities)
     protection = flat * annuities + targets.upfronts / targets.losses
     protection[:, 1:] -= protection[:, :-1].copy()
     annuities[:, 1:] -= annuities[:, :-1].copy()
     return np.maximum(protection / np.maximum(annuities, 1e-3), 0.0)
 
 
-def _newton(ladder: Ladder, targets: Targets) -> tuple[Floats, Booleans]:
-    hazard_rates, size = _guess(ladder, targets), np.zeros(len(targets.losses))
+def _newton(kernel: QuoteKernel, targets: Targets) -> tuple[Floats, Booleans]:
+    hazard_rates, size = _guess(kernel, targets), np.zeros(len(targets.losses))
     with np.errstate(all="ignore"):
         for _ in range(_NEWTON_STEPS):
-            rungs = ladder.at(hazard_rates)
-            misses = rungs.upfronts(targets.losses, targets.coupons) - targets.upfronts
-            step = solve_lower(rungs.rough_jacobian(targets.losses, targets.coupons), misses)
+            leg_values = kernel.at(hazard_rates)
+            residuals = leg_values.upfronts(targets.losses, targets.coupons) - targets.upfronts
+            step = solve_lower(leg_values.rough_jacobian(targets.losses, targets.coupons), residuals)
             hazard_rates, before, size = hazard_rates - step, size, np.abs(step).max(axis=1)
             # The steps shrink at least as fast as they just have, so the error left is under size²/before.
             excess = size * size - _SETTLED * (before + _SETTLED)
@@ -95,7 +95,7 @@ def _newton(ladder: Ladder, targets: Targets) -> tuple[Floats, Booleans]:
     return hazard_rates, (excess <= 0) & (hazard_rates.min(axis=1) >= 0)
 
 
-def _bracketed(ladder: Ladder, targets: Targets) -> Solution:
+def _bracketed(kernel: QuoteKernel, targets: Targets) -> Solution:
     from scipy.optimize.elementwise import find_root  # Slow to import, and seldom needed.
 
     shape = targets.upfronts.shape
@@ -106,7 +106,7 @@ def _bracketed(ladder: Ladder, targets: Targets) -> Solution:
         def miss(log_rates: Floats, names: Integers, quote: int = quote) -> Floats:
             trial = solution.hazard_rates[names]
             trial[:, quote] = np.expm1(log_rates)
-            return targets.take(names).misses(ladder, trial)[:, quote]
+            return targets.take(names).residuals(kernel, trial)[:, quote]
 
         lowest, highest = miss(np.zeros(shape[0]), everyone), miss(np.full(shape[0], top), everyone)
         solution.too_low[:, quote] = lowest > _MISS

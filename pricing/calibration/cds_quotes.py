@@ -10,10 +10,10 @@ import numpy as np
 from pricing.arrays import Booleans, Floats, FloatsLike, Integers
 from pricing.calibration.bootstrap import HIGHEST_HAZARD, Solution, Targets, bootstrap, solve_lower
 from pricing.calibration.converter import Converter
-from pricing.calibration.ladder import Ladder, Rungs, ladder_of
-from pricing.credit.credit import STILL, CreditSource, HazardCurve, Move
+from pricing.credit.credit import NO_SHIFT, CreditShift, CreditSource, HazardCurve
 from pricing.errors import CalibrationError, Notice
-from pricing.instruments.cds_schedules import CdsSchedules
+from pricing.instruments.cds.quote_kernel import LegValues, QuoteKernel, quote_kernel
+from pricing.instruments.cds.schedules import CdsSchedules
 from pricing.numerics.steps import StepCurve
 from pricing.rates.curves import Rates
 
@@ -50,9 +50,9 @@ class CdsQuotes(CreditSource):
     def quote_count(self) -> int:
         return len(self.quotes)
 
-    def build(self, rates: Rates, move: Move = STILL) -> HazardCurve:
+    def build(self, rates: Rates, move: CreditShift = NO_SHIFT) -> HazardCurve:
         table = QuoteTable.of([self])
-        fit = (table if move is STILL else table.moved(rates, move.spread, move.factor, move.recovery)).fit(rates)
+        fit = (table if move is NO_SHIFT else table.moved(rates, move.spread, move.factor, move.recovery)).fit(rates)
         if fit.errors:
             raise fit.errors[0]
         return QuotedCurve(fit.curve.hazards, tuple(fit.notices.get(0, ())))
@@ -115,8 +115,8 @@ class QuoteTable:
         return Targets(losses[:, None], np.where(is_par, self.quotes, self.coupons), upfronts)
 
     def fit(self, rates: Rates) -> "Fit":
-        ladder, targets = ladder_of(self.schedules, rates), self.targets(rates)
-        return Fit(self, rates, ladder, targets, bootstrap(ladder, targets))
+        kernel, targets = quote_kernel(self.schedules, rates), self.targets(rates)
+        return Fit(self, rates, kernel, targets, bootstrap(kernel, targets))
 
 
 @dataclass(frozen=True, eq=False)
@@ -125,7 +125,7 @@ class Fit:
 
     table: QuoteTable
     rates: Rates
-    ladder: Ladder
+    kernel: QuoteKernel
     targets: Targets
     solution: Solution
 
@@ -160,7 +160,7 @@ class Fit:
         """The lowest and the highest quote of this kind that some hazard rate fits, after the shorter ones."""
         trials = np.repeat(self.solution.hazard_rates[name : name + 1], 2, axis=0)
         trials[:, contract] = 0.0, HIGHEST_HAZARD
-        protection, premium = (leg[:, contract] for leg in self.ladder.at(trials).legs)
+        protection, premium = (leg[:, contract] for leg in self.kernel.at(trials).legs)
         losses, coupons = np.full(2, self.targets.losses[name, 0]), np.full(2, self.targets.coupons[name, contract])
         if (kind := self.table.kinds[name, contract]) == QuoteKind.PAR_SPREAD:
             return losses * protection / np.maximum(premium, 1e-12)
@@ -181,8 +181,8 @@ class Fit:
         return CalibrationError(detail, "quotes", int(self.table.order[contract]))
 
     @cached_property
-    def _rungs(self) -> Rungs:
-        return self.ladder.at(self.solution.hazard_rates)
+    def _rungs(self) -> LegValues:
+        return self.kernel.at(self.solution.hazard_rates)
 
     def slopes_of_longest(self) -> tuple[Floats, Floats]:
         """Today's unit legs of the longest contract, (names, 2), and ∂leg/∂hazard rate, (names, 2, rates)."""
@@ -198,19 +198,19 @@ class Fit:
         The moves are each quote's spread in the order given, then all zero rates, then the recovery rate.
         """
         table, rates, hazard_rates = self.table, self.rates, self.solution.hazard_rates
-        rungs, count = self._rungs, len(table.order)
+        leg_values, count = self._rungs, len(table.order)
 
-        def misses(moved: Targets) -> Floats:
-            return rungs.upfronts(moved.losses, moved.coupons) - moved.upfronts
+        def residuals(moved: Targets) -> Floats:
+            return leg_values.upfronts(moved.losses, moved.coupons) - moved.upfronts
 
         # A quote enters its own contract's equation alone, so one nudge of them all gives every derivative.
-        base, higher = misses(self.targets), rates.shifted(_NUDGE)
-        by_spread = misses(table.moved(rates, _NUDGE).targets(rates)) - base
+        base, higher = residuals(self.targets), rates.shifted(_NUDGE)
+        by_spread = residuals(table.moved(rates, _NUDGE).targets(rates)) - base
         changes = [by_spread * (table.order == place) for place in range(count)]
-        changes.append(table.targets(higher).misses(ladder_of(table.schedules, higher), hazard_rates) - base)
-        changes.append(misses(table.moved(rates, 0.0, recovery=_NUDGE).targets(rates)) - base)
+        changes.append(table.targets(higher).residuals(quote_kernel(table.schedules, higher), hazard_rates) - base)
+        changes.append(residuals(table.moved(rates, 0.0, recovery=_NUDGE).targets(rates)) - base)
         # A floored rate stays where it is.
         jacobian = np.where(
-            self._floored[..., None], np.eye(count), rungs.jacobian(self.targets.losses, self.targets.coupons)
+            self._floored[..., None], np.eye(count), leg_values.jacobian(self.targets.losses, self.targets.coupons)
         )
         return solve_lower(jacobian, np.where(self._floored, 0.0, np.array(changes) / -_NUDGE))

@@ -4,11 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from pricing.arrays import Floats, defined
+from pricing.arrays import Floats, finite_or_none
 from pricing.calibration.bootstrap import HIGHEST_HAZARD, Targets, bootstrap
-from pricing.calibration.ladder import ladder_of
 from pricing.errors import CalibrationError
-from pricing.instruments.cds_schedules import CdsSchedules
+from pricing.instruments.cds.quote_kernel import quote_kernel
+from pricing.instruments.cds.schedules import CdsSchedules
 from pricing.numerics.units import BASIS_POINT, PER_CENT
 from pricing.rates.curves import Rates
 
@@ -17,7 +17,7 @@ class Converter:
     """For one contract's dates and many quotes. What no hazard rate explains comes back as NaN."""
 
     def __init__(self, schedule: CdsSchedules, rates: Rates) -> None:
-        self._ladder = ladder_of(schedule, rates)
+        self._ladder = quote_kernel(schedule, rates)
 
     def hazard_rates(self, losses: Floats, coupons: Floats, upfronts: Floats) -> Floats:
         solution = bootstrap(self._ladder, Targets(losses[:, None], coupons[:, None], upfronts[:, None]))
@@ -40,7 +40,7 @@ class Converter:
 
 
 @dataclass(frozen=True)
-class UpfrontRisk:
+class UpfrontSensitivities:
     """Changes in the upfront for a notional of 1, as the vendors' screens show them. None where no rate fits."""
 
     spread: float | None
@@ -52,7 +52,7 @@ class UpfrontRisk:
 class Conversion:
     hazard_rate: float
     quoted_spread: float | None
-    risk: UpfrontRisk
+    risk: UpfrontSensitivities
 
 
 def convert(
@@ -83,5 +83,7 @@ def convert(
     )
     base, wider, richer, poorer = converter.upfronts(np.where(losses > 0, losses, np.nan), np.full(4, coupon), spreads)
     higher = Converter(schedule, bumped_rates).upfronts(loss, coupons, spread)[0]
-    risk = UpfrontRisk(defined(wider - base), defined(higher - base), defined((richer - poorer) / 2))
-    return Conversion(float(hazard_rate[0]), defined(spread[0]), risk)
+    risk = UpfrontSensitivities(
+        finite_or_none(wider - base), finite_or_none(higher - base), finite_or_none((richer - poorer) / 2)
+    )
+    return Conversion(float(hazard_rate[0]), finite_or_none(spread[0]), risk)

@@ -53,12 +53,15 @@ def assets_from_series(firms: Integers, equity: Floats, periods: Floats) -> tupl
     `firms` says whose each equity value is, oldest first. `periods` is each firm's observations in a horizon.
     """
     count, within = len(periods), firms[1:] == firms[:-1]
-    owners, assets = firms[1:][within], equity + 1
-    samples, variance = np.bincount(owners, minlength=count), np.full(count, np.inf)
+    trade_index, assets = firms[1:][within], equity + 1
+    samples, variance = np.bincount(trade_index, minlength=count), np.full(count, np.inf)
     for _ in range(_MOST_ROUNDS):
         returns = np.diff(np.log(assets))[within]
-        mean = sum_by(owners, returns, count) / samples
-        previous, variance = variance, periods * sum_by(owners, (returns - mean[owners]) ** 2, count) / (samples - 1)
+        mean = sum_by(trade_index, returns, count) / samples
+        previous, variance = (
+            variance,
+            periods * sum_by(trade_index, (returns - mean[trade_index]) ** 2, count) / (samples - 1),
+        )
         if not (moving := np.abs(variance - previous) > 1e-11 * variance).any():
             break
         assets = _implied_assets(equity, variance[firms], assets)

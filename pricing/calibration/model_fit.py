@@ -17,8 +17,8 @@ from pricing.credit.model import Model
 from pricing.engines.engine import Estimate, Plan
 from pricing.errors import CalibrationError
 from pricing.execution import Executor, Progress
-from pricing.instruments.bond_quoting import Quoting
-from pricing.instruments.cds import clean_legs, plan_unit_legs
+from pricing.instruments.bond.quoting import BondQuoting
+from pricing.instruments.cds.trades import clean_legs, plan_unit_legs
 from pricing.numerics.units import BASIS_POINT
 from pricing.rates.curves import Rates
 
@@ -43,7 +43,7 @@ class Quotes(ABC):
     def plans(self, model: Model) -> list[Plan]: ...
 
     @abstractmethod
-    def misses(self, model: Model, estimates: list[Estimate]) -> Floats:
+    def residuals(self, model: Model, estimates: list[Estimate]) -> Floats:
         """What is minimised: how far the model is from each quote, as a spread a year."""
 
     @abstractmethod
@@ -56,7 +56,7 @@ class Quotes(ABC):
 
 
 @dataclass(frozen=True)
-class SwapQuotes(Quotes):
+class FittedCdsQuotes(Quotes):
     source: CdsQuotes
     rates: Rates
 
@@ -86,7 +86,7 @@ class SwapQuotes(Quotes):
         protection, premium = clean_legs(self.source.schedules, model, estimate.values)
         return (1 - self.source.recovery_rate) * protection - self._terms[0] * premium, np.maximum(premium, 1e-12)
 
-    def misses(self, model: Model, estimates: list[Estimate]) -> Floats:
+    def residuals(self, model: Model, estimates: list[Estimate]) -> Floats:
         upfronts, annuities = self._upfronts(model, estimates[0])
         return (upfronts - self._terms[1]) / annuities
 
@@ -114,8 +114,8 @@ class CleanPrices(Quotes):
         return np.concatenate([bond.maturities for bond in self.source.bonds])
 
     @cached_property
-    def _quotings(self) -> list[Quoting]:
-        return [Quoting(bond, self.rates) for bond in self.source.bonds]
+    def _quotings(self) -> list[BondQuoting]:
+        return [BondQuoting(bond, self.rates) for bond in self.source.bonds]
 
     def plans(self, model: Model) -> list[Plan]:
         return [bond.plan(model) for bond in self.source.bonds]
@@ -124,7 +124,7 @@ class CleanPrices(Quotes):
         pairs = zip(self._quotings, estimates, strict=True)
         return np.array([quoting.dirty_price(value.totals.item()) - quoting.accrued for quoting, value in pairs])
 
-    def misses(self, model: Model, estimates: list[Estimate]) -> Floats:
+    def residuals(self, model: Model, estimates: list[Estimate]) -> Floats:
         return (1 - self.quoted(model, estimates) / self.given) / self.maturities
 
 
@@ -133,7 +133,7 @@ class ModelFit:
     parameters: Floats
     quotes: Floats
     """As the fitted model gives them."""
-    misses: Floats
+    residuals: Floats
     method: str
     converged: bool
     at_bound: Booleans
@@ -150,19 +150,19 @@ def fit_model(
         model = model_at(parameters)
         return model, [plan.run(executor) for plan in quotes.plans(model)]
 
-    def misses(parameters: Floats) -> Floats:
+    def residuals(parameters: Floats) -> Floats:
         executor.report(Progress(next(done), (trials + 1) * (len(start) + 1)))
-        return quotes.misses(*priced(parameters)) / BASIS_POINT
+        return quotes.residuals(*priced(parameters)) / BASIS_POINT
 
     done = itertools.count(1)
     # A volatility that starts at 0 has a formula, which the search may lose as soon as it moves.
     plans = quotes.plans(model_at(np.minimum(start + BASIS_POINT, bounds[1])))
     trials = _MOST_PDE_TRIALS if any(plan.seconds for plan in plans) else _MOST_TRIALS
     executor.reserve(sum(plan.seconds + _ANALYTIC_SECONDS for plan in plans) * trials / 3 * (len(start) + 1))
-    if not np.isfinite(misses(start)).all():
+    if not np.isfinite(residuals(start)).all():
         raise CalibrationError("The quotes cannot be priced at these starting values. Start from others.", "model")
     options: dict[str, Any] = dict.fromkeys(("xtol", "ftol", "gtol"), _TOLERANCE) | {"max_nfev": trials}
-    result = least_squares(misses, start, bounds=(bounds[0], bounds[1]), x_scale="jac", **options)
+    result = least_squares(residuals, start, bounds=(bounds[0], bounds[1]), x_scale="jac", **options)
     sizes = np.maximum(np.abs(result.x), _LEAST_SIZE)
     at_bound = np.minimum(result.x - bounds[0], bounds[1] - result.x) < _AT_BOUND * sizes
     unidentified = np.zeros(len(start), dtype=np.bool_)

@@ -23,42 +23,44 @@ class Migrations(NamedTuple):
 class Histories:
     """Events, sorted by name and time. Each starts a spell in its state that lasts until the name's next event."""
 
-    owners: Integers
+    trade_index: Integers
     times: Floats
     states: Integers
     state_count: int
 
     @classmethod
-    def of(cls, owners: Integers, places: Integers, times: Floats, states: Integers, state_count: int) -> "Histories":
+    def of(
+        cls, trade_index: Integers, places: Integers, times: Floats, states: Integers, state_count: int
+    ) -> "Histories":
         """From events in any order. `places` are their positions in their own histories, for errors to point at."""
-        order = np.lexsort((times, owners))
-        owners, places, times, states = owners[order], places[order], times[order], states[order]
+        order = np.lexsort((times, trade_index))
+        trade_index, places, times, states = trade_index[order], places[order], times[order], states[order]
 
         def refuse(faults: Booleans, member: str, detail: str, code: str) -> None:
             if faults.any():
                 first = faults.argmax()
-                raise InputError(detail, int(owners[first]), "events", int(places[first]), member, code=code)
+                raise InputError(detail, int(trade_index[first]), "events", int(places[first]), member, code=code)
 
-        repeated = (np.diff(owners, prepend=-1) == 0) & (np.diff(times, prepend=-np.inf) == 0)
+        repeated = (np.diff(trade_index, prepend=-1) == 0) & (np.diff(times, prepend=-np.inf) == 0)
         refuse(repeated, "at", "Another event of this history is at the same time.", "repeated")
         defaults = states == state_count - 1
         earlier = np.cumsum(defaults) - defaults
-        dead = earlier > earlier[owners.searchsorted(owners)]
+        dead = earlier > earlier[trade_index.searchsorted(trade_index)]
         detail = "Default is final. Give a name that is rated again after it a new history, with another id."
         refuse(dead & ~defaults & (states != WITHDRAWN), "rating", detail, "rated_after_default")
-        return cls(owners[~dead], times[~dead], states[~dead], state_count)
+        return cls(trade_index[~dead], times[~dead], states[~dead], state_count)
 
     @cached_property
     def _ends(self) -> Floats:
-        return np.where(np.diff(self.owners, append=-1) == 0, np.roll(self.times, -1), np.inf)
+        return np.where(np.diff(self.trade_index, append=-1) == 0, np.roll(self.times, -1), np.inf)
 
     def _counts(self, before: Integers, after: Integers) -> Floats:
         size, seen = self.state_count, (before != WITHDRAWN) & (before != self.state_count - 1) & (after != WITHDRAWN)
         return np.bincount(before[seen] * size + after[seen], minlength=size**2).reshape(size, size).astype(np.float64)
 
     def _states_at(self, time: float) -> Integers:
-        states, current = np.full(self.owners[-1] + 1, WITHDRAWN), (self.times <= time) & (time < self._ends)
-        states[self.owners[current]] = self.states[current]
+        states, current = np.full(self.trade_index[-1] + 1, WITHDRAWN), (self.times <= time) & (time < self._ends)
+        states[self.trade_index[current]] = self.states[current]
         return states
 
     def by_cohort(self, anniversaries: Floats) -> Migrations:

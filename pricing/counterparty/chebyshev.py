@@ -20,7 +20,7 @@ _NODES_WITHOUT_A_FORMULA = 33
 
 
 @dataclass(frozen=True)
-class Axis:
+class ChebyshevAxis:
     """An odd number of nodes, so that one lies in the centre. A rate that is not random has only that one."""
 
     centre: float = 0.0
@@ -28,7 +28,7 @@ class Axis:
     size: int = 1
 
     @classmethod
-    def covering(cls, factor: Factor | None, time: float, longest: float) -> "Axis":
+    def covering(cls, factor: Factor | None, time: float, longest: float) -> "ChebyshevAxis":
         """For the states up to `time`, and prices of payments up to `longest` years later."""
         if factor is None:
             return cls()

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pricing.arrays import Floats, Integers, sum_by
-from pricing.counterparty.chebyshev import Axis, terms_that_matter
+from pricing.counterparty.chebyshev import ChebyshevAxis, terms_that_matter
 from pricing.counterparty.market import COMMON, RATES, Driver, Market
 from pricing.counterparty.market_paths import Snapshot
 from pricing.counterparty.pillars import Pillars
@@ -16,7 +16,7 @@ from pricing.counterparty.position import Position, Valuer, Values
 from pricing.counterparty.timeline import SAME_TIME, Flows, Timeline, spans
 from pricing.engines.choice import run_plans
 from pricing.execution import Executor
-from pricing.instruments.cds import Swaps
+from pricing.instruments.cds.trades import CdsTrades
 from pricing.instruments.term_structure import survival_curve
 from pricing.payments.recovery import DefaultPayments
 from pricing.processes.correlations import Correlations
@@ -28,7 +28,7 @@ _TYPICAL_MOVE = 0.001
 @dataclass(frozen=True, eq=False)
 class CreditTrades(Position):
     reference: str
-    swaps: Swaps
+    swaps: CdsTrades
 
     @property
     def underlying(self) -> str:
@@ -40,9 +40,9 @@ class CreditTrades(Position):
 
     def jumps(self, market: Market) -> Flows:
         coupons, notionals = self.swaps.schedules.premium[0], np.abs(self.swaps.notionals)
-        sizes = (notionals * (self.swaps.coupons + _TYPICAL_MOVE))[coupons.owners] * coupons.amounts
+        sizes = (notionals * (self.swaps.coupons + _TYPICAL_MOVE))[coupons.trade_index] * coupons.amounts
         starts = Flows(np.arange(len(self)), self.swaps.schedules.protection.starts, _TYPICAL_MOVE * notionals)
-        return Flows.joined(Flows(coupons.owners, coupons.times, sizes), starts)
+        return Flows.joined(Flows(coupons.trade_index, coupons.times, sizes), starts)
 
     def values_today(self, market: Market, executor: Executor) -> Floats:
         correlation = Correlations((("rates", "credit", market.correlations.between(RATES, self.reference)),))
@@ -55,7 +55,9 @@ class CreditTrades(Position):
         model = market.references[self.reference].alone().join(market.rates)
         alive = survival_curve(model, float(self.maturities.max())).survival_probability(coupons.times)
         return Flows(
-            coupons.owners, coupons.paid, np.abs(self.swaps.notionals)[coupons.owners] * coupons.amounts * alive
+            coupons.trade_index,
+            coupons.paid,
+            np.abs(self.swaps.notionals)[coupons.trade_index] * coupons.amounts * alive,
         )
 
     def seconds_a_step(self, market: Market, steps: int, paths: int) -> float:
@@ -87,11 +89,13 @@ def _mean_by_step(payments: DefaultPayments, weights: Floats, timeline: Timeline
     edges, count = timeline.edges, len(timeline.edges) - 1
     first = edges.searchsorted(payments.starts + SAME_TIME, "right") - 1
     entries, steps = spans(first, timeline.place(payments.times).steps)
-    starts, owners = payments.starts[entries], payments.owners[entries]
+    starts, trade_index = payments.starts[entries], payments.trade_index[entries]
     low, high = np.maximum(starts, edges[steps]), np.minimum(payments.times[entries], edges[steps + 1])
     amounts = payments.amounts[entries] + payments.slopes[entries] * ((low + high) / 2 - starts)
     shares = (high - low) / np.maximum(np.diff(edges)[steps], SAME_TIME)
-    return sum_by(owners * count + steps, weights[owners] * amounts * shares, len(weights) * count).reshape(-1, count)
+    return sum_by(trade_index * count + steps, weights[trade_index] * amounts * shares, len(weights) * count).reshape(
+        -1, count
+    )
 
 
 class _Tables:
@@ -102,8 +106,8 @@ class _Tables:
         self._drivers, self._correlation = _drivers(market, trades), market.correlations.between(RATES, self._name)
         schedules, (protection, premium) = trades.swaps.schedules, trades.swaps.leg_weights
         coupons, accrual = schedules.premium
-        prices = premium[coupons.owners] * coupons.amounts * market.rates.discount_factor(coupons.paid)
-        self._coupons = Pillars.of(Flows(coupons.owners, coupons.times, prices), len(trades), timeline)
+        prices = premium[coupons.trade_index] * coupons.amounts * market.rates.discount_factor(coupons.paid)
+        self._coupons = Pillars.of(Flows(coupons.trade_index, coupons.times, prices), len(trades), timeline)
         self._at_default = _mean_by_step(schedules.protection, protection, timeline)
         self._at_default += _mean_by_step(accrual, premium, timeline)
         self._end = int(timeline.place(self._maturities).steps.max()) + 1
@@ -113,7 +117,7 @@ class _Tables:
             return lambda market: Values(np.empty(0, np.int64), None, np.empty((0, market.paths)))
         time = float(self._timeline.times[step])
         axes = [
-            Axis.covering(driver.factor, time, float(self._timeline.edges[self._end]) - time)
+            ChebyshevAxis.covering(driver.factor, time, float(self._timeline.edges[self._end]) - time)
             for driver in self._drivers
         ]
         live = np.flatnonzero(self._maturities > self._timeline.edges[step] + SAME_TIME)
@@ -123,7 +127,7 @@ class _Tables:
         terms = terms_that_matter(series := values.reshape(len(live), -1))
         return partial(self._values, live, series[:, terms], axes, np.unravel_index(terms, values.shape[1:]))
 
-    def _on_nodes(self, step: int, time: float, axes: list[Axis]) -> Floats:
+    def _on_nodes(self, step: int, time: float, axes: list[ChebyshevAxis]) -> Floats:
         coupons, edges = self._coupons.from_step(step), np.maximum(self._timeline.edges[step : self._end + 1], time)
         paid, middles = np.maximum(coupons.times, time), (edges[:-1] + edges[1:]) / 2
         observed, discounted = np.concatenate((paid, edges[:-1], edges[1:])), np.concatenate((paid, middles, middles))
@@ -133,7 +137,7 @@ class _Tables:
         premium: Floats = coupons.values(np.array([step]), relative[None])[0]
         return premium + self._at_default[:, step : self._end] @ (before - after)
 
-    def _survival_prices(self, time: float, observed: Floats, paid: Floats, axes: list[Axis]) -> Floats:
+    def _survival_prices(self, time: float, observed: Floats, paid: Floats, axes: list[ChebyshevAxis]) -> Floats:
         """The price of 1 at `paid` if the name is alive at `observed`, (payments, nodes)."""
         rates, own, common = (
             np.exp(-driver.integral_given(time, ends[:, None], axis.nodes))
@@ -152,7 +156,12 @@ class _Tables:
         )
 
     def _values(
-        self, live: Integers, weights: Floats, axes: list[Axis], degrees: tuple[Integers, ...], market: Snapshot
+        self,
+        live: Integers,
+        weights: Floats,
+        axes: list[ChebyshevAxis],
+        degrees: tuple[Integers, ...],
+        market: Snapshot,
     ) -> Values:
         features = np.tile(market.alive[self._name].astype(np.float64), (weights.shape[1], 1))
         for name, axis, used in zip((RATES, self._name, COMMON), axes, degrees, strict=True):

@@ -9,7 +9,7 @@ from pricing.counterparty.market import COMMON, COUNTERPARTY, OWN, Defaulter, Ma
 from pricing.counterparty.market_paths import Snapshot
 from pricing.counterparty.timeline import Timeline
 from pricing.numerics.decay import mean_decay
-from pricing.processes.factor import certain_part
+from pricing.processes.factor import deterministic_part
 
 
 class Losses(NamedTuple):
@@ -25,7 +25,7 @@ class _Hazard:
     def __init__(self, name: str, party: Defaulter, timeline: Timeline) -> None:
         self._name, self._factor, self._common = name, party.driver.factor, party.obligor.common
         self._lengths = np.diff(timeline.edges)
-        self._certain = certain_part(party.driver.curve, self._factor, timeline.edges)
+        self._certain = deterministic_part(party.driver.curve, self._factor, timeline.edges)
         self._certain_before = np.append(0.0, np.cumsum(self._certain))
 
     def over(self, step: int, start: Snapshot, middle: Snapshot) -> tuple[FloatsLike, FloatsLike]:

@@ -6,7 +6,7 @@ import numpy as np
 
 from pricing.arrays import Floats
 from pricing.credit.credit import Credit
-from pricing.numerics.quadrature import crowded_after, running_integral
+from pricing.numerics.quadrature import graded_nodes_after, running_integral
 from pricing.rates.curves import Rates
 
 
@@ -28,21 +28,21 @@ def expected_losses(exposure: ExposureProfile, rates: Rates, defaulter: Credit, 
     def weight(times: Floats) -> Floats:
         return rates.discount_factor(times) * exposure.at(times) / size * survivor.survival_probability(times)
 
-    onsets = defaulter.onsets
-    starts = np.append(0.0, onsets)
+    steep_nodes = defaulter.steep_nodes
+    starts = np.append(0.0, steep_nodes)
     levels = weight(starts)
 
     # Only the weight's change since today or the last onset meets the density, which may be without bound there.
     def change(times: Floats) -> Floats:
-        return weight(times) - levels[onsets.searchsorted(times)]
+        return weight(times) - levels[steep_nodes.searchsorted(times)]
 
     def density(times: Floats) -> Floats:
         alive = defaulter.survival_probability(times)
         return np.where(alive > 0, change(times) * defaulter.rate(times) * alive, 0.0)
 
-    crowds = crowded_after(np.append(onsets, survivor.onsets))
+    crowds = graded_nodes_after(np.append(steep_nodes, survivor.steep_nodes))
     nodes = np.concatenate((pillars, rates.nodes, defaulter.nodes, survivor.nodes, crowds))
-    by_pillar, by_onset = (-np.expm1(-defaulter.integral(times)) for times in (pillars, onsets))
+    by_pillar, by_onset = (-np.expm1(-defaulter.integral(times)) for times in (pillars, steep_nodes))
     since = np.maximum(by_pillar[:, None] - np.append(0.0, by_onset), 0)
     losses: Floats = running_integral(density, pillars, nodes) + since @ np.diff(levels, prepend=0.0)
     when, masses = defaulter.point_masses

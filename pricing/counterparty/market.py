@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from pricing.arrays import Floats, FloatsLike
-from pricing.credit.credit import Credit, Derived
+from pricing.credit.credit import Credit, DerivedCredit
 from pricing.credit.intensity import Intensity
 from pricing.dates.tenor import MAX_YEARS
 from pricing.engines.tabulated import tabulated_integral
@@ -48,7 +48,7 @@ class Driver:
 
 
 @dataclass(frozen=True)
-class _Loaded(Derived):
+class _Loaded(DerivedCredit):
     common: Factor
 
     def integral(self, times: Floats) -> Floats:

@@ -9,8 +9,8 @@ from pricing.arrays import Booleans, Floats, FloatsLike
 from pricing.counterparty.market import COMMON, RATES, Market
 from pricing.counterparty.noise import correlated_normals, stream
 from pricing.counterparty.timeline import SAME_TIME, Timeline, distinct
-from pricing.engines.paths import RatePaths
-from pricing.engines.sampling import Block
+from pricing.paths.blocks import Block
+from pricing.paths.factor_paths import FactorPaths
 
 _LONGEST_COUPON_PERIOD = 1.1
 
@@ -42,7 +42,7 @@ class MarketPaths:
         self._assets, self._size, self._index = market.assets, block.size, 0
         drivers = market.drivers()
         self._rates = {
-            name: RatePaths.start(driver.curve, driver.factor, self._times, block.size)
+            name: FactorPaths.start(driver.curve, driver.factor, self._times, block.size)
             for name, driver in drivers.items()
         }
         self._generators = {name: stream(block, name, "jumps") for name in drivers}

@@ -9,7 +9,7 @@ import numpy as np
 from pricing.arrays import Floats
 from pricing.counterparty.market import COUNTERPARTY
 from pricing.counterparty.timeline import SAME_TIME
-from pricing.engines.sampling import Block
+from pricing.paths.blocks import Block
 from pricing.processes.correlations import Correlations, matrix_root
 
 _SINGULAR = 1e-7

@@ -35,7 +35,7 @@ class Pillars:
         codes, weights = _stencil(placement)
         flow = np.nonzero(weights)[0]
         used, columns = np.unique(codes[weights != 0], return_inverse=True)
-        cells, amounts = flows.owners[flow] * len(used) + columns, weights[weights != 0] * flows.amounts[flow]
+        cells, amounts = flows.trade_index[flow] * len(used) + columns, weights[weights != 0] * flows.amounts[flow]
         whole, in_step = (
             sum_by(cells, part, trades * len(used)).reshape(trades, -1)
             for part in (amounts, amounts * placement.shares[flow])

@@ -16,9 +16,9 @@ from pricing.counterparty.market import COUNTERPARTY, Market
 from pricing.counterparty.position import Position
 from pricing.counterparty.simulation import Simulation
 from pricing.counterparty.timeline import SAME_TIME, Flows, Timeline, distinct
-from pricing.engines.sampling import DEFAULT_SEED, Block
 from pricing.execution import Executor
 from pricing.numerics.black import bachelier
+from pricing.paths.blocks import DEFAULT_SEED, Block
 
 _TRIAL = Block(DEFAULT_SEED, 0, 400)
 _TOLERANCE = 2e-3
@@ -35,7 +35,7 @@ class Refinement(NamedTuple):
 
 def jumps_of(positions: Sequence[Position], market: Market) -> Flows:
     parts = [(position.places, position.jumps(market)) for position in positions]
-    return Flows.joined(*(flows._replace(owners=places[flows.owners]) for places, flows in parts))
+    return Flows.joined(*(flows._replace(trade_index=places[flows.trade_index]) for places, flows in parts))
 
 
 def refine(simulation: Simulation, most_dates: int, executor: Executor) -> Refinement:

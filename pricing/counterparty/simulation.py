@@ -15,7 +15,7 @@ from pricing.counterparty.market import COUNTERPARTY, OWN, RATES, Market
 from pricing.counterparty.market_paths import MarketPaths, Snapshot
 from pricing.counterparty.position import Position, Valuer, Values
 from pricing.counterparty.timeline import Timeline
-from pricing.engines.sampling import Block
+from pricing.paths.blocks import Block
 
 
 @dataclass(frozen=True, eq=False)

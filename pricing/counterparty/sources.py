@@ -4,8 +4,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
 from pricing.counterparty.market import COUNTERPARTY, RATES, Defaulter, Market, Obligor
-from pricing.credit.credit import STILL, Credit, CreditSource, Move
-from pricing.errors import Path, blaming
+from pricing.credit.credit import NO_SHIFT, Credit, CreditShift, CreditSource
+from pricing.errors import Path, pointing_at
 from pricing.execution import Executor
 from pricing.instruments.term_structure import survival_curve
 from pricing.processes.asset import Asset
@@ -38,32 +38,32 @@ class MarketSource:
     correlations: Correlations
     common: Process | None
     jumps: Mapping[str, float]
-    is_probe: bool = False
-    """It only measures a slope, as a `Move` may."""
+    is_bump: bool = False
+    """It only measures a slope, as a `CreditShift` may."""
 
     def with_rate_shift(self, shift: float) -> "MarketSource":
-        return replace(self, rates=self.rates.shifted(shift), is_probe=True)
+        return replace(self, rates=self.rates.shifted(shift), is_bump=True)
 
     def build(self, horizon: float, executor: Executor) -> Market:
         parties = {name: self._party(name, horizon, executor) for name in self.parties}
         references = {name: self._obligor(name, source) for name, source in self.references.items()}
         return Market(self.rates, parties, self.assets, references, self.correlations, self.common, self.jumps)
 
-    def with_spread_move(self, market: Market, move: Move, horizon: float, executor: Executor) -> Market:
+    def with_spread_move(self, market: Market, move: CreditShift, horizon: float, executor: Executor) -> Market:
         """The built market, after a move in the counterparty's spreads."""
         return replace(
             market, parties={**market.parties, COUNTERPARTY: self._party(COUNTERPARTY, horizon, executor, move)}
         )
 
-    def _obligor(self, name: str, source: NameSource, move: Move = STILL) -> Obligor:
-        with blaming(*source.path):
-            credit: Credit = source.source.build(self.rates, replace(move, is_probe=True) if self.is_probe else move)
+    def _obligor(self, name: str, source: NameSource, move: CreditShift = NO_SHIFT) -> Obligor:
+        with pointing_at(*source.path):
+            credit: Credit = source.source.build(self.rates, replace(move, is_bump=True) if self.is_bump else move)
             credit = credit.correlated(self.rates, self.correlations.between(RATES, name))
         return Obligor(credit, Factor(self.common, scale=source.loading) if self.common and source.loading else None)
 
-    def _party(self, name: str, horizon: float, executor: Executor, move: Move = STILL) -> Defaulter:
+    def _party(self, name: str, horizon: float, executor: Executor, move: CreditShift = NO_SHIFT) -> Defaulter:
         source = self.parties[name]
         obligor = self._obligor(name, source, move)
-        with blaming(*source.path):
+        with pointing_at(*source.path):
             survival = survival_curve(obligor.credit.join(NO_DISCOUNTING), horizon, executor)
         return Defaulter(obligor, survival, source.loss_rate, any(name in pair[:2] for pair in self.correlations.pairs))

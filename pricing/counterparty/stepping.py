@@ -40,7 +40,7 @@ def choose_timeline(
         return timeline, margin_bias(jumps, timeline, trades.margin_period)
     for one in sets:
         simulation = Simulation(one, market, timeline.until(one.horizon), steps_per_year)
-        executor.foresee(simulation.seconds(paths))
+        executor.check_affordable(simulation.seconds(paths))
         further = refine(simulation, most_steps - len(timeline), executor)
         timeline, bias = timeline.cut_at(further.dates), max(bias, further.bias)
     return timeline, bias

@@ -12,10 +12,10 @@ from pricing.counterparty.position import Position
 from pricing.counterparty.simulation import Details, NettingSet, Outcome, Simulation
 from pricing.counterparty.sources import MarketSource
 from pricing.counterparty.stepping import choose_timeline
-from pricing.credit.credit import Move
-from pricing.engines.sampling import DEFAULT_SEED, Block, Tally, blocks_of
+from pricing.credit.credit import CreditShift
 from pricing.execution import Executor, Progress
 from pricing.numerics.units import BASIS_POINT, PER_CENT
+from pricing.paths.blocks import DEFAULT_SEED, Block, PathStatistics, blocks_of
 
 BLOCK_PATHS = 10_000
 
@@ -70,7 +70,7 @@ class Findings:
     """The tally has a row for the base and one for each change: CVA, DVA, bilateral, and the unilateral two."""
 
     paths: int
-    tally: Tally
+    tally: PathStatistics
     details: Details
 
     def __add__(self, other: "Findings") -> "Findings":
@@ -104,11 +104,11 @@ def plan_study(
     return Study(base, addition, bias, spread_moves, moves_quotes, rate_move, asset_moves)
 
 
-def _spread_moves(source: MarketSource) -> list[Move]:
+def _spread_moves(source: MarketSource) -> list[CreditShift]:
     counterparty = source.parties[COUNTERPARTY]
     if quotes := counterparty.source.quote_count:
-        return [Move(bump) for bump in _SPREAD_BUMP * np.eye(quotes)]
-    return [Move(_SPREAD_BUMP, loss_rate=counterparty.loss_rate)] if counterparty.loss_rate else []
+        return [CreditShift(bump) for bump in _SPREAD_BUMP * np.eye(quotes)]
+    return [CreditShift(_SPREAD_BUMP, loss_rate=counterparty.loss_rate)] if counterparty.loss_rate else []
 
 
 def _asset_move(plain: Simulation, name: str) -> Change:
@@ -132,7 +132,7 @@ def _findings(study: Study, outcomes: Iterator[Outcome]) -> Findings:
     for change in study.changes:
         after = next(outcomes).samples
         rows.append(change.scale * (after - (next(outcomes).samples if change.before else base)))
-    return Findings(base.shape[1], Tally.of_pairs(_FIGURES @ np.array(rows)), details)
+    return Findings(base.shape[1], PathStatistics.of_pairs(_FIGURES @ np.array(rows)), details)
 
 
 def run_studies(studies: Sequence[Study], settings: Settings, executor: Executor) -> list[Findings]:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pricing.arrays import Floats, Integers, ragged, sum_by
+from pricing.arrays import Floats, Integers, ragged_indices, sum_by
 
 SAME_TIME = 1e-12
 """Times closer than this differ only by rounding."""
@@ -27,7 +27,7 @@ _MOST_OF_THE_DEFAULTS, _SHORTEST_HALVED = 1 / 24, 1e-6
 class Flows(NamedTuple):
     """Amounts at times, each belonging to a trade."""
 
-    owners: Integers
+    trade_index: Integers
     times: Floats
     amounts: Floats
 
@@ -37,7 +37,7 @@ class Flows(NamedTuple):
 
     def last_times(self, count: int) -> Floats:
         times = np.zeros(count)
-        np.maximum.at(times, self.owners, self.times)
+        np.maximum.at(times, self.trade_index, self.times)
         return times
 
 
@@ -104,22 +104,22 @@ class Splits:
     """Of the step that comes first, (steps, trades); 0 where it is whole."""
 
     @classmethod
-    def of(cls, owners: Integers, placement: Placement, shape: tuple[int, int]) -> "Splits":
+    def of(cls, trade_index: Integers, placement: Placement, shape: tuple[int, int]) -> "Splits":
         inside = placement.shares < 1
-        cells, size = (placement.steps * shape[1] + owners)[inside], shape[0] * shape[1]
+        cells, size = (placement.steps * shape[1] + trade_index)[inside], shape[0] * shape[1]
         counts = np.maximum(np.bincount(cells, minlength=size), 1)
         return cls((sum_by(cells, placement.shares[inside], size) / counts).reshape(shape))
 
-    def surplus(self, owners: Integers, placement: Placement, steps: Integers) -> Floats:
+    def surplus(self, trade_index: Integers, placement: Placement, steps: Integers) -> Floats:
         """How much more of each payment is due in the first part of those steps than that part's even share."""
-        first, due = self.shares[steps, owners], placement.outstanding(steps)
+        first, due = self.shares[steps, trade_index], placement.outstanding(steps)
         surplus: Floats = np.minimum(due, first) - first * due
         return surplus
 
 
 def spans(first: Integers, last: Integers) -> tuple[Integers, Integers]:
     """Each entry, once for every step from its first to its last, and those steps."""
-    entries, place = ragged(np.maximum(last - first + 1, 0))
+    entries, place = ragged_indices(np.maximum(last - first + 1, 0))
     return entries, first[entries] + place
 
 
@@ -150,8 +150,8 @@ def cuts_for(jumps: Flows, *, collateralised: bool) -> Cuts:
     longest = max((life / _LIFE_FOR_YEARLY_STEPS) ** 2, life / _MOST_STEPS_OF_A_LIFE)
     if len(dates) <= (_MOST_DATES if collateralised else _FEW_DATES + life / longest):
         return Cuts(jumps.times)
-    largest = np.zeros(jumps.owners.max() + 1)
-    np.maximum.at(largest, jumps.owners, jumps.amounts**2)
+    largest = np.zeros(jumps.trade_index.max() + 1)
+    np.maximum.at(largest, jumps.trade_index, jumps.amounts**2)
     least = 0.0 if collateralised else _LARGE_SHARE * largest.sum()
     chosen = np.argsort(-np.round(sizes / sizes.max(), 9), kind="stable")[:_MOST_DATES]
     return Cuts(jumps.times[np.isin(date, chosen[sizes[chosen] >= least])], longest, 2 * life)

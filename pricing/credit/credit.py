@@ -24,7 +24,7 @@ _LAST_HAZARD = 40
 
 
 @dataclass(frozen=True)
-class Move:
+class CreditShift:
     """A move in the market for one name: each spread s becomes factor·s + spread."""
 
     spread: FloatsLike = 0.0
@@ -34,15 +34,15 @@ class Move:
     """Added to the recovery rate of the quotes."""
     loss_rate: float | None = None
     """1 − recovery, which turns a spread into a hazard rate where there are no CDS quotes."""
-    is_probe: bool = False
+    is_bump: bool = False
     """It only measures a slope, so a hazard rate of zero may go a little below."""
 
     @property
-    def moves_spreads(self) -> bool:
+    def shifts_spreads(self) -> bool:
         return self.factor != 1 or bool(np.any(self.spread))
 
 
-STILL = Move()
+NO_SHIFT = CreditShift()
 
 
 def missing_loss_rate() -> InputError:
@@ -64,7 +64,7 @@ class CreditSource(ABC):
         return True
 
     @abstractmethod
-    def build(self, rates: Rates, move: Move = STILL) -> "Credit":
+    def build(self, rates: Rates, move: CreditShift = NO_SHIFT) -> "Credit":
         """The credit under these rates, after the move."""
 
 
@@ -85,7 +85,7 @@ class Credit(CreditSource):
         return NO_TIMES
 
     @property
-    def onsets(self) -> Floats:
+    def steep_nodes(self) -> Floats:
         """The nodes, rising, after which default comes so fast that an integral over time could step over it."""
         if self.firm or not self.nodes.size:
             return NO_TIMES
@@ -94,14 +94,14 @@ class Credit(CreditSource):
         return nodes[(before < _LAST_HAZARD) & (after > before + _ONSET_HAZARD)]
 
     @property
-    def mass_times(self) -> Floats:
+    def point_mass_times(self) -> Floats:
         """The times at which default has a probability of its own."""
         return NO_TIMES
 
     @property
     def point_masses(self) -> tuple[Floats, Floats]:
         """Those times and their probabilities."""
-        times = self.mass_times
+        times = self.point_mass_times
         return times, self.survival_probability(times * (1 - 1e-11)) - self.survival_probability(times)
 
     @property
@@ -134,13 +134,13 @@ class Credit(CreditSource):
         return self.firm is not None or (self.factor is not None and self.factor.process.volatility > 0)
 
     @property
-    def has_known_hazard(self) -> bool:
+    def has_deterministic_hazard(self) -> bool:
         """Whether a survivor's later hazard rates are known today. Under a rating or a firm they are not."""
         return not (self.firm or self.has_defaulted or (self.factor and self.factor.process.is_random))
 
     def check_intensity(self, *path: Step) -> None:
         """Refuses recovery of market value where default does not come by surprise, at some rate."""
-        if self.firm or self.mass_times.size:
+        if self.firm or self.point_mass_times.size:
             detail = "Recovery of market value needs an intensity, and a firm has none."
             raise InputError(detail, *path, code="no_intensity")
 
@@ -159,7 +159,7 @@ class Credit(CreditSource):
         """The same name with a constant added to its intensity."""
         return _Shifted(self, amount)
 
-    def nudged(self, amount: float) -> "Credit":
+    def bumped(self, amount: float) -> "Credit":
         """The same name with today's intensity that much higher. Without a process, all later ones are too."""
         return self.shifted(amount)
 
@@ -175,7 +175,7 @@ class Credit(CreditSource):
         kind = StepModel if self.steps and rates.steps else Model
         return kind(rates, self, asset, correlations)
 
-    def build(self, rates: Rates, move: Move = STILL) -> "Credit":
+    def build(self, rates: Rates, move: CreditShift = NO_SHIFT) -> "Credit":
         credit = self if move.factor == 1 else self.scaled(move.factor)
         if not np.any(move.spread):
             return credit
@@ -216,7 +216,7 @@ class HazardCurve(Credit):
 
 
 @dataclass(frozen=True)
-class Derived(Credit):
+class DerivedCredit(Credit):
     """A credit whose curve is worked out from another's, and which keeps its nodes, its end and its notices."""
 
     base: Credit
@@ -224,26 +224,26 @@ class Derived(Credit):
     @property
     def nodes(self) -> Floats:
         # An engine that steps through time then meets a point mass in a step of its own.
-        return np.concatenate((self.base.nodes, np.maximum(self.mass_times - _JUST_BEFORE, 0)))
+        return np.concatenate((self.base.nodes, np.maximum(self.point_mass_times - _JUST_BEFORE, 0)))
 
     @property
-    def mass_times(self) -> Floats:
-        return self.base.mass_times
+    def point_mass_times(self) -> Floats:
+        return self.base.point_mass_times
 
     @property
     def last_time(self) -> float:
         return self.base.last_time
 
     @property
-    def has_known_hazard(self) -> bool:
-        return self.base.has_known_hazard
+    def has_deterministic_hazard(self) -> bool:
+        return self.base.has_deterministic_hazard
 
     def notices(self, horizon: float) -> list[Notice]:
         return self.base.notices(horizon)
 
 
 @dataclass(frozen=True)
-class _Scaled(Derived):
+class _Scaled(DerivedCredit):
     multiplier: float
 
     def integral(self, times: Floats) -> Floats:
@@ -254,7 +254,7 @@ class _Scaled(Derived):
 
 
 @dataclass(frozen=True)
-class _Shifted(Derived):
+class _Shifted(DerivedCredit):
     amount: float
 
     def integral(self, times: Floats) -> Floats:

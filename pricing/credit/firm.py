@@ -11,8 +11,8 @@ from functools import cached_property
 import numpy as np
 
 from pricing.arrays import NO_TIMES, Floats
-from pricing.credit.credit import STILL, Credit, CreditSource, Move
-from pricing.credit.firm_laws import Law, Passage, Terminal
+from pricing.credit.credit import NO_SHIFT, Credit, CreditShift, CreditSource
+from pricing.credit.firm_laws import DefaultLaw, Passage, Terminal
 from pricing.credit.model import Model
 from pricing.errors import InputError, NotApplicableError, Notice
 from pricing.numerics.quadrature import running_integral
@@ -31,8 +31,8 @@ class FirmSource(CreditSource):
     def has_spreads(self) -> bool:
         return False
 
-    def build(self, rates: Rates, move: Move = STILL) -> "Firm":
-        if move.moves_spreads:
+    def build(self, rates: Rates, move: CreditShift = NO_SHIFT) -> "Firm":
+        if move.shifts_spreads:
             raise InputError(
                 "A firm has no spreads to move. Name the others in the scenario's references.", code="not_supported"
             )
@@ -63,15 +63,15 @@ class Firm(Credit):
         return self.value.debt_maturity or math.inf
 
     @property
-    def mass_times(self) -> Floats:
+    def point_mass_times(self) -> Floats:
         return np.array([self.last_time]) if self.value.debt else NO_TIMES
 
     @property
     def nodes(self) -> Floats:
         with suppress(NotApplicableError):
             if passage := self.forward_law.passage:
-                return np.append(passage.nodes(), self.mass_times)
-        return self.mass_times
+                return np.append(passage.nodes(), self.point_mass_times)
+        return self.point_mass_times
 
     @property
     def distance(self) -> float:
@@ -125,20 +125,20 @@ class Firm(Credit):
             gain += float(steps.rates[0, 0])
         return gain / firm.asset_volatility**2 - 0.5
 
-    def _unbarred(self, tilt: float) -> Law:
+    def _unbarred(self, tilt: float) -> DefaultLaw:
         firm, end = self.value, self.last_time
         log_forward = math.log(firm.asset_value) - firm.payout_rate * end + float(self.rates.integral(np.array(end)))
         terminal = Terminal.lognormal(log_forward + tilt, float(self._forward_variance(end)), firm.jumps, end)
-        return Law(None, terminal, firm.debt or 0.0, end)
+        return DefaultLaw(None, terminal, firm.debt or 0.0, end)
 
     @cached_property
-    def forward_law(self) -> Law:
+    def forward_law(self) -> DefaultLaw:
         """Under the forward measure for T, which with certain rates is the risk-neutral one."""
         firm = self.value
         if firm.barrier is None:
             return self._unbarred(0.0)
         passage = Passage(self.distance, self._barrier_drift(), self._forward_variance, self._forward_variance_rate)
-        return Law(
+        return DefaultLaw(
             passage,
             passage.terminal(firm.barrier, self.last_time) if firm.debt else None,
             firm.debt or 0.0,
@@ -146,7 +146,7 @@ class Firm(Credit):
         )
 
     @cached_property
-    def _risk_neutral_law(self) -> Law:
+    def _risk_neutral_law(self) -> DefaultLaw:
         noise, end = self.rates.noise, self.last_time
         if not noise.volatility:
             return self.forward_law

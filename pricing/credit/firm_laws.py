@@ -103,7 +103,7 @@ class Passage:
 
 
 @dataclass(frozen=True)
-class Law:
+class DefaultLaw:
     """Either part is None if the firm cannot default in that way."""
 
     passage: Passage | None

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from pricing.arrays import Floats
-from pricing.credit.credit import STILL, Credit, Move
+from pricing.credit.credit import NO_SHIFT, Credit, CreditShift
 from pricing.credit.model import Model, Moments
 from pricing.errors import Notice
 from pricing.processes.asset import Asset
@@ -78,7 +78,7 @@ class Defaulted(Credit):
     def scaled(self, factor: float) -> Credit:
         return self
 
-    def build(self, rates: Rates, move: Move = STILL) -> Credit:
+    def build(self, rates: Rates, move: CreditShift = NO_SHIFT) -> Credit:
         return self
 
     def join(self, rates: Rates, asset: Asset | None = None, correlations: Correlations = UNCORRELATED) -> Model:

@@ -6,9 +6,9 @@ import numpy as np
 from scipy.special import ndtr
 
 from pricing.arrays import NO_TIMES, Floats
-from pricing.credit.credit import STILL, Credit, CreditSource, Move
+from pricing.credit.credit import NO_SHIFT, Credit, CreditShift, CreditSource
 from pricing.credit.model import Model
-from pricing.errors import InputError, NotApplicableError, Notice, blaming
+from pricing.errors import InputError, NotApplicableError, Notice, pointing_at
 from pricing.processes import gaussian
 from pricing.processes.asset import Asset
 from pricing.processes.correlations import UNCORRELATED, Correlations
@@ -51,11 +51,11 @@ class Intensity(Credit):
     def shifted(self, amount: float) -> "Intensity":
         return replace(self, intensity=self.intensity.shifted(amount))
 
-    def nudged(self, amount: float) -> "Intensity":
-        return replace(self, intensity=self.intensity.nudged(amount))
+    def bumped(self, amount: float) -> "Intensity":
+        return replace(self, intensity=self.intensity.bumped(amount))
 
     def join(self, rates: Rates, asset: Asset | None = None, correlations: Correlations = UNCORRELATED) -> Model:
-        with blaming("credit"):
+        with pointing_at("credit"):
             credit = self.correlated(rates, correlations.between("rates", "credit"))
         return _IntensityModel(rates, credit, asset, correlations)
 
@@ -109,8 +109,8 @@ class FittedIntensity(CreditSource):
     def quote_count(self) -> int:
         return self.curve.quote_count
 
-    def build(self, rates: Rates, move: Move = STILL) -> Intensity:
-        with blaming("curve"):
+    def build(self, rates: Rates, move: CreditShift = NO_SHIFT) -> Intensity:
+        with pointing_at("curve"):
             curve = self.curve.build(rates, move)
             if curve.factor or curve.has_defaulted or not self.curve.has_spreads:
                 raise InputError(

@@ -8,7 +8,7 @@ import numpy as np
 
 from pricing.arrays import Booleans, Floats, Integers
 from pricing.errors import InputError, NotApplicableError
-from pricing.numerics.quadrature import crowded_after, running_integral
+from pricing.numerics.quadrature import graded_nodes_after, running_integral
 from pricing.processes.asset import Asset
 from pricing.processes.correlations import UNCORRELATED, Correlations
 from pricing.rates.curves import Rates
@@ -38,7 +38,7 @@ class Model:
     @property
     def panel_edges(self) -> Floats:
         """Where an integral over time is cut."""
-        return np.concatenate((self.nodes, crowded_after(self.credit.onsets)))
+        return np.concatenate((self.nodes, graded_nodes_after(self.credit.steep_nodes)))
 
     def take(self, names: Integers) -> "Model":
         """In a model of many names, the view in which each time belongs to the name at its place."""
@@ -82,7 +82,7 @@ class Model:
         """The price of 1 a year, paid continuously until default or until `times`."""
         return running_integral(lambda u: self.survival_price(u, u), times, self.panel_edges)
 
-    def rolled_price(self, starts: Floats, ends: Floats) -> Floats:
+    def floating_growth_price(self, starts: Floats, ends: Floats) -> Floats:
         """The price of 1/P(start, end) at `ends` on survival: 1 lent at the rate fixed at `starts`."""
         covariance = self.fixing_covariance(starts, ends)
         return np.exp(covariance - self.credit.integral(ends) - self.rates.integral(starts))

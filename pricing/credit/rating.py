@@ -60,7 +60,7 @@ class Rating(Credit):
     since: float = 0.0
 
     @property
-    def has_known_hazard(self) -> bool:
+    def has_deterministic_hazard(self) -> bool:
         return len(self.generator) == 2
 
     @property

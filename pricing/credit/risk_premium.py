@@ -8,9 +8,9 @@ import numpy as np
 from scipy.special import erfcx, log_ndtr, ndtri_exp
 
 from pricing.arrays import Floats
-from pricing.credit.credit import STILL, Credit, CreditSource, Derived, Move
+from pricing.credit.credit import NO_SHIFT, Credit, CreditShift, CreditSource, DerivedCredit
 from pricing.credit.model import Model
-from pricing.errors import InputError, NotApplicableError, Notice, blaming
+from pricing.errors import InputError, NotApplicableError, Notice, pointing_at
 from pricing.numerics.steps import StepCurve
 from pricing.processes.asset import Asset
 from pricing.processes.correlations import UNCORRELATED, Correlations
@@ -19,7 +19,7 @@ from pricing.rates.curves import Rates
 
 
 @dataclass(frozen=True)
-class Adjusted(Derived):
+class Adjusted(DerivedCredit):
     """Behaves as the `outcome` of an adjustment, and remembers the base, for its notices and its solved curve."""
 
     outcome: Credit
@@ -39,8 +39,8 @@ class Adjusted(Derived):
         return self.outcome.has_defaulted
 
     @property
-    def has_known_hazard(self) -> bool:
-        return self.outcome.has_known_hazard
+    def has_deterministic_hazard(self) -> bool:
+        return self.outcome.has_deterministic_hazard
 
     @property
     def factor(self) -> Factor | None:
@@ -59,24 +59,24 @@ class Adjusted(Derived):
     def shifted(self, amount: float) -> Credit:
         return replace(self, outcome=self.outcome.shifted(amount))
 
-    def nudged(self, amount: float) -> Credit:
-        return replace(self, outcome=self.outcome.nudged(amount))
+    def bumped(self, amount: float) -> Credit:
+        return replace(self, outcome=self.outcome.bumped(amount))
 
     def correlated(self, rates: Rates, correlation: float) -> Credit:
-        with blaming("credit"):
+        with pointing_at("credit"):
             return replace(self, outcome=self.outcome.correlated(rates, correlation))
 
-    def build(self, rates: Rates, move: Move = STILL) -> Credit:
+    def build(self, rates: Rates, move: CreditShift = NO_SHIFT) -> Credit:
         return replace(self, outcome=self.outcome.build(rates, move))
 
     def join(self, rates: Rates, asset: Asset | None = None, correlations: Correlations = UNCORRELATED) -> Model:
-        with blaming("credit"):
+        with pointing_at("credit"):
             model = self.outcome.join(rates, asset, correlations)
         return replace(model, credit=replace(self, outcome=model.credit))
 
 
 @dataclass(frozen=True)
-class Adjustment(CreditSource):
+class RiskPremium(CreditSource):
     """A spread move shifts the base's CDS quotes, or where it has none, the hazard rate after the adjustment."""
 
     base: CreditSource
@@ -92,16 +92,18 @@ class Adjustment(CreditSource):
     @abstractmethod
     def _adjust(self, credit: Credit, rates: Rates) -> Credit: ...
 
-    def build(self, rates: Rates, move: Move = STILL) -> Credit:
+    def build(self, rates: Rates, move: CreditShift = NO_SHIFT) -> Credit:
         moves_base = self.quote_count or not self.has_spreads
-        with blaming("credit"):
-            base = self.base.build(rates, move if moves_base else Move(recovery=move.recovery, is_probe=move.is_probe))
+        with pointing_at("credit"):
+            base = self.base.build(
+                rates, move if moves_base else CreditShift(recovery=move.recovery, is_bump=move.is_bump)
+            )
             adjusted = Adjusted(base, base if base.has_defaulted else self._adjust(base, rates))
         return adjusted if moves_base else adjusted.build(rates, replace(move, recovery=0.0))
 
 
 @dataclass(frozen=True)
-class HazardMultiplier(Adjustment):
+class HazardMultiplier(RiskPremium):
     multiplier: float
 
     def _adjust(self, credit: Credit, rates: Rates) -> Credit:
@@ -110,7 +112,7 @@ class HazardMultiplier(Adjustment):
 
 
 @dataclass(frozen=True)
-class SharpeShift(Adjustment):
+class SharpeShift(RiskPremium):
     sharpe_ratio: float
 
     def _adjust(self, credit: Credit, rates: Rates) -> Credit:
@@ -139,14 +141,14 @@ def check_firm_has_curve(credit: Credit, rates: Rates) -> None:
 
 
 @dataclass(frozen=True)
-class _ShiftedQuantiles(Derived):
+class _ShiftedQuantiles(DerivedCredit):
     """q(t) = Φ(Φ⁻¹(p(t)) + sharpe_ratio·√t): McNeil, Frey and Embrechts, Quantitative Risk Management, (10.14)."""
 
     sharpe_ratio: float
     is_firm: bool
 
     @property
-    def has_known_hazard(self) -> bool:
+    def has_deterministic_hazard(self) -> bool:
         return not self.is_firm
 
     def _quantiles(self, times: Floats) -> tuple[Floats, Floats, Floats]:

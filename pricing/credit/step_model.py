@@ -119,7 +119,7 @@ class StepModel(Model):
     def survival_price(self, times: Floats, paid: Floats) -> Floats:
         return np.exp(-self.rates.integral(paid) - self._hazard(times))
 
-    def rolled_price(self, starts: Floats, ends: Floats) -> Floats:
+    def floating_growth_price(self, starts: Floats, ends: Floats) -> Floats:
         return self.survival_price(ends, starts)
 
     def survival_annuity(self, times: Floats) -> Floats:

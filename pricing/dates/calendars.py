@@ -13,7 +13,7 @@ from pricing.arrays import Dates, Integers
 from pricing.dates.tenor import as_dates
 
 
-class Adjustment(StrEnum):
+class BusinessDayConvention(StrEnum):
     """Where a date goes that is not a business day."""
 
     UNADJUSTED = "unadjusted"
@@ -23,11 +23,11 @@ class Adjustment(StrEnum):
     MODIFIED_PRECEDING = "modified_preceding"
 
 
-_ROLLS: dict[Adjustment, Literal["following", "modifiedfollowing", "preceding", "modifiedpreceding"]] = {
-    Adjustment.FOLLOWING: "following",
-    Adjustment.MODIFIED_FOLLOWING: "modifiedfollowing",
-    Adjustment.PRECEDING: "preceding",
-    Adjustment.MODIFIED_PRECEDING: "modifiedpreceding",
+_ROLLS: dict[BusinessDayConvention, Literal["following", "modifiedfollowing", "preceding", "modifiedpreceding"]] = {
+    BusinessDayConvention.FOLLOWING: "following",
+    BusinessDayConvention.MODIFIED_FOLLOWING: "modifiedfollowing",
+    BusinessDayConvention.PRECEDING: "preceding",
+    BusinessDayConvention.MODIFIED_PRECEDING: "modifiedpreceding",
 }
 
 
@@ -48,8 +48,8 @@ class Calendar:
         extra = frozenset(days)
         return Calendar(self.holidays | extra) if extra else self
 
-    def adjust(self, days: Dates, adjustment: Adjustment = Adjustment.FOLLOWING) -> Dates:
-        if adjustment is Adjustment.UNADJUSTED:
+    def adjust(self, days: Dates, adjustment: BusinessDayConvention = BusinessDayConvention.FOLLOWING) -> Dates:
+        if adjustment is BusinessDayConvention.UNADJUSTED:
             return days
         return as_dates(np.busday_offset(days, 0, _ROLLS[adjustment], busdaycal=self._open_days))
 

@@ -5,7 +5,7 @@ from enum import StrEnum
 import numpy as np
 
 from pricing.arrays import Dates, Floats
-from pricing.dates.schedule import Cycle
+from pricing.dates.schedule import CouponCycle
 from pricing.dates.tenor import days_between, month_and_day
 
 
@@ -17,7 +17,7 @@ class DayCount(StrEnum):
     ACT_360 = "ACT/360"
     ACT_365F = "ACT/365F"
 
-    def year_fraction(self, start: Dates, end: Dates, cycle: Cycle | None = None) -> Floats:
+    def year_fraction(self, start: Dates, end: Dates, cycle: CouponCycle | None = None) -> Floats:
         """The years from `start` to `end`. ACT/ACT ICMA needs the cycle of each one's contract."""
         match self:
             case DayCount.ACT_360:

@@ -6,7 +6,7 @@ from typing import Generic, NamedTuple, TypeVar
 
 import numpy as np
 
-from pricing.arrays import Booleans, Dates, Floats, Integers, ragged
+from pricing.arrays import Booleans, Dates, Floats, Integers, ragged_indices
 from pricing.dates.tenor import day_of_month, days_between, month_and_day
 
 Times = TypeVar("Times", Dates, Floats)
@@ -18,13 +18,13 @@ ROUNDING_YEARS = 1e-6
 class Periods(NamedTuple, Generic[Times]):
     """Regular periods in order of time, each contract's together. A contract's first may begin before it does."""
 
-    owners: Integers
+    trade_index: Integers
     starts: Times
     ends: Times
 
 
 @dataclass(frozen=True, eq=False)
-class Cycle:
+class CouponCycle:
     """Each contract's unadjusted coupon dates: a day of the month, every so many months up to its last."""
 
     last_months: Integers
@@ -32,12 +32,12 @@ class Cycle:
     months: Integers
 
     @classmethod
-    def ending(cls, maturities: Dates, months: Integers | int, month_end: Booleans | bool = False) -> "Cycle":
+    def ending(cls, maturities: Dates, months: Integers | int, month_end: Booleans | bool = False) -> "CouponCycle":
         last_months, days = month_and_day(maturities)
         return cls(last_months, np.where(month_end, 31, days), np.broadcast_to(months, days.shape))
 
-    def take(self, contracts: Integers) -> "Cycle":
-        return Cycle(self.last_months[contracts], self.days[contracts], self.months[contracts])
+    def take(self, contracts: Integers) -> "CouponCycle":
+        return CouponCycle(self.last_months[contracts], self.days[contracts], self.months[contracts])
 
     def back(self, periods: Integers) -> Dates:
         return day_of_month(self.last_months - periods * self.months, self.days)
@@ -51,11 +51,11 @@ class Cycle:
     def periods(self, after: Dates) -> Periods[Dates]:
         """Those that end later than `after`."""
         counts = np.maximum(self.count_after(after), 0)
-        owners, place = ragged(counts)
-        cycle, left = self.take(owners), counts[owners] - place
-        return Periods(owners, cycle.back(left), cycle.back(left - 1))
+        trade_index, place = ragged_indices(counts)
+        cycle, left = self.take(trade_index), counts[trade_index] - place
+        return Periods(trade_index, cycle.back(left), cycle.back(left - 1))
 
-    def adjusted(self, adjust: Callable[[Dates], Dates]) -> "Cycle":
+    def adjusted(self, adjust: Callable[[Dates], Dates]) -> "CouponCycle":
         """The same dates, each moved to a business day."""
         return _AdjustedCycle(self.last_months, self.days, self.months, adjust)
 
@@ -67,10 +67,10 @@ class Cycle:
 
 
 @dataclass(frozen=True, eq=False)
-class _AdjustedCycle(Cycle):
+class _AdjustedCycle(CouponCycle):
     adjust: Callable[[Dates], Dates]
 
-    def take(self, contracts: Integers) -> Cycle:
+    def take(self, contracts: Integers) -> CouponCycle:
         return super().take(contracts).adjusted(self.adjust)
 
     def back(self, periods: Integers) -> Dates:
@@ -87,8 +87,8 @@ def year_periods(after: Floats | float, maturities: Floats, frequencies: Integer
     """The periods of 1/frequency years that end later than `after`."""
     frequency = np.broadcast_to(frequencies, maturities.shape)
     counts = np.maximum(np.ceil((maturities - after - ROUNDING_YEARS) * frequency), 1).astype(np.int64)
-    owners, place = ragged(counts)
-    left, ends, frequency = counts[owners] - place, maturities[owners], frequency[owners]
-    starts, begins = ends - left / frequency, np.broadcast_to(after, maturities.shape)[owners]
+    trade_index, place = ragged_indices(counts)
+    left, ends, frequency = counts[trade_index] - place, maturities[trade_index], frequency[trade_index]
+    starts, begins = ends - left / frequency, np.broadcast_to(after, maturities.shape)[trade_index]
     on_boundary = (place == 0) & (starts > begins - ROUNDING_YEARS)
-    return Periods(owners, np.where(on_boundary, begins, starts), ends - (left - 1) / frequency)
+    return Periods(trade_index, np.where(on_boundary, begins, starts), ends - (left - 1) / frequency)

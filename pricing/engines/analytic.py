@@ -16,10 +16,10 @@ from pricing.payments.payments import Leg
 class Analytic(Engine):
     name: ClassVar[str] = "analytic"
 
-    def plan(self, model: Model, legs: Sequence[Leg], owners: int) -> Plan:
+    def plan(self, model: Model, legs: Sequence[Leg], trade_count: int) -> Plan:
         # Trying the formulas is the quickest way to learn whether they exist.
-        values = np.zeros((len(legs), owners))
+        values = np.zeros((len(legs), trade_count))
         for value, leg in zip(values, legs, strict=True):
             for payments in leg:
-                value += sum_by(payments.owners, payments.prices(model.take(payments.owners)), owners)
+                value += sum_by(payments.trade_index, payments.prices(model.take(payments.trade_index)), trade_count)
         return Plan.done(Estimate(self.name, values))

@@ -65,5 +65,5 @@ class Engine(ABC):
     name: ClassVar[str]
 
     @abstractmethod
-    def plan(self, model: Model, legs: Sequence[Leg], owners: int) -> Plan:
+    def plan(self, model: Model, legs: Sequence[Leg], trade_count: int) -> Plan:
         """Raises `NotApplicableError` if this engine cannot value the legs."""

@@ -7,8 +7,8 @@ import numpy as np
 from scipy.linalg import expm
 
 from pricing.arrays import Floats, FloatsLike
-from pricing.engines.pde_axes import ProcessAxis
-from pricing.engines.pde_transport import Stencil
+from pricing.engines.pde.axes import ProcessAxis
+from pricing.engines.pde.transport import Stencil
 from pricing.processes.factor import Factor
 from pricing.processes.process import Process
 

@@ -50,16 +50,19 @@ class CapitalStructure:
     def _legs(self) -> tuple[Leg, Leg]:
         """On survival and on default. The owners are the whole debt, each class, and last the equity."""
         debt, ceilings = self.faces.sum(), np.cumsum(self.faces)
-        faces, owners = np.concatenate(([debt], self.faces, [-debt])), np.arange(len(self.faces) + 2)
-        ends = np.full(len(owners), self.maturity)
-        promised = SurvivalPayments(owners, ends, faces, ends), SurvivingAssets(owners[-1:], ends[-1:], np.ones(1))
+        faces, trade_index = np.concatenate(([debt], self.faces, [-debt])), np.arange(len(self.faces) + 2)
+        ends = np.full(len(trade_index), self.maturity)
+        promised = (
+            SurvivalPayments(trade_index, ends, faces, ends),
+            SurvivingAssets(trade_index[-1:], ends[-1:], np.ones(1)),
+        )
         # Each gets the assets up to its own ceiling, less those up to the ceiling of all that rank before it.
         caps = np.concatenate(([debt], ceilings, [np.inf], [0.0, 0.0], ceilings))
-        terms = np.tile(owners, 2), np.tile(ends, 2), np.repeat([1.0, -1.0], len(owners)), np.zeros(len(caps))
+        terms = np.tile(trade_index, 2), np.tile(ends, 2), np.repeat([1.0, -1.0], len(trade_index)), np.zeros(len(caps))
         early = FirmValuePayments(*terms, np.full(len(caps), 1 - self.early_cost), caps)
         late = TerminalFirmValuePayments(*terms, np.full(len(caps), 1 - self.late_cost), caps)
         # Assets that fall short of the debt leave the equity nothing.
-        return promised, (early, late.take(late.owners != owners[-1]))
+        return promised, (early, late.take(late.trade_index != trade_index[-1]))
 
     def plan(self, rates: Rates, engine: Engine | None) -> Plan:
         return plan_for(self.model(rates), self._legs(), len(self.faces) + 2, engine)
@@ -103,7 +106,7 @@ class Valuation:
         step = min(step, Firm(firm, rates).distance / 4) if firm.barrier else step
         moved = [structure.with_firm(asset_value=firm.asset_value * math.exp(step * offset)) for offset in _OFFSETS]
         plans = [plan, *(each.plan(rates, engine) for each in moved)]
-        plans += [structure.plan(rates.nudged(_RATE_NUDGE * n), engine) for n in (1, 2) if rates.is_random]
+        plans += [structure.plan(rates.bumped(_RATE_NUDGE * n), engine) for n in (1, 2) if rates.is_random]
         return cls(structure, rates, step, plans)
 
     def value(self, estimates: Sequence[Estimate]) -> StructureValue:

@@ -15,8 +15,8 @@ from pricing.errors import InputError
 from pricing.execution import INLINE, Executor
 from pricing.instruments.trades import Trades
 from pricing.numerics.yields import continuous_yield
-from pricing.payments.payments import Leg, merged, single_owner
-from pricing.payments.survival import SurvivalChances, market_recovery, treasury_recovery
+from pricing.payments.payments import Leg, merged, single_trade
+from pricing.payments.survival import SurvivalProbabilities, market_recovery, treasury_recovery
 
 
 class RecoveryScheme(StrEnum):
@@ -30,7 +30,7 @@ class RecoveryScheme(StrEnum):
 def scheme_recovery(scheme: RecoveryScheme, promised: Leg, face: Leg, recovery_rates: Floats) -> Leg:
     """Z under a scheme, with a rate for each owner. `face` pays the whole principal at default."""
     if scheme is RecoveryScheme.FACE_VALUE:
-        return tuple(part.weighted(recovery_rates[part.owners]) for part in face)
+        return tuple(part.weighted(recovery_rates[part.trade_index]) for part in face)
     recovery = treasury_recovery if scheme is RecoveryScheme.TREASURY_VALUE else market_recovery
     return recovery(promised, recovery_rates)
 
@@ -72,7 +72,7 @@ class Claims(Trades):
         offsets = np.cumsum([0, *map(len, batches)]).tolist()
         legs = {
             field.name: merged(
-                part.owned_by(part.owners + offset)
+                part.with_trade_index(part.trade_index + offset)
                 for batch, offset in zip(batches, offsets, strict=False)
                 for part in getattr(batch, field.name)
             )
@@ -83,8 +83,8 @@ class Claims(Trades):
     def take(self, trades: Integers) -> Self:
         place = np.full(len(self), -1)
         place[trades] = np.arange(len(trades))
-        kept = ((part.take(place[part.owners] >= 0) for part in leg) for leg in self.legs)
-        legs = (merged(part.owned_by(place[part.owners]) for part in leg) for leg in kept)
+        kept = ((part.take(place[part.trade_index] >= 0) for part in leg) for leg in self.legs)
+        legs = (merged(part.with_trade_index(place[part.trade_index]) for part in leg) for leg in kept)
         return type(self)(self.ends[trades], *legs)
 
     def plan(self, model: Model, engine: Engine | None = None) -> Plan:
@@ -104,7 +104,7 @@ class Claims(Trades):
             return values
         recoveries = self.recovery_at_maturity + self.recovery_at_default
         kept = tuple(left for leg in self.legs for part in leg for left in part.left_by_default())
-        due = sum(sum_by(part.owners, part.due_at_default_now(model.rates), len(self)) for part in recoveries)
+        due = sum(sum_by(part.trade_index, part.due_at_default_now(model.rates), len(self)) for part in recoveries)
         return due + plan_for(model, [kept], len(self)).run(INLINE).totals
 
 
@@ -121,7 +121,7 @@ class ClaimValue:
 
 def price_claim(claim: Claims, model: Model, engine: Engine | None = None, executor: Executor = INLINE) -> ClaimValue:
     """Prices one claim. The figures beside the price come from the most exact engine, whichever is asked for."""
-    survival = (SurvivalChances(*single_owner(claim.maturities, 1.0)),)
+    survival = (SurvivalProbabilities(*single_trade(claim.maturities, 1.0)),)
     riskless = model.riskless
     # An option under CIR rates has no formula even without default, so the option goes through an engine.
     plans = [

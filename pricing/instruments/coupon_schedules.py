@@ -8,19 +8,19 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from pricing.arrays import Dates, Floats, Integers
-from pricing.dates.calendars import WEEKENDS, Adjustment, Calendar
+from pricing.dates.calendars import WEEKENDS, BusinessDayConvention, Calendar
 from pricing.dates.day_count import DayCount
-from pricing.dates.schedule import ROUNDING_YEARS, Cycle, Periods, year_periods
+from pricing.dates.schedule import ROUNDING_YEARS, CouponCycle, Periods, year_periods
 from pricing.dates.tenor import DAYS_PER_YEAR, is_month_end, years_between
 
 # Longer than any run of holidays, so that a period which has ended but is not yet paid is found.
 _LOOK_BACK_DAYS = 14
 
 
-class Coupons(NamedTuple):
+class CouponPeriods(NamedTuple):
     """The periods still to be paid, in years from today, each contract's together and in order."""
 
-    owners: Integers
+    trade_index: Integers
     starts: Floats
     ends: Floats
     paid: Floats
@@ -34,7 +34,7 @@ class CouponSchedules(ABC):
 
     @property
     @abstractmethod
-    def coupons(self) -> Coupons: ...
+    def coupons(self) -> CouponPeriods: ...
 
     @property
     @abstractmethod
@@ -82,12 +82,12 @@ class YearSchedules(CouponSchedules):
         )
 
     @cached_property
-    def coupons(self) -> Coupons:
+    def coupons(self) -> CouponPeriods:
         after = np.fmax(np.fmax(self.issues, self.first_coupons - 1 / self.frequencies), 0.0)
-        owners, starts, ends = year_periods(after, self.ends, self.frequencies)
-        is_first = np.abs(ends - self.first_coupons[owners]) < ROUNDING_YEARS
-        starts = np.where(is_first, self.issues[owners], np.fmax(starts, self.issues[owners]))
-        return Coupons(owners, starts, ends, ends, ends - starts)
+        trade_index, starts, ends = year_periods(after, self.ends, self.frequencies)
+        is_first = np.abs(ends - self.first_coupons[trade_index]) < ROUNDING_YEARS
+        starts = np.where(is_first, self.issues[trade_index], np.fmax(starts, self.issues[trade_index]))
+        return CouponPeriods(trade_index, starts, ends, ends, ends - starts)
 
     def fractions_until(self, periods: Integers, times: Floats) -> Floats:
         starts = self.coupons.starts[periods]
@@ -105,12 +105,12 @@ class DatedSchedules(CouponSchedules):
     first_coupons: Dates
     day_count: DayCount
     calendar: Calendar = WEEKENDS
-    adjustment: Adjustment = Adjustment.UNADJUSTED
+    adjustment: BusinessDayConvention = BusinessDayConvention.UNADJUSTED
     adjusts_accrual: bool = False
 
     @cached_property
-    def cycle(self) -> Cycle:
-        return Cycle.ending(self.ends, 12 // self.frequencies, is_month_end(self.ends))
+    def cycle(self) -> CouponCycle:
+        return CouponCycle.ending(self.ends, 12 // self.frequencies, is_month_end(self.ends))
 
     @cached_property
     def maturities(self) -> Floats:
@@ -125,38 +125,38 @@ class DatedSchedules(CouponSchedules):
 
     @cached_property
     def _periods(self) -> tuple[Periods[Dates], Dates]:
-        adjusts = self.adjustment is not Adjustment.UNADJUSTED
+        adjusts = self.adjustment is not BusinessDayConvention.UNADJUSTED
         after = np.fmax(np.fmax(self.issues, self.first_coupons - 1), self.today - _LOOK_BACK_DAYS * adjusts)
-        owners, starts, ends = self.cycle.periods(after)
-        issues, paid = self.issues[owners], self._payment_days(ends)
-        is_first = (starts <= issues) | (ends == self.first_coupons[owners])
+        trade_index, starts, ends = self.cycle.periods(after)
+        issues, paid = self.issues[trade_index], self._payment_days(ends)
+        is_first = (starts <= issues) | (ends == self.first_coupons[trade_index])
         if self.adjusts_accrual:
             starts, ends = self._payment_days(starts), paid
         starts = np.where(is_first, issues, starts)
         due = paid > self.today if adjusts else slice(None)
-        return Periods(owners[due], starts[due], ends[due]), paid[due]
+        return Periods(trade_index[due], starts[due], ends[due]), paid[due]
 
-    def _fractions(self, owners: Integers, starts: Dates, ends: Dates) -> Floats:
+    def _fractions(self, trade_index: Integers, starts: Dates, ends: Dates) -> Floats:
         if self.day_count is not DayCount.ACT_ACT_ICMA:
             return self.day_count.year_fraction(starts, ends)
         cycle = self.cycle.adjusted(self._payment_days) if self.adjusts_accrual else self.cycle
-        return self.day_count.year_fraction(starts, ends, cycle.take(owners))
+        return self.day_count.year_fraction(starts, ends, cycle.take(trade_index))
 
     @cached_property
-    def coupons(self) -> Coupons:
-        (owners, starts, ends), paid = self._periods
+    def coupons(self) -> CouponPeriods:
+        (trade_index, starts, ends), paid = self._periods
         start, end, payment = (years_between(self.today, days) for days in (starts, ends, paid))
-        return Coupons(owners, start, end, payment, self._fractions(owners, starts, ends))
+        return CouponPeriods(trade_index, start, end, payment, self._fractions(trade_index, starts, ends))
 
     def fractions_until(self, periods: Integers, times: Floats) -> Floats:
-        owners, starts, ends = self._periods[0]
+        trade_index, starts, ends = self._periods[0]
         until = np.minimum(np.maximum(self.dates_of(times), starts[periods]), ends[periods])
-        return self._fractions(owners[periods], starts[periods], until)
+        return self._fractions(trade_index[periods], starts[periods], until)
 
     def fraction_before(self, time: float) -> float:
-        owners, starts, _ = self._periods[0]
+        trade_index, starts, _ = self._periods[0]
         day = np.minimum(self.dates_of(np.array(time)), starts[:1])
-        return float(self._fractions(owners[:1], day, starts[:1])[0])
+        return float(self._fractions(trade_index[:1], day, starts[:1])[0])
 
     def accrual_times(self, times: Floats) -> Floats:
         return self.payment_times(times) if self.adjusts_accrual else times

@@ -9,11 +9,11 @@ from pricing.engines.choice import plan_for, run_plans
 from pricing.engines.engine import Engine, Estimate, Plan
 from pricing.errors import InputError
 from pricing.execution import Executor
-from pricing.instruments.cds import Swaps
+from pricing.instruments.cds.trades import CdsTrades
 from pricing.instruments.claim import RecoveryScheme, scheme_recovery
 from pricing.numerics.black import black
 from pricing.payments.exercise import ExercisePayments, Underlying
-from pricing.payments.payments import Leg, single_owner
+from pricing.payments.payments import Leg, single_trade
 from pricing.payments.recovery import DefaultPayments, DeferredPayments
 from pricing.payments.survival import SurvivalPayments, treasury_recovery
 
@@ -22,12 +22,12 @@ _LEAST_TIME_VALUE = 1e-9
 
 
 def _bond(time: float, amount: float) -> SurvivalPayments:
-    return SurvivalPayments(*single_owner(time, amount, time))
+    return SurvivalPayments(*single_trade(time, amount, time))
 
 
 def _after_default(expiry: float, amount: float) -> Leg:
     """An amount at the expiry, if the name has defaulted by then."""
-    return (DeferredPayments(*single_owner(expiry, amount, 0.0, 0.0, expiry)),)
+    return (DeferredPayments(*single_trade(expiry, amount, 0.0, 0.0, expiry)),)
 
 
 def _plan_option(model: Model, legs: tuple[Leg, Leg], engine: Engine | None) -> Plan:
@@ -54,7 +54,7 @@ class CdsOptionValue:
 class CdsOption:
     """The right to enter one forward-starting swap as its protection begins. The swap's coupon is the strike."""
 
-    swap: Swaps
+    swap: CdsTrades
     knock_out: bool = True
 
     @property
@@ -140,7 +140,7 @@ class BondOption:
         return (ExercisePayments.of(Underlying(self.expiry, (*bonds, strike), at_default)),)
 
     def _face_at_default(self, start: float) -> DefaultPayments:
-        return DefaultPayments(*single_owner(self.maturity, self.face, start, 0.0))
+        return DefaultPayments(*single_trade(self.maturity, self.face, start, 0.0))
 
     def _on_survival(self) -> Leg:
         recovery = self.recovery_rate

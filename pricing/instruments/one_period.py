@@ -14,7 +14,7 @@ _SOLVED, _INFEASIBLE = 0, 2
 
 
 @dataclass(frozen=True, eq=False)
-class Hedge:
+class ReplicatingHoldings:
     """Units of each security, and what they cost."""
 
     units: Floats
@@ -29,8 +29,8 @@ class Replication:
     """
 
     is_replicable: bool
-    below: Hedge | None
-    above: Hedge | None
+    below: ReplicatingHoldings | None
+    above: ReplicatingHoldings | None
     state_prices: Floats | None
 
 
@@ -44,8 +44,8 @@ def replicate(payoffs: Floats, prices: Floats, target: Floats) -> Replication:
         raise _out_of_scale()
     state_prices = _positive_state_prices(payoffs, prices)
 
-    def hedge(units: Floats | None) -> Hedge | None:
-        return None if units is None else Hedge(size * units / sizes + 0.0, size * float(units @ prices))
+    def hedge(units: Floats | None) -> ReplicatingHoldings | None:
+        return None if units is None else ReplicatingHoldings(size * units / sizes + 0.0, size * float(units @ prices))
 
     units, _, rank, _ = np.linalg.lstsq(payoffs.T, target, rcond=_TOLERANCE)
     unique = state_prices if rank == len(target) else None

@@ -8,13 +8,13 @@ from pricing.arrays import Floats
 from pricing.credit.rating import Rating
 from pricing.engines.choice import run_plans
 from pricing.execution import Executor
-from pricing.instruments.bond import Bonds
+from pricing.instruments.bond.trades import Bonds
 from pricing.instruments.claim import RecoveryScheme
 from pricing.rates.curves import Rates
 
 
 @dataclass(frozen=True, eq=False)
-class Outcomes:
+class RatingOutcomes:
     """A discrete distribution of values."""
 
     values: Floats

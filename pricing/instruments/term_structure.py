@@ -17,7 +17,7 @@ from pricing.execution import INLINE, Executor
 from pricing.instruments.claim import Claims, RecoveryScheme, scheme_recovery
 from pricing.numerics.steps import StepCurve
 from pricing.payments.recovery import DefaultPayments
-from pricing.payments.survival import SurvivalChances, SurvivalPayments
+from pricing.payments.survival import SurvivalPayments, SurvivalProbabilities
 
 _HAZARD_WINDOW = 0.02
 _INTENSITY_PILLARS, _FIRM_PILLARS = 256, 60
@@ -39,7 +39,7 @@ class Survival:
 
 
 def _plan_survival(model: Model, times: Floats) -> Plan:
-    return plan_for(model, [(SurvivalChances(np.arange(len(times)), times, np.ones(len(times))),)], len(times))
+    return plan_for(model, [(SurvivalProbabilities(np.arange(len(times)), times, np.ones(len(times))),)], len(times))
 
 
 def plan_default_probability(model: Model, time: float) -> Plan:
@@ -83,7 +83,7 @@ def survival_curve(model: Model, horizon: float, executor: Executor = INLINE) ->
         pillars = np.linspace(0, horizon, _INTENSITY_PILLARS + 1)[1:]
         hazards = tabulated.tabulated_integral(factor, horizon, 0.0, pillars, factor.process.start)
     else:
-        masses = model.credit.mass_times[model.credit.mass_times <= horizon]
+        masses = model.credit.point_mass_times[model.credit.point_mass_times <= horizon]
         pillars = np.union1d(np.linspace(0, horizon, _FIRM_PILLARS + 1)[1:], masses * (1 - 1e-6))
         (estimate,) = run_plans([_plan_survival(model, pillars)], executor)
         hazards = -np.log(np.clip(estimate.totals, 1e-300, 1))
@@ -92,9 +92,9 @@ def survival_curve(model: Model, horizon: float, executor: Executor = INLINE) ->
 
 def zero_coupon_bonds(maturities: Floats, recovery_rate: float, scheme: RecoveryScheme) -> Claims:
     """Bonds that each promise 1."""
-    owners, ones, zeros = np.arange(len(maturities)), np.ones(len(maturities)), np.zeros(len(maturities))
-    promised = (SurvivalPayments(owners, maturities, ones, maturities),)
-    face = (DefaultPayments(owners, maturities, ones, zeros, zeros),)
+    trade_index, ones, zeros = np.arange(len(maturities)), np.ones(len(maturities)), np.zeros(len(maturities))
+    promised = (SurvivalPayments(trade_index, maturities, ones, maturities),)
+    face = (DefaultPayments(trade_index, maturities, ones, zeros, zeros),)
     return Claims(
         maturities, promised, recovery_at_default=scheme_recovery(scheme, promised, face, recovery_rate * ones)
     )

@@ -6,7 +6,7 @@ from typing import Self
 from pricing.arrays import Floats, Integers
 from pricing.credit.model import Model
 from pricing.engines.engine import Plan
-from pricing.instruments.cds_schedules import CdsSchedules
+from pricing.instruments.cds.schedules import CdsSchedules
 
 
 class Trades(ABC):

@@ -25,7 +25,7 @@ def _edges(times: Floats, nodes: Floats) -> Floats:
     return edges[: max(edges.searchsorted(times.max(initial=0.0)) + 1, 2)]
 
 
-def crowded_after(starts: Floats) -> Floats:
+def graded_nodes_after(starts: Floats) -> Floats:
     """Nodes that make the panels shrink towards each start, as they do towards 0."""
     return (starts[:, None] + _SHRINKING).ravel()
 
@@ -43,7 +43,7 @@ def running_integral(integrand: Callable[[Floats], Floats], times: Floats, nodes
     The integrand must be smooth between the nodes. It may return leading axes, which the result keeps.
     """
     edges = _edges(times, nodes)
-    starts, widths, owners = edges[:-1], np.diff(edges), np.arange(1, len(edges))
+    starts, widths, trade_index = edges[:-1], np.diff(edges), np.arange(1, len(edges))
     totals: Floats | None = None
     for halvings in range(_MAX_HALVINGS + 1):
         points = starts[:, None] + widths[:, None] * _NESTED_POINTS
@@ -54,13 +54,13 @@ def running_integral(integrand: Callable[[Floats], Floats], times: Floats, nodes
         rough = (np.abs(fine - sums[..., 0]) > _TOLERANCE * (1 + np.abs(fine))).any(axis=0)
         rough &= halvings < _MAX_HALVINGS
         totals = np.zeros((len(fine), len(edges))) if totals is None else totals
-        np.add.at(totals.T, owners[~rough], fine[:, ~rough].T)
+        np.add.at(totals.T, trade_index[~rough], fine[:, ~rough].T)
         if not rough.any():
             break
         if 2 * rough.sum() > _MAX_PANELS:
             raise InputError("The model is too irregular to integrate over time.", code="not_computable")
         half = widths[rough] / 2
         starts = np.concatenate((starts[rough], starts[rough] + half))
-        widths, owners = np.tile(half, 2), np.tile(owners[rough], 2)
+        widths, trade_index = np.tile(half, 2), np.tile(trade_index[rough], 2)
     assert totals is not None
     return np.cumsum(totals, axis=1)[:, edges.searchsorted(times)].reshape(*leading, *times.shape)

@@ -8,10 +8,10 @@ from numpy.typing import NDArray
 
 from pricing.arrays import Floats
 from pricing.credit.model import Model
-from pricing.payments.payments import Exercise, Leg, Payments, single_owner
+from pricing.payments.payments import Exercise, Leg, Payments, single_trade
 from pricing.payments.recovery import DefaultPayments
 from pricing.payments.replica import Replica, default_bonds
-from pricing.payments.survival import Rescaled, SurvivalPayments
+from pricing.payments.survival import ScaledIntensityPayments, SurvivalPayments
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,7 +25,7 @@ class Underlying:
 
     @property
     def leg(self) -> Leg:
-        return (*(Rescaled.of(part, scale) for scale, part in self.bonds), *self.at_default)
+        return (*(ScaledIntensityPayments.of(part, scale) for scale, part in self.bonds), *self.at_default)
 
     def replica(self, model: Model) -> Replica:
         covers = [(1.0, default_bonds(self.at_default, self.expiry, model.nodes))] if self.at_default else []
@@ -40,8 +40,8 @@ class ExercisePayments(Payments):
 
     @classmethod
     def of(cls, underlying: Underlying) -> "ExercisePayments":
-        owners, times, amounts = single_owner(underlying.expiry, 1.0)
-        return cls(owners, times, amounts, np.array([underlying]))
+        trade_index, times, amounts = single_trade(underlying.expiry, 1.0)
+        return cls(trade_index, times, amounts, np.array([underlying]))
 
     def prices(self, model: Model) -> Floats:
         each: Floats = np.array([item.replica(model).option_price(model) for item in self.underlyings])

@@ -11,7 +11,7 @@ from pricing.arrays import Floats, FloatsLike
 from pricing.credit.model import Model
 from pricing.numerics.black import black, black_parts
 from pricing.numerics.quadrature import running_integral
-from pricing.payments.payments import Lump, Payments, State
+from pricing.payments.payments import CashFlow, Payments, State
 from pricing.processes import gaussian
 from pricing.processes.asset import Asset
 from pricing.rates.curves import Rates
@@ -59,9 +59,9 @@ class OptionPayments(_Options):
         payoff = black(forward, self.strikes, variance, self.signs)
         return self.amounts * model.survival_price(self.times, self.times) * payoff
 
-    def lumps(self) -> Iterator[Lump]:
+    def cash_flows(self) -> Iterator[CashFlow]:
         for entry, time in enumerate(self.times.tolist()):
-            yield Lump(time, time, partial(self._intrinsic, entry))
+            yield CashFlow(time, time, partial(self._intrinsic, entry))
 
 
 class DefaultOptionPayments(_Options):
@@ -71,8 +71,8 @@ class DefaultOptionPayments(_Options):
 
     def prices(self, model: Model) -> Floats:
         strikes, signs = self.strikes[:, None], self.signs[:, None]
-        onsets = model.credit.onsets
-        starts = np.append(0.0, onsets)
+        steep_nodes = model.credit.steep_nodes
+        starts = np.append(0.0, steep_nodes)
         forward, variance = _on_survival(model, starts)
         levels = black(forward, strikes, variance, signs)
 
@@ -84,7 +84,7 @@ class DefaultOptionPayments(_Options):
             mean_intensity = model.credit.rate(u) - with_rates
             tilt = with_rates + model.asset_covariances(u)[1]
             alive = model.survival_price(u, u)
-            change = received - paid - levels[:, onsets.searchsorted(u)]
+            change = received - paid - levels[:, steep_nodes.searchsorted(u)]
             return np.where(alive > 0, alive * (mean_intensity * change + tilt * received), 0.0)
 
         edges = np.minimum(np.append(starts, np.inf), self.times[:, None])
@@ -93,7 +93,7 @@ class DefaultOptionPayments(_Options):
         prices += running_integral(density, self.times, model.panel_edges).diagonal()
         when, masses = model.credit.point_masses
         forward, variance = _on_survival(model, when)
-        change = black(forward, strikes, variance, signs) - levels[:, onsets.searchsorted(when)]
+        change = black(forward, strikes, variance, signs) - levels[:, steep_nodes.searchsorted(when)]
         change *= when <= self.times[:, None]
         return self.amounts * (prices + change @ (masses * model.rates.discount_factor(when)))
 

@@ -36,7 +36,7 @@ class State:
 
 
 @dataclass(frozen=True)
-class Lump:
+class CashFlow:
     """An amount paid at `time` on survival, read off the state at `fixing`."""
 
     time: float
@@ -54,9 +54,9 @@ class Exercise:
 
 @dataclass(frozen=True, eq=False)
 class Payments(ABC):
-    """Many payments of one kind, an entry each. `owners` says which claim of a batch an entry belongs to."""
+    """Many payments of one kind, an entry each. `trade_index` says which claim of a batch an entry belongs to."""
 
-    owners: Integers
+    trade_index: Integers
     times: Floats
     """When each payment falls due, or when its cover ends."""
     amounts: Floats
@@ -102,7 +102,7 @@ class Payments(ABC):
         """The payments, grouped by the multiple of the intensity that they are exposed to."""
         yield 1.0, self
 
-    def lumps(self) -> Iterator[Lump]:
+    def cash_flows(self) -> Iterator[CashFlow]:
         return iter(())
 
     def exercises(self) -> Iterator[Exercise]:
@@ -126,8 +126,8 @@ class Payments(ABC):
         """The same payments with their amounts multiplied."""
         return replace(self, amounts=self.amounts * weights)
 
-    def owned_by(self, owners: Integers) -> Self:
-        return replace(self, owners=owners)
+    def with_trade_index(self, trade_index: Integers) -> Self:
+        return replace(self, trade_index=trade_index)
 
     @property
     def kind(self) -> object:
@@ -152,7 +152,7 @@ def merged(payments: Iterable[Payments]) -> Leg:
     return tuple(parts[0].joined(parts) if len(parts) > 1 else parts[0] for parts in by_kind.values())
 
 
-def single_owner(*columns: FloatsLike | Sequence[float]) -> tuple[Any, ...]:
+def single_trade(*columns: FloatsLike | Sequence[float]) -> tuple[Any, ...]:
     """The arguments for payments that all belong to one claim: its owners, then the columns, broadcast."""
     arrays = np.broadcast_arrays(*(np.atleast_1d(np.asarray(column, dtype=np.float64)) for column in columns))
     return np.zeros(len(arrays[0]), dtype=np.int64), *arrays

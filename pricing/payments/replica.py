@@ -9,12 +9,12 @@ from scipy.special import roots_hermitenorm, roots_legendre
 from pricing.arrays import Floats, FloatsLike
 from pricing.credit.model import Model
 from pricing.errors import NotApplicableError
-from pricing.payments.payments import single_owner
+from pricing.payments.payments import single_trade
 from pricing.payments.recovery import DefaultPayments
 from pricing.payments.survival import SurvivalPayments
 from pricing.processes import gaussian
+from pricing.processes.distributions import StandardNormal, StateDistribution
 from pricing.processes.factor import Factor
-from pricing.processes.laws import Law, StandardNormal
 
 _ROOTS, _ROOT_WEIGHTS = roots_legendre(4)
 _NORMALS, _NORMAL_WEIGHTS = roots_hermitenorm(12)
@@ -34,7 +34,7 @@ def default_bonds(payments: Sequence[DefaultPayments], start: float, nodes: Floa
     times, slivers = (edges[:-1, None] + halves * (1 + _ROOTS)).ravel(), (_SLIVER * halves * _ROOT_WEIGHTS).ravel()
     due = np.array([sum(part.due(time, time).sum() for part in payments) for time in times.tolist()]) / _SLIVER
     observed = np.concatenate((times - slivers / 2, times + slivers / 2))
-    return SurvivalPayments(*single_owner(observed, np.concatenate((due, -due)), np.tile(times, 2)))
+    return SurvivalPayments(*single_trade(observed, np.concatenate((due, -due)), np.tile(times, 2)))
 
 
 @dataclass(frozen=True, eq=False)
@@ -120,7 +120,7 @@ def _state_covariance(model: Model, time: float) -> Floats:
     return covariance
 
 
-def _positive_mean(law: Law, amounts: Floats, constants: Floats, loadings: Floats) -> float:
+def _positive_mean(law: StateDistribution, amounts: Floats, constants: Floats, loadings: Floats) -> float:
     """E[(Σ amount·exp(−constant − loading·x))⁺], as Jamshidian has it: split at the roots, then bond by bond."""
     from scipy.optimize import brentq
 

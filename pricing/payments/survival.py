@@ -10,7 +10,7 @@ import numpy as np
 from pricing.arrays import Booleans, Floats, FloatsLike, Integers
 from pricing.credit.model import Model
 from pricing.numerics.quadrature import gauss_points
-from pricing.payments.payments import Leg, Lump, Payments, State
+from pricing.payments.payments import CashFlow, Leg, Payments, State
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,9 +25,9 @@ class SurvivalPayments(Payments):
     def default_free_flows(self, model: Model) -> tuple[Floats, Floats]:
         return self.paid, self.prices(model)
 
-    def lumps(self) -> Iterator[Lump]:
+    def cash_flows(self) -> Iterator[CashFlow]:
         for time, amount, paid in zip(self.times.tolist(), self.amounts.tolist(), self.paid.tolist(), strict=True):
-            yield Lump(time, time, partial(_due_later, amount, paid))
+            yield CashFlow(time, time, partial(_due_later, amount, paid))
 
 
 def _due_later(amount: float, paid: float, state: State) -> FloatsLike:
@@ -35,7 +35,7 @@ def _due_later(amount: float, paid: float, state: State) -> FloatsLike:
 
 
 @dataclass(frozen=True, eq=False)
-class SurvivalChances(Payments):
+class SurvivalProbabilities(Payments):
     """An amount on survival that is not discounted, so that an engine gives a probability."""
 
     discounted: ClassVar[bool] = False
@@ -43,8 +43,8 @@ class SurvivalChances(Payments):
     def prices(self, model: Model) -> Floats:
         return self.amounts * model.survival_probability(self.times)
 
-    def lumps(self) -> Iterator[Lump]:
-        return SurvivalPayments(self.owners, self.times, self.amounts, self.times).lumps()
+    def cash_flows(self) -> Iterator[CashFlow]:
+        return SurvivalPayments(self.trade_index, self.times, self.amounts, self.times).cash_flows()
 
 
 class SurvivingAssets(Payments):
@@ -55,9 +55,9 @@ class SurvivingAssets(Payments):
     def prices(self, model: Model) -> Floats:
         return self.amounts * model.surviving_firm_value(self.times)
 
-    def lumps(self) -> Iterator[Lump]:
+    def cash_flows(self) -> Iterator[CashFlow]:
         for time, amount in zip(self.times.tolist(), self.amounts.tolist(), strict=True):
-            yield Lump(time, time, partial(_share_of_assets, amount))
+            yield CashFlow(time, time, partial(_share_of_assets, amount))
 
 
 def _share_of_assets(amount: float, state: State) -> FloatsLike:
@@ -71,15 +71,15 @@ class FloatingPayments(Payments):
     fixings: Floats
 
     def prices(self, model: Model) -> Floats:
-        rolled = model.rolled_price(self.fixings, self.times)
+        rolled = model.floating_growth_price(self.fixings, self.times)
         return self.amounts * (rolled - model.survival_price(self.times, self.times))
 
     def dates(self) -> Floats:
         return np.concatenate((self.times, self.fixings))
 
-    def lumps(self) -> Iterator[Lump]:
+    def cash_flows(self) -> Iterator[CashFlow]:
         for end, amount, start in zip(self.times.tolist(), self.amounts.tolist(), self.fixings.tolist(), strict=True):
-            yield Lump(end, start, partial(_interest, amount, end))
+            yield CashFlow(end, start, partial(_interest, amount, end))
 
 
 def _interest(amount: float, end: float, state: State) -> FloatsLike:
@@ -102,15 +102,15 @@ class ContinuousPayments(Payments):
 
 
 @dataclass(frozen=True, eq=False)
-class Rescaled(Payments):
+class ScaledIntensityPayments(Payments):
     """Other payments, as they are worth when the intensity is multiplied by `scales`. At 0 they are default-free."""
 
     scales: Floats
     inner: Payments
 
     @classmethod
-    def of(cls, inner: Payments, scales: FloatsLike) -> "Rescaled":
-        return cls(inner.owners, inner.times, inner.amounts, np.broadcast_to(scales, inner.times.shape), inner)
+    def of(cls, inner: Payments, scales: FloatsLike) -> "ScaledIntensityPayments":
+        return cls(inner.trade_index, inner.times, inner.amounts, np.broadcast_to(scales, inner.times.shape), inner)
 
     @property
     def needs_asset(self) -> bool:
@@ -134,23 +134,23 @@ class Rescaled(Payments):
         for scale in np.unique(self.scales).tolist():
             yield scale, self.inner.take(self.scales == scale)
 
-    def take(self, entries: Booleans | Integers | slice) -> "Rescaled":
-        return Rescaled.of(self.inner.take(entries), self.scales[entries])
+    def take(self, entries: Booleans | Integers | slice) -> "ScaledIntensityPayments":
+        return ScaledIntensityPayments.of(self.inner.take(entries), self.scales[entries])
 
-    def weighted(self, weights: FloatsLike) -> "Rescaled":
-        return Rescaled.of(self.inner.weighted(weights), self.scales)
+    def weighted(self, weights: FloatsLike) -> "ScaledIntensityPayments":
+        return ScaledIntensityPayments.of(self.inner.weighted(weights), self.scales)
 
-    def owned_by(self, owners: Integers) -> "Rescaled":
-        return Rescaled.of(self.inner.owned_by(owners), self.scales)
+    def with_trade_index(self, trade_index: Integers) -> "ScaledIntensityPayments":
+        return ScaledIntensityPayments.of(self.inner.with_trade_index(trade_index), self.scales)
 
     @property
     def kind(self) -> object:
-        return Rescaled, self.inner.kind
+        return ScaledIntensityPayments, self.inner.kind
 
     @classmethod
-    def joined(cls, parts: Sequence[Self]) -> "Rescaled":
+    def joined(cls, parts: Sequence[Self]) -> "ScaledIntensityPayments":
         inner = parts[0].inner.joined([part.inner for part in parts])
-        return Rescaled.of(inner, np.concatenate([part.scales for part in parts]))
+        return ScaledIntensityPayments.of(inner, np.concatenate([part.scales for part in parts]))
 
 
 def treasury_recovery(promised: Leg, fractions: Floats) -> Leg:
@@ -158,8 +158,8 @@ def treasury_recovery(promised: Leg, fractions: Floats) -> Leg:
 
     That is the same fraction of all that default takes away.
     """
-    shares = [part.weighted(fractions[part.owners]) for part in promised]
-    return (*(Rescaled.of(share, 0.0) for share in shares), *(share.weighted(-1.0) for share in shares))
+    shares = [part.weighted(fractions[part.trade_index]) for part in promised]
+    return (*(ScaledIntensityPayments.of(share, 0.0) for share in shares), *(share.weighted(-1.0) for share in shares))
 
 
 def market_recovery(promised: Leg, fractions: Floats) -> Leg:
@@ -167,5 +167,5 @@ def market_recovery(promised: Leg, fractions: Floats) -> Leg:
 
     The whole is then worth what it would be with no recovery and (1 − fraction) times the intensity.
     """
-    gentler = (Rescaled.of(part, 1 - fractions[part.owners]) for part in promised)
+    gentler = (ScaledIntensityPayments.of(part, 1 - fractions[part.trade_index]) for part in promised)
     return (*gentler, *(part.weighted(-1.0) for part in promised))

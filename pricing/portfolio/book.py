@@ -8,12 +8,12 @@ from typing import NamedTuple
 import numpy as np
 
 from pricing.arrays import Booleans, Floats, Integers
-from pricing.credit.credit import STILL, Credit, CreditSource, Move
+from pricing.credit.credit import NO_SHIFT, Credit, CreditShift, CreditSource
 from pricing.errors import LimitError, Notice, PricingError
 from pricing.execution import INLINE, Executor, Progress
 from pricing.portfolio.groups import Group, GroupValue, Position, Shock, grouping
-from pricing.portfolio.risk import Name, Risk, bump_count
 from pricing.rates.curves import Rates
+from pricing.risk.sensitivities import ReferenceEntity, Risk, bump_count
 
 # Small enough for a group's arrays to stay in the processor's cache, so that time grows with the book and no faster.
 _TRADES_A_GROUP = 12_000
@@ -27,13 +27,13 @@ class BrokenSource(CreditSource):
 
     error: PricingError
 
-    def build(self, rates: Rates, move: Move = STILL) -> Credit:
+    def build(self, rates: Rates, move: CreditShift = NO_SHIFT) -> Credit:
         raise copy(self.error)
 
 
 @dataclass(frozen=True)
 class Book:
-    names: Sequence[Name]
+    names: Sequence[ReferenceEntity]
     positions: Sequence[Position]
 
     @property
@@ -195,11 +195,11 @@ def _groups(book: Book, rates: Rates) -> Iterator[tuple[Group, Integers]]:
         group_of[names], row_of[names] = group, np.arange(len(names))
     held: list[list[Position]] = [[] for _ in slices]
     for position in book.positions:
-        owners = group_of[position.names]
-        order = np.argsort(owners, kind="stable")
-        for trades in np.split(order, np.flatnonzero(np.diff(owners[order])) + 1):
+        trade_index = group_of[position.names]
+        order = np.argsort(trade_index, kind="stable")
+        for trades in np.split(order, np.flatnonzero(np.diff(trade_index[order])) + 1):
             part = position.take(trades)
-            held[owners[trades[0]]].append(part._replace(names=row_of[part.names]))
+            held[trade_index[trades[0]]].append(part._replace(names=row_of[part.names]))
     for (kind, names), positions in zip(slices, held, strict=True):
         yield kind([book.names[name] for name in names.tolist()], positions), names
 

@@ -9,14 +9,14 @@ import numpy as np
 
 from pricing.arrays import Booleans, Floats, Integers
 from pricing.calibration.cds_quotes import CdsQuotes, QuoteTable
-from pricing.credit.credit import Credit, CreditSource, HazardCurve, Move, missing_loss_rate
+from pricing.credit.credit import Credit, CreditShift, CreditSource, HazardCurve, missing_loss_rate
 from pricing.credit.model import Model
 from pricing.errors import CalibrationError, InputError, NotApplicableError, Notice, PricingError
 from pricing.execution import INLINE
 from pricing.instruments.trades import Trades
 from pricing.numerics.steps import StepCurve
-from pricing.portfolio.risk import Name, Risk, bumped_risk, loss_rates, quoted_risk, values_under
 from pricing.rates.curves import Rates
+from pricing.risk.sensitivities import ReferenceEntity, Risk, bumped_risk, loss_rates, quoted_risk, values_under
 
 _SECONDS_A_CALL = 1e-3
 _SECONDS_A_TRADE = 1.5e-6
@@ -60,7 +60,7 @@ class GroupValue:
 class Group(ABC):
     """The positions' `names` count within `members`. A name in a result's `errors` has values that mean nothing."""
 
-    members: Sequence[Name]
+    members: Sequence[ReferenceEntity]
     positions: Sequence[Position]
 
     @abstractmethod
@@ -194,7 +194,7 @@ class LoneName(Group):
             needs_losses = shift and not self._source.quote_count
             losses = np.nan_to_num(self._losses(position)) if needs_losses else np.ones(len(values))
             for loss in np.unique(losses).tolist():
-                credit = self._source.build(shock.rates, Move(shift, factor, loss_rate=loss))
+                credit = self._source.build(shock.rates, CreditShift(shift, factor, loss_rate=loss))
                 if shift < 0 and _turns_negative(credit, self._horizon):
                     raise _negative_hazard()
                 trades, _, names = position.take(chosen := np.flatnonzero(losses == loss))

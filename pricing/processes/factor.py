@@ -45,7 +45,7 @@ class Factor:
     def shifted(self, amount: float) -> "Factor":
         return replace(self, shifts=(*self.shifts, StepCurve.flat(amount / self.scale)))
 
-    def nudged(self, amount: float) -> "Factor":
+    def bumped(self, amount: float) -> "Factor":
         """The same model, with the rate that much higher today."""
         process: Any = self.process
         return replace(self, process=replace(process, initial=process.initial + amount / self.scale))
@@ -79,6 +79,6 @@ class Factor:
         return (constant + shift) + loading * state
 
 
-def certain_part(curve: TermStructure, factor: Factor | None, times: Floats) -> Floats:
+def deterministic_part(curve: TermStructure, factor: Factor | None, times: Floats) -> Floats:
     """The integral over each step of the deterministic part of a rate: its shift, or without a factor all of it."""
     return np.diff(factor.shift_integral(times) if factor else curve.integral(times))

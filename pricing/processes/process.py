@@ -7,7 +7,7 @@ import numpy as np
 
 from pricing.arrays import Floats, FloatsLike, Integers
 from pricing.errors import NotApplicableError
-from pricing.processes.laws import Law
+from pricing.processes.distributions import StateDistribution
 
 
 class Transform(NamedTuple):
@@ -110,7 +110,7 @@ class Process(ABC):
         """The derivative of the transform by the horizon."""
         raise NotApplicableError("This process is not affine, so it has no closed form.")
 
-    def forward_law(self, horizon: float, scale: float = 1.0) -> Law:
+    def forward_law(self, horizon: float, scale: float = 1.0) -> StateDistribution:
         """The state at the horizon, with paths weighted by exp(−scale·∫x). A Gaussian one needs only its noise."""
         raise NotApplicableError("An option has no formula under this process.")
 

@@ -7,8 +7,8 @@ import numpy as np
 from scipy.special import ndtr
 
 from pricing.arrays import Floats, FloatsLike
+from pricing.processes.distributions import PoissonGamma, StateDistribution
 from pricing.processes.gaussian import duration
-from pricing.processes.laws import Law, PoissonGamma
 from pricing.processes.process import Process, Transform, bridge_integral, draw_jumps
 
 _QUADRATIC_UP_TO = 1.5
@@ -126,7 +126,7 @@ class SquareRoot(Process):
             scale - self.mean_reversion * b - (self.volatility * b) ** 2 / 2,
         )
 
-    def forward_law(self, horizon: float, scale: float = 1.0) -> Law:
+    def forward_law(self, horizon: float, scale: float = 1.0) -> StateDistribution:
         loading, slope = (
             float(part(horizon, scale).loading) / scale for part in (self.transform, self.transform_slope)
         )

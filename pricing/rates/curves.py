@@ -29,9 +29,9 @@ class Rates(ABC):
     def shifted(self, amount: float) -> "Rates":
         """The same rates with `amount` added to every zero rate."""
 
-    def nudged(self, amount: float) -> "Rates":
+    def bumped(self, amount: float) -> "Rates":
         """The same rates with today's short rate that much higher. Without a process, all later ones are too."""
-        return ShortRate(self.factor.nudged(amount)) if self.factor else self.shifted(amount)
+        return ShortRate(self.factor.bumped(amount)) if self.factor else self.shifted(amount)
 
     @property
     def factor(self) -> Factor | None:

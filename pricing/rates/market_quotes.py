@@ -10,9 +10,9 @@ import numpy as np
 from scipy.linalg import solve_triangular
 
 from pricing.arrays import Dates, Floats, Integers, sum_by
-from pricing.dates.calendars import WEEKENDS, Adjustment
+from pricing.dates.calendars import WEEKENDS, BusinessDayConvention
 from pricing.dates.day_count import DayCount
-from pricing.dates.schedule import Cycle
+from pricing.dates.schedule import CouponCycle
 from pricing.dates.tenor import Tenor, add_months, as_dates, years_between
 from pricing.errors import CalibrationError, InputError
 from pricing.numerics.steps import StepCurve
@@ -68,7 +68,7 @@ CONVENTIONS = {
 
 
 def _adjusted(days: Dates) -> Dates:
-    return WEEKENDS.adjust(days, Adjustment.MODIFIED_FOLLOWING)
+    return WEEKENDS.adjust(days, BusinessDayConvention.MODIFIED_FOLLOWING)
 
 
 def bootstrap_rates(today: date, quotes: Sequence[RateQuote], conventions: RateConventions) -> DiscountCurve:
@@ -89,38 +89,38 @@ def bootstrap_rates(today: date, quotes: Sequence[RateQuote], conventions: RateC
     rates = np.array([quote.rate for quote in quotes])[order]
     deposit = np.array([quote.instrument is RateInstrument.DEPOSIT for quote in quotes])[order]
     period = np.where(deposit, months[order] + days[order] + 1, 12 // conventions.fixed_frequency)
-    owners, starts, stops = Cycle.ending(ends[order], np.minimum(period, 2500)).periods(spot)
+    trade_index, starts, stops = CouponCycle.ending(ends[order], np.minimum(period, 2500)).periods(spot)
     starts, stops = np.where(starts > spot, _adjusted(starts), spot), _adjusted(stops)
     accruals = np.where(
-        deposit[owners],
+        deposit[trade_index],
         conventions.deposit_day_count.year_fraction(starts, stops),
         conventions.fixed_day_count.year_fraction(starts, stops),
     )
-    flows = rates[owners] * accruals + (np.diff(owners, append=-1) != 0)
-    forwards, misses = _solve(pillars, spot_time, owners, years_between(start, stops), flows, rates)
-    if (unfit := np.flatnonzero(~(np.abs(misses) < 1e-11))).size:
+    flows = rates[trade_index] * accruals + (np.diff(trade_index, append=-1) != 0)
+    forwards, residuals = _solve(pillars, spot_time, trade_index, years_between(start, stops), flows, rates)
+    if (unfit := np.flatnonzero(~(np.abs(residuals) < 1e-11))).size:
         detail = f"No positive discount factor gives a rate of {rates[unfit[0]]:g} after the shorter quotes."
         raise CalibrationError(detail, "quotes", int(order[unfit[0]]))
     return DiscountCurve(StepCurve(pillars, forwards[None]))
 
 
 def _solve(
-    pillars: Floats, spot: float, owners: Integers, times: Floats, flows: Floats, guess: Floats
+    pillars: Floats, spot: float, trade_index: Integers, times: Floats, flows: Floats, guess: Floats
 ) -> tuple[Floats, Floats]:
     """The forward rates at which every bond is worth 1 at spot, by Newton's method, and what each then misses by."""
     count, forwards = len(pillars), guess.copy()
     edges = np.concatenate(([spot], pillars))
     widths, piece = np.diff(edges), pillars.searchsorted(times)
-    inside, cell = times - edges[piece], owners * count + piece
+    inside, cell = times - edges[piece], trade_index * count + piece
     for _ in range(_MOST_STEPS):
         before = np.cumsum(forwards * widths) - forwards * widths
         values = flows * np.exp(np.minimum(-before[piece] - forwards[piece] * inside, 300))
-        misses = sum_by(owners, values, count) - 1
-        if np.abs(misses).max() < _TOLERANCE:
+        residuals = sum_by(trade_index, values, count) - 1
+        if np.abs(residuals).max() < _TOLERANCE:
             break
         by_piece = sum_by(cell, values, count**2).reshape(count, count)
         later = np.cumsum(by_piece[:, ::-1], axis=1)[:, ::-1] - by_piece
         slopes = later * widths + sum_by(cell, values * inside, count**2).reshape(count, count)
-        step = solve_triangular(slopes + 1e-100 * np.eye(count), misses, lower=True, check_finite=False)
+        step = solve_triangular(slopes + 1e-100 * np.eye(count), residuals, lower=True, check_finite=False)
         forwards = forwards + np.clip(np.nan_to_num(step), -2 / widths, 2 / widths)
-    return forwards, misses
+    return forwards, residuals

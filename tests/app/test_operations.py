@@ -15,7 +15,7 @@ from app.server import cautions
 from app.settings import Settings, variable
 from benchmarks import workloads
 from benchmarks.server import serving
-from schemas.limits import Limits
+from schemas.core.limits import Limits
 
 ROUTE = "/v1/cds/price"
 CDS = json.loads(examples_of("cds/price")["standard-cds-with-risk"])

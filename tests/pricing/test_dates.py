@@ -9,7 +9,7 @@ import QuantLib as ql
 
 from pricing.dates.cds_dates import CdsCalendar, StandardDates
 from pricing.dates.day_count import DayCount
-from pricing.dates.schedule import Cycle, year_periods
+from pricing.dates.schedule import CouponCycle, year_periods
 from pricing.dates.tenor import Tenor, as_dates, dates_of, month_and_day
 
 
@@ -54,7 +54,9 @@ def test_day_counts_agree_with_quantlib(ours, theirs):
 @pytest.mark.parametrize("months", [1, 3, 6, 12])
 def test_periods_counted_back_agree_with_quantlib(months):
     pairs = [sorted(pair) for pair in zip(random_days(40, 4), random_days(40, 5), strict=True)]
-    owners, _, ends = Cycle.ending(dates_of([b for _, b in pairs]), months).periods(dates_of([a for a, _ in pairs]))
+    owners, _, ends = CouponCycle.ending(dates_of([b for _, b in pairs]), months).periods(
+        dates_of([a for a, _ in pairs])
+    )
     for owner, (start, end) in enumerate(pairs):
         schedule = ql.MakeSchedule(in_quantlib(start), in_quantlib(end), ql.Period(months, ql.Months), backwards=True)
         assert [in_quantlib(day) for day in ends[owners == owner].tolist()] == list(schedule)[1:]

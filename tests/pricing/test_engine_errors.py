@@ -5,10 +5,10 @@ import pytest
 
 from pricing.credit.intensity import Intensity
 from pricing.engines.choice import value_legs
-from pricing.engines.monte_carlo import MonteCarlo
-from pricing.engines.pde import Pde, Problem
-from pricing.engines.strands import event_times, strands_of
-from pricing.payments.payments import single_owner
+from pricing.engines.monte_carlo.simulation import MonteCarlo
+from pricing.engines.payment_groups import event_times, group_payments
+from pricing.engines.pde.solver import Pde, PdeProblem
+from pricing.payments.payments import single_trade
 from pricing.payments.recovery import DefaultPayments
 from pricing.payments.survival import SurvivalPayments
 from pricing.processes.correlations import Correlations
@@ -17,7 +17,7 @@ from pricing.processes.gaussian import OrnsteinUhlenbeck
 from pricing.processes.square_root import SquareRoot
 from pricing.rates.curves import DiscountCurve, ShortRate
 
-BOND = [(SurvivalPayments(*single_owner(2, 1, 2)), DefaultPayments(*single_owner(2, 0.4, 0, 0)))]
+BOND = [(SurvivalPayments(*single_trade(2, 1, 2)), DefaultPayments(*single_trade(2, 0.4, 0, 0)))]
 FLAT = DiscountCurve.flat(0.03)
 MODELS = {
     "two-factor vasicek": Intensity(Factor(OrnsteinUhlenbeck(0.05, 0.25, 0.08, 0.03))).join(
@@ -35,8 +35,8 @@ def exact(model):
 @pytest.mark.parametrize("name", MODELS)
 def test_the_pde_is_of_second_order(name):
     model = MODELS[name]
-    strands = strands_of(model, BOND)
-    problem = Problem(model, strands, None, event_times(model, strands), steps_per_year=4, intervals=24, seconds=0)
+    strands = group_payments(model, BOND)
+    problem = PdeProblem(model, strands, None, event_times(model, strands), steps_per_year=4, intervals=24, seconds=0)
     errors = np.array([problem.solve(refinement).sum() - exact(model) for refinement in (1, 2, 4)])
     assert np.log2(errors[:-1] / errors[1:]) == pytest.approx([2, 2], abs=0.15)
 
@@ -59,7 +59,7 @@ def test_the_scatter_over_seeds_is_the_standard_error(name):
 
 
 def test_control_variates_give_each_owner_what_it_gets_alone():
-    both = [tuple(part.owned_by(np.array([owner])) for part in BOND[0] for owner in (0, 1))]
+    both = [tuple(part.with_trade_index(np.array([owner])) for part in BOND[0] for owner in (0, 1))]
     together = value_legs(MODELS["cir"], both, 2, MonteCarlo(2000))
     alone = value_legs(MODELS["cir"], BOND, 1, MonteCarlo(2000))
     assert together.totals == pytest.approx([alone.values.item()] * 2, rel=1e-12)

@@ -10,8 +10,8 @@ import numpy as np
 from pricing.errors import InputError
 from pricing.execution import Progress
 from schemas import ROUTES
-from schemas.base import Reply
-from schemas.request import Request
+from schemas.core.base import Reply
+from schemas.core.request import Request
 
 
 @dataclass(frozen=True)

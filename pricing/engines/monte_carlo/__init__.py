@@ -1,0 +1,1 @@
+"""Monte Carlo: payments valued on simulated paths."""

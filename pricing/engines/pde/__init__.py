@@ -1,0 +1,1 @@
+"""Finite differences: the pricing equation, solved backwards in time on a grid."""

@@ -1,0 +1,1 @@
+"""Bonds, loans and credit-linked notes."""

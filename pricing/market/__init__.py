@@ -1,0 +1,1 @@
+"""The market that all trades are valued in, and its shifts."""

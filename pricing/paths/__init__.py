@@ -1,0 +1,1 @@
+"""Simulated paths of rates and intensities, and the random numbers that drive them."""

@@ -1,0 +1,1 @@
+"""The market data of a request: rates, credits and correlations."""

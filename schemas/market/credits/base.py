@@ -1,0 +1,72 @@
+"""The root of the `credit` union."""
+
+from abc import abstractmethod
+from typing import Any
+
+from pricing.credit.credit import Credit, CreditSource
+from pricing.errors import Step
+from pricing.rates.curves import Rates
+from schemas.core.base import Tagged
+from schemas.core.scalars import Fraction
+from schemas.core.scope import Scope, missing_recovery
+from schemas.trades.cds import CdsConvention
+
+
+class CreditInput(Tagged):
+    """A model of the default time τ."""
+
+    recovery_rate: Fraction | None = None
+    """The decimal recovered at default by a CDS, a bond or a party that gives none. A claim states its own."""
+
+    @abstractmethod
+    def source(self, scope: Scope) -> CreditSource:
+        """Checks the members and gives the model, or the quotes that it is solved from."""
+
+    def known_recovery(self) -> float | None:
+        """Its own recovery rate, or the one that it inherits."""
+        return self.recovery_rate
+
+    def quote_convention(self, scope: Scope) -> CdsConvention | None:
+        """The convention of the CDS quotes behind it, if there are any."""
+        return None
+
+    def warn_of_other_convention(self, scope: Scope, convention: CdsConvention, *path: Step) -> None:
+        if (quoted := self.quote_convention(scope)) not in (None, convention):
+            detail = (
+                f"The quotes are in the {quoted} convention, so a {convention} CDS does not give them back exactly."
+            )
+            scope.warn("mixed_conventions", detail, *path)
+
+    def ending_at(self, maturity: float) -> "CreditInput":
+        """The credit as a claim of that maturity sees it: a firm's debt falls due then, unless it says otherwise."""
+        return self
+
+    def calibrated(self, credit: Credit) -> dict[str, Any]:
+        """An object that gives this credit again, with nothing left to solve."""
+        return self.as_sent()
+
+    def build(self, scope: Scope, rates: Rates, horizon: float) -> Credit:
+        """The model, with its warnings for pricing up to the horizon passed on."""
+        credit = self.source(scope).build(rates)
+        scope.add_warnings(credit.notices(horizon))
+        return credit
+
+    def recovery_for(self, own: float | None, *path: Step) -> float:
+        """The recovery rate of a trade or a party: its own, which stands at `path`, or else this credit's."""
+        if (recovery := self.known_recovery() if own is None else own) is None:
+            raise missing_recovery(*path)
+        return recovery
+
+
+class CreditCurveInput(CreditInput):
+    """A credit whose hazard rates are known today."""
+
+
+class SolvedCurveInput(CreditCurveInput):
+    """A curve of flat hazard rates that is solved from market prices."""
+
+    def calibrated(self, credit: Credit) -> dict[str, Any]:
+        assert credit.steps is not None
+        curve = {"pillars": credit.steps.pillars.tolist(), "hazard_rates": credit.steps.rates[0].tolist()}
+        recovery = self.known_recovery()
+        return {"type": "hazard_curve", **curve, **({} if recovery is None else {"recovery_rate": recovery})}

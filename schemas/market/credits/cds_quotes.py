@@ -1,0 +1,93 @@
+"""A credit solved from CDS quotes."""
+
+from itertools import count
+from typing import Annotated, Literal
+
+import numpy as np
+from pydantic import Field
+
+from pricing.calibration.cds_quotes import CdsQuotes, QuoteKind
+from pricing.errors import InputError
+from pricing.instruments.cds.schedules import CdsSchedules
+from schemas.core.base import Input
+from schemas.core.scalars import AS_DECIMAL, Flag, NonNegativeRate, Spread, number
+from schemas.core.scope import SUSPICIOUS_SPREAD, Scope, format_point
+from schemas.core.times import Point
+from schemas.market.credits.base import SolvedCurveInput
+from schemas.trades.cds import CdsConvention, CdsStyle
+
+QuotedRecovery = Annotated[float, number(0, 1, open_high=True, hint=AS_DECIMAL)]
+Upfront = Annotated[float, number(-2, 2, hint="Write it as a decimal of notional: 0.035 is 3.5 points.")]
+
+_MEMBERS = {QuoteKind.PAR_SPREAD: "par_spread", QuoteKind.QUOTED_SPREAD: "quoted_spread", QuoteKind.UPFRONT: "upfront"}
+_PAR_SPREAD = QuoteKind.PAR_SPREAD  # Looking up an enum's member is slow, and a book has thousands of quotes.
+_FORMS = "A quote has a par_spread, or a quoted_spread and a coupon, or an upfront and a coupon."
+
+
+class CdsQuote(Input):
+    """The price of one CDS, in one of three forms."""
+
+    maturity: Point
+    """As for a CDS: a date or a tenor, or years in the textbook convention."""
+    par_spread: Spread | None = None
+    """The coupon at which the upfront is zero, as a decimal."""
+    quoted_spread: Spread | None = None
+    """The par spread of the one flat hazard rate that gives the upfront, as a decimal. It needs the coupon."""
+    upfront: Upfront | None = None
+    """A fraction of notional, positive when the buyer pays. It needs the coupon."""
+    coupon: NonNegativeRate | None = None
+    """The running premium that a quoted spread or an upfront goes with, as a decimal."""
+
+    def read(self, index: int) -> tuple[QuoteKind, float, float]:
+        """The kind, the quote and the coupon."""
+        if self.par_spread is not None and self.coupon is self.quoted_spread is self.upfront is None:
+            return _PAR_SPREAD, self.par_spread, 0.0
+        given = [kind for kind, member in _MEMBERS.items() if getattr(self, member) is not None]
+        if len(given) > 1 or given == [QuoteKind.PAR_SPREAD]:
+            clash = _MEMBERS[given[1]] if len(given) > 1 else "coupon"
+            raise InputError(f"It clashes with {_MEMBERS[given[0]]}. {_FORMS}", "quotes", index, clash, code="conflict")
+        if not given or self.coupon is None:
+            raise InputError(_FORMS, "quotes", index, "coupon" if given else "par_spread", code="missing")
+        return given[0], getattr(self, _MEMBERS[given[0]]), self.coupon
+
+
+class CdsQuotesCredit(SolvedCurveInput, CdsStyle):
+    """Flat hazard rates between the maturities of CDS quotes, which they give back exactly."""
+
+    type: Literal["cds_quotes"] = "cds_quotes"
+    recovery_rate: QuotedRecovery
+    """The recovery that the quotes assume, as a decimal. Trades without one of their own take it too."""
+    quotes: list[CdsQuote] = Field(min_length=1)
+    """In any order, and of any mix of forms."""
+    floor_at_zero: Flag = False
+    """Gives a quote that needs a negative hazard rate a rate of zero and a warning, instead of refusing it."""
+
+    def quote_convention(self, scope: Scope) -> CdsConvention:
+        return self.chosen_convention(scope)
+
+    def source(self, scope: Scope) -> CdsQuotes:
+        kinds, quotes, coupons = zip(*map(CdsQuote.read, self.quotes, count()), strict=True)
+        if max(quotes + coupons) > SUSPICIOUS_SPREAD:
+            self._doubt(scope)
+        # Names with the same contracts share their schedules, which is what gets them solved together.
+        key = (self.convention, self.frequency, self.accrual_on_default, *[quote.maturity for quote in self.quotes])
+        if (schedules := scope.shared.get(key)) is None:
+            schedules = scope.shared[key] = self._schedules(scope)
+        return CdsQuotes(schedules, self.recovery_rate, kinds, quotes, coupons, self.floor_at_zero)
+
+    def _doubt(self, scope: Scope) -> None:
+        for member in ("par_spread", "quoted_spread", "coupon"):
+            values = [getattr(quote, member) or 0.0 for quote in self.quotes]
+            scope.warn_if_any_in_percent(values, "quotes", member=member, above=SUSPICIOUS_SPREAD)
+
+    def _schedules(self, scope: Scope) -> CdsSchedules:
+        scope.check_limit("pillars", len(self.quotes), "quotes")
+        schedules = self.schedules(
+            scope, [quote.maturity for quote in self.quotes], lambda i: ("quotes", i, "maturity")
+        )
+        order, rising = schedules.by_maturity
+        if (repeats := np.flatnonzero(np.diff(rising.maturities) < 1e-9)).size:
+            first, second = sorted(order[repeats[0] : repeats[0] + 2].tolist())
+            detail = f"It ends when quote {first} does, whose maturity is {format_point(self.quotes[first].maturity)}."
+            raise InputError(detail, "quotes", second, "maturity", code="repeated")
+        return schedules

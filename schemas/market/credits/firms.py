@@ -1,0 +1,106 @@
+"""Structural credits: default from the value of a firm's assets."""
+
+from dataclasses import replace
+from enum import StrEnum
+from typing import Annotated, Literal, Self
+
+from pricing.credit.firm import FirmSource
+from pricing.errors import InputError
+from pricing.processes.firm_value import FirmValue, NormalJumps
+from schemas.core.scalars import AS_DECIMAL, PositiveAmount, Rate, choice, number
+from schemas.core.scope import SUSPICIOUS_VOLATILITY, Scope
+from schemas.core.times import Point
+from schemas.market.credits.base import CreditInput
+
+
+class BarrierType(StrEnum):
+    EXPONENTIAL = "exponential"
+    RISK_FREE = "risk_free"
+
+
+class FirmCreditInput(CreditInput):
+    """A firm whose assets are log-normal and earn the short rate."""
+
+    asset_value: PositiveAmount
+    """Today, in money."""
+    asset_volatility: Annotated[float, number(1e-6, 10, hint=AS_DECIMAL)]
+    """A year: 0.25 is 25%."""
+    payout_rate: Rate = 0.0
+    """The share of the assets paid out a year, as a decimal."""
+    debt: PositiveAmount | None = None
+    """The face due at T, in money. The firm defaults then if its assets are less."""
+    debt_maturity: Point | None = None
+    """T. Nothing may run past it. In claims/price it is by default the claim's maturity."""
+
+    def ending_at(self, maturity: float) -> Self:
+        return self.model_copy(update={"debt_maturity": maturity}) if self.debt_maturity is None else self
+
+    def firm(self, scope: Scope) -> FirmValue:
+        scope.warn_if_in_percent(self.payout_rate, "payout_rate")
+        scope.warn_if_in_percent(self.asset_volatility, "asset_volatility", above=SUSPICIOUS_VOLATILITY)
+        maturity = None if self.debt_maturity is None else scope.future_time(self.debt_maturity, "debt_maturity")
+        return FirmValue(self.asset_value, self.asset_volatility, self.payout_rate, self.debt, maturity)
+
+    def source(self, scope: Scope) -> FirmSource:
+        firm = self.firm(scope)
+        if firm.debt is None and firm.barrier is None:
+            raise InputError("The firm needs a debt or a barrier to default on.", "debt", code="missing")
+        if firm.debt_maturity is None and (firm.debt or firm.barrier_growth or firm.barrier_follows_bond):
+            raise InputError("A debt, or a barrier that moves, needs it.", "debt_maturity", code="missing")
+        return FirmSource(firm)
+
+
+class MertonCredit(FirmCreditInput):
+    """Default at T if the assets are under the debt."""
+
+    type: Literal["merton"] = "merton"
+    debt: PositiveAmount
+    """The face due at T, in money."""
+
+
+class _Barred(FirmCreditInput):
+    barrier: PositiveAmount | None = None
+    """K, in money: the firm defaults as soon as its assets touch the barrier, which ends at K."""
+    barrier_growth: Rate = 0.0
+    """γ, as a decimal: an `exponential` barrier is K·exp(−γ(T − t))."""
+    barrier_type: Annotated[BarrierType, choice(BarrierType)] = BarrierType.EXPONENTIAL
+    """A `risk_free` barrier is K·B(t, T)·exp(payout_rate·(T − t)), with B the default-free bond."""
+
+    def firm(self, scope: Scope) -> FirmValue:
+        firm, follows_bond = super().firm(scope), self.barrier_type is BarrierType.RISK_FREE
+        if self.barrier is None:
+            for member in filter(self.sent, ("barrier_growth", "barrier_type")):
+                scope.warn_unused("there is no barrier", member)
+            return firm
+        if follows_bond and self.barrier_growth:
+            raise InputError(
+                "A risk_free barrier grows with the bond, so it takes no barrier_growth.",
+                "barrier_type",
+                code="conflict",
+            )
+        growth = -self.payout_rate if follows_bond else self.barrier_growth
+        return replace(firm, barrier=self.barrier, barrier_growth=growth, barrier_follows_bond=follows_bond)
+
+
+class BlackCoxCredit(_Barred):
+    """Default when the assets touch a barrier, which is watched continuously, or at T if they are under the debt."""
+
+    type: Literal["black_cox"] = "black_cox"
+    barrier: PositiveAmount
+    """K, in money: the firm defaults as soon as its assets touch the barrier, which ends at K."""
+
+
+class ZhouCredit(_Barred):
+    """As Merton or Black–Cox, with log-normal jumps in the assets. The drift is compensated for them."""
+
+    type: Literal["zhou"] = "zhou"
+    jump_intensity: Annotated[float, number(0, 1000)]
+    """Jumps a year."""
+    jump_log_mean: Annotated[float, number(-5, 1, hint=AS_DECIMAL)]
+    """The mean of the logarithm of a jump's factor: −0.1 is a fall of about 10%."""
+    jump_log_volatility: Annotated[float, number(0, 1.5, hint=AS_DECIMAL)]
+    """The standard deviation of the logarithm of a jump's factor."""
+
+    def firm(self, scope: Scope) -> FirmValue:
+        jumps = NormalJumps(self.jump_intensity, self.jump_log_mean, self.jump_log_volatility)
+        return replace(super().firm(scope), jumps=jumps if jumps.intensity * jumps.second_moment else None)

@@ -1,0 +1,66 @@
+"""Credits that turn another's real-world probabilities into the market's."""
+
+from abc import abstractmethod
+from typing import Annotated, Any, Literal, Self
+
+from pricing.credit.credit import Credit, CreditSource
+from pricing.credit.risk_premium import Adjusted, HazardMultiplier, SharpeShift
+from pricing.errors import LimitError
+from schemas.core.scalars import number
+from schemas.core.scope import Scope
+from schemas.market.credits.base import CreditCurveInput, CreditInput
+from schemas.trades.cds import CdsConvention
+
+_DEEPEST = 12
+
+Multiplier = Annotated[float, number(1e-6, 1000)]
+
+
+class _Wrapping(CreditCurveInput):
+    credit: CreditInput
+    """The credit to adjust, whose recovery rate is inherited."""
+
+    def known_recovery(self) -> float | None:
+        return self.credit.known_recovery() if self.recovery_rate is None else self.recovery_rate
+
+    def quote_convention(self, scope: Scope) -> CdsConvention | None:
+        return self.credit.quote_convention(scope)
+
+    def ending_at(self, maturity: float) -> Self:
+        return self.model_copy(update={"credit": self.credit.ending_at(maturity)})
+
+    def calibrated(self, credit: Credit) -> dict[str, Any]:
+        assert isinstance(credit, Adjusted)
+        own = self.model_dump(mode="json", exclude_none=True, exclude={"credit"})
+        return own | {"credit": self.credit.calibrated(credit.base)}
+
+    @abstractmethod
+    def _around(self, base: CreditSource) -> CreditSource: ...
+
+    def source(self, scope: Scope) -> CreditSource:
+        if scope.depth > _DEEPEST:
+            raise LimitError("Too many credits are nested in each other here.")
+        with scope.at("credit"):
+            return self._around(self.credit.source(scope))
+
+
+class HazardMultiplierCredit(_Wrapping):
+    """Another credit with its intensity multiplied. Under a rating, that is each rating's rate of default."""
+
+    type: Literal["hazard_multiplier"] = "hazard_multiplier"
+    multiplier: Multiplier
+    """The market's intensity over the real-world one."""
+
+    def _around(self, base: CreditSource) -> CreditSource:
+        return HazardMultiplier(base, self.multiplier)
+
+
+class SharpeShiftCredit(_Wrapping):
+    """The curve of default probabilities Φ(Φ⁻¹(p(t)) + sharpe_ratio·√t), where p is another credit's."""
+
+    type: Literal["sharpe_shift"] = "sharpe_shift"
+    sharpe_ratio: Annotated[float, number(0, 5, hint="Write it as a decimal, such as 0.4.")]
+    """Of the firm's assets: their excess return a year over their volatility."""
+
+    def _around(self, base: CreditSource) -> CreditSource:
+        return SharpeShift(base, self.sharpe_ratio)

@@ -1,0 +1,244 @@
+"""The `rates` union."""
+
+from abc import abstractmethod
+from dataclasses import asdict, fields
+from typing import Annotated, Any, Literal
+
+import numpy as np
+from pydantic import Field
+
+from pricing.arrays import Floats
+from pricing.dates.day_count import DayCount
+from pricing.errors import InputError
+from pricing.numerics.steps import StepCurve
+from pricing.numerics.units import BASIS_POINT
+from pricing.processes.factor import Factor
+from pricing.rates import market_quotes
+from pricing.rates.curves import DiscountCurve, Rates, ShortRate
+from pricing.rates.market_quotes import CONVENTIONS, RateConventions, RateIndex, RateInstrument, bootstrap_rates
+from schemas.core.base import Input, Tagged
+from schemas.core.scalars import Currency, DayCountName, Frequency, NonNegativeRate, Rate, choice, integer, number
+from schemas.core.scope import SUSPICIOUS_RATE, Scope, column
+from schemas.core.times import Point, TenorText
+from schemas.market.processes import CirTerms, HullWhiteTerms, VasicekTerms
+
+_HIGHEST_RATE = 2
+
+
+class RatesInput(Tagged):
+    """Default-free interest rates."""
+
+    @abstractmethod
+    def build(self, scope: Scope) -> Rates: ...
+
+    def currency_code(self) -> str | None:
+        return None
+
+    def calibrated(self, rates: Rates) -> dict[str, Any]:
+        """An object that gives these rates again, with nothing left to solve."""
+        return self.as_sent()
+
+    def bumped(self, scope: Scope, rates: Rates) -> Rates:
+        """The rates with one basis point more on every quote."""
+        return rates.shifted(BASIS_POINT)
+
+
+class RateCurveInput(RatesInput):
+    """Rates that are known today."""
+
+    currency: Currency | None = None
+    """The ISO code. It chooses the default calendar of standard CDS."""
+
+    def currency_code(self) -> str | None:
+        return self.currency
+
+
+class FlatRates(RateCurveInput):
+    """One rate for all maturities."""
+
+    type: Literal["flat"] = "flat"
+    rate: Rate
+    """Continuously compounded, as a decimal."""
+
+    def build(self, scope: Scope) -> Rates:
+        scope.warn_if_in_percent(self.rate, "rate")
+        return DiscountCurve.flat(self.rate)
+
+
+class ZeroCurveRates(RateCurveInput):
+    """Zero rates. Log discount factors are linear between pillars, and the last forward rate runs on."""
+
+    type: Literal["zero_curve"] = "zero_curve"
+    pillars: list[Point] = Field(min_length=1)
+    """Rising points in time: years, tenors or dates."""
+    zero_rates: list[Rate]
+    """Continuously compounded decimals, one for each pillar."""
+
+    def build(self, scope: Scope) -> Rates:
+        pillars = scope.times(self.pillars, "pillars")
+        curve = DiscountCurve.from_zero_rates(pillars, column(self.zero_rates, pillars, "zero_rates"))
+        scope.warn_if_any_in_percent(self.zero_rates, "zero_rates")
+        return curve
+
+
+class DiscountCurveRates(RateCurveInput):
+    """Discount factors, log-linear from 1 today. The last forward rate runs on."""
+
+    type: Literal["discount_curve"] = "discount_curve"
+    pillars: list[Point] = Field(min_length=1)
+    """Rising points in time: years, tenors or dates. The first may be today, with a factor of 1."""
+    discount_factors: list[Annotated[float, number(0, 1e200, open_low=True)]]
+    """The price today of 1 paid at each pillar."""
+
+    def build(self, scope: Scope) -> Rates:
+        pillars = scope.times(self.pillars, "pillars", from_zero=True)
+        factors = column(self.discount_factors, pillars, "discount_factors")
+        curve = DiscountCurve(log_linear(pillars, factors, "discount_factors"))
+        later = np.flatnonzero(pillars > 0)
+        zero_rates = -np.log(factors[later]) / pillars[later]
+        worst = int(np.abs(zero_rates).argmax())
+        detail = f"It implies a zero rate of {zero_rates[worst]:.4g}. A discount factor is a decimal such as 0.97."
+        if abs(zero_rates[worst]) > _HIGHEST_RATE:
+            raise InputError(detail, "discount_factors", int(later[worst]), code="out_of_range")
+        if not -SUSPICIOUS_RATE / 2 < zero_rates[worst] < SUSPICIOUS_RATE:
+            scope.warn("suspicious_value", detail, "discount_factors", int(later[worst]))
+        return curve
+
+
+def log_linear(pillars: Floats, factors: Floats, member: str) -> StepCurve:
+    """The flat rates between factors that start from 1 today, whether or not today is among the pillars."""
+    if pillars[0] == 0 and (factors[0] != 1 or len(pillars) == 1):
+        raise InputError("At the valuation date the value must be 1, and a later pillar must follow.", member, 0)
+    return StepCurve.through(pillars[pillars > 0], -np.log(factors[pillars > 0]))
+
+
+class RateQuote(Input):
+    """A deposit rate or a par swap rate, as the market quotes it."""
+
+    tenor: TenorText
+    """The length from the spot date, such as 6M or 10Y."""
+    rate: Rate
+    """As a decimal, in the currency's day count."""
+    instrument: Annotated[RateInstrument, choice(RateInstrument)] = RateInstrument.SWAP
+    """A swap is a par bond from the spot date, and a deposit pays simple interest."""
+
+
+class MarketQuotesRates(RateCurveInput):
+    """Deposit and swap rates, bootstrapped as in the ISDA standard CDS model."""
+
+    type: Literal["market_quotes"] = "market_quotes"
+    currency: Currency
+    """The ISO code. It chooses the conventions, and the default calendar of standard CDS."""
+    index: Annotated[RateIndex, choice(RateIndex)] = RateIndex.OVERNIGHT
+    """The index that the swaps pay. It chooses the conventions."""
+    quotes: list[RateQuote] = Field(min_length=1)
+    """In any order."""
+    spot_lag: Annotated[int, integer(0, 10)] | None = None
+    """Business days from the valuation date to the start of the quotes. By default the currency's."""
+    deposit_day_count: DayCountName | None = None
+    """The day count of deposits. By default the currency's."""
+    fixed_day_count: DayCountName | None = None
+    """The day count of the swaps' fixed leg. By default the currency's."""
+    fixed_frequency: Frequency | None = None
+    """Fixed coupons a year. By default the currency's, and 1 for an overnight index."""
+
+    def build(self, scope: Scope) -> Rates:
+        scope.check_limit("pillars", len(self.quotes), "quotes")
+        scope.warn_if_any_in_percent([quote.rate for quote in self.quotes], "quotes", member="rate")
+        for member in self._idle_conventions():
+            if self.sent(member):
+                scope.warn_unused("no quote is of that kind", member)
+        return self._curve(scope, 0.0)
+
+    def bumped(self, scope: Scope, rates: Rates) -> Rates:
+        return self._curve(scope, BASIS_POINT)
+
+    def _curve(self, scope: Scope, shift: float) -> Rates:
+        today = scope.today(needed_by="A curve from market quotes")
+        quotes = [market_quotes.RateQuote(quote.tenor, quote.rate + shift, quote.instrument) for quote in self.quotes]
+        return bootstrap_rates(today, quotes, self._conventions())
+
+    def _idle_conventions(self) -> dict[str, Any]:
+        """Those that no quote needs, each with a stand-in."""
+        kinds = {quote.instrument for quote in self.quotes}
+        idle: dict[str, Any] = {} if RateInstrument.DEPOSIT in kinds else {"deposit_day_count": DayCount.ACT_360}
+        return idle if RateInstrument.SWAP in kinds else {"fixed_day_count": DayCount.ACT_360, "fixed_frequency": 1}
+
+    def _conventions(self) -> RateConventions:
+        known = CONVENTIONS.get((self.currency, self.index))
+        annual = {"fixed_frequency": 1} if self.index is RateIndex.OVERNIGHT else {}
+        chosen = asdict(known) if known else self._idle_conventions() | annual
+        names = [field.name for field in fields(RateConventions)]
+        chosen |= {name: getattr(self, name) for name in names if self.sent(name)}
+        if missing := [name for name in names if name not in chosen]:
+            detail = f"The conventions of {self.currency} {self.index} quotes are not known. Give {', '.join(missing)}."
+            raise InputError(detail, missing[0], code="missing")
+        if icma := [name for name in names if chosen[name] is DayCount.ACT_ACT_ICMA]:
+            raise InputError("ACT/ACT ICMA is a day count of bonds. Rate quotes use ACT/ACT ISDA.", icma[0])
+        return RateConventions(**chosen)
+
+    def calibrated(self, rates: Rates) -> dict[str, Any]:
+        assert rates.steps is not None
+        pillars = rates.steps.pillars
+        factors = rates.discount_factor(pillars).tolist()
+        return {
+            "type": "discount_curve",
+            "currency": self.currency,
+            "pillars": pillars.tolist(),
+            "discount_factors": factors,
+        }
+
+
+class VasicekRates(RatesInput, VasicekTerms):
+    """A Gaussian short rate: dr = mean_reversion·(long_run_mean − r)·dt + volatility·dW."""
+
+    type: Literal["vasicek"] = "vasicek"
+    initial: Rate
+    """The short rate today, as a decimal."""
+    long_run_mean: Rate
+    """The rate that it reverts to, as a decimal."""
+
+    def build(self, scope: Scope) -> Rates:
+        return _short_rate(scope, self)
+
+
+class CirRates(RatesInput, CirTerms):
+    """A square-root short rate: dr = mean_reversion·(long_run_mean − r)·dt + volatility·√r·dW."""
+
+    type: Literal["cir"] = "cir"
+    initial: NonNegativeRate
+    """The short rate today, as a decimal."""
+    long_run_mean: NonNegativeRate
+    """The rate that it reverts to, as a decimal."""
+
+    def build(self, scope: Scope) -> Rates:
+        return _short_rate(scope, self)
+
+
+def _short_rate(scope: Scope, terms: VasicekTerms | CirTerms) -> Rates:
+    scope.warn_if_in_percent(terms.initial, "initial")
+    scope.warn_if_in_percent(terms.long_run_mean, "long_run_mean")
+    return ShortRate(Factor(terms.process(scope)))
+
+
+class HullWhiteRates(RatesInput, HullWhiteTerms):
+    """A Gaussian short rate that fits today's curve."""
+
+    type: Literal["hull_white"] = "hull_white"
+    curve: RateCurveInput
+    """Today's rates."""
+
+    def currency_code(self) -> str | None:
+        return self.curve.currency
+
+    def build(self, scope: Scope) -> Rates:
+        with scope.at("curve"):
+            curve = self.curve.build(scope)
+        return ShortRate(Factor.fitted(self.process(scope), curve), curve)
+
+    def bumped(self, scope: Scope, rates: Rates) -> Rates:
+        with scope.at("curve"):
+            return self.curve.bumped(scope, rates)
+
+    def calibrated(self, rates: Rates) -> dict[str, Any]:
+        return self.as_sent() | {"curve": self.curve.calibrated(rates)}

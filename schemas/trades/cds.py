@@ -1,0 +1,180 @@
+"""The terms of a CDS, and how a list of them becomes columns."""
+
+from collections.abc import Sequence
+from datetime import date
+from enum import StrEnum
+from typing import Annotated
+
+import numpy as np
+
+from pricing.arrays import Booleans, Floats
+from pricing.dates.tenor import Tenor, dates_of
+from pricing.errors import InputError, pointing_at
+from pricing.instruments.cds.schedules import CdsSchedules, StandardSchedules, TextbookSchedules, standard_schedules
+from pricing.instruments.cds.trades import CdsTrades
+from schemas.core.base import Input
+from schemas.core.scalars import Flag, Fraction, Frequency, NonNegativeRate, PositiveAmount, choice
+from schemas.core.scope import SUSPICIOUS_SPREAD, Locate, Scope, format_point, locate_member, missing_recovery
+from schemas.core.table import Table
+from schemas.core.times import Moment, Point
+
+_TEXTBOOK_FREQUENCY = 4
+
+
+class CdsConvention(StrEnum):
+    ISDA = "isda"
+    TEXTBOOK = "textbook"
+
+
+class Side(StrEnum):
+    BUY = "buy"
+    SELL = "sell"
+
+
+class CdsStyle(Input):
+    """How CDS count their time."""
+
+    convention: Annotated[CdsConvention, choice(CdsConvention)] | None = None
+    """`isda` is the ISDA standard model, and the default with a valuation date. `textbook` works in years."""
+    frequency: Frequency | None = None
+    """Coupons a year in the textbook convention; 4 by default."""
+    accrual_on_default: Flag | None = None
+    """Whether, in the textbook convention, a default pays the premium accrued so far; true by default."""
+
+    def chosen_convention(self, scope: Scope) -> CdsConvention:
+        return self.convention or default_convention(scope)
+
+    def check_style(self, scope: Scope) -> None:
+        if self.chosen_convention(scope) is CdsConvention.TEXTBOOK:
+            return
+        scope.standard_dates("convention")
+        if self.frequency not in (None, _TEXTBOOK_FREQUENCY) or self.accrual_on_default is False:
+            detail = (
+                "The isda convention is quarterly and pays accrual on default. Use the textbook one to change that."
+            )
+            raise InputError(
+                detail, "accrual_on_default" if self.accrual_on_default is False else "frequency", code="conflict"
+            )
+
+    def schedules(self, scope: Scope, maturities: Sequence[Moment], locate: Locate) -> CdsSchedules:
+        """Contracts that start today. `locate` gives the path of each maturity."""
+        self.check_style(scope)
+        if self.chosen_convention(scope) is CdsConvention.ISDA:
+            return standard_schedules(scope.standard_dates(), scope.resolve(maturities, standard_end, locate))
+        ends = np.array(scope.resolve(maturities, Scope.future_time, locate))
+        frequency = self.frequency or _TEXTBOOK_FREQUENCY
+        return TextbookSchedules.from_today(ends, frequency, self.accrual_on_default is not False)
+
+
+def default_convention(scope: Scope) -> CdsConvention:
+    return CdsConvention.ISDA if scope.valuation_date else CdsConvention.TEXTBOOK
+
+
+def standard_end(scope: Scope, maturity: Moment) -> date:
+    if isinstance(maturity, float):
+        raise InputError(
+            f"In the isda convention a maturity is a date or a tenor such as 5Y, got {maturity:g}. "
+            "For years, use the textbook convention.",
+            code="not_a_date",
+        )
+    end = scope.standard_dates().maturity(maturity) if isinstance(maturity, Tenor) else maturity
+    if isinstance(maturity, Tenor) and end <= scope.today():
+        detail = f"The standard {format_point(maturity)} contract ended on {end}. Give a longer tenor, or a date."
+        raise InputError(detail, code="in_the_past")
+    scope.future_time(end)
+    return end
+
+
+def _standard_start(scope: Scope, start: Moment | None) -> date | None:
+    if isinstance(start, float):
+        raise InputError(f"In the isda convention a start is a date or a tenor, got {start:g}.", code="not_a_date")
+    return start.after(scope.today()) if isinstance(start, Tenor) else start
+
+
+class Cds(CdsStyle):
+    """A credit default swap."""
+
+    side: Annotated[Side, choice(Side)]
+    """Whether we buy or sell protection."""
+    notional: PositiveAmount
+    """In money."""
+    coupon: NonNegativeRate
+    """The running premium a year, as a decimal: 0.01 is 100 bp."""
+    maturity: Point
+    """A date, or a tenor, which in the isda convention rolls to a standard date. Years only in the textbook one."""
+    start: Point | None = None
+    """When accrual and protection begin, for a forward-starting or a seasoned non-standard contract.
+
+    Left out, an isda contract accrues from the last coupon day and a textbook one from today.
+    """
+    recovery_rate: Fraction | None = None
+    """A default pays notional × (1 − this). By default the credit's."""
+    fixed_payout: Fraction | None = None
+    """For a digital swap, the fraction of notional that a default pays whatever is recovered."""
+
+    def build(self, scope: Scope, inherited: float | None) -> CdsTrades:
+        return build_cds_trades(scope, Table.of([self]), np.array([inherited], dtype=np.float64), lambda _: ())
+
+
+def build_cds_trades(scope: Scope, terms: Table[Cds], inherited: Floats, locate: Locate) -> CdsTrades:
+    """Swaps of one convention. `inherited` holds the recovery rates of their credits, NaN where there is none."""
+    own = terms.numbers("recovery_rate")
+    payouts = terms.numbers("fixed_payout")
+    recoveries = np.where(np.isnan(own), inherited, own)
+    if (both := np.flatnonzero(~np.isnan(own + payouts))).size:
+        detail = "A digital swap pays its fixed_payout whatever is recovered. Give that or a recovery_rate, not both."
+        raise InputError(detail, *locate(int(both[0])), "fixed_payout", code="conflict")
+    if (neither := np.flatnonzero(np.isnan(recoveries) & np.isnan(payouts))).size:
+        raise missing_recovery(*locate(int(neither[0])), "recovery_rate")
+    coupons = terms.numbers("coupon")
+    highest = int(coupons.argmax())
+    scope.warn_if_in_percent(float(coupons[highest]), *locate(highest), "coupon", above=SUSPICIOUS_SPREAD)
+    buy = Side.BUY
+    notionals = terms.numbers("notional") * [1.0 if side is buy else -1.0 for side in terms["side"]]
+    return CdsTrades(_schedules(scope, terms, locate), notionals, coupons, recoveries, payouts)
+
+
+def _schedules(scope: Scope, terms: Table[Cds], locate: Locate) -> CdsSchedules:
+    first = terms.row(0)
+    standard = first.chosen_convention(scope) is CdsConvention.ISDA
+    with pointing_at(*locate(0)):
+        first.check_style(scope)
+    for index in terms.rows_with("frequency", "accrual_on_default") if standard else ():
+        with pointing_at(*locate(index)):
+            terms.row(index).check_style(scope)
+    return (_standard_schedules if standard else _textbook_schedules)(scope, terms, locate)
+
+
+def _standard_schedules(scope: Scope, terms: Table[Cds], locate: Locate) -> CdsSchedules:
+    ends = scope.resolve(terms["maturity"], standard_end, locate_member(locate, "maturity"))
+    starts = terms["start"]
+    if not terms.rows_with("start"):
+        return standard_schedules(scope.standard_dates(), ends)
+    first_days = np.array(scope.resolve(starts, _standard_start, locate_member(locate, "start")), "datetime64[D]")
+    _check_starts(terms, first_days >= dates_of(ends), locate)
+    return StandardSchedules(scope.standard_dates(), dates_of(ends), first_days)
+
+
+def _textbook_schedules(scope: Scope, terms: Table[Cds], locate: Locate) -> CdsSchedules:
+    ends = np.array(scope.resolve(terms["maturity"], Scope.future_time, locate_member(locate, "maturity")))
+    starts = np.array(
+        scope.resolve([start or 0.0 for start in terms["start"]], Scope.time, locate_member(locate, "start"))
+    )
+    _check_starts(terms, starts >= ends, locate)
+    frequencies = np.array([frequency or _TEXTBOOK_FREQUENCY for frequency in terms["frequency"]])
+    longest = int((ends * frequencies).argmax())
+    scope.check_limit("schedule_length", int(ends[longest] * frequencies[longest]), *locate(longest), "maturity")
+    return TextbookSchedules(
+        starts, ends, frequencies, np.array([accrues is not False for accrues in terms["accrual_on_default"]])
+    )
+
+
+def _check_starts(terms: Table[Cds], late: Booleans, locate: Locate) -> None:
+    if late.any():
+        index = int(late.argmax())
+        raise InputError(
+            f"It must lie before the maturity, {format_point(terms.row(index).maturity)}.",
+            *locate(index),
+            "start",
+            code="after_maturity",
+        )
