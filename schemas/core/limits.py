@@ -15,3 +15,15 @@ class Limits:
     paths: int = 20_000_000
     pde_nodes: int = 250_000
     """Nodes of a PDE's grid in space."""
+    reply_values: int = 10_000_000
+    """Numbers, texts, flags and nulls in one reply."""
+
+
+@dataclass(frozen=True)
+class ReplySize:
+    """How large the reply to a request will be, known before the work is done."""
+
+    values: int = 0
+    """An upper bound on its numbers, texts, flags and nulls. Warnings and a fixed few figures need not be counted."""
+    member: str | None = None
+    """The member of the request to shorten if that is too many."""

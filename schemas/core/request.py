@@ -10,7 +10,7 @@ from pricing.errors import PricingError
 from pricing.execution import INLINE, Executor
 from schemas.core.base import Input, Remark, Reply
 from schemas.core.faults import RefusedError, faults_of
-from schemas.core.limits import Limits
+from schemas.core.limits import Limits, ReplySize
 from schemas.core.scope import Scope
 
 ReplyType = TypeVar("ReplyType", bound=Reply)
@@ -47,6 +47,7 @@ class Request(Input, Generic[ReplyType]):
         scope = Scope(getattr(self, "valuation_date", None), executor, limits or Limits())
         self.prepare(scope)
         try:
+            self._check_reply_size(scope)
             # An overflow on the way is harmless unless it reaches the reply, which refuses to hold it.
             with np.errstate(all="ignore"):
                 reply = self.reply(scope)
@@ -61,6 +62,15 @@ class Request(Input, Generic[ReplyType]):
         self.review(scope)
         reply.warnings = [Remark.of(notice) for notice in dict.fromkeys(scope.notices)]
         return reply
+
+    def _check_reply_size(self, scope: Scope) -> None:
+        size = self.reply_size(scope)
+        path = () if size.member is None else (size.member,)
+        scope.check_reply_size(size.values, *path)
+
+    def reply_size(self, scope: Scope) -> ReplySize:
+        """Bounds the size of the reply from the request alone, so that too large a one is refused before the work."""
+        return ReplySize()
 
     @abstractmethod
     def reply(self, scope: Scope) -> ReplyType:

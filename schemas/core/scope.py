@@ -87,6 +87,16 @@ class Scope:
         if count > (most := getattr(self.limits, limit)):
             raise LimitError(f"{count:,} is over this service's limit of {most:,} for {limit}.", *path)
 
+    def check_reply_size(self, values: int, *path: Step) -> None:
+        """Refuses a request whose reply would hold more values than the limit."""
+        most = self.limits.reply_values
+        if values > most:
+            detail = (
+                f"The reply would hold up to {values:,} values, over this service's limit of {most:,} "
+                "(MAX_REPLY_VALUES). Split the request, or ask for fewer figures."
+            )
+            raise LimitError(detail, *path)
+
     def today(self, *path: Step, needed_by: str = "A date") -> date:
         if self.valuation_date is None:
             raise InputError(f"{needed_by} needs the request's valuation_date.", *path, code="no_valuation_date")
