@@ -7,7 +7,7 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from pricing.arrays import Dates, Floats, Integers
+from pricing.arrays import Booleans, Dates, Floats, Integers
 from pricing.dates.calendars import WEEKENDS, BusinessDayConvention, Calendar
 from pricing.dates.day_count import DayCount
 from pricing.dates.schedule import ROUNDING_YEARS, CouponCycle, Periods, year_periods
@@ -96,7 +96,7 @@ class YearSchedules(CouponSchedules):
 
 @dataclass(frozen=True, eq=False)
 class DatedSchedules(CouponSchedules):
-    """NaT stands for an issue long ago, and for a regular first coupon. Month ends are kept."""
+    """NaT stands for an issue long ago, and for a regular first coupon."""
 
     today: Dates
     ends: Dates
@@ -107,10 +107,14 @@ class DatedSchedules(CouponSchedules):
     calendar: Calendar = WEEKENDS
     adjustment: BusinessDayConvention = BusinessDayConvention.UNADJUSTED
     adjusts_accrual: bool = False
+    end_of_month: Booleans | bool = True
+    """Whether all the dates end their months if the maturity ends its own."""
+    adjusts_start: bool = False
+    """Whether a start on a closed day moves as the other dates do, though never from today or later to before it."""
 
     @cached_property
     def cycle(self) -> CouponCycle:
-        return CouponCycle.ending(self.ends, 12 // self.frequencies, is_month_end(self.ends))
+        return CouponCycle.ending(self.ends, 12 // self.frequencies, is_month_end(self.ends) & self.end_of_month)
 
     @cached_property
     def maturities(self) -> Floats:
@@ -118,10 +122,18 @@ class DatedSchedules(CouponSchedules):
 
     def take(self, contracts: Integers) -> Self:
         columns = {name: getattr(self, name)[contracts] for name in ("ends", "frequencies", "issues", "first_coupons")}
-        return replace(self, **columns)
+        end_of_month = np.broadcast_to(self.end_of_month, self.ends.shape)[contracts]
+        return replace(self, end_of_month=end_of_month, **columns)
 
     def _payment_days(self, days: Dates) -> Dates:
         return self.calendar.adjust(days, self.adjustment)
+
+    @cached_property
+    def _first_accrual_days(self) -> Dates:
+        if not self.adjusts_start:
+            return self.issues
+        moved = self._payment_days(np.where(np.isnat(self.issues), self.today, self.issues))
+        return np.maximum(moved, np.minimum(self.issues, self.today))
 
     @cached_property
     def _periods(self) -> tuple[Periods[Dates], Dates]:
@@ -132,8 +144,11 @@ class DatedSchedules(CouponSchedules):
         is_first = (starts <= issues) | (ends == self.first_coupons[trade_index])
         if self.adjusts_accrual:
             starts, ends = self._payment_days(starts), paid
-        starts = np.where(is_first, issues, starts)
-        due = paid > self.today if adjusts else slice(None)
+        starts = np.where(is_first, self._first_accrual_days[trade_index], starts)
+        due = paid > self.today
+        if self.adjusts_start:
+            # A start can move onto the first coupon date, and so leave no first period.
+            due &= (starts < ends) | (paid == self._payment_days(self.ends)[trade_index])
         return Periods(trade_index[due], starts[due], ends[due]), paid[due]
 
     def _fractions(self, trade_index: Integers, starts: Dates, ends: Dates) -> Floats:

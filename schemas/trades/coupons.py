@@ -1,7 +1,7 @@
 """The terms that fix coupon periods, which bonds and swaps share."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Annotated
 
 import numpy as np
@@ -86,6 +86,10 @@ class CouponTerms:
     business_days: BusinessDays | None
     adjusts_accrual: bool
     start: str
+    end_of_month: Booleans | bool = True
+    """For all the contracts, or for each: whether all dates end their months if the maturity ends its own."""
+    adjusts_start: bool = False
+    """Whether a start on a closed day moves as the other dates do, as a swap's does. It never moves into the past."""
 
     def schedules(self, scope: Scope, locate: Locate) -> CouponSchedules:
         schedules = self._dated(scope, locate) if is_dated(scope, self.maturities[0]) else self._in_years(scope, locate)
@@ -134,6 +138,7 @@ class CouponTerms:
         ends, starts, firsts = (today + offset for offset in offsets)
         adjusted = (bank_calendar(days.calendar), days.adjustment, self.adjusts_accrual) if days else ()
         schedules = DatedSchedules(today, ends, self.frequencies, starts, firsts, self.day_count, *adjusted)
+        schedules = replace(schedules, end_of_month=self.end_of_month, adjusts_start=self.adjusts_start)
         cycle, probes = schedules.cycle, np.where(np.isnat(firsts), ends, firsts)
         end_days, start_days, first_days = (offset / np.timedelta64(1, "D") for offset in offsets)
         self._check_order(end_days, start_days, first_days, cycle.back(cycle.count_after(probes)) == probes, locate)
