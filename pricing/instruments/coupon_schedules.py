@@ -133,7 +133,7 @@ class DatedSchedules(CouponSchedules):
         if not self.adjusts_start:
             return self.issues
         moved = self._payment_days(np.where(np.isnat(self.issues), self.today, self.issues))
-        return np.maximum(moved, np.minimum(self.issues, self.today))
+        return np.where(self.issues < self.today, moved, np.maximum(moved, self.today))
 
     @cached_property
     def _periods(self) -> tuple[Periods[Dates], Dates]:
