@@ -36,6 +36,8 @@ class CreditShift:
     """1 − recovery, which turns a spread into a hazard rate where there are no CDS quotes."""
     is_bump: bool = False
     """It only measures a slope, so a hazard rate of zero may go a little below."""
+    horizon: float = math.inf
+    """The end of the longest trade to be valued. Quotes that only shape the curve after it need not fit."""
 
     @property
     def shifts_spreads(self) -> bool:

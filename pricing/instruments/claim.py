@@ -13,7 +13,7 @@ from pricing.engines.choice import plan_for, run_plans
 from pricing.engines.engine import Engine, Estimate, Plan
 from pricing.errors import InputError
 from pricing.execution import INLINE, Executor
-from pricing.instruments.trades import Trades
+from pricing.instruments.trades import SingleNameTrades
 from pricing.numerics.yields import continuous_yield
 from pricing.payments.payments import Leg, merged, single_trade
 from pricing.payments.survival import SurvivalProbabilities, market_recovery, treasury_recovery
@@ -36,7 +36,7 @@ def scheme_recovery(scheme: RecoveryScheme, promised: Leg, face: Leg, recovery_r
 
 
 @dataclass(frozen=True, eq=False)
-class Claims(Trades):
+class Claims(SingleNameTrades):
     """Claims on one default time, each owning some entries of the four legs."""
 
     ends: Floats

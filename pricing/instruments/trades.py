@@ -1,28 +1,43 @@
-"""What a book needs of a batch of trades."""
+"""The trades that single prices, books and netting sets share. One object holds many trades of a kind, in columns."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from dataclasses import dataclass
 from typing import Self
+
+import numpy as np
 
 from pricing.arrays import Floats, Integers
 from pricing.credit.model import Model
 from pricing.engines.engine import Plan
-from pricing.instruments.cds.schedules import CdsSchedules
+from pricing.errors import Notice
+from pricing.execution import Executor
+from pricing.market.market import Market
 
 
 class Trades(ABC):
-    """Trades of one kind, in columns."""
+    """Trades of one kind. A single trade is a batch of one."""
 
     @property
     @abstractmethod
-    def maturities(self) -> Floats: ...
+    def maturities(self) -> Floats:
+        """When each trade ends, in years."""
+
+    @abstractmethod
+    def take(self, trades: Integers) -> Self:
+        """The trades at those indices."""
+
+    def __len__(self) -> int:
+        return len(self.maturities)
+
+
+class SingleNameTrades(Trades):
+    """Trades that each depend on the default of one name: CDS, bonds and claims. Any engine can value them."""
 
     @property
     @abstractmethod
     def recovery_rates(self) -> Floats:
         """NaN for a trade that has none."""
-
-    @abstractmethod
-    def take(self, trades: Integers) -> Self: ...
 
     @abstractmethod
     def with_recovery_shift(self, shift: float) -> Self:
@@ -36,9 +51,45 @@ class Trades(ABC):
     def values_at_default(self, model: Model, values: Floats) -> Floats:
         """What each trade would be worth, with all that it then pays, if its name defaulted now."""
 
-    def weights_on(self, contracts: CdsSchedules) -> Floats | None:
-        """The multiples of the contracts' two unit legs that each trade pays until it ends, if that is what it does."""
-        return None
 
-    def __len__(self) -> int:
-        return len(self.maturities)
+@dataclass(frozen=True, eq=False)
+class LookThroughRisk:
+    """The credit risk of `MarketTrades`, by trade and by the names behind them, in the base currency."""
+
+    cs01: Floats
+    """By trade, as is `recovery01`."""
+    recovery01: Floats
+    jump_to_default: Floats
+    """By trade. NaN where a trade has no one name whose default it could stand for."""
+    names: Sequence[str] = ()
+    cs01_by_name: Floats | None = None
+    """For each of `names`, the total over these trades, as is `jump_to_default_by_name`."""
+    jump_to_default_by_name: Floats | None = None
+
+
+class MarketTrades(Trades):
+    """Trades that are valued on the market as a whole, such as swaps, FX options, indices and tranches.
+
+    Scenarios, rate risk and FX risk all come from calling `values` in a shifted market.
+    """
+
+    @abstractmethod
+    def values(self, market: Market, executor: Executor) -> Floats:
+        """Each trade's value in the base currency. `market.shift` says which spreads moved and who defaulted."""
+
+    @abstractmethod
+    def seconds(self, market: Market) -> float:
+        """The rough cost of `values`, on one core."""
+
+    def credit_risk(self, market: Market, executor: Executor) -> LookThroughRisk:
+        """By default the trades depend on no credit."""
+        zeros = np.zeros(len(self))
+        return LookThroughRisk(cs01=zeros, recovery01=zeros, jump_to_default=zeros)
+
+    def references(self, market: Market) -> Sequence[str]:
+        """The keys of the market's credits that the trades depend on."""
+        return ()
+
+    def notices(self, market: Market) -> list[Notice]:
+        """Warnings about the valuation. Their paths, like those of errors from `values`, start at the request."""
+        return []

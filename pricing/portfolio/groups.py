@@ -13,7 +13,7 @@ from pricing.credit.credit import Credit, CreditShift, CreditSource, HazardCurve
 from pricing.credit.model import Model
 from pricing.errors import CalibrationError, InputError, NotApplicableError, Notice, PricingError
 from pricing.execution import INLINE
-from pricing.instruments.trades import Trades
+from pricing.instruments.trades import SingleNameTrades
 from pricing.numerics.steps import StepCurve
 from pricing.rates.curves import Rates
 from pricing.risk.sensitivities import ReferenceEntity, Risk, bumped_risk, loss_rates, quoted_risk, values_under
@@ -26,7 +26,7 @@ _SECONDS_A_NAME = 2e-5
 class Position(NamedTuple):
     """Trades of one kind, each with its place in the book and the number of its name."""
 
-    trades: Trades
+    trades: SingleNameTrades
     places: Integers
     names: Integers
 
@@ -90,7 +90,7 @@ class Group(ABC):
         return loss_rates(position.trades, recoveries[position.names])
 
 
-def _values(trades: Trades, model: Model, defaulted: Booleans | None) -> Floats:
+def _values(trades: SingleNameTrades, model: Model, defaulted: Booleans | None) -> Floats:
     values = values_under(trades, model, INLINE)
     if defaulted is None or not defaulted.any():
         return values

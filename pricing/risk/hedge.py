@@ -8,7 +8,7 @@ from pricing.credit.model import Model
 from pricing.engines.choice import run_plans
 from pricing.errors import InputError
 from pricing.execution import Executor
-from pricing.instruments.trades import Trades
+from pricing.instruments.trades import SingleNameTrades
 
 _NUDGE = 1e-5
 _RELATIVE_NUDGE = 2e-3
@@ -35,7 +35,9 @@ class Hedge:
     jump_to_default: float
 
 
-def hedge_bond(bond: Trades, issuer_bond: Trades, maturity: float, model: Model, executor: Executor) -> Hedge:
+def hedge_bond(
+    bond: SingleNameTrades, issuer_bond: SingleNameTrades, maturity: float, model: Model, executor: Executor
+) -> Hedge:
     """The default-free bond pays 1 at `maturity`. A factor without a process moves in parallel."""
     rates, credit, step = model.rates, model.credit, _NUDGE
     if credit.factor and not credit.factor.process.is_affine:

@@ -11,7 +11,8 @@ from pricing.calibration.cds_quotes import CdsQuotes, Fit, QuoteTable
 from pricing.credit.credit import CreditShift, CreditSource, HazardCurve
 from pricing.credit.model import Model
 from pricing.execution import Executor
-from pricing.instruments.trades import Trades
+from pricing.instruments.cds.trades import CdsTrades
+from pricing.instruments.trades import SingleNameTrades
 from pricing.numerics.steps import StepCurve
 from pricing.numerics.units import BASIS_POINT, PER_CENT
 from pricing.rates.curves import Rates
@@ -54,19 +55,20 @@ class Risk:
         return Risk(*(np.add.reduceat(column[order], firsts) for column in vars(self).values()))
 
 
-def values_under(trades: Trades, model: Model, executor: Executor) -> Floats:
+def values_under(trades: SingleNameTrades, model: Model, executor: Executor) -> Floats:
     return trades.plan(model).run(executor).totals
 
 
-def quoted_risk(trades: Trades, names: Integers, values: Floats, fit: Fit, executor: Executor) -> Risk:
+def quoted_risk(trades: SingleNameTrades, names: Integers, values: Floats, fit: Fit, executor: Executor) -> Risk:
     """For trades on bootstrapped curves, by the chain rule through the Jacobian: nothing is solved again."""
     curve = fit.curve.hazards
 
-    def slope(trades: Trades, rates: Rates, hazard_rates: Floats) -> Floats:
+    def slope(trades: SingleNameTrades, rates: Rates, hazard_rates: Floats) -> Floats:
         model = HazardCurve(StepCurve(curve.pillars, hazard_rates)).join(rates).take(names)
         return (values_under(trades, model, executor) - values) / _NUDGE
 
-    if (weights := trades.weights_on(fit.table.schedules)) is None:
+    weights = trades.weights_on(fit.table.schedules) if isinstance(trades, CdsTrades) else None
+    if weights is None:
         nudges = _NUDGE * np.eye(len(curve.pillars))
         by_hazard = np.column_stack([slope(trades, fit.rates, curve.rates + nudge) for nudge in nudges])
     else:
@@ -100,7 +102,7 @@ def _split_by_step(
     return by_step
 
 
-def loss_rates(trades: Trades, recovery_rates: Floats) -> Floats:
+def loss_rates(trades: SingleNameTrades, recovery_rates: Floats) -> Floats:
     """What turns a spread into a hazard rate without CDS quotes: the credit's loss, else each trade's, else NaN."""
     losses = 1 - np.where(np.isnan(recovery_rates), trades.recovery_rates, recovery_rates)
     return np.where(losses > 0, losses, np.nan)
@@ -111,11 +113,11 @@ def bump_count(source: CreditSource) -> int:
     return 2 * (max(source.quote_count, 1) + 2)
 
 
-def risk_seconds(trades: Trades, name: ReferenceEntity, model: Model) -> float:
+def risk_seconds(trades: SingleNameTrades, name: ReferenceEntity, model: Model) -> float:
     return (1 + bump_count(name.source)) * (trades.plan(model).seconds + _SECONDS_A_VALUATION)
 
 
-def single_name_risk(trades: Trades, name: ReferenceEntity, model: Model, executor: Executor) -> Risk:
+def single_name_risk(trades: SingleNameTrades, name: ReferenceEntity, model: Model, executor: Executor) -> Risk:
     """As a book does it: through the Jacobian where the credit is CDS quotes as they stand, and else by bumps."""
     values = values_under(trades, model, executor)
     if isinstance(name.source, CdsQuotes) and model.rates.steps:
@@ -126,7 +128,7 @@ def single_name_risk(trades: Trades, name: ReferenceEntity, model: Model, execut
 
 
 def bumped_risk(
-    trades: Trades,
+    trades: SingleNameTrades,
     values: Floats,
     source: CreditSource,
     model: Model,

@@ -7,7 +7,7 @@ from pricing.credit.model import Model
 from pricing.engines.choice import run_plans
 from pricing.engines.engine import Engine, Estimate, Plan
 from pricing.errors import Step
-from pricing.instruments.trades import Trades
+from pricing.instruments.trades import SingleNameTrades
 from pricing.processes.asset import Asset
 from pricing.risk.sensitivities import ReferenceEntity, risk_seconds, single_name_risk
 from schemas.core.request import ReplyType
@@ -66,7 +66,7 @@ class TradeRequest(ModelRequest[ReplyType]):
     """Lists the payments with their discount factors and survival probabilities."""
 
     def run_with_risk(
-        self, scope: Scope, plan: Plan, trade: Trades, market: Market
+        self, scope: Scope, plan: Plan, trade: SingleNameTrades, market: Market
     ) -> tuple[Estimate, Sensitivities | None]:
         """Runs the plan, and if asked, values the trade's risk as a book of one."""
         if not self.risk:

@@ -10,13 +10,13 @@ from pricing.engines.engine import Engine, Plan
 from pricing.instruments.bond.flows import BondFlows
 from pricing.instruments.bond.issuer import Issuer
 from pricing.instruments.claim import Claims, RecoveryScheme, scheme_recovery
-from pricing.instruments.trades import Trades
+from pricing.instruments.trades import SingleNameTrades
 from pricing.payments.payments import Leg
 from pricing.payments.survival import ScaledIntensityPayments
 
 
 @dataclass(frozen=True, eq=False)
-class Bonds(Trades):
+class Bonds(SingleNameTrades):
     """If `principal_is_safe`, a default stops only the coupons and nothing is recovered.
 
     `issuer` is for one note whose default time is a reference entity's, not its issuer's.

@@ -14,7 +14,7 @@ from pricing.engines.engine import Engine, Estimate, Plan
 from pricing.errors import NotApplicableError
 from pricing.execution import Executor
 from pricing.instruments.cds.schedules import CdsSchedules
-from pricing.instruments.trades import Trades
+from pricing.instruments.trades import SingleNameTrades
 from pricing.payments.recovery import DefaultPayments
 from pricing.payments.survival import SurvivalProbabilities
 
@@ -56,7 +56,7 @@ def period_values(schedule: CdsSchedules, model: Model, executor: Executor) -> F
 
 
 @dataclass(frozen=True, eq=False)
-class CdsTrades(Trades):
+class CdsTrades(SingleNameTrades):
     """`notionals` are positive for bought protection and negative for sold."""
 
     schedules: CdsSchedules

@@ -8,7 +8,7 @@ import numpy as np
 
 from pricing.arrays import Floats, Integers
 from pricing.instruments.claim import Claims
-from pricing.instruments.trades import Trades
+from pricing.instruments.trades import SingleNameTrades
 from pricing.portfolio.groups import Position
 from schemas.core.base import Tagged
 from schemas.core.names import check_unique, indices_of
@@ -38,7 +38,7 @@ class PortfolioTrade(Tagged):
 
     @classmethod
     @abstractmethod
-    def build_all(cls, scope: Scope, trades: Table[Any], inherited: Floats, locate: Locate) -> Trades:
+    def build_all(cls, scope: Scope, trades: Table[Any], inherited: Floats, locate: Locate) -> SingleNameTrades:
         """`inherited` holds the recovery rates of the trades' credits."""
 
     def review_credits(self, scope: Scope, credits: Sequence[tuple[CreditInput, int]]) -> None:
@@ -55,7 +55,7 @@ class PortfolioCds(Cds, PortfolioTrade):
         return group_rows(trades["convention"])
 
     @classmethod
-    def build_all(cls, scope: Scope, trades: Table[Any], inherited: Floats, locate: Locate) -> Trades:
+    def build_all(cls, scope: Scope, trades: Table[Any], inherited: Floats, locate: Locate) -> SingleNameTrades:
         return build_cds_trades(scope, trades, inherited, locate)
 
     def review_credits(self, scope: Scope, credits: Sequence[tuple[CreditInput, int]]) -> None:
@@ -74,7 +74,7 @@ class PortfolioBond(Bond, PortfolioTrade):
         return alike_bonds(scope, trades)
 
     @classmethod
-    def build_all(cls, scope: Scope, trades: Table[Any], inherited: Floats, locate: Locate) -> Trades:
+    def build_all(cls, scope: Scope, trades: Table[Any], inherited: Floats, locate: Locate) -> SingleNameTrades:
         if settled := trades.rows_with("settlement_date"):
             scope.warn_unused("a book gives values, not prices", *locate(settled[0]), "settlement_date")
         return build_bonds(scope, trades, inherited, locate)
@@ -86,7 +86,7 @@ class PortfolioClaim(Claim, PortfolioTrade):
     type: Literal["claim"] = "claim"
 
     @classmethod
-    def build_all(cls, scope: Scope, trades: Table[Any], inherited: Floats, locate: Locate) -> Trades:
+    def build_all(cls, scope: Scope, trades: Table[Any], inherited: Floats, locate: Locate) -> SingleNameTrades:
         scope.executor.reserve(_SECONDS_A_CLAIM * trades.size)
         claims = []
         for index in range(trades.size):

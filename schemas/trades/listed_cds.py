@@ -1,0 +1,37 @@
+"""A CDS as one of a list of trades, in a book or in a netting set."""
+
+from typing import Any
+
+import numpy as np
+
+from pricing.arrays import Integers
+from pricing.instruments.position import Position
+from pricing.instruments.trades import Trades
+from schemas.core.scalars import Name
+from schemas.core.scope import Scope
+from schemas.core.table import Table, group_rows
+from schemas.trades.base import ListedTrade, TradeBatch, TradeContext
+from schemas.trades.cds import Cds, build_cds_trades
+
+
+class ListedCds(Cds, ListedTrade):
+    """A CDS that names its reference entity."""
+
+    reference: Name
+    """The key in `credits` of the name whose default it depends on."""
+
+    @classmethod
+    def alike(cls, scope: Scope, terms: Table[Any]) -> list[Integers]:
+        return group_rows(terms["convention"])
+
+    @classmethod
+    def build_position(cls, scope: Scope, batch: TradeBatch, context: TradeContext) -> Position[Trades]:
+        references = context.references(batch)
+        trades = build_cds_trades(scope, batch.terms, context.recovery_rates[references], batch.locate)
+
+        convention = batch.terms.row(0).chosen_convention(scope)
+        credits = list(context.credits.values())
+        used, first_trades = np.unique(references, return_index=True)
+        for reference, trade in zip(used.tolist(), first_trades.tolist(), strict=True):
+            credits[reference].warn_of_other_convention(scope, convention, *batch.locate(trade), "convention")
+        return Position(trades, batch.rows, references)
