@@ -13,6 +13,7 @@ RUN useradd --uid 10001 --create-home pricer
 USER 10001
 WORKDIR /home/pricer
 EXPOSE 8000
+# To change the port, set CREDIT_PRICER_PORT: the health check reads it too.
 HEALTHCHECK --interval=15s --timeout=5s --start-period=15s \
-    CMD ["python", "-c", "import urllib.request as web; web.urlopen('http://127.0.0.1:8000/health', timeout=4)"]
+    CMD ["python", "-m", "app.container"]
 CMD ["credit-pricer", "serve", "--host", "0.0.0.0"]

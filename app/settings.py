@@ -1,16 +1,19 @@
 """The service's settings. Each is read from the environment variable `CREDIT_PRICER_<NAME>`."""
 
 import os
+import re
 from dataclasses import dataclass, fields
 from functools import cached_property
 from typing import Annotated, Any, Literal
 
-from pydantic import BeforeValidator, Field, PositiveInt, SecretStr, create_model
+from pydantic import AfterValidator, BeforeValidator, Field, PositiveInt, SecretStr, create_model
 from pydantic_settings import BaseSettings, NoDecode, SettingsConfigDict
 
+from app.container import DEFAULT_PORT, is_service_link, usable_cores
 from schemas.core.limits import Limits
 
 PREFIX = "CREDIT_PRICER_"
+_PATH = re.compile(r"[A-Za-z0-9._~/-]*")
 
 
 @dataclass(frozen=True)
@@ -23,16 +26,27 @@ class Bounds:
     work_seconds: float
 
 
-def _usable_cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-
-
-def _split(value: object) -> object:
+def _split_at_commas(value: object) -> object:
     if not isinstance(value, str):
         return value
-    if entries := [entry.strip() for entry in value.split(",") if entry.strip()]:
-        return entries
-    raise ValueError("give one or more entries, separated by commas")
+    entries = [entry.strip() for entry in value.split(",") if entry.strip()]
+    if not entries:
+        raise ValueError("give one or more entries, separated by commas")
+    return entries
+
+
+def _default_if_service_link(port: object) -> object:
+    """The port in Kubernetes' `tcp://10.0.0.1:80` is the Service's, which need not be the container's."""
+    is_link = isinstance(port, str) and is_service_link(variable("port"), port)
+    return DEFAULT_PORT if is_link else port
+
+
+def _as_path_prefix(path: str) -> str:
+    """`risk/pricer/` becomes `/risk/pricer`, and `/` becomes empty."""
+    if not _PATH.fullmatch(path):
+        raise ValueError("give only the path, such as /pricer, in letters, digits and - . _ ~ /")
+    segments = [segment for segment in path.split("/") if segment]
+    return "".join(f"/{segment}" for segment in segments)
 
 
 _Seconds = Annotated[float, Field(gt=0, allow_inf_nan=False)]
@@ -43,17 +57,18 @@ _SizeSettings = create_model("_SizeSettings", __base__=BaseSettings, **_sizes)
 
 
 class Settings(_SizeSettings):
-    """docs/operations.md describes each."""
+    """All the settings. docs/operations.md describes each."""
 
     model_config = SettingsConfigDict(env_prefix=PREFIX, env_ignore_empty=True, hide_input_in_errors=True, frozen=True)
 
     host: str = "127.0.0.1"
-    port: int = Field(8000, ge=0, le=65535)
-    api_keys: Annotated[list[SecretStr], NoDecode, BeforeValidator(_split)] = Field(default_factory=list)
-    cors_origins: Annotated[list[str], NoDecode, BeforeValidator(_split)] = Field(default_factory=list)
+    port: Annotated[int, BeforeValidator(_default_if_service_link)] = Field(DEFAULT_PORT, ge=0, le=65535)
+    root_path: Annotated[str, AfterValidator(_as_path_prefix)] = ""
+    api_keys: Annotated[list[SecretStr], NoDecode, BeforeValidator(_split_at_commas)] = Field(default_factory=list)
+    cors_origins: Annotated[list[str], NoDecode, BeforeValidator(_split_at_commas)] = Field(default_factory=list)
     log_level: Annotated[Literal["debug", "info", "warning", "error"], BeforeValidator(str.lower)] = "info"
 
-    workers: PositiveInt = Field(default_factory=_usable_cores)
+    workers: PositiveInt = Field(default_factory=usable_cores)
     scheduler_address: str | None = None
     max_running: PositiveInt | None = None
     max_queued: int = Field(64, ge=0)
@@ -71,7 +86,7 @@ class Settings(_SizeSettings):
 
     @property
     def running(self) -> int:
-        """Heavy requests in hand at once. Two more than the workers, so that a book can pass long runs."""
+        """How many heavy requests run at once. By default two more than the workers, so a book can pass long runs."""
         return self.max_running or self.workers + 2
 
     @cached_property
@@ -81,10 +96,16 @@ class Settings(_SizeSettings):
 
 
 def variable(setting: str) -> str:
+    """The name of a setting's environment variable."""
     return PREFIX + setting.upper()
 
 
 def unknown_variables() -> list[str]:
-    """Those in the environment that look like settings but are none: most likely misspelt."""
-    known = {variable(setting) for setting in [*Settings.model_fields, "api_key"]}  # That one is the command line's.
-    return sorted(name for name in os.environ if name.upper().startswith(PREFIX) and name.upper() not in known)
+    """The environment variables that look like settings but are none, and so are most likely misspelt."""
+    known = {variable(setting) for setting in Settings.model_fields}
+    known.add(variable("api_key"))  # The command line reads this one, as a caller.
+    return sorted(
+        name
+        for name, value in os.environ.items()
+        if name.upper().startswith(PREFIX) and name.upper() not in known and not is_service_link(name, value)
+    )
