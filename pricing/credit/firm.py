@@ -19,6 +19,7 @@ from pricing.numerics.quadrature import running_integral
 from pricing.processes import gaussian
 from pricing.processes.asset import Asset
 from pricing.processes.correlations import UNCORRELATED, Correlations
+from pricing.processes.covariances import Gaussian
 from pricing.processes.firm_value import FirmValue
 from pricing.rates.curves import Rates
 
@@ -70,7 +71,7 @@ class Firm(Credit):
     def nodes(self) -> Floats:
         with suppress(NotApplicableError):
             if passage := self.forward_law.passage:
-                return np.append(passage.nodes(), self.point_mass_times)
+                return np.concatenate((passage.nodes(), self.rates.noise.nodes, self.point_mass_times))
         return self.point_mass_times
 
     @property
@@ -98,17 +99,17 @@ class Firm(Credit):
     def _forward_variance(self, times: Floats | float) -> Floats:
         """Of the logarithm of the assets' forward price for T, from today to the times."""
         volatility, noise = self.value.asset_volatility, self.rates.noise
-        if not noise.volatility:
+        if not noise.is_random:
             return np.multiply(volatility**2, times)
-        whole, rest = (
-            gaussian.log_variance(volatility, noise, self.correlation, t)
-            for t in (self.last_time, self.last_time - times)
-        )
+        whole = gaussian.log_variance(volatility, noise, self.correlation, self.last_time)
+        rest = gaussian.log_variance(volatility, noise, self.correlation, self.last_time, start=times)
         return whole - rest
 
     def _forward_variance_rate(self, times: Floats) -> Floats:
-        volatility, (size, reversion) = self.value.asset_volatility, self.rates.noise
-        bond = size * gaussian.duration(reversion, self.last_time - times) if size else np.zeros(np.shape(times))
+        volatility, noise = self.value.asset_volatility, self.rates.noise
+        if not noise.is_random:
+            return np.full(np.shape(times), volatility**2)
+        bond = noise.volatility_at(times) * noise.loading(self.last_time - times)
         return volatility**2 + bond * (bond + 2 * self.correlation * volatility)
 
     def _barrier_drift(self) -> float:
@@ -148,12 +149,12 @@ class Firm(Credit):
     @cached_property
     def _risk_neutral_law(self) -> DefaultLaw:
         noise, end = self.rates.noise, self.last_time
-        if not noise.volatility:
+        if not noise.is_random:
             return self.forward_law
         if self.value.barrier is not None:
             raise NotApplicableError("Under random rates there is no formula for the probability of meeting a barrier.")
         # Between the two measures the mean of ln V(T) differs by its covariance with the integral of the rate.
-        shared = self.value.asset_volatility * noise.volatility * gaussian.duration_integral(noise.mean_reversion, end)
+        shared = gaussian.state_covariance(Gaussian.constant(self.value.asset_volatility), noise, end)
         return self._unbarred(float(gaussian.integral_covariance(noise, noise, end, end) + self.correlation * shared))
 
 

@@ -5,15 +5,16 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.special import ndtr
 
-from pricing.arrays import NO_TIMES, Floats
+from pricing.arrays import Floats
 from pricing.credit.credit import NO_SHIFT, Credit, CreditShift, CreditSource
 from pricing.credit.model import Model
 from pricing.errors import InputError, NotApplicableError, Notice, pointing_at
 from pricing.processes import gaussian
 from pricing.processes.asset import Asset
 from pricing.processes.correlations import UNCORRELATED, Correlations
+from pricing.processes.covariances import Gaussian
 from pricing.processes.factor import Factor
-from pricing.processes.process import Gaussian, Process
+from pricing.processes.process import Process
 from pricing.rates.curves import Rates
 
 _NEGATIVE_OFTEN = 0.05
@@ -129,7 +130,7 @@ class _CovarianceShift:
 
     @property
     def nodes(self) -> Floats:
-        return NO_TIMES
+        return np.array(self.rates.nodes)
 
     def integral(self, times: Floats) -> Floats:
         return self.correlation * gaussian.integral_covariance(self.rates, self.intensity, times, times)
@@ -153,11 +154,15 @@ class _IntensityModel(Model):
         if not (correlation and self.rates.is_random and self.credit.is_random):
             return None
         rates = self._noise(self.rates.factor)
-        return rates._replace(volatility=correlation * rates.volatility), self._noise(self.credit.factor)
+        return rates.scaled(correlation), self._noise(self.credit.factor)
 
     def covariance(self, times: Floats, paid: Floats) -> Floats | float:
         noises = self._with_rates()
         return gaussian.integral_covariance(*noises, times, paid) if noises else 0.0
+
+    def covariance_after(self, start: float, times: Floats, paid: Floats) -> Floats | float:
+        noises = self._with_rates()
+        return gaussian.integral_covariance(*noises, times, paid, start) if noises else 0.0
 
     def rate_covariance(self, times: Floats) -> Floats | float:
         noises = self._with_rates()
@@ -172,12 +177,12 @@ class _IntensityModel(Model):
             return 0.0
         # Shocks before the fixing count up to it; those after it count within the period.
         before = gaussian.integral_covariance(noises[1], noises[0], starts, ends)
-        return before + gaussian.integral_covariance(*noises, ends - starts, ends - starts)
+        return before + gaussian.integral_covariance(*noises, ends, ends, start=starts)
 
     def asset_covariances(self, times: Floats) -> tuple[Floats | float, Floats | float]:
         shared = self.correlations.between("credit", "asset") * (self.asset.volatility if self.asset else 0.0)
         if not (shared and self.credit.is_random):
             return 0.0, 0.0
-        volatility, reversion = self._noise(self.credit.factor)
-        size = shared * volatility
+        noise = self._noise(self.credit.factor)
+        size, reversion = shared * noise.volatility, noise.mean_reversion
         return size * gaussian.duration_integral(reversion, times), size * gaussian.duration(reversion, times)

@@ -123,6 +123,10 @@ class Model:
         """Cov(−ln D(paid), Λ(t))."""
         return 0.0
 
+    def covariance_after(self, start: float, times: Floats, paid: Floats) -> Floats | float:
+        """The part of `covariance` that is still to come at `start`."""
+        return self.covariance(times - start, paid - start)
+
     def rate_covariance(self, times: Floats) -> Floats | float:
         """Cov(r(t), Λ(t))."""
         return 0.0

@@ -116,7 +116,7 @@ class Valuation:
         by_assets, by_rates = elasticities[-1] * firm.asset_volatility, 0.0
         if rates.factor and rates.is_random:
             slope = (4 * others[4].totals[-1] - others[5].totals[-1] - 3 * equity) / (2 * _RATE_NUDGE)
-            by_rates = slope * float(rates.factor.process.diffusion(np.array(rates.state_today)))
+            by_rates = slope * float(rates.factor.process.during(0.0, 0.0).diffusion(np.array(rates.state_today)))
         correlation = self.structure.correlations.between("rates", "credit")
         variance = by_assets**2 + by_rates * (by_rates + 2 * correlation * by_assets)
         volatility = math.sqrt(max(variance, 0)) / equity if equity > _WORTHLESS * firm.asset_value else math.nan

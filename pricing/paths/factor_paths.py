@@ -43,8 +43,9 @@ class FactorPaths:
         step_integral: FloatsLike = float(self.deterministic_integrals[step])
         if self.factor is not None:
             assert normals is not None
-            length = float(self.times[step + 1] - self.times[step])
-            self.state, process_integral = self.factor.process.step(np.asarray(self.state), length, normals, generator)
+            start, end = self.times[step : step + 2].tolist()
+            process = self.factor.process.during(start, end)
+            self.state, process_integral = process.step(np.asarray(self.state), end - start, normals, generator)
             step_integral = step_integral + self.factor.scale * process_integral
         self.integral = self.integral + step_integral
         return step_integral

@@ -12,7 +12,8 @@ from pricing.errors import NotApplicableError
 from pricing.payments.payments import single_trade
 from pricing.payments.recovery import DefaultPayments
 from pricing.payments.survival import SurvivalPayments
-from pricing.processes import gaussian
+from pricing.processes import covariances
+from pricing.processes.covariances import NO_NOISE
 from pricing.processes.distributions import StandardNormal, StateDistribution
 from pricing.processes.factor import Factor
 
@@ -58,7 +59,8 @@ class Replica:
                 hazard = credit.factor.integral_given(time, part.times, 0.0)
             else:
                 hazard = credit.integral(part.times) - credit.integral(np.array([time]))
-            constants = hazard - model.rates.log_bond_price(time, part.paid, 0.0) - scaled.covariance(left, unpaid)
+            covariance = scaled.covariance_after(time, part.times, part.paid)
+            constants = hazard - model.rates.log_bond_price(time, part.paid, 0.0) - covariance
             loadings = np.column_stack((_loading(model.rates.factor, unpaid), _loading(credit.factor, left)))
             columns.append((part.amounts, constants, loadings))
         return cls(time, *(np.concatenate(column) for column in zip(*columns, strict=True)))
@@ -113,10 +115,9 @@ def _forward_mean(factor: Factor | None, time: float) -> float:
 
 
 def _state_covariance(model: Model, time: float) -> Floats:
-    noises = [factor and factor.process.gaussian for factor in (model.rates.factor, model.credit.factor)]
-    volatilities, reversions = np.array([noise or (0.0, 0.0) for noise in noises]).T
-    memory = np.array([[gaussian.duration(a + b, time) for a in reversions] for b in reversions])
-    covariance: Floats = model.correlations.matrix(("rates", "credit")) * np.outer(volatilities, volatilities) * memory
+    noises = [(factor and factor.process.gaussian) or NO_NOISE for factor in (model.rates.factor, model.credit.factor)]
+    shared = np.array([[covariances.of_states(first, second, 0.0, time) for first in noises] for second in noises])
+    covariance: Floats = model.correlations.matrix(("rates", "credit")) * shared
     return covariance
 
 

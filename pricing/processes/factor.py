@@ -5,10 +5,11 @@ from typing import Any
 
 import numpy as np
 
-from pricing.arrays import NO_TIMES, Floats, FloatsLike
+from pricing.arrays import Floats, FloatsLike
 from pricing.numerics.steps import StepCurve
 from pricing.numerics.term_structure import TermStructure
-from pricing.processes.process import Gaussian, Process
+from pricing.processes.covariances import Gaussian
+from pricing.processes.process import Process
 
 
 @dataclass(frozen=True)
@@ -52,12 +53,12 @@ class Factor:
 
     @property
     def nodes(self) -> Floats:
-        return np.concatenate([NO_TIMES, *(shift.nodes for shift in self.shifts)])
+        return np.concatenate([self.process.nodes, *(shift.nodes for shift in self.shifts)])
 
     @property
     def gaussian(self) -> Gaussian | None:
         noise = self.process.gaussian
-        return noise and noise._replace(volatility=self.scale * noise.volatility)
+        return noise and noise.scaled(self.scale)
 
     def shift(self, times: Floats) -> Floats:
         return self.scale * sum((shift.rate(times) for shift in self.shifts), np.zeros(np.shape(times)))
@@ -74,7 +75,7 @@ class Factor:
 
     def integral_given(self, time: FloatsLike, ends: FloatsLike, state: FloatsLike) -> Floats:
         """−ln E[exp(−∫ rate)] from `time` to `ends`, given the state at `time`. All three broadcast."""
-        constant, loading = self.process.transform(ends - time, self.scale)
+        constant, loading = self.process.transform_between(time, ends, self.scale)
         shift = self.shift_integral(np.asarray(ends)) - self.shift_integral(np.asarray(time))
         return (constant + shift) + loading * state
 

@@ -1,12 +1,13 @@
 """A one-dimensional Markov process, as the three engines see it."""
 
 from abc import ABC, abstractmethod
-from typing import NamedTuple, Protocol
+from typing import TYPE_CHECKING, NamedTuple, Protocol
 
 import numpy as np
 
-from pricing.arrays import Floats, FloatsLike, Integers
+from pricing.arrays import NO_TIMES, Floats, FloatsLike, Integers
 from pricing.errors import NotApplicableError
+from pricing.processes.covariances import Gaussian
 from pricing.processes.distributions import StateDistribution
 
 
@@ -18,13 +19,6 @@ class Transform(NamedTuple):
 
     def at(self, state: FloatsLike) -> Floats:
         return self.constant + self.loading * state
-
-
-class Gaussian(NamedTuple):
-    """The noise of an Ornstein–Uhlenbeck process, which is all that covariances depend on."""
-
-    volatility: float
-    mean_reversion: float
 
 
 class Jumps(Protocol):
@@ -51,12 +45,17 @@ def draw_jumps(jumps: Jumps, paths: int, length: float, generator: np.random.Gen
 class Process(ABC):
     """A state x with dx = drift·dt + diffusion·dW + jumps. The rate that it stands for is `level(x)`.
 
-    A subclass is a frozen dataclass with at least these fields, so that risk can copy it with one changed.
+    A subclass is a frozen dataclass with the field `initial`, so that risk can copy it with that changed.
     """
 
     initial: float
-    mean_reversion: float
-    volatility: float
+    if TYPE_CHECKING:  # Read-only, so that a subclass may hold them as fields or as properties.
+
+        @property
+        def mean_reversion(self) -> float: ...
+
+        @property
+        def volatility(self) -> float: ...
 
     @property
     def start(self) -> float:
@@ -79,6 +78,15 @@ class Process(ABC):
     @property
     def is_affine(self) -> bool:
         return type(self).transform is not Process.transform
+
+    @property
+    def nodes(self) -> Floats:
+        """The times at which the dynamics change. Without any, they are the same at all times."""
+        return NO_TIMES
+
+    def during(self, start: float, end: float) -> "Process":
+        """A process with constant parameters that moves as this one does from `start` to `end`."""
+        return self
 
     def level(self, state: Floats) -> Floats:
         return state
@@ -105,6 +113,10 @@ class Process(ABC):
 
     def transform(self, horizons: FloatsLike, scale: float = 1.0) -> Transform:
         raise NotApplicableError("This process is not affine, so it has no closed form.")
+
+    def transform_between(self, start: FloatsLike, ends: FloatsLike, scale: float = 1.0) -> Transform:
+        """The transform from `start` to `ends`, as a function of the state at `start`."""
+        return self.transform(ends - start, scale)
 
     def transform_slope(self, horizons: FloatsLike, scale: float = 1.0) -> Transform:
         """The derivative of the transform by the horizon."""

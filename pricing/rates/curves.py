@@ -8,8 +8,8 @@ import numpy as np
 from pricing.arrays import Floats, FloatsLike
 from pricing.errors import NotApplicableError
 from pricing.numerics.steps import StepCurve
+from pricing.processes.covariances import NO_NOISE, Gaussian
 from pricing.processes.factor import Factor
-from pricing.processes.process import Gaussian
 
 
 class Rates(ABC):
@@ -50,7 +50,7 @@ class Rates(ABC):
     def noise(self) -> Gaussian:
         """For formulas that hold under deterministic or Gaussian rates."""
         if self.factor is None or not self.is_random:
-            return Gaussian(0.0, 0.0)
+            return NO_NOISE
         if self.factor.gaussian is None:
             raise NotApplicableError("There is a formula only under deterministic or Gaussian rates.")
         return self.factor.gaussian
@@ -123,7 +123,8 @@ class ShortRate(Rates):
 
     @property
     def nodes(self) -> Floats:
-        return self._today.nodes
+        changes = self.short_rate.process.nodes
+        return np.union1d(self._today.nodes, changes) if changes.size else self._today.nodes
 
     @property
     def steps(self) -> StepCurve | None:

@@ -159,4 +159,4 @@ def barrier_volatility(model: Model, firm: FirmValue, time: float, rate_state: F
     if factor is None or not firm.barrier_follows_bond or firm.debt_maturity is None:
         return 0.0
     loading = factor.process.transform(firm.debt_maturity - time, factor.scale).loading
-    return loading * factor.process.diffusion(np.asarray(rate_state))
+    return loading * factor.process.during(time, time).diffusion(np.asarray(rate_state))

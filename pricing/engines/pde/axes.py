@@ -51,14 +51,14 @@ class Axis(ABC):
 
 
 class ProcessAxis(Axis):
-    is_steady = True
-
     def __init__(self, driver: str, process: Process, horizon: float, intervals: int) -> None:
         self.driver, self.start, self.jumps, self._process = driver, process.start, process.jumps, process
         self.nodes = process.grid(horizon, np.linspace(0, 1, intervals + 1))
+        self.is_steady = not process.nodes.size
 
     def motion(self, points: Floats, step: Step) -> Motion:
-        return Motion(self._process.drift(points), {self.driver: self._process.diffusion(points)})
+        process = self._process.during(step.time, step.time)
+        return Motion(process.drift(points), {self.driver: process.diffusion(points)})
 
 
 class AssetAxis(Axis):
@@ -116,7 +116,7 @@ def _travel_and_reach(model: Model, asset: Asset, jumps: Jumps | None, horizon: 
         variance += jumps.second_moment * (1 + jumps.intensity * horizon)
     deviation = math.sqrt(variance)
     if factor := model.rates.factor:
-        shock = factor.process.diffusion(factor.process.grid(horizon, np.array(0.5)))
+        shock = factor.process.during(0.0, horizon).diffusion(factor.process.grid(horizon, np.array(0.5)))
         deviation += float(shock * factor.process.transform(horizon).loading) * math.sqrt(horizon / 3)
     return travel, _DEVIATIONS * deviation + variance + 1e-3
 

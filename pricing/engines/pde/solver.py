@@ -17,7 +17,6 @@ from pricing.errors import LimitError, NotApplicableError
 from pricing.execution import Executor, Progress
 from pricing.payments.payments import Leg
 from pricing.processes.factor import Factor
-from pricing.processes.gaussian import duration
 
 _DEFAULT_NODES = {0: 2, 1: 200, 2: 56}
 _SMOOTH_NODES = 40
@@ -131,8 +130,8 @@ def _log_span(factor: Factor, horizon: float) -> float:
     """By how much the logarithm of a bond's price changes across the likely states of a Gaussian factor."""
     if (noise := factor.gaussian) is None:
         return 0.0
-    deviation = noise.volatility * math.sqrt(duration(2 * noise.mean_reversion, horizon))
-    return 10 * deviation * float(duration(noise.mean_reversion, horizon))
+    deviation = math.sqrt(noise.variance(0.0, horizon))
+    return 10 * deviation * float(noise.loading(horizon))
 
 
 def _solve_twice(problem: PdeProblem) -> Floats:
