@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 
 from pricing.credit.credit import NO_SHIFT, Credit, CreditShift, CreditSource
 from pricing.credit.model import Model
+from pricing.errors import InputError
 from pricing.market.currencies import ForeignCurrency, ForwardCurve
 from pricing.market.shifts import UNSHIFTED, MarketShift
 from pricing.processes.asset import Asset
@@ -66,6 +67,14 @@ class Market:
             return 1.0
         return self.currencies[currency].fx_spot
 
+    def fx_volatility(self, currency: str) -> float:
+        """Of a foreign currency's spot rate. The error for a missing one has the path of the request's member."""
+        volatility = self.currencies[currency].fx_volatility
+        if volatility is None:
+            detail = f"A simulation or an FX option needs the volatility of the {currency} exchange rate, such as 0.1."
+            raise InputError(detail, "currencies", currency, "fx_volatility", code="missing")
+        return volatility
+
     def credit(self, name: str, horizon: float = math.inf) -> Credit:
         """The name's model of default, calibrated on first use. Quotes not needed up to `horizon` may go unfitted."""
         if (name, horizon) not in self._calibrated:
@@ -95,13 +104,19 @@ class Market:
 
     def shifted(self, shift: MarketShift) -> "Market":
         """Today's market after the shift."""
-        if not shift.rate_shift:
+        if not (shift.rate_shift or shift.fx_shifts):
             return self.changed(shift)
+        currencies = {
+            code: replace(one, fx_spot=one.fx_spot * (1 + shift.fx_shifts.get(code, 0.0)))
+            for code, one in self.currencies.items()
+        }
+        if not shift.rate_shift:
+            return self.changed(shift, currencies=currencies)
         amount = shift.rate_shift
         return self.changed(
             shift,
             rates=self.rates.shifted(amount),
-            currencies={code: replace(one, rates=one.rates.shifted(amount)) for code, one in self.currencies.items()},
+            currencies={code: replace(one, rates=one.rates.shifted(amount)) for code, one in currencies.items()},
             forward_curves={
                 name: replace(curve, rates=curve.rates.shifted(amount)) for name, curve in self.forward_curves.items()
             },

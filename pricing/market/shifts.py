@@ -1,6 +1,7 @@
 """A shift of the whole market: a scenario, or the small bump behind a sensitivity."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 
 
 @dataclass(frozen=True, eq=False)
@@ -14,6 +15,8 @@ class MarketShift:
     defaults: frozenset[str] = frozenset()
     """The names that default now."""
     rate_shift: float = 0.0
+    fx_shifts: Mapping[str, float] = field(default_factory=dict)
+    """By foreign currency, the relative change in its spot rate."""
     is_bump: bool = False
     """Whether it only measures a derivative, so that a hazard rate of zero may go slightly negative."""
 
