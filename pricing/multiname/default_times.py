@@ -1,128 +1,194 @@
 """Default times by the threshold method: a name defaults when its cumulative hazard first reaches its threshold."""
 
 from collections.abc import Callable, Sequence
-from contextlib import suppress
 from dataclasses import dataclass
+from typing import NamedTuple, Self
 
 import numpy as np
 
-from pricing.arrays import NO_TIMES, Floats, Integers
+from pricing.arrays import Floats, Integers
 from pricing.credit.credit import Credit
 from pricing.engines.payment_groups import time_grid
 from pricing.errors import NotApplicableError
-from pricing.multiname.copulas import Copula
+from pricing.multiname.copulas import INDEPENDENT, Copula
 from pricing.paths.blocks import Block
-from pricing.paths.factor_paths import FactorPaths
+from pricing.paths.factor_paths import simulate_integrals
 from pricing.processes.factor import Factor
 
 _LEAST_STEPS = 32
-_MOST_NODES = 500
-_EARLY_STEPS = 3 * 0.75 ** np.arange(36)
+_MOST_CURVE_NODES = 500
+# In units of one regular step. They shrink towards today, where a hazard rate may be unbounded.
+_EARLY_TIMES = 3 * 0.75 ** np.arange(36)
 _CERTAIN_DEFAULT = 1e300
+_ROUNDING = 1e-12
+# A point mass of default at t gets a step of its own, which starts at this multiple of t.
 _JUST_BEFORE = 1 - 1e-11
-_COMMON_STREAM, _JUMP_STREAM, _FIRST_OWN_STREAM = 1, 2, 3
+
+# The copula draws from stream 0 of a block's random numbers.
+_COMMON_STREAM = 1
+_JUMP_STREAM = 2
+_FIRST_OWN_STREAM = 3
 
 
-def default_grid(credits: Sequence[Credit], points: Floats, steps_per_year: int) -> Floats:
-    """From today through the points. Steps shrink towards today, where a hazard rate may be unbounded.
+class CommonIntensity(NamedTuple):
+    """An intensity that the names share: each adds its loading × the factor to its own."""
 
-    Cumulative hazards are exact on the grid and linear in between, so the curves' nodes only sharpen sampled times.
-    """
-    horizon = float(points[-1])
-    density = max(steps_per_year, _LEAST_STEPS / horizon)
-    nodes = np.unique(np.concatenate([credit.nodes for credit in credits]))
-    masses = np.concatenate([credit.point_mass_times for credit in credits])
-    early = _EARLY_STEPS / density if any(not (credit.steps or credit.factor) for credit in credits) else NO_TIMES
-    events = np.concatenate(
-        ([0.0], early, points, masses, masses * _JUST_BEFORE, nodes if len(nodes) <= _MOST_NODES else NO_TIMES)
-    )
-    return time_grid(np.unique(events[events <= horizon]), density)
-
-
-def hazard_curve(credit: Credit, times: Floats, *, on_paths: bool) -> Floats | None:
-    """A name's cumulative hazard, or None where its intensity has to be simulated.
-
-    Under a threshold that depends on nothing else, a random intensity gives the default time of its survival curve.
-    """
-    if on_paths and credit.factor and credit.factor.process.is_random:
-        return None
-    with suppress(NotApplicableError):
-        hazards = np.minimum(credit.integral(times), _CERTAIN_DEFAULT)
-        if credit.factor is None or np.diff(hazards).min() > -1e-12:
-            return hazards
-    return None
+    factor: Factor
+    loadings: Floats
 
 
 @dataclass(frozen=True, eq=False)
-class DefaultTimes:
-    """Each name has a row of `hazards` on the grid, which is 0 for those whose own intensity is `simulated`."""
+class DefaultDependence:
+    """How defaults depend on each other: through a copula of their thresholds, or through a common intensity."""
+
+    copula: Copula = INDEPENDENT
+    common: CommonIntensity | None = None
+
+
+def default_grid(credits: Sequence[Credit], points: Floats, steps_per_year: int) -> Floats:
+    """The times at which cumulative hazards are computed, from today through the points.
+
+    Between them the hazards are interpolated linearly, so a finer grid changes no probability at the points.
+    """
+    horizon = float(points[-1])
+    density = max(steps_per_year, _LEAST_STEPS / horizon)
+    point_masses = np.concatenate([credit.point_mass_times for credit in credits])
+    events = [np.zeros(1), points, point_masses, point_masses * _JUST_BEFORE]
+    curve_nodes = np.unique(np.concatenate([credit.nodes for credit in credits]))
+    if len(curve_nodes) <= _MOST_CURVE_NODES:
+        events.append(curve_nodes)
+    if not all(credit.steps or credit.factor for credit in credits):
+        events.append(_EARLY_TIMES / density)
+    times = np.unique(np.concatenate(events))
+    return time_grid(times[times <= horizon], density)
+
+
+def _cumulative_hazard(credit: Credit, times: Floats, *, needs_paths: bool) -> Floats | None:
+    """−ln of the name's survival curve, or None if its intensity has to be simulated.
+
+    When the threshold is independent of everything else, the survival curve of a random intensity gives default
+    times with the right distribution, provided that the curve has a formula and never rises.
+    """
+    if needs_paths and credit.factor and credit.factor.process.is_random:
+        return None
+    try:
+        hazards = np.minimum(credit.integral(times), _CERTAIN_DEFAULT)
+    except NotApplicableError:
+        return None
+    never_falls = credit.factor is None or np.diff(hazards).min() > -_ROUNDING
+    return hazards if never_falls else None
+
+
+@dataclass(frozen=True, eq=False)
+class DefaultTimeModel:
+    """The joint distribution of the names' default times, up to the last of the `times`."""
 
     times: Floats
-    hazards: Floats
+    cumulative_hazards: Floats
+    """(names, times). The row of a name whose intensity is simulated is 0."""
     simulated: dict[int, Factor]
-    copula: Copula
-    common: Factor | None
-    loadings: Floats
+    """The intensities that are simulated, by the row of their name."""
+    dependence: DefaultDependence
+
+    @classmethod
+    def of(cls, credits: Sequence[Credit], times: Floats, dependence: DefaultDependence, jumps: int = 1) -> Self:
+        """`jumps` is the number of jumps of the Cox process that will be drawn, of which default is the first."""
+        needs_paths = jumps > 1 or dependence.copula != INDEPENDENT
+        cumulative_hazards = np.zeros((len(credits), len(times)))
+        simulated = {}
+        for row, credit in enumerate(credits):
+            curve = _cumulative_hazard(credit, times, needs_paths=needs_paths)
+            if curve is None:
+                assert credit.factor is not None
+                simulated[row] = credit.factor
+            else:
+                cumulative_hazards[row] = curve
+        return cls(times, cumulative_hazards, simulated, dependence)
+
+    @property
+    def name_count(self) -> int:
+        return len(self.cumulative_hazards)
 
     @property
     def factors(self) -> list[Factor]:
-        return [*self.simulated.values(), *([self.common] if self.common else [])]
+        """All the intensities that are simulated."""
+        common = self.dependence.common
+        return [*self.simulated.values(), *([common.factor] if common else [])]
 
-    def draw(self, block: Block, jumps: int = 1) -> Floats:
-        """(names, paths), infinite after the horizon. With more `jumps`, the rows are those of the only name."""
-        latents, common = self.copula.latents(block, len(self.hazards)), self._common(block)
-        if jumps > 1:
-            gaps = block.generator(_JUMP_STREAM).standard_exponential((jumps - 1, block.size))
-            thresholds = np.cumsum(np.vstack((self.copula.thresholds(latents), gaps)), axis=0)
-            return self._on_paths(0, thresholds, common, block)
-        times = self._on_curves(latents, common)
+    def draw(self, block: Block) -> Floats:
+        """The default times, (names, paths). One that falls after the horizon is infinite."""
+        copula = self.dependence.copula
+        latents = copula.latents(block, self.name_count)
+        common_integrals = self._common_integrals(block)
+        default_times = self._times_on_curves(latents, common_integrals)
         for name in self.simulated:
-            times[name] = self._on_paths(name, self.copula.thresholds(latents[[name]]), common, block)[0]
-        return times
+            thresholds = copula.thresholds(latents[[name]])
+            default_times[name] = self._times_on_paths(name, thresholds, common_integrals, block)[0]
+        return default_times
 
-    def _common(self, block: Block) -> Floats:
-        if self.common is None:
+    def draw_jumps(self, block: Block, jumps: int) -> Floats:
+        """The first jump times of the only name's Cox process, (jumps, paths). Thresholds are sums of exponentials."""
+        copula = self.dependence.copula
+        first = copula.thresholds(copula.latents(block, 1))
+        gaps = block.generator(_JUMP_STREAM).standard_exponential((jumps - 1, block.size))
+        thresholds = np.cumsum(np.vstack((first, gaps)), axis=0)
+        return self._times_on_paths(0, thresholds, self._common_integrals(block), block)
+
+    @property
+    def _loadings(self) -> Floats:
+        common = self.dependence.common
+        return common.loadings if common else np.zeros(self.name_count)
+
+    def _common_integrals(self, block: Block) -> Floats:
+        """The integral of the common intensity from today, (times, paths)."""
+        common = self.dependence.common
+        if common is None:
             return np.broadcast_to(0.0, (len(self.times), block.size))
-        return self._integrals(self.common, block, block.generator(_COMMON_STREAM))
+        return simulate_integrals(common.factor, self.times, block, block.generator(_COMMON_STREAM))
 
-    def _integrals(self, factor: Factor, block: Block, generator: np.random.Generator) -> Floats:
-        """(times, paths)."""
-        paths = FactorPaths.start(factor, factor, self.times, block.size)
-        integrals = np.zeros((len(self.times), block.size))
-        for step in range(len(self.times) - 1):
-            paths.advance(step, block.normals(generator), generator)
-            integrals[step + 1] = paths.integral
-        return integrals
+    def _times_on_curves(self, latents: Floats, common_integrals: Floats) -> Floats:
+        """Default times from the names' curves, searched for only where a default by the horizon is possible."""
+        copula = self.dependence.copula
+        highest_hazards = self.cumulative_hazards[:, -1] + self._loadings * common_integrals[-1].max()
+        cutoffs = copula.cutoffs(np.maximum(highest_hazards, 0))
+        names, paths = np.nonzero(latents <= cutoffs[:, None])
+        loadings = self._loadings[names]
 
-    def _on_curves(self, latents: Floats, common: Floats) -> Floats:
-        ceilings = self.hazards[:, -1] + self.loadings * common[-1].max()
-        names, paths = np.nonzero(latents <= self.copula.cutoffs(np.maximum(ceilings, 0))[:, None])
-        loadings, times = self.loadings[names], np.full(latents.shape, np.inf)
+        def hazards_at(nodes: Integers) -> Floats:
+            own: Floats = self.cumulative_hazards[names, nodes]
+            return own if self.dependence.common is None else own + loadings * common_integrals[nodes, paths]
 
-        def level(nodes: Integers) -> Floats:
-            own: Floats = self.hazards[names, nodes]
-            return own if self.common is None else own + loadings * common[nodes, paths]
+        default_times = np.full(latents.shape, np.inf)
+        default_times[names, paths] = self._first_passage(hazards_at, copula.thresholds(latents[names, paths]))
+        return default_times
 
-        times[names, paths] = self._passages(level, self.copula.thresholds(latents[names, paths]))
-        return times
-
-    def _on_paths(self, name: int, thresholds: Floats, common: Floats, block: Block) -> Floats:
-        levels = self.hazards[name, :, None] + self.loadings[name] * common
-        if factor := self.simulated.get(name):
-            levels += self._integrals(factor, block, block.generator(_FIRST_OWN_STREAM + name))
+    def _times_on_paths(self, name: int, thresholds: Floats, common_integrals: Floats, block: Block) -> Floats:
+        """When one name's cumulative hazard reaches each row of thresholds, path by path."""
+        hazards = self.cumulative_hazards[name, :, None] + self._loadings[name] * common_integrals
+        if name in self.simulated:
+            generator = block.generator(_FIRST_OWN_STREAM + name)
+            hazards += simulate_integrals(self.simulated[name], self.times, block, generator)
         # A Gaussian intensity can be negative, and the first passage is that of the running maximum.
-        highest, paths = np.maximum.accumulate(levels), np.arange(block.size)
-        return self._passages(lambda nodes: highest[nodes, paths], thresholds)
+        running_maximum = np.maximum.accumulate(hazards)
+        paths = np.arange(block.size)
+        return self._first_passage(lambda nodes: running_maximum[nodes, paths], thresholds)
 
-    def _passages(self, level: Callable[[Integers], Floats], thresholds: Floats) -> Floats:
-        """When each rising level reaches its threshold: the step by bisection, and the time in it by interpolation."""
-        low, high = np.zeros(thresholds.shape, dtype=np.int64), np.full(thresholds.shape, len(self.times) - 1)
+    def _first_passage(self, hazards_at: Callable[[Integers], Floats], thresholds: Floats) -> Floats:
+        """When each cumulative hazard reaches its threshold: the step by bisection, and the time by interpolation."""
+        low = np.zeros(thresholds.shape, dtype=np.int64)
+        high = np.full(thresholds.shape, len(self.times) - 1)
         for _ in range(len(self.times).bit_length()):
             middle = (low + high) // 2
-            reached = level(middle) >= thresholds
-            low, high = np.where(reached, low, middle), np.where(reached, middle, high)
-        before, after, start, end = level(low), level(high), self.times[low], self.times[high]
-        shares = (thresholds - before) / np.maximum(after - before, 1e-300)
-        within = np.clip(start + shares * (end - start), np.nextafter(start, np.inf), end)
-        at_once = start >= end * _JUST_BEFORE**2
-        return np.where(after < thresholds, np.inf, np.where(at_once, end, within))
+            reached = hazards_at(middle) >= thresholds
+            low = np.where(reached, low, middle)
+            high = np.where(reached, middle, high)
+
+        hazard_before = hazards_at(low)
+        hazard_after = hazards_at(high)
+        start = self.times[low]
+        end = self.times[high]
+        share_of_step = (thresholds - hazard_before) / np.maximum(hazard_after - hazard_before, 1e-300)
+        interpolated = np.clip(start + share_of_step * (end - start), np.nextafter(start, np.inf), end)
+        is_point_mass = start >= end * _JUST_BEFORE**2
+        passage_times = np.where(is_point_mass, end, interpolated)
+        return np.where(hazard_after < thresholds, np.inf, passage_times)

@@ -1,4 +1,4 @@
-"""The `dependence` union: how the defaults of several names hang together."""
+"""The `dependence` union: how the defaults of several names depend on each other."""
 
 from collections.abc import Collection, Sequence
 from typing import Annotated, Literal
@@ -7,7 +7,8 @@ import numpy as np
 
 from pricing.arrays import Floats
 from pricing.errors import InputError
-from pricing.multiname.copulas import INDEPENDENT, Copula, Elliptical, Equicorrelation, FullCorrelation
+from pricing.multiname.copulas import EllipticalCopula, Equicorrelation, FullCorrelation
+from pricing.multiname.default_times import CommonIntensity, DefaultDependence
 from pricing.processes.correlations import matrix_root
 from pricing.processes.factor import Factor
 from schemas.core.base import Tagged
@@ -22,13 +23,9 @@ _ROUNDING = 1e-12
 class Dependence(Tagged):
     """How the defaults of several names depend on each other."""
 
-    def copula(self, scope: Scope, names: Collection[str]) -> Copula:
-        """The joint law of the names' default thresholds."""
-        return INDEPENDENT
-
-    def shared_intensity(self, scope: Scope, names: Collection[str]) -> tuple[Factor, Floats] | None:
-        """The factor that the names' intensities share, if any, and the loading of each."""
-        return None
+    def build(self, scope: Scope, names: Collection[str]) -> DefaultDependence:
+        """The dependence between these names, in their order."""
+        return DefaultDependence()
 
 
 class IndependentDependence(Dependence):
@@ -37,9 +34,9 @@ class IndependentDependence(Dependence):
     type: Literal["none"] = "none"
 
 
-class _Correlated(Dependence):
+class _CorrelatedDependence(Dependence):
     correlation: SignedFraction | None = None
-    """Of every pair of latent variables. With n names it is at least −1/(n − 1)."""
+    """The correlation of any two names' latent variables. With n names it is at least −1/(n − 1)."""
     correlation_matrix: list[list[SignedFraction]] | None = None
     """In place of `correlation`: a row and a column for each name, in the order of `credits`."""
 
@@ -50,7 +47,7 @@ class _Correlated(Dependence):
                 raise InputError(detail, "correlation_matrix", code="conflict")
             scope.check_limit("pillars", count, "correlation_matrix")
             with scope.at("correlation_matrix"):
-                return FullCorrelation(matrix_root(_correlation_matrix(self.correlation_matrix, count)))
+                return FullCorrelation(matrix_root(_read_matrix(self.correlation_matrix, count)))
         if self.correlation is None:
             raise InputError("Give correlation, or a correlation_matrix.", "correlation", code="missing")
         if 1 + (count - 1) * self.correlation < -_ROUNDING:
@@ -63,24 +60,24 @@ class _Correlated(Dependence):
         return Equicorrelation(self.correlation)
 
 
-class GaussianDependence(_Correlated):
+class GaussianDependence(_CorrelatedDependence):
     """A Gaussian copula of the default thresholds. Each name keeps its own survival curve."""
 
     type: Literal["gaussian"] = "gaussian"
 
-    def copula(self, scope: Scope, names: Collection[str]) -> Copula:
-        return Elliptical(self._correlations(scope, len(names)))
+    def build(self, scope: Scope, names: Collection[str]) -> DefaultDependence:
+        return DefaultDependence(EllipticalCopula(self._correlations(scope, len(names))))
 
 
-class StudentTDependence(_Correlated):
+class StudentTDependence(_CorrelatedDependence):
     """A t copula of the default thresholds: defaults cluster even at a correlation of 0."""
 
     type: Literal["student_t"] = "student_t"
     degrees_of_freedom: Annotated[float, number(0.5, 1e6)]
-    """The fewer, the more defaults cluster. Many give the Gaussian copula."""
+    """Fewer degrees of freedom make defaults cluster more. Very many give the Gaussian copula."""
 
-    def copula(self, scope: Scope, names: Collection[str]) -> Copula:
-        return Elliptical(self._correlations(scope, len(names)), self.degrees_of_freedom)
+    def build(self, scope: Scope, names: Collection[str]) -> DefaultDependence:
+        return DefaultDependence(EllipticalCopula(self._correlations(scope, len(names)), self.degrees_of_freedom))
 
 
 class CommonFactorDependence(Dependence):
@@ -103,22 +100,23 @@ class CommonFactorDependence(Dependence):
 
     def loadings_of(self, names: Collection[str], member: str = "credits") -> Floats:
         """The loading of each of the names, which are those of the request's `member`. Any other is refused."""
-        loaded = list(self.loadings)
+        loaded_names = list(self.loadings)
+        rows = indices_of(loaded_names, names, member, lambda index: ("loadings", loaded_names[index]))
         loadings = np.zeros(len(names))
-        loadings[indices_of(loaded, names, member, lambda index: ("loadings", loaded[index]))] = list(
-            self.loadings.values()
-        )
+        loadings[rows] = list(self.loadings.values())
         return loadings
 
-    def shared_intensity(self, scope: Scope, names: Collection[str]) -> tuple[Factor, Floats] | None:
-        factor, loadings = self.build_factor(scope), self.loadings_of(names)
-        if loadings.any():
-            return factor, loadings
-        scope.warn_unused("no name has a loading on it", "factor")
-        return None
+    def build(self, scope: Scope, names: Collection[str]) -> DefaultDependence:
+        factor = self.build_factor(scope)
+        loadings = self.loadings_of(names)
+        if not loadings.any():
+            scope.warn_unused("no name has a loading on it", "factor")
+            return DefaultDependence()
+        return DefaultDependence(common=CommonIntensity(factor, loadings))
 
 
-def _correlation_matrix(rows: Sequence[Sequence[float]], count: int) -> Floats:
+def _read_matrix(rows: Sequence[Sequence[float]], count: int) -> Floats:
+    """Checks that the matrix is square, symmetric and 1 on its diagonal."""
     if len(rows) != count:
         raise InputError(f"There are {count} names but {len(rows)} rows. Give one for each.", code="unequal_lengths")
     for index, row in enumerate(rows):
@@ -127,8 +125,9 @@ def _correlation_matrix(rows: Sequence[Sequence[float]], count: int) -> Floats:
         if abs(row[index] - 1) > _ROUNDING:
             raise InputError(f"The diagonal must be 1, got {row[index]:g}.", index, index, code="out_of_range")
     matrix = np.array(rows, dtype=np.float64)
-    if (uneven := np.argwhere(np.tril(np.abs(matrix - matrix.T) > _ROUNDING))).size:
-        below, above = uneven[0].tolist()
-        detail = f"It must be symmetric, but {matrix[below, above]:g} here faces {matrix[above, below]:g}."
-        raise InputError(detail, below, above, code="not_symmetric")
+    asymmetric = np.argwhere(np.tril(np.abs(matrix - matrix.T) > _ROUNDING))
+    if asymmetric.size:
+        i, j = asymmetric[0].tolist()
+        detail = f"The matrix must be symmetric, but this entry is {matrix[i, j]:g} and its mirror {matrix[j, i]:g}."
+        raise InputError(detail, i, j, code="not_symmetric")
     return matrix

@@ -2,9 +2,7 @@
 
 from collections.abc import Sequence
 
-import numpy as np
-
-from pricing.multiname.joint_defaults import DefaultSimulation, JointDefaults
+from pricing.multiname.joint_defaults import DefaultSimulation, JointDefaults, SampleMeans
 from schemas.core.base import Output, Reply
 from schemas.core.columns import nullable
 
@@ -13,94 +11,97 @@ class NthDefault(Output):
     """The survival curve of the n-th default."""
 
     order: int
-    """n: 1 is the first default."""
+    """The n of the n-th default: 1 is the first."""
     survival_probabilities: list[float]
-    """Of fewer than n defaults by each of the `times`."""
+    """The probability of fewer than n defaults by each of the reply's `times`."""
     standard_errors: list[float]
-    """Of those probabilities."""
+    """The standard errors of those probabilities."""
 
 
 class CoxJumps(Output):
     """The jumps of one name's Cox process, of which the first is its default."""
 
     count_probabilities: list[float]
-    """Of 0, 1, 2, … jumps by the horizon. The last is of `cox_jumps` or more."""
+    """The probabilities of 0, 1, 2, … jumps by the horizon. The last is that of `cox_jumps` or more."""
     standard_errors: list[float]
-    """Of those probabilities."""
+    """The standard errors of those probabilities."""
     sampled_times: list[list[float | None]] | None
-    """With `sampled_paths`: by jump and path, in years; null after the horizon."""
+    """With `sampled_paths`: the jump times in years, by jump and path. One after the horizon is null."""
 
 
 class DefaultStandardErrors(Output):
-    """Of the reply's members with the same names. 0 means that all the paths agreed, as when none met a rare event."""
+    """Standard errors of the reply's members with the same names. It is 0 for an event that no path met."""
 
     count_probabilities: list[float]
-    """From 0 defaults up."""
+    """For 0, 1, 2, … defaults."""
     expected_count: float
-    """In defaults."""
+    """As a number of defaults."""
     default_probabilities: list[float]
-    """By name."""
+    """For each name."""
 
 
 class DefaultSimulationReply(Reply):
-    """The joint law of the defaults up to the horizon."""
+    """The joint distribution of the defaults up to the horizon."""
 
     names: list[str]
-    """The keys of `credits`, in the order of all that is given by name."""
+    """The keys of `credits`, in the order that every list by name follows."""
     count_probabilities: list[float]
-    """Of each number of defaults by the horizon, from 0 up."""
+    """The probabilities of 0, 1, 2, … defaults by the horizon."""
     expected_count: float
     """The mean number of defaults by the horizon."""
     default_probabilities: list[float]
-    """By name, of default by the horizon."""
+    """Each name's probability of default by the horizon."""
     default_correlations: list[list[float | None]] | None
-    """Of the indicators of those defaults; null for a name that always or never defaulted, or over 500 names."""
+    """The correlation matrix of the default indicators at the horizon, for up to 500 names.
+
+    An entry is null for a name that defaulted on every path or on none.
+    """
     times: list[float]
-    """The points of the survival curves, in years."""
+    """The times of the survival probabilities in `nth_defaults`, in years."""
     nth_defaults: list[NthDefault]
-    """One for each of the `orders`."""
+    """The survival curve of the n-th default, for each n in `orders`."""
     cox_jumps: CoxJumps | None = None
-    """With `cox_jumps` above 1."""
+    """The later jumps, when the request's `cox_jumps` is above 1."""
     sampled_times: list[list[float | None]] | None = None
-    """With `sampled_paths`: default times by name and path, in years; null after the horizon."""
+    """With `sampled_paths`: the default times in years, by name and path. One after the horizon is null."""
     standard_errors: DefaultStandardErrors
-    """Of the simulation."""
+    """The sampling errors of the simulation."""
     method: str = "monte_carlo"
     """Always `monte_carlo`."""
 
     @classmethod
-    def of(cls, names: Sequence[str], simulation: DefaultSimulation, found: JointDefaults) -> "DefaultSimulationReply":
-        samples = [nullable(row) for row in np.hstack(found.samples)] if found.samples else None
+    def of(cls, names: Sequence[str], simulation: DefaultSimulation, result: JointDefaults) -> "DefaultSimulationReply":
+        samples = None if result.sampled_times is None else [nullable(row) for row in result.sampled_times]
         return cls(
             names=list(names),
-            count_probabilities=found.means("counts").tolist(),
-            expected_count=found.means("mean_count").item(),
-            default_probabilities=found.means("defaults").tolist(),
-            default_correlations=[nullable(row) for row in found.correlations] or None,
+            count_probabilities=result.count_probabilities.means.tolist(),
+            expected_count=result.expected_count.means.item(),
+            default_probabilities=result.default_probabilities.means.tolist(),
+            default_correlations=[nullable(row) for row in result.default_correlations] or None,
             times=simulation.points.tolist(),
-            nth_defaults=_nth_defaults(simulation.orders.tolist(), found),
-            cox_jumps=_jumps(found, samples) if simulation.jumps > 1 else None,
-            sampled_times=samples and samples[: len(names)],
+            nth_defaults=_nth_defaults(simulation.orders.tolist(), result.nth_survival),
+            cox_jumps=_cox_jumps(result.jump_count_probabilities, samples),
+            sampled_times=None if samples is None else samples[: len(names)],
             standard_errors=DefaultStandardErrors(
-                count_probabilities=found.standard_errors("counts").tolist(),
-                expected_count=found.standard_errors("mean_count").item(),
-                default_probabilities=found.standard_errors("defaults").tolist(),
+                count_probabilities=result.count_probabilities.standard_errors.tolist(),
+                expected_count=result.expected_count.standard_errors.item(),
+                default_probabilities=result.default_probabilities.standard_errors.tolist(),
             ),
         )
 
 
-def _nth_defaults(orders: list[int], found: JointDefaults) -> list[NthDefault]:
-    curves = found.means("nth_survival").reshape(len(orders), -1)
-    errors = found.standard_errors("nth_survival").reshape(curves.shape)
+def _nth_defaults(orders: list[int], survival: SampleMeans) -> list[NthDefault]:
     return [
-        NthDefault(order=order, survival_probabilities=curve.tolist(), standard_errors=error.tolist())
-        for order, curve, error in zip(orders, curves, errors, strict=True)
+        NthDefault(order=order, survival_probabilities=curve.tolist(), standard_errors=errors.tolist())
+        for order, curve, errors in zip(orders, survival.means, survival.standard_errors, strict=True)
     ]
 
 
-def _jumps(found: JointDefaults, samples: list[list[float | None]] | None) -> CoxJumps:
+def _cox_jumps(counts: SampleMeans | None, samples: list[list[float | None]] | None) -> CoxJumps | None:
+    if counts is None:
+        return None
     return CoxJumps(
-        count_probabilities=found.means("jump_counts").tolist(),
-        standard_errors=found.standard_errors("jump_counts").tolist(),
+        count_probabilities=counts.means.tolist(),
+        standard_errors=counts.standard_errors.tolist(),
         sampled_times=samples,
     )

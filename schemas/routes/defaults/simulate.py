@@ -1,21 +1,22 @@
 """defaults/simulate."""
 
-from typing import Annotated, NoReturn
+from typing import Annotated
 
 import numpy as np
 from pydantic import Field
 
 from pricing.arrays import Floats, Integers
-from pricing.credit.credit import Credit, CreditSource
+from pricing.credit.credit import Credit
 from pricing.credit.model import Model
-from pricing.credit.risk_premium import check_firm_has_curve
 from pricing.errors import InputError, LimitError, Step
-from pricing.multiname.copulas import INDEPENDENT
-from pricing.multiname.default_times import DefaultTimes, default_grid, hazard_curve
-from pricing.multiname.joint_defaults import DefaultSimulation
+from pricing.multiname.cost import least_simulation_seconds
+from pricing.multiname.default_times import DefaultTimeModel, default_grid
+from pricing.multiname.joint_defaults import MOST_CORRELATED_NAMES, DefaultSimulation
+from pricing.multiname.marginals import build_marginal, build_marginal_without_rates
 from pricing.paths.blocks import DEFAULT_SEED
-from pricing.rates.curves import NO_DISCOUNTING, Rates
+from pricing.rates.curves import NO_DISCOUNTING
 from schemas.core.base import quoted
+from schemas.core.limits import ReplySize
 from schemas.core.scalars import Name, PathCount, Seed, integer
 from schemas.core.scope import Scope, format_point
 from schemas.core.times import Point
@@ -29,32 +30,7 @@ from schemas.routes.methods import StepsPerYear
 _DEFAULT_POINTS = 10
 _DEFAULT_ORDERS = 10
 _MOST_NUMBERS = 2_000_000
-_CAN_BE_NEGATIVE = ("negative_intensity", "negative_shift")
-
-
-class _RatesNeededError(Exception):
-    pass
-
-
-class _UnknownRates(Rates):
-    """Finds out whether a credit depends on the rates, by objecting to any question."""
-
-    def _object(self, *_: object, **__: object) -> NoReturn:
-        raise _RatesNeededError
-
-    integral = rate = shifted = _object
-
-    @property
-    def nodes(self) -> NoReturn:
-        self._object()
-
-    @property
-    def factor(self) -> NoReturn:
-        self._object()
-
-    @property
-    def steps(self) -> NoReturn:
-        self._object()
+_NEGATIVE_INTENSITY_CODES = ("negative_intensity", "negative_shift")
 
 
 class DefaultSimulationRequest(CdsCalendarMembers, DatedRequest[DefaultSimulationReply]):
@@ -74,19 +50,19 @@ class DefaultSimulationRequest(CdsCalendarMembers, DatedRequest[DefaultSimulatio
     horizon: Point
     """Defaults are counted up to it."""
     dependence: Dependence | None = None
-    """Left out, the names are independent."""
+    """How the defaults depend on each other. Left out, they are independent."""
     paths: PathCount = 100_000
     """The number of paths. They come in antithetic pairs, so an odd number gets one more."""
     seed: Seed = DEFAULT_SEED
     """The same seed gives the same answer."""
     steps_per_year: StepsPerYear = 24
-    """Of simulated intensities, and between which sampled times are interpolated. There are at least 32 in all."""
+    """Time steps for simulating intensities and for interpolating default times. There are at least 32 in all."""
     points: list[Point] | None = Field(default=None, min_length=1)
-    """Where to read the n-th defaults' survival curves, rising up to the horizon. By default at its tenths."""
+    """Rising times up to the horizon, at which to give the n-th defaults' survival curves. By default its tenths."""
     orders: list[Annotated[int, integer(1, 10**9)]] | None = Field(default=None, min_length=1)
-    """The n of those curves. By default from 1 up to 10, or to the number of names."""
+    """The values of n for which those curves are wanted. By default 1 to 10, or to the number of names if fewer."""
     sampled_paths: Annotated[int, integer(0, _MOST_NUMBERS)] = 0
-    """Gives the default times on that many of the paths."""
+    """The number of paths whose default times are listed in the reply."""
     cox_jumps: Annotated[int, integer(1, 1000)] = 1
     """For one name: how many jumps of its Cox process to follow, of which default is the first."""
 
@@ -96,28 +72,43 @@ class DefaultSimulationRequest(CdsCalendarMembers, DatedRequest[DefaultSimulatio
     def review(self, scope: Scope) -> None:
         self.review_calendar(scope)
 
+    def reply_size(self, scope: Scope) -> ReplySize:
+        names = len(self.credits)
+        points = len(self.points) if self.points else _DEFAULT_POINTS
+        orders = len(self.orders) if self.orders else _DEFAULT_ORDERS
+        rows_sampled = names if self.cox_jumps == 1 else 1 + self.cox_jumps
+        by_member = {
+            "credits": 5 * names + (names**2 if names <= MOST_CORRELATED_NAMES else 0),
+            "orders": orders * (1 + 2 * points) + points,
+            "sampled_paths": self.sampled_paths * rows_sampled,
+            "cox_jumps": 2 * self.cox_jumps,
+        }
+        return ReplySize(sum(by_member.values()), max(by_member, key=by_member.__getitem__))
+
     def reply(self, scope: Scope) -> DefaultSimulationReply:
         self._check_sizes(scope)
         horizon = scope.future_time(self.horizon, "horizon")
-        points, orders = self._points(scope, horizon), self._orders()
+        points = self._points(scope, horizon)
+        orders = self._orders()
         _check_size(len(points) * len(orders), "points of survival curves", "orders")
         model = self._model(scope, self._credits(scope, horizon), np.append(points, horizon))
         simulation = DefaultSimulation(model, points, orders, self.cox_jumps, self.sampled_paths)
-        scope.executor.reserve(simulation.seconds(self.paths))
-        found = simulation.run(self.paths, self.seed, scope.executor)
-        return DefaultSimulationReply.of(list(self.credits), simulation, found)
+        result = simulation.run(self.paths, self.seed, scope.executor)
+        return DefaultSimulationReply.of(list(self.credits), simulation, result)
 
     def _check_sizes(self, scope: Scope) -> None:
-        scope.check_limit("trades", len(self.credits), "credits")
+        names = len(self.credits)
+        scope.check_limit("trades", names, "credits")
         scope.check_limit("paths", self.paths, "paths")
-        if self.cox_jumps > 1 and len(self.credits) > 1:
-            raise InputError(f"Later jumps are for one name, not {len(self.credits)}.", "cox_jumps", code="conflict")
+        if self.cox_jumps > 1 and names > 1:
+            detail = f"Later jumps can be followed for one name only, and there are {names}."
+            raise InputError(detail, "cox_jumps", code="conflict")
         if self.sampled_paths > self.paths:
             detail = f"It must be at most the {self.paths} paths, got {self.sampled_paths}."
             raise InputError(detail, "sampled_paths", code="out_of_range")
-        _check_size(self.sampled_paths * len(self.credits) * self.cox_jumps, "sampled times", "sampled_paths")
-        # Enough to leave the server's own thread before any curve is solved. The full cost follows.
-        scope.executor.reserve(len(self.credits) * (3e-4 + 1e-7 * self.paths))
+        _check_size(self.sampled_paths * names * self.cox_jumps, "sampled times", "sampled_paths")
+        # Announced early, so that a heavy request moves to a worker before any curve is built.
+        scope.executor.reserve(least_simulation_seconds(names, self.paths))
 
     def _points(self, scope: Scope, horizon: float) -> Floats:
         if self.points is None:
@@ -139,57 +130,45 @@ class DefaultSimulationRequest(CdsCalendarMembers, DatedRequest[DefaultSimulatio
     def _credits(self, scope: Scope, horizon: float) -> dict[str, Credit]:
         with scope.at("rates"):
             rates = self.rates.build(scope) if self.rates else None
-        credits, rates_used = {}, False
+        credits = {}
+        rates_used = False
         for name, given in self.credits.items():
             with scope.at("credits", name):
                 source = given.source(scope)
-                credit = _without_rates(source)
+                credit = build_marginal_without_rates(source)
                 if credit is None and rates is not None:
-                    credit, rates_used = _built(source, rates), True
+                    credit = build_marginal(source, rates)
+                    rates_used = True
             if credit is None:
                 raise InputError(f"The credit {quoted(name)} depends on the rates.", "rates", code="missing")
-            with scope.at("horizon"):
-                Model(NO_DISCOUNTING, credit).check_horizon(horizon)
-            if self.cox_jumps > 1 and not (credit.factor or credit.has_deterministic_hazard):
-                detail = "Later jumps need an intensity that runs on after default: a curve or a process."
-                raise InputError(detail, "cox_jumps", code="no_intensity")
+            self._check_credit(scope, credit, horizon)
             scope.add_warnings(credit.notices(horizon), "credits", name)
             credits[name] = credit
         if rates is not None and not rates_used:
             scope.warn_unused("no credit here depends on the rates", "rates")
         return credits
 
-    def _model(self, scope: Scope, credits: dict[str, Credit], points: Floats) -> DefaultTimes:
-        dependence = self.dependence or IndependentDependence()
+    def _check_credit(self, scope: Scope, credit: Credit, horizon: float) -> None:
+        with scope.at("horizon"):
+            Model(NO_DISCOUNTING, credit).check_horizon(horizon)
+        if self.cox_jumps > 1 and not (credit.factor or credit.has_deterministic_hazard):
+            detail = "Later jumps need an intensity that runs on after default: a curve or a process."
+            raise InputError(detail, "cox_jumps", code="no_intensity")
+
+    def _model(self, scope: Scope, credits: dict[str, Credit], points: Floats) -> DefaultTimeModel:
         with scope.at("dependence"):
-            copula, shared = dependence.copula(scope, credits), dependence.shared_intensity(scope, credits)
-        times = default_grid(list(credits.values()), points, self.steps_per_year)
-        _check_size(len(credits) * len(times), "steps of all the names", "steps_per_year")
-        hazards, simulated = np.zeros((len(credits), len(times))), {}
-        for row, (name, credit) in enumerate(credits.items()):
-            curve = hazard_curve(credit, times, on_paths=self.cox_jumps > 1 or copula != INDEPENDENT)
-            if curve is not None:
-                hazards[row] = curve
-                continue
-            assert credit.factor is not None
-            simulated[row] = credit.factor
-            if any(notice.code in _CAN_BE_NEGATIVE for notice in credit.notices(float(times[-1]))):
+            dependence = (self.dependence or IndependentDependence()).build(scope, credits)
+        names = list(credits)
+        marginals = list(credits.values())
+        times = default_grid(marginals, points, self.steps_per_year)
+        _check_size(len(names) * len(times), "time steps over all the names", "steps_per_year")
+        model = DefaultTimeModel.of(marginals, times, dependence, self.cox_jumps)
+        for row in model.simulated:
+            notices = marginals[row].notices(float(times[-1]))
+            if any(notice.code in _NEGATIVE_INTENSITY_CODES for notice in notices):
                 detail = "A negative intensity undoes no default here, so more names default than its curve says."
-                scope.warn("first_passage", detail, "credits", name)
-        return DefaultTimes(times, hazards, simulated, copula, *(shared or (None, np.zeros(len(credits)))))
-
-
-def _built(source: CreditSource, rates: Rates) -> Credit:
-    credit = source.build(rates)
-    check_firm_has_curve(credit, rates)
-    return credit
-
-
-def _without_rates(source: CreditSource) -> Credit | None:
-    try:
-        return _built(source, _UnknownRates())
-    except _RatesNeededError:
-        return None
+                scope.warn("first_passage", detail, "credits", names[row])
+        return model
 
 
 def _check_size(count: int, things: str, *path: Step) -> None:

@@ -97,6 +97,27 @@ def test_every_kind_of_credit_keeps_its_own_survival_probability(dependence):
     assert (times["merton"], times["defaulted"], times["safe"]) == ({5, None}, {0}, {None})
 
 
+def test_two_firms_default_together_on_the_day_their_debt_is_due_and_not_before():
+    """The expected joint default is the bivariate normal probability that both firms' assets end under the debt."""
+    debts = np.array([80, 110])
+    firms = {f"owes {debt}": MERTON | {"debt": int(debt)} for debt in debts}
+    reply = simulate(firms, rates=RATES, points=[4.999, 5], **gaussian(correlation=0.6))
+    cutoffs = (np.log(debts / 100) - (0.03 - 0.3**2 / 2) * 5) / (0.3 * np.sqrt(5))
+    both = stats.multivariate_normal(cov=[[1, 0.6], [0.6, 1]]).cdf(cutoffs)
+    either = stats.norm.cdf(cutoffs).sum() - both
+    for curve, defaulted in zip(reply["nth_defaults"], (either, both), strict=True):
+        assert_within_errors(curve["survival_probabilities"], [1, 1 - defaulted], curve["standard_errors"])
+
+
+def test_a_firm_loaded_on_a_common_factor_keeps_its_point_mass():
+    """Before the debt is due only the factor acts. At that time survival is the product of the two probabilities."""
+    dependence = {"type": "common_factor", "factor": CIR, "loadings": {"firm": 1}}
+    reply = simulate({"firm": MERTON}, rates=RATES, points=[4.9999, 5], dependence=dependence)
+    (curve,) = reply["nth_defaults"]
+    expected = [survival(CIR), survival(CIR) * survival(MERTON)]
+    assert_within_errors(curve["survival_probabilities"], expected, curve["standard_errors"])
+
+
 def test_sampled_times_follow_the_curve_and_are_those_that_were_counted():
     reply = simulate({"x": {"type": "weibull", "rate": 1.5, "shape": 0.6}}, sampled_paths=40_000)
     times = np.array(reply["sampled_times"][0], dtype=float)
