@@ -1,4 +1,4 @@
-"""Runs the application on a socket, and drains it on a signal."""
+"""Runs the application on a socket. On a signal it lets the requests in hand finish, and then stops."""
 
 import ipaddress
 import logging
@@ -14,12 +14,12 @@ from app.main import create_app
 from app.memory import keep_freed_memory
 from app.settings import Settings, unknown_variables, variable
 from app.web.connections import BoundedConnection
-from app.workers.template import Template
+from app.workers.launch import Launcher
 
 
 class _Server(uvicorn.Server):
-    def __init__(self, settings: Settings, template: Template) -> None:
-        self._dispatcher = Dispatcher(settings, template)
+    def __init__(self, settings: Settings, launcher: Launcher) -> None:
+        self._dispatcher = Dispatcher(settings, launcher)
         config = uvicorn.Config(
             create_app(settings, self._dispatcher),
             host=settings.host,
@@ -41,16 +41,16 @@ class _Server(uvicorn.Server):
         super().handle_exit(sig, frame)
 
 
-def run_server(settings: Settings, template: Template) -> None:
+def run_server(settings: Settings, launcher: Launcher) -> None:
     configure_logs(settings.log_level)
     keep_freed_memory()
     for caution in cautions(settings):
         log(logging.WARNING, caution)
-    _Server(settings, template).run()
+    _Server(settings, launcher).run()
 
 
 def cautions(settings: Settings) -> Iterator[str]:
-    """What whoever starts the service may have overlooked."""
+    """Warnings about settings that are probably not what the operator meant."""
     for name in unknown_variables():
         yield f"{name} is not a setting of the service, and has no effect on it."
     if not settings.api_keys and os.environ.get(variable("api_key")):

@@ -82,6 +82,7 @@ class Settings(_SizeSettings):
     # Longer than a load balancer's usual minute, so that it never sends on a connection that is being closed.
     keep_alive_seconds: PositiveInt = 75
     drain_seconds: PositiveInt = 60
+    worker_idle_seconds: _Seconds = 5
     lame_duck_seconds: int = Field(0, ge=0)
 
     @property

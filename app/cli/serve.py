@@ -9,10 +9,13 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from app.cli.exits import Exit, fail
-from app.workers.template import ONE_THREAD, Template
+from app.workers.launch import Launcher
 
 if TYPE_CHECKING:
     from app.settings import Settings
+
+# The libraries read these when they load, in this process and in all that it starts.
+_THREAD_VARIABLES = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS")
 
 
 def serve(
@@ -24,21 +27,20 @@ def serve(
     ] = None,
 ) -> None:
     """Serve the REST API. Other settings come from CREDIT_PRICER_* in the environment."""
-    os.environ.update(ONE_THREAD)
+    os.environ.update(dict.fromkeys(_THREAD_VARIABLES, "1"))
+    # Or the fork server would import a folder named `app` from wherever the service is started.
+    os.environ["PYTHONSAFEPATH"] = "1"
     # uvicorn raises the signal again once it has drained. That is a clean exit.
     signal.signal(signal.SIGTERM, lambda *_: sys.exit(0))
-    template = Template()
-    template.start()
-    try:
-        settings = read_settings(host=host, port=port, workers=workers)
-        from app.server import run_server
+    launcher = Launcher()  # First, so that the fork server loads while this process does.
+    settings = read_settings(host=host, port=port, workers=workers)
+    from app.server import run_server
 
-        run_server(settings, template)
-    finally:
-        template.stop()
+    run_server(settings, launcher)
 
 
 def read_settings(**options: Any) -> "Settings":
+    """The settings from the environment, with the options that were given in their place. Exits if one is invalid."""
     from pydantic import ValidationError
 
     from app.settings import Settings, variable

@@ -11,7 +11,6 @@ from app.dispatch import Dispatcher
 from app.jobs import Job, Outcome
 from app.problems import ProblemError
 from app.settings import Settings
-from app.trial import try_here
 from app.web.access import Doorkeeper
 from app.web.intake import Intake
 from app.web.observation import note_outcome
@@ -49,7 +48,7 @@ class PricingEndpoint:
         try:
             async with asyncio.timeout(seconds), self.intake.body(headers, receive) as body:
                 job = Job(self.route, body, self.settings.bounds)
-                return try_here(job) or await self._in_worker(job, receive, replier)
+                return self.dispatcher.try_here(job) or await self._in_worker(job, receive, replier)
         except TimeoutError:
             detail = f"The request was stopped at this service's deadline of {seconds:g} seconds. Ask for less."
             raise ProblemError(504, "deadline_exceeded", detail) from None

@@ -1,4 +1,4 @@
-"""What a load balancer and a monitor ask."""
+"""The routes that a load balancer and a monitor call."""
 
 from fastapi import FastAPI, Response
 from fastapi.responses import PlainTextResponse
@@ -23,12 +23,12 @@ class ServiceStatus(Output):
 def add_probes(app: FastAPI, dispatcher: Dispatcher, metrics: Metrics) -> None:
     @app.get("/health", operation_id="get_health", tags=["service"], summary="Is the service alive?")
     async def health() -> ServiceStatus:
-        """Answers for as long as the server does. Restart a copy that fails it."""
+        """Answers 200 for as long as the server runs. Use it as the liveness probe: restart a copy that fails it."""
         return ServiceStatus(status="ok", version=__version__)
 
     @app.get("/ready", operation_id="get_readiness", tags=["service"], summary="Can it take heavy work?")
     async def ready() -> ServiceStatus:
-        """Fails while the workers are starting and while the service drains. Send no requests meanwhile."""
+        """The readiness probe: it answers 503 while the service starts or shuts down, or cannot start workers."""
         if not dispatcher.ready:
             raise ProblemError(503, "not_ready", "The service is starting or shutting down.")
         return await health()
@@ -41,5 +41,5 @@ def add_probes(app: FastAPI, dispatcher: Dispatcher, metrics: Metrics) -> None:
         response_class=PlainTextResponse,
     )
     async def prometheus() -> Response:
-        """Counts, durations and load of this copy with all its workers, in Prometheus's text format."""
+        """Request counts, durations and the load on the workers of this copy, in Prometheus's text format."""
         return Response(metrics.text(), media_type=CONTENT_TYPE_PLAIN_0_0_4)

@@ -14,8 +14,8 @@ from pricing.execution import Item, Progress, Result
 _WORTH_SPREADING_SECONDS = 0.1
 _BATCH_SECONDS = 0.05
 _LARGEST_BATCH = 32
-# Enough in flight that no helper idles while the oldest result is awaited.
-_BATCHES_PER_HELPER = 3
+# Enough in flight that no process idles while the oldest result is awaited.
+_BATCHES_PER_PROCESS = 3
 _REPORT_SECONDS = 0.1
 _COLLECT_SECONDS = 1.0
 
@@ -26,33 +26,42 @@ class SpreadingExecutor(MeteredExecutor):
     def __init__(self, channel: Channel, assignment: Assignment) -> None:
         super().__init__(assignment.job.bounds.work_seconds)
         self._channel = channel
-        self._helpers = assignment.helpers
+        self._parallel_tasks = assignment.parallel_tasks
         self._wants_progress = assignment.wants_progress
         self._tickets = itertools.count()
         self._arrived: dict[int, bytes] = {}
         self._next_report = 0.0
 
     def map(self, task: Callable[[Item], Result], items: Sequence[Item]) -> Iterator[Result]:
-        spread = self._helpers and len(items) > 1 and self.reserved >= _WORTH_SPREADING_SECONDS
-        return _collecting(self._spread(task, items) if spread else super().map(task, items))
+        is_worth_spreading = len(items) > 1 and self.reserved >= _WORTH_SPREADING_SECONDS
+        results = self._spread(task, items) if self._parallel_tasks and is_worth_spreading else super().map(task, items)
+        return _collecting_garbage(results)
 
     def report(self, progress: Progress) -> None:
-        if self._wants_progress and (time.monotonic() >= self._next_report or progress.done == progress.total):
+        is_due = time.monotonic() >= self._next_report or progress.done == progress.total
+        if self._wants_progress and is_due:
             self._next_report = time.monotonic() + _REPORT_SECONDS
             self._channel.send(progress)
 
     def _spread(self, task: Callable[[Item], Result], items: Sequence[Item]) -> Iterator[Result]:
-        window = _BATCHES_PER_HELPER * self._helpers
-        # Short tasks travel in batches, so that the trip stays a small part of each.
-        size = max(1, min(int(_BATCH_SECONDS * len(items) / self.reserved), len(items) // window, _LARGEST_BATCH))
+        """Sends the items off in batches, a window of them at a time, and yields the results in their order."""
+        window = _BATCHES_PER_PROCESS * self._parallel_tasks
+        size = self._batch_size(len(items), window)
         in_flight: deque[int] = deque()
         for start in range(0, len(items), size):
-            in_flight.append(next(self._tickets))
-            self._channel.send(Task(in_flight[-1], pack(task, items[start : start + size])))
+            ticket = next(self._tickets)
+            self._channel.send(Task(ticket, pack(task, items[start : start + size])))
+            in_flight.append(ticket)
             if len(in_flight) == window:
                 yield from self._results(in_flight.popleft())
         while in_flight:
             yield from self._results(in_flight.popleft())
+
+    def _batch_size(self, item_count: int, window: int) -> int:
+        """Short items travel together, so that the trip is a small part of each batch, but the window stays full."""
+        seconds_per_item = self.reserved / item_count
+        size = min(int(_BATCH_SECONDS / seconds_per_item), item_count // window, _LARGEST_BATCH)
+        return max(size, 1)
 
     def _results(self, ticket: int) -> Iterator[Result]:
         while ticket not in self._arrived:
@@ -64,8 +73,8 @@ class SpreadingExecutor(MeteredExecutor):
             raise error
 
 
-def _collecting(results: Iterator[Result]) -> Iterator[Result]:
-    """The collector is paused during a job, so a long one must clear its new garbage by hand."""
+def _collecting_garbage(results: Iterator[Result]) -> Iterator[Result]:
+    """Passes the results on. The garbage collector is paused during a job, so it is called here once a second."""
     due = time.monotonic() + _COLLECT_SECONDS
     for result in results:
         yield result

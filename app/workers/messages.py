@@ -6,24 +6,24 @@ import struct
 from dataclasses import dataclass
 from typing import Any
 
-from app.jobs import Job
+from app.jobs import Job, Outcome
 
 LENGTH = struct.Struct("!Q")
 
 
 @dataclass(frozen=True)
 class Assignment:
-    """Answered by any number of `Task`s and `Progress`es, and then one `Outcome`."""
+    """A request for a worker. It answers with any number of `Task`s and `Progress`es, and then one `Finished`."""
 
     job: Job
-    helpers: int
+    parallel_tasks: int
     """How many tasks other processes can run at once."""
     wants_progress: bool
 
 
 @dataclass(frozen=True)
 class Task:
-    """Answered by a `TaskResult` with the same ticket. The server passes both payloads on unopened."""
+    """A batch of a job's work, for another process. The server passes the payload on unopened."""
 
     ticket: int
     payload: bytes
@@ -31,17 +31,29 @@ class Task:
 
 @dataclass(frozen=True)
 class TaskResult:
+    """The results of the `Task` with the same ticket."""
+
     ticket: int
     payload: bytes
 
 
+@dataclass(frozen=True)
+class Finished:
+    """A worker's last message about an `Assignment` or a `Task`."""
+
+    result: Outcome | TaskResult
+    has_grown: bool
+    """Whether the worker has taken so much memory that it should be replaced once it is idle."""
+
+
 def frame(message: object) -> tuple[bytes, bytes]:
+    """The two parts that are written for a message: its length, and its pickle."""
     pickled = pickle.dumps(message, pickle.HIGHEST_PROTOCOL)
     return LENGTH.pack(len(pickled)), pickled
 
 
 class Channel:
-    """A worker's end of the socket. It blocks."""
+    """A worker's end of the socket. Its calls block."""
 
     def __init__(self, connection: socket.socket) -> None:
         self._stream = connection.makefile("rwb")
@@ -55,6 +67,7 @@ class Channel:
         return pickle.loads(self._read(length))
 
     def _read(self, count: int) -> bytes:
-        if len(data := self._stream.read(count)) < count:
+        data = self._stream.read(count)
+        if len(data) < count:
             raise ConnectionResetError
         return data

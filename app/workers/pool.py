@@ -1,15 +1,17 @@
 """The server's side of its worker processes."""
 
 import asyncio
-import os
 import pickle
-import signal
-from collections.abc import AsyncIterator
-from contextlib import asynccontextmanager, suppress
+import socket
+import time
+from collections.abc import AsyncIterator, Awaitable, Callable
+from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import asynccontextmanager
+from multiprocessing.process import BaseProcess
 from typing import Any
 
-from app.workers.messages import LENGTH, frame
-from app.workers.template import Template
+from app.workers.launch import Launcher
+from app.workers.messages import LENGTH, Finished, frame
 
 _READ_AHEAD_BYTES = 2**24
 
@@ -19,26 +21,22 @@ class WorkerLostError(Exception):
 
 
 class Worker:
-    def __init__(self, reader: asyncio.StreamReader, writer: asyncio.StreamWriter) -> None:
-        self._reader, self._writer = reader, writer
-        self._pid: int | None = None
+    """One worker process, and the socket to it."""
 
-    @classmethod
-    async def start(cls, template: Template) -> "Worker":
-        try:
-            worker = cls(*await asyncio.open_unix_connection(sock=template.fork(), limit=_READ_AHEAD_BYTES))
-        except OSError as error:
-            raise WorkerLostError from error
-        try:
-            worker._pid = await worker.receive()
-        except BaseException:
-            worker.kill()
-            raise
-        return worker
+    def __init__(self, process: BaseProcess, reader: asyncio.StreamReader, writer: asyncio.StreamWriter) -> None:
+        self._process: BaseProcess | None = process
+        self._reader = reader
+        self._writer = writer
+        self._has_grown = False
+        self._finished_at = time.monotonic()
 
     @property
     def alive(self) -> bool:
         return not (self._reader.at_eof() or self._writer.is_closing())
+
+    def is_hoarding(self, idle_seconds: float) -> bool:
+        """Whether it has taken much memory, and finished its last work more than `idle_seconds` ago."""
+        return self._has_grown and time.monotonic() - self._finished_at > idle_seconds
 
     def send(self, message: object) -> None:
         """Never waits. If the worker is dead, `receive` tells."""
@@ -46,30 +44,79 @@ class Worker:
             self._writer.writelines(frame(message))
 
     async def receive(self) -> Any:
+        """The next message. For a `Finished`, that is its result."""
         try:
             (length,) = LENGTH.unpack(await self._reader.readexactly(LENGTH.size))
-            return pickle.loads(await self._reader.readexactly(length))
+            message = pickle.loads(await self._reader.readexactly(length))
         except (asyncio.IncompleteReadError, OSError) as error:
             raise WorkerLostError from error
+        if not isinstance(message, Finished):
+            return message
+        self._has_grown = message.has_grown
+        self._finished_at = time.monotonic()
+        return message.result
 
     def kill(self) -> None:
-        if self._pid is not None and self.alive:  # A dead worker's id may be another process's by now.
-            with suppress(ProcessLookupError):
-                os.kill(self._pid, signal.SIGKILL)
+        if self._process is not None and self.alive:  # A dead worker's id may be another process's by now.
+            self._process.kill()
+        # If the fork server has died, `kill` does nothing. The worker then ends when this handle is dropped.
+        self._process = None
         self._writer.transport.abort()
 
 
-class Pool:
-    """Up to `size` workers, each lent to one user at a time, in order of asking. They start when needed."""
+class WorkerStarter:
+    """Starts workers without blocking the event loop. One thread does it, as `multiprocessing` is not thread-safe."""
 
-    def __init__(self, template: Template, size: int, *, standby: int) -> None:
-        self._template = template
+    def __init__(self, launcher: Launcher | None = None) -> None:
+        self._launcher = launcher
+        self._thread = ThreadPoolExecutor(1, thread_name_prefix="launcher")
+
+    async def start(self) -> Worker:
+        """A worker that has loaded its code and is waiting for work."""
+        launching = self._thread.submit(self._launch)
+        try:
+            process, connection = await asyncio.wrap_future(launching)
+            reader, writer = await asyncio.open_connection(sock=connection, limit=_READ_AHEAD_BYTES)
+        except BaseException as error:
+            launching.add_done_callback(_discard)
+            if isinstance(error, OSError | EOFError):
+                raise WorkerLostError from error
+            raise
+        worker = Worker(process, reader, writer)
+        try:
+            await worker.receive()
+        except BaseException:
+            worker.kill()
+            raise
+        return worker
+
+    def _launch(self) -> tuple[BaseProcess, socket.socket]:
+        self._launcher = self._launcher or Launcher()  # Not before: an application that never serves starts nothing.
+        return self._launcher.launch()
+
+
+def _discard(launching: Future[tuple[BaseProcess, socket.socket]]) -> None:
+    """Ends a worker that nobody waits for any more."""
+    if not launching.cancelled() and launching.exception() is None:
+        process, connection = launching.result()
+        process.kill()
+        connection.close()
+
+
+class Pool:
+    """Up to `size` workers, each lent to one user at a time, in the order of asking.
+
+    They start when they are needed, but `standby` of them are kept alive, so that a request seldom waits for one.
+    """
+
+    def __init__(self, start: Callable[[], Awaitable[Worker]], size: int, *, standby: int) -> None:
+        self._start = start
         self._standby = standby
         self._turns = asyncio.Semaphore(size)
         self._idle: list[Worker] = []
         self._lent: set[Worker] = set()
         self.in_hand = 0
-        """Users who have a worker or wait for one."""
+        """The users who have a worker or wait for one."""
 
     @property
     def busy(self) -> int:
@@ -85,8 +132,8 @@ class Pool:
         self.in_hand += 1
         try:
             async with self._turns:
-                self._bury()
-                worker = self._idle.pop() if self._idle else await Worker.start(self._template)
+                self._drop_dead_workers()
+                worker = self._idle.pop() if self._idle else await self._start()
                 self._lent.add(worker)
                 try:
                     yield worker
@@ -99,17 +146,28 @@ class Pool:
         finally:
             self.in_hand -= 1
 
-    async def replenish(self) -> None:
-        """Keeps `standby` workers alive, so that a request need not wait for one to start."""
-        self._bury()
-        while len(self._idle) + self.in_hand < self._standby:
-            self._idle.append(await Worker.start(self._template))
+    async def maintain(self, idle_seconds: float) -> None:
+        """Replaces the workers that have died, and those that sit idle on much memory.
+
+        Ending a process is the one way to give back all its memory, on any system and however it is fragmented.
+        The new worker is started first, so that one is always at hand.
+        """
+        self._drop_dead_workers()
+        while len(self._idle) - len(self._hoarders(idle_seconds)) + self.in_hand < self._standby:
+            self._idle.append(await self._start())
+        self._drop(self._hoarders(idle_seconds))
 
     def close(self) -> None:
         for worker in (*self._idle, *self._lent):
             worker.kill()
 
-    def _bury(self) -> None:
-        for worker in [worker for worker in self._idle if not worker.alive]:
+    def _hoarders(self, idle_seconds: float) -> list[Worker]:
+        return [worker for worker in self._idle if worker.is_hoarding(idle_seconds)]
+
+    def _drop_dead_workers(self) -> None:
+        self._drop([worker for worker in self._idle if not worker.alive])
+
+    def _drop(self, workers: list[Worker]) -> None:
+        for worker in workers:
             self._idle.remove(worker)
             worker.kill()

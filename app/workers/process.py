@@ -1,55 +1,45 @@
-"""What the template and the workers run. Its standard input is a socket to the server."""
+"""What a worker process does: it answers the server's messages one at a time, until the server is gone."""
 
 import logging
+import multiprocessing
 import os
-import select
-import signal
 import socket
-import sys
 import threading
-from contextlib import suppress
+from functools import cache
 from typing import NoReturn
 
 from app.jobs import answered
 from app.logs import configure_logs, log, trace_of
-from app.memory import keep_freed_memory
+from app.memory import keep_freed_memory, peak_memory_bytes
 from app.settings import Settings
 from app.warming import warm_up
 from app.workers.executor import SpreadingExecutor
-from app.workers.messages import Assignment, Channel, Task, TaskResult
+from app.workers.messages import Assignment, Channel, Finished, Task, TaskResult
 from app.workers.tasks import perform, use_one_thread
 
 # Workers give way to the server, so that small requests keep their latency when all cores are busy.
 _NICENESS = 5
+# A worker that has grown by less keeps its memory, and with it the libraries and caches that it has loaded.
+_MOST_KEPT_BYTES = 128 * 2**20
 
 
-def main() -> NoReturn:
-    """Forks a worker for each socket that the server sends, until the server hangs up."""
-    control = socket.socket(fileno=sys.stdin.fileno())
+@cache
+def prepare() -> None:
+    """Loads all that a first request would wait for. A forked worker finds it done."""
     configure_logs("warning")
     use_one_thread()
     keep_freed_memory()
     for _ in warm_up(Settings.model_construct().bounds):
         pass
-    signal.signal(signal.SIGCHLD, signal.SIG_IGN)  # The kernel then reaps the workers.
-    while descriptors := socket.recv_fds(control, 1, 1)[1]:
-        with socket.socket(fileno=descriptors[0]) as connection:
-            if os.fork() == 0:
-                control.close()
-                _work(connection)
-    with suppress(ChildProcessError):
-        os.wait()  # With SIGCHLD ignored, this waits for them all.
-    os._exit(0)
 
 
-def _work(connection: socket.socket) -> NoReturn:
-    channel = Channel(connection)
+def work(connection: socket.socket) -> NoReturn:
+    threading.Thread(target=_exit_with_the_server, daemon=True).start()
     try:
-        os.nice(_NICENESS)
-        threading.Thread(target=_die_on_hang_up, args=(connection,), daemon=True).start()
-        channel.send(os.getpid())
-        while True:
-            _handle(channel.receive(), channel)
+        prepare()
+        if hasattr(os, "nice"):
+            os.nice(_NICENESS)
+        _answer_messages(Channel(connection))
     except ConnectionError:
         pass
     except BaseException as error:
@@ -57,23 +47,34 @@ def _work(connection: socket.socket) -> NoReturn:
     os._exit(0)
 
 
-def _die_on_hang_up(connection: socket.socket) -> NoReturn:
-    """Ends even a busy worker when the server is gone, however it went."""
-    watcher = select.poll()
-    watcher.register(connection, select.POLLHUP)
-    watcher.poll()
-    os._exit(0)
+def _answer_messages(channel: Channel) -> NoReturn:
+    memory_at_start = peak_memory_bytes()
+    channel.send("ready")
+    while True:
+        _answer(channel.receive(), channel, memory_at_start)
 
 
-def _handle(message: Assignment | Task | TaskResult, channel: Channel) -> None:
-    """A `TaskResult` that arrives here was meant for a job that has ended without it."""
+def _answer(message: Assignment | Task | TaskResult, channel: Channel, memory_at_start: int | None) -> None:
     match message:
         case Assignment():
             with answered(message.job, SpreadingExecutor(channel, message)) as outcome:
-                channel.send(outcome)
+                channel.send(Finished(outcome, _has_grown(memory_at_start)))
         case Task():
-            channel.send(TaskResult(message.ticket, perform(message.payload)))
+            result = TaskResult(message.ticket, perform(message.payload))
+            channel.send(Finished(result, _has_grown(memory_at_start)))
+        case TaskResult():
+            pass  # It was meant for a job that has ended without it.
 
 
-if __name__ == "__main__":
-    main()
+def _has_grown(memory_at_start: int | None) -> bool:
+    """Where the memory cannot be measured, any work is taken to have grown it."""
+    peak = peak_memory_bytes()
+    return peak is None or memory_at_start is None or peak - memory_at_start > _MOST_KEPT_BYTES
+
+
+def _exit_with_the_server() -> None:
+    """Ends even a busy worker when the server is gone, however it went."""
+    server = multiprocessing.parent_process()
+    assert server is not None
+    server.join()
+    os._exit(0)

@@ -11,8 +11,8 @@ from threadpoolctl import threadpool_limits
 from app.logs import TracedError, trace_of
 from pricing.errors import PricingError
 
-# What a request turns into a refusal must arrive as itself.
-_EXPECTED = (PricingError, OverflowError, MemoryError)
+# These become refusals of the request, so they must come back as themselves. Of others only the trace does.
+_REFUSALS = (PricingError, OverflowError, MemoryError)
 
 
 def pack(task: Callable[[Any], Any], items: Sequence[Any]) -> bytes:
@@ -20,7 +20,7 @@ def pack(task: Callable[[Any], Any], items: Sequence[Any]) -> bytes:
 
 
 def perform(payload: bytes) -> bytes:
-    """The results up to the first error, and that error."""
+    """Runs a packed batch. It gives a pickle of the results up to the first error, and of that error or None."""
     results: list[Any] = []
     try:
         task, items = pickle.loads(payload)
@@ -28,7 +28,7 @@ def perform(payload: bytes) -> bytes:
         with np.errstate(all="ignore"):  # As in `Request.answer`.
             results.extend(map(task, items))
         return pickle.dumps((results, None), pickle.HIGHEST_PROTOCOL)
-    except _EXPECTED as error:
+    except _REFUSALS as error:
         return pickle.dumps((results, error))
     except Exception as error:
         return pickle.dumps(([], TracedError(trace_of(error))))
@@ -41,5 +41,5 @@ def unpack(payload: bytes) -> tuple[list[Any], Exception | None]:
 
 @cache
 def use_one_thread() -> None:
-    """A sum that BLAS splits over threads depends on their number in its last bits."""
+    """Holds BLAS to one thread, since the last bits of a sum depend on how many threads share it."""
     threadpool_limits(1)

@@ -7,11 +7,16 @@ from pathlib import Path
 
 import numpy as np
 
+import app
 from pricing.errors import InputError
 from pricing.execution import Progress
 from schemas import ROUTES
 from schemas.core.base import Reply
 from schemas.core.request import Request
+
+# A process may play one of another release, whose numbers differ.
+IS_OTHER_RELEASE = "TOY_RELEASE" in os.environ
+app.__version__ = os.environ.get("TOY_RELEASE", app.__version__)
 
 
 @dataclass(frozen=True)
@@ -27,7 +32,7 @@ class Block:
         time.sleep(self.seconds)
         if self.fault and index >= 2:
             fail(self.fault)
-        return os.getpid(), float(np.random.default_rng(index).standard_normal())
+        return os.getpid(), float(np.random.default_rng(index).standard_normal()) + IS_OTHER_RELEASE
 
 
 def fail(fault):
@@ -60,11 +65,13 @@ class ToyRequest(Request[ToyReply]):
     fault: str | None = None
     marks: str | None = None
     spin_seconds: float = 0
+    megabytes: int = 0
     echo: str = ""
 
     def reply(self, scope):
         for seconds in self.announce:
             scope.executor.reserve(seconds)
+        np.ones(self.megabytes * 2**20, np.uint8)
         spun = time.process_time() + self.spin_seconds
         while time.process_time() < spun:
             scope.times([float(year) for year in range(1, 100)])

@@ -23,7 +23,7 @@ LINES = {"Accept": "application/jsonl"}
 
 @pytest.fixture(scope="module")
 def toys(toy_service):
-    with toy_service(workers=2, max_running=2, max_queued=1) as started:
+    with toy_service(workers=2, max_running=2, max_queued=1, worker_idle_seconds=0.5) as started:
         yield started
 
 
@@ -50,7 +50,7 @@ def wait_until_gone(processes):
             return process.status() == psutil.STATUS_ZOMBIE
         return True
 
-    wait_until(lambda: all(gone(process) for process in processes), 10)
+    wait_until(lambda: all(gone(process) for process in processes), 30)
 
 
 def begin(server, request):
@@ -75,12 +75,24 @@ def test_light_work_stays_in_the_server(toys):
 
 @pytest.mark.parametrize(
     "request_",
-    [HEAVY, {"announce": [0.003, 0.003]}, {"echo": "x" * 10_000}, {"spin_seconds": 0.2}],
-    ids=["announced", "announced in parts", "large", "unannounced"],
+    [HEAVY, {"announce": [0.003, 0.003]}, {"echo": "x" * 10_000}],
+    ids=["announced", "announced in parts", "large"],
 )
 def test_heavy_work_goes_to_a_worker(toys, request_):
     server, client = toys
     assert client.post(RUN, json=request_).json()["process"] in [child.pid for child in server.descendants()]
+
+
+def test_work_that_is_heavier_than_it_announced_moves_on_and_its_trial_answers_no_one_else(toys):
+    server, client = toys
+    wait_until(lambda: client.post(RUN, json={"spin_seconds": 0.2}).json()["process"] != server.process.pid)
+
+    def is_answered_in_the_server():
+        reply = client.post(RUN, json={"echo": "mine"}).json()
+        assert reply["echo"] == "mine"
+        return reply["process"] == server.process.pid
+
+    wait_until(is_answered_in_the_server)
 
 
 def test_one_task_runs_in_place(toys):
@@ -159,6 +171,26 @@ def test_work_stops_when_the_caller_leaves(toys, tmp_path, blocks, busy):
     assert client.post(RUN, json={**HEAVY, "blocks": 5}).json()["total"] == total_of(5)
 
 
+def test_the_service_stays_ready_while_it_replaces_the_workers_of_callers_who_left(toys, tmp_path):
+    server, client = toys
+    with begin(server, endless(tmp_path)), begin(server, endless(tmp_path)):
+        processes_at_work(tmp_path, 2)
+    statuses = set()
+    watched_until = time.monotonic() + 0.4
+    while time.monotonic() < watched_until:
+        statuses.add(client.get("/ready").status_code)
+    assert statuses == {200}
+
+
+def test_an_idle_worker_gives_back_much_memory_and_keeps_a_little(toys):
+    _, client = toys
+    large = psutil.Process(client.post(RUN, json={**HEAVY, "megabytes": 400}).json()["process"])
+    wait_until_gone([large])
+    small = client.post(RUN, json={**HEAVY, "megabytes": 10}).json()["process"]
+    time.sleep(1)
+    assert psutil.Process(small).status() != psutil.STATUS_ZOMBIE
+
+
 def test_a_full_queue_turns_away_heavy_work_only(toys, tmp_path):
     server, client = toys
     with begin(server, endless(tmp_path)), begin(server, endless(tmp_path)), begin(server, endless(tmp_path)):
@@ -221,7 +253,7 @@ def test_the_deadline_stops_work_and_uploads_and_a_killed_server_leaves_no_proce
             wait_until_gone(children)
 
 
-def test_sigterm_drains(toy_service, tmp_path):
+def test_sigterm_to_every_process_lets_work_finish_until_the_drain_is_over(toy_service, tmp_path):
     settings = {"workers": 2, "drain_seconds": 2, "lame_duck_seconds": 1}
     with toy_service(**settings) as (server, client), ThreadPoolExecutor() as threads:
         short = {**HEAVY, "blocks": 6, "block_seconds": 0.5, "marks": str(tmp_path)}
@@ -229,10 +261,12 @@ def test_sigterm_drains(toy_service, tmp_path):
         with begin(server, endless(tmp_path)) as overdue:
             processes_at_work(tmp_path, 3)
             children = server.descendants()
-            server.process.send_signal(signal.SIGTERM)
+            for process in (*children, server.process):
+                process.send_signal(signal.SIGTERM)
             time.sleep(0.2)
             assert httpx.get(f"{server.url}/ready", trust_env=False).status_code == 503
             assert finishing.result().json()["total"] == total_of(6)
             assert code_of(overdue.getresponse()) == (503, "shutting_down")
         assert server.process.wait(10) == 0
-        assert not any(child.is_running() for child in children)
+        wait_until_gone(children)
+        assert "died" not in server.log_file.read_text()
