@@ -111,6 +111,8 @@ class DatedSchedules(CouponSchedules):
     """Whether all the dates end their months if the maturity ends its own."""
     adjusts_start: bool = False
     """Whether a start on a closed day moves as the other dates do, though never from today or later to before it."""
+    payment_lag: int = 0
+    """Business days from the end of a period to the payment of its coupon."""
 
     @cached_property
     def cycle(self) -> CouponCycle:
@@ -118,7 +120,7 @@ class DatedSchedules(CouponSchedules):
 
     @cached_property
     def maturities(self) -> Floats:
-        return years_between(self.today, self._payment_days(self.ends))
+        return years_between(self.today, self._lagged(self._payment_days(self.ends)))
 
     def take(self, contracts: Integers) -> Self:
         columns = {name: getattr(self, name)[contracts] for name in ("ends", "frequencies", "issues", "first_coupons")}
@@ -127,6 +129,9 @@ class DatedSchedules(CouponSchedules):
 
     def _payment_days(self, days: Dates) -> Dates:
         return self.calendar.adjust(days, self.adjustment)
+
+    def _lagged(self, days: Dates) -> Dates:
+        return self.calendar.advance(days, self.payment_lag) if self.payment_lag else days
 
     @cached_property
     def _first_accrual_days(self) -> Dates:
@@ -138,18 +143,19 @@ class DatedSchedules(CouponSchedules):
     @cached_property
     def _periods(self) -> tuple[Periods[Dates], Dates]:
         adjusts = self.adjustment is not BusinessDayConvention.UNADJUSTED
-        after = np.fmax(np.fmax(self.issues, self.first_coupons - 1), self.today - _LOOK_BACK_DAYS * adjusts)
+        look_back = _LOOK_BACK_DAYS * (adjusts + self.payment_lag)
+        after = np.fmax(np.fmax(self.issues, self.first_coupons - 1), self.today - look_back)
         trade_index, starts, ends = self.cycle.periods(after)
         issues, paid = self.issues[trade_index], self._payment_days(ends)
         is_first = (starts <= issues) | (ends == self.first_coupons[trade_index])
         if self.adjusts_accrual:
             starts, ends = self._payment_days(starts), paid
         starts = np.where(is_first, self._first_accrual_days[trade_index], starts)
-        due = paid > self.today
+        due = self._lagged(paid) > self.today
         if self.adjusts_start:
             # A start can move onto the first coupon date, and so leave no first period.
             due &= (starts < ends) | (paid == self._payment_days(self.ends)[trade_index])
-        return Periods(trade_index[due], starts[due], ends[due]), paid[due]
+        return Periods(trade_index[due], starts[due], ends[due]), self._lagged(paid[due])
 
     def _fractions(self, trade_index: Integers, starts: Dates, ends: Dates) -> Floats:
         if self.day_count is not DayCount.ACT_ACT_ICMA:

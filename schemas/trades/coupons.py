@@ -90,6 +90,8 @@ class CouponTerms:
     """For all the contracts, or for each: whether all dates end their months if the maturity ends its own."""
     adjusts_start: bool = False
     """Whether a start on a closed day moves as the other dates do, as a swap's does. It never moves into the past."""
+    payment_lag: int = 0
+    """Business days from the end of a period to the payment of its coupon, for contracts on the calendar."""
 
     def schedules(self, scope: Scope, locate: Locate) -> CouponSchedules:
         schedules = self._dated(scope, locate) if is_dated(scope, self.maturities[0]) else self._in_years(scope, locate)
@@ -138,7 +140,9 @@ class CouponTerms:
         ends, starts, firsts = (today + offset for offset in offsets)
         adjusted = (bank_calendar(days.calendar), days.adjustment, self.adjusts_accrual) if days else ()
         schedules = DatedSchedules(today, ends, self.frequencies, starts, firsts, self.day_count, *adjusted)
-        schedules = replace(schedules, end_of_month=self.end_of_month, adjusts_start=self.adjusts_start)
+        schedules = replace(
+            schedules, end_of_month=self.end_of_month, adjusts_start=self.adjusts_start, payment_lag=self.payment_lag
+        )
         cycle, probes = schedules.cycle, np.where(np.isnat(firsts), ends, firsts)
         end_days, start_days, first_days = (offset / np.timedelta64(1, "D") for offset in offsets)
         self._check_order(end_days, start_days, first_days, cycle.back(cycle.count_after(probes)) == probes, locate)
