@@ -1,4 +1,4 @@
-"""Dates, tenors and points in time."""
+"""The types of dates, tenors and points in time."""
 
 import re
 from datetime import date
@@ -9,77 +9,75 @@ from pydantic import PlainSerializer
 
 from pricing.dates.tenor import MAX_YEARS, Tenor
 from schemas.core.base import quoted, refusal
+from schemas.core.dates import ISO_HINT, WrittenDate
 from schemas.core.scalars import is_decimal, read_float, reader
 
-# Midnight is how spreadsheets and data frames write a plain date.
-_YEAR_FIRST = re.compile(r"(\d{4})([-/.])(\d\d?)\2(\d\d?)(?:[T ]00:00(?::00(?:\.0+)?)?Z?)?", re.ASCII)
-_YEAR_LAST = re.compile(r"\d\d?[-/.]\d\d?[-/.]\d{2,4}", re.ASCII)
-_FIRST_YEAR, _LAST_YEAR = 1900, 2400
-_ISO = "Write dates as YYYY-MM-DD."
-
 Moment = float | Tenor | date
+"""A point in time as a request gives it: years, a tenor or a date."""
+
+_LONGEST_TEXT = 64
+_TENOR = re.compile(r"(\d+ ?[YMWD])+", re.ASCII | re.IGNORECASE)
+_SPACE_BEFORE_UNIT = re.compile(r"(?<=\d) (?=\D)")
+# A spreadsheet counts days from 1900 or from 1904, so its serial number could mean two days.
+_SERIAL_DATES = range(15_000, 150_000)
 
 
-def _date_in_disguise(value: float) -> str:
-    if 15_000 < value < 150_000:
-        return f"It looks like a spreadsheet's serial date. {_ISO}"
-    return f"It looks like a date without its hyphens. {_ISO}" if 1.9e7 < value < 2.5e7 else ""
+def _serial_date_hint(value: float) -> str:
+    return f"It looks like a spreadsheet's serial date. {ISO_HINT}" if int(value) in _SERIAL_DATES else ""
 
 
+# A book names the same few dates thousands of times, so texts are parsed once.
+@lru_cache(maxsize=2**15)
 def _parse_date(text: str) -> date | None:
-    if _YEAR_LAST.fullmatch(text):
-        raise refusal("ambiguous_date", f"{quoted(text)} is ambiguous: day and month could be either way. {_ISO}")
-    if not (match := _YEAR_FIRST.fullmatch(text)):
-        return None
-    year, _, month, day = match.groups()
-    if not _FIRST_YEAR <= int(year) <= _LAST_YEAR:
-        raise refusal("out_of_range", f"The year must be from {_FIRST_YEAR} to {_LAST_YEAR}, got {quoted(text)}.")
-    try:
-        return date(int(year), int(month), int(day))
-    except ValueError:
-        raise refusal("not_a_date", f"There is no such day as {quoted(text)}. {_ISO}") from None
+    written = WrittenDate.find(text)
+    return written.only_day() if written else None
 
 
 def _read_date(value: object) -> date:
-    if type(value) is date:
-        value = value.isoformat()
-    if isinstance(value, str) and (found := _parse_date(value.strip())):
-        return found
-    numeric = type(value) in (int, float) or (isinstance(value, str) and is_decimal(value.strip()))
-    hint = _date_in_disguise(read_float(value)) if numeric else ""
-    raise refusal("not_a_date", f"Expected a date, got {quoted(value)}. {hint or _ISO}")
+    if isinstance(value, str) or type(value) is date or (type(value) is int and value.bit_length() < 32):
+        text = str(value).strip()
+        day = _parse_date(text) if len(text) < _LONGEST_TEXT else None
+        if day:
+            return day
+    is_number = type(value) in (int, float) or (isinstance(value, str) and is_decimal(value.strip()))
+    hint = _serial_date_hint(read_float(value)) if is_number else ""
+    raise refusal("not_a_date", f"Expected a date, got {quoted(value)}. {hint or ISO_HINT}")
 
 
 def _read_tenor(value: object) -> Tenor:
-    found = value if isinstance(value, Tenor) else None
+    tenor = value if isinstance(value, Tenor) else None
     if isinstance(value, str):
-        found = Tenor.parse(re.sub(r"(?<=\d) (?=\D)", "", value.strip()))
-    if found is None:
+        tenor = Tenor.parse(_SPACE_BEFORE_UNIT.sub("", value.strip()))
+    if tenor is None:
         raise refusal("not_a_tenor", f"Expected a tenor such as 6M or 5Y, got {quoted(value)}.")
-    if found.years > MAX_YEARS:
+    if tenor.years > MAX_YEARS:
         raise refusal("out_of_range", f"Times run to {MAX_YEARS} years, got {quoted(value)}.")
-    return found
+    return tenor
 
 
-def _read_years(value: object) -> float:
+def _read_number_as_point(value: object) -> float | date:
+    """Years, or a date written as 20310620."""
     years = read_float(value)
-    if abs(years) > MAX_YEARS:
-        detail = f"Times run to {MAX_YEARS} years, got {quoted(value)}. {_date_in_disguise(years)}"
-        raise refusal("out_of_range", detail.strip())
-    return years
+    if abs(years) <= MAX_YEARS:
+        return years
+    day = _parse_date(str(value))
+    if day:
+        return day
+    detail = f"Times run to {MAX_YEARS} years, got {quoted(value)}. {_serial_date_hint(years)}"
+    raise refusal("out_of_range", detail.strip())
 
 
-# A book names the same few dates thousands of times.
 @lru_cache(maxsize=2**15)
 def _parse_point(text: str) -> Moment:
     text = text.strip()
     if is_decimal(text):
-        return _read_years(text)
-    if found := _parse_date(text):
-        return found
-    if re.fullmatch(r"(\d+ ?[YMWD])+", text, re.ASCII | re.I):
+        return _read_number_as_point(text)
+    if _TENOR.fullmatch(text):
         return _read_tenor(text)
-    raise _not_a_point(text)
+    day = _parse_date(text)
+    if day is None:
+        raise _not_a_point(text)
+    return day
 
 
 def _not_a_point(value: object) -> Exception:
@@ -87,14 +85,14 @@ def _not_a_point(value: object) -> Exception:
 
 
 def _read_point(value: object) -> Moment:
-    if type(value) is str and len(value) < 64:
+    if type(value) is str and len(value) < _LONGEST_TEXT:
         return _parse_point(value)
     if (type(value) is float or type(value) is int) and -MAX_YEARS <= value <= MAX_YEARS:
         return float(value)
     if isinstance(value, Tenor | date):
         return _parse_point(str(write_point(value)))
     if isinstance(value, int | float) and not isinstance(value, bool):
-        return _read_years(value)
+        return _read_number_as_point(value)
     raise _not_a_point(value)
 
 
@@ -113,5 +111,5 @@ _POINT_SCHEMA = {"anyOf": [{"type": "number", "minimum": -MAX_YEARS, "maximum": 
 Day = Annotated[date, reader(_read_date, {"type": "string", "format": "date"}), _WRITTEN]
 TenorText = Annotated[Tenor, reader(_read_tenor, {"type": "string", "pattern": r"^(\d+[YyMmWwDd])+$"}), _WRITTEN]
 Point = Annotated[Moment, reader(_read_point, _POINT_SCHEMA), _WRITTEN]
-# A tenor may lead past the last date or year that a request can name.
+# Not range-checked: a tenor may lead past the last date or year that a request can name.
 PointInReply = Annotated[Moment, reader(lambda point: point, _POINT_SCHEMA), _WRITTEN]

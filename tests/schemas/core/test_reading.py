@@ -81,7 +81,6 @@ def test_other_spellings_give_the_same_answer(pointer, value):
         ("/claim/dividends/payments/0/amout", 1, "Did you mean 'amount'"),
         ("/claim/{nonsense}", None, "The members are maturity"),
         ("/valuation_date", 46450, "serial date"),
-        ("/valuation_date", "20270304", "hyphens"),
     ],
 )
 def test_a_fault_is_pointed_at_with_its_cause(pointer, value, words):
