@@ -1,13 +1,10 @@
 """Reads JSON from bytes as people really send them."""
 
 import codecs
-import gc
 import re
-from contextlib import suppress
 from typing import Any
 
 import jiter
-import numpy as np
 
 from app.problems import ProblemError
 from schemas.core.base import quoted
@@ -22,10 +19,8 @@ _MARKS = {
 }
 _ANY_MARK = tuple(_MARKS)
 _FAULT = re.compile(r"(?P<cause>.*) at line (?P<line>\d+) column (?P<column>\d+)", re.DOTALL)
-_LONG_BYTES = 2**14
-# So much at a time stays in the processor's cache.
-_CACHED_BYTES, _CACHED_OBJECTS = 2**17, 2**11
 _DUPLICATE = "Detected duplicate key "
+# By how the body begins.
 _HINTS = {
     b"\x1f\x8b": "It looks compressed. Send it uncompressed.",
     b"'": "The shell left its single quotes on it. Send a file instead: curl -d @request.json.",
@@ -57,38 +52,10 @@ def as_utf8(body: bytes) -> bytes:
 
 def parse(text: bytes) -> Any:
     """The document in UTF-8 text. NaN and infinities pass, so that the schema can point at them."""
-    if len(text) > _LONG_BYTES and (document := _without_repeats(text)) is not None:
-        return document
     try:
         return jiter.from_json(text, catch_duplicate_keys=True, allow_inf_nan=True)
     except ValueError as error:
         raise _not_json(text, str(error)) from None
-
-
-def _without_repeats(text: bytes) -> Any:
-    """Watching for repeated keys doubles the time, and a count can show that there are none. None if it cannot."""
-    with suppress(ValueError):
-        if _members(document := jiter.from_json(text, allow_inf_nan=True)) == _most_keys(text):
-            return document
-    return None
-
-
-def _most_keys(text: bytes) -> int:
-    """Each key has a colon after its closing quote or after white space. So may some text in a string."""
-    characters = np.frombuffer(text, np.uint8)
-    parts = (characters[start : start + _CACHED_BYTES + 1] for start in range(0, len(text), _CACHED_BYTES))
-    return sum(int(np.count_nonzero((part[1:] == ord(":")) & (part[:-1] <= ord('"')))) for part in parts)
-
-
-def _members(document: Any) -> int:
-    """Of all its objects together. The collector does not track one that holds only numbers and text."""
-    count, waiting = 0, [document]
-    while waiting:
-        some = waiting[-_CACHED_OBJECTS:]
-        del waiting[-_CACHED_OBJECTS:]
-        count += sum(map(len, filter(dict.__instancecheck__, some)))
-        waiting += gc.get_referents(*filter(gc.is_tracked, some))
-    return count
 
 
 def _not_json(text: bytes, message: str) -> ProblemError:
@@ -101,10 +68,12 @@ def _not_json(text: bytes, message: str) -> ProblemError:
         text.decode()
     except UnicodeDecodeError as error:
         return _bad_encoding(error, "utf-8")
-    if (fault := _FAULT.fullmatch(message)) is None:
+    fault = _FAULT.fullmatch(message)
+    if fault is None:
         return _malformed(f"The body is not JSON: {message}.")
     place, near, offset = _locate(text, int(fault["line"]), int(fault["column"]))
-    if (cause := fault["cause"]).startswith(_DUPLICATE):
+    cause = fault["cause"]
+    if cause.startswith(_DUPLICATE):
         key = quoted(cause.removeprefix(_DUPLICATE)[1:-1])
         return ProblemError(400, "duplicate_key", f"The key {key} is given twice in one object, at {place}.")
     hints = (f" {hint}" for start, rest, hint in _CAUSES if cause.startswith(start) and rest.match(text, offset))
@@ -112,7 +81,7 @@ def _not_json(text: bytes, message: str) -> ProblemError:
 
 
 def _locate(text: bytes, line: int, byte: int) -> tuple[str, str, int]:
-    """The place in characters, where the parser counts bytes, the text around it, and its offset in the text."""
+    """A fault's line and column in characters (the parser counts bytes), the text around it, and its offset."""
     start = 0
     for _ in range(line - 1):
         start = text.index(b"\n", start) + 1
@@ -123,7 +92,8 @@ def _locate(text: bytes, line: int, byte: int) -> tuple[str, str, int]:
 
 def _bad_encoding(error: UnicodeDecodeError, encoding: str) -> ProblemError:
     before = error.object[: error.start].decode(encoding, errors="replace")
-    line, column = before.count("\n") + 1, len(before) - before.rfind("\n")
+    line = before.count("\n") + 1
+    column = len(before) - before.rfind("\n")
     name = encoding.removesuffix("-sig").upper()
     detail = f"The body is not valid {name} at line {line}, column {column}. Save it as UTF-8."
     return ProblemError(400, "bad_encoding", detail)

@@ -4,23 +4,16 @@ import gc
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
-from typing import Any
 
-from app.body import as_utf8, parse
 from app.logs import trace_of
 from app.problems import Problem, ProblemError, internal_error
+from app.reading import parse_document, read_request
 from app.settings import Bounds
-from app.sizes import check_lengths, check_outline
 from pricing.errors import LimitError
 from pricing.execution import Executor
 from schemas.core.base import Output, Remark
 from schemas.core.faults import RefusedError
-from schemas.core.request import Request
 from schemas.routes import ROUTES
-
-# Below these sizes the next step is over so soon that an early check would only cost time.
-_SLOW_TO_PARSE_BYTES = 4 * 2**20
-_SLOW_TO_VALIDATE_BYTES = 2**14
 
 
 @dataclass(frozen=True)
@@ -70,10 +63,9 @@ def answered(job: Job, executor: Executor) -> Iterator[Outcome]:
     """The job's outcome. Send it inside the block: freeing a book's objects takes long, and can wait."""
     with _collector_paused():
         try:
-            text = as_utf8(job.body)
-            with _outline_checked(text, job.bounds):
-                document = parse(text)
-                request = _read(document, job)
+            request_type = ROUTES[job.route]
+            document = parse_document(job.body, job.bounds, request_type)
+            request = read_request(request_type, document, job.body, job.bounds)
             reply = request.answer(executor=executor, limits=job.bounds.limits)
             outcome = Outcome(200, as_json(reply))
         except Exception as error:
@@ -83,26 +75,6 @@ def answered(job: Job, executor: Executor) -> Iterator[Outcome]:
 
 def as_json(output: Output) -> bytes:
     return output.__pydantic_serializer__.to_json(output, by_alias=True)
-
-
-def _read(document: Any, job: Job) -> Request[Any]:
-    if len(job.body) > _SLOW_TO_VALIDATE_BYTES:
-        check_lengths(document, job.bounds.limits)
-    return ROUTES[job.route].read(document)
-
-
-@contextmanager
-def _outline_checked(text: bytes, bounds: Bounds) -> Iterator[None]:
-    """No valid request is nested too deep, so a short body is checked only to explain its refusal."""
-    early = len(text) > min(_SLOW_TO_PARSE_BYTES, bounds.values)
-    if early:
-        check_outline(text, bounds)
-    try:
-        yield
-    except (ProblemError, RefusedError):
-        if not early:
-            check_outline(text, bounds)
-        raise
 
 
 @contextmanager

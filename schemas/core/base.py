@@ -1,20 +1,23 @@
-"""The roots of all request and reply objects."""
+"""The base classes of all objects in requests and replies, and helpers for wording errors."""
 
 import difflib
 import inspect
 from collections.abc import Callable, Iterable
 from typing import Any, ClassVar, Self
 
-from pydantic import BaseModel, ConfigDict, GetCoreSchemaHandler, GetJsonSchemaHandler
+from pydantic import BaseModel, ConfigDict, GetCoreSchemaHandler, GetJsonSchemaHandler, model_validator
 from pydantic.json_schema import JsonSchemaValue
 from pydantic_core import CoreSchema, PydanticCustomError, PydanticUseDefault, core_schema
 
 from pricing.errors import Notice, Path, PricingError
+from schemas.core.fault_limit import MAX_FAULTS, with_fault_limit, without_surplus_members
 
 # Pydantic puts a union's tag into the place of an error. The mark tells it from a caller's own key.
 TAG_MARK = "\N{INVISIBLE SEPARATOR}"
 # Marks a union in a JSON schema with its name, so that the OpenAPI document can state it once.
 UNION_KEY = "x-union"
+
+_LONGEST_QUOTE = 80
 
 
 def refusal(code: str, detail: str) -> PydanticCustomError:
@@ -24,18 +27,22 @@ def refusal(code: str, detail: str) -> PydanticCustomError:
 
 def quoted(value: object) -> str:
     """A caller's value as a message shows it: short, and on one line."""
-    if isinstance(value, dict | list):
-        return "an object" if isinstance(value, dict) else "a list"
-    text = (
-        {None: "null", True: "true", False: "false"}[value] if value is None or isinstance(value, bool) else repr(value)
-    )
-    return text if len(text) <= 80 else text[:77] + "..."
+    if isinstance(value, dict):
+        return "an object"
+    if isinstance(value, list):
+        return "a list"
+    if value is None:
+        return "null"
+    if isinstance(value, bool):
+        return "true" if value else "false"
+    text = repr(value[:_LONGEST_QUOTE] if isinstance(value, str) else value)
+    return text if len(text) <= _LONGEST_QUOTE else text[: _LONGEST_QUOTE - 3] + "..."
 
 
 def suggestion(word: str, known: Iterable[str]) -> str:
     """A sentence that names the nearest known word, or nothing if none is near."""
     by_folded = {name.casefold(): name for name in known}
-    nearest = difflib.get_close_matches(word[:80].casefold(), by_folded, n=1)
+    nearest = difflib.get_close_matches(word[:_LONGEST_QUOTE].casefold(), by_folded, n=1)
     return f" Did you mean {quoted(by_folded[nearest[0]])}?" if nearest else ""
 
 
@@ -51,6 +58,7 @@ def _default_for_null(value: object) -> object:
 
 
 def _members_of(schema: Any) -> dict[str, Any]:
+    """The schemas of a model's members, from under any validators that wrap them."""
     while "fields" not in schema and "schema" in schema:
         schema = schema["schema"]
     members: dict[str, Any] = schema.get("fields", {})
@@ -62,6 +70,13 @@ class Input(BaseModel):
 
     model_config = ConfigDict(extra="forbid", use_attribute_docstrings=True, defer_build=True)
 
+    @model_validator(mode="before")
+    @classmethod
+    def _limit_unknown_members(cls, value: Any) -> Any:
+        if type(value) is dict and len(value) > MAX_FAULTS:
+            return without_surplus_members(value, cls.model_fields)
+        return value
+
     @classmethod
     def __get_pydantic_core_schema__(cls, source: Any, handler: GetCoreSchemaHandler, /) -> CoreSchema:
         if "__pydantic_core_schema__" in vars(cls) and cls.__pydantic_complete__:
@@ -72,6 +87,7 @@ class Input(BaseModel):
         except LookupError:  # A type that holds itself: the outer call does the work.
             return schema
         for name, member in members.items():
+            member["schema"] = with_fault_limit(member["schema"])
             optional = member["schema"]
             if name != "type" and optional["type"] == "default" and optional.get("default", ...) is not None:
                 optional["schema"] = core_schema.no_info_before_validator_function(
@@ -104,6 +120,7 @@ class Tagged(Input):
 
     @classmethod
     def variants(cls) -> dict[str, type[Self]]:
+        """The members of the union, by their `type`."""
         if tag := cls.tag():
             return {tag: cls}
         found = {tag: variant for child in cls.__subclasses__() for tag, variant in child.variants().items()}
@@ -117,7 +134,9 @@ class Tagged(Input):
 
         def label(value: Any) -> str | None:
             tag = value.get("type") if type(value) is dict else getattr(value, "type", None)
-            return labels.get(tag) or labels.get(tag.strip().lower()) if type(tag) is str else None
+            if type(tag) is not str:
+                return None
+            return labels.get(tag) or labels.get(tag.strip().lower())
 
         union = core_schema.tagged_union_schema(
             {labels[tag]: handler.generate_schema(variant) for tag, variant in cls.variants().items()},
@@ -143,6 +162,7 @@ class Tagged(Input):
 
 
 def _with_any_case(tag: str, schema: CoreSchema, handler: GetCoreSchemaHandler) -> CoreSchema:
+    """The schema of a union's member, changed to read its `type` in any letter case."""
     try:
         member = _members_of(handler.resolve_ref_schema(schema))["type"]["schema"]
     except LookupError:
@@ -184,4 +204,4 @@ class Remark(Output):
 
 class Reply(Output):
     warnings: list[Remark] = []
-    """All that was repaired, ignored or found suspicious. Empty if nothing was."""
+    """Everything in the request that was repaired, ignored or found suspicious. Empty if nothing was."""

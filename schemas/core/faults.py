@@ -1,14 +1,13 @@
 """Turns Pydantic's errors into remarks that point into the request as it was sent."""
 
-from typing import Any, get_args
+from typing import Annotated, Any, get_args, get_origin
 
 from pydantic import ValidationError
 from pydantic_core import ErrorDetails
 
 from pricing.errors import Path
 from schemas.core.base import TAG_MARK, Input, Remark, Tagged, pointer_to, quoted, suggestion
-
-MAX_FAULTS = 100
+from schemas.core.fault_limit import MAX_FAULTS
 
 _EXPECTED = {
     "model_type": "an object",
@@ -37,55 +36,62 @@ def faults_of(error: ValidationError, root: type[Input]) -> list[Remark]:
 
 
 def _remark(fault: ErrorDetails, root: type[Input]) -> Remark:
-    kind, value, place = fault["type"], fault["input"], fault["loc"]
+    kind = fault["type"]
+    value = fault["input"]
+    place = fault["loc"]
     path: Path = tuple(step for step in place if not str(step).startswith(TAG_MARK))
     if path[-1:] == ("[key]",) and kind != "extra_forbidden":
         path = path[:-1]
     if kind == "missing":
-        code, detail = "missing", f"The member {quoted(path[-1])} is required."
-    elif kind == "extra_forbidden":
-        known = _owner(root, place[:-1]).model_fields
+        return _at(path, "missing", f"The member {quoted(path[-1])} is required.")
+    if kind == "extra_forbidden":
+        known = _class_at(root, place[:-1]).model_fields
         hint = suggestion(str(path[-1]), known) or f" The members are {', '.join(known)}."
-        code, detail = "unknown_member", f"There is no member {quoted(path[-1])} here.{hint}"
-    elif kind == "unknown_type":
-        code, detail, inner = _bad_tag(value, fault["ctx"]["types"].split(", "))
-        path, detail = (*path, *inner), f"{detail} {fault['msg']}"
-    elif kind in _EXPECTED:
-        code, detail = "wrong_type", f"Expected {_EXPECTED[kind]}, got {quoted(value)}."
-    elif "detail" in fault.get("ctx", {}):
-        code, detail = kind, fault["msg"]
-    else:
-        code, detail = "invalid", fault["msg"].replace(" after validation", "") + "."
+        return _at(path, "unknown_member", f"There is no member {quoted(path[-1])} here.{hint}")
+    if kind == "unknown_type":
+        return _bad_type_member(path, value, fault["ctx"]["types"].split(", "))
+    if kind in _EXPECTED:
+        return _at(path, "wrong_type", f"Expected {_EXPECTED[kind]}, got {quoted(value)}.")
+    if "detail" in fault.get("ctx", {}):  # One of our own refusals.
+        return _at(path, kind, fault["msg"])
+    return _at(path, "invalid", fault["msg"].replace(" after validation", "") + ".")
+
+
+def _at(path: Path, code: str, detail: str) -> Remark:
     return Remark(code=code, pointer=pointer_to(path), detail=detail)
 
 
-def _bad_tag(value: object, types: list[str]) -> tuple[str, str, Path]:
+def _bad_type_member(path: Path, value: object, types: list[str]) -> Remark:
+    """Says why a value is none of the members of a union."""
+    valid = f"The valid types are {', '.join(types)}."
     if not isinstance(value, dict):
-        return "wrong_type", f"Expected an object with a type, got {quoted(value)}.", ()
-    if (tag := value.get("type")) is None:
-        return "missing", "The member 'type' is required.", ("type",)
-    return (
-        "unknown_type",
-        f"The type {quoted(tag)} is not known here.{suggestion(str(tag), types)}",
-        ("type",),
-    )
+        return _at(path, "wrong_type", f"Expected an object with a type, got {quoted(value)}. {valid}")
+    tag = value.get("type")
+    if tag is None:
+        return _at((*path, "type"), "missing", f"The member 'type' is required. {valid}")
+    hint = suggestion(tag, types) if isinstance(tag, str) else ""
+    return _at((*path, "type"), "unknown_type", f"The type {quoted(tag)} is not known here.{hint} {valid}")
 
 
-def _owner(root: type[Input], place: Path) -> type[Input]:
-    """The class of the object at a place, found by following the annotations."""
-    owner, annotation = root, root
+def _class_at(root: type[Input], place: Path) -> type[Input]:
+    """The class of the object at a place in a request, found by following the annotations."""
+    model = root
+    annotation: Any = root
     for step in place:
-        if str(step).startswith(TAG_MARK) and issubclass(owner, Tagged):
-            owner = annotation = owner.variants().get(str(step)[1:], owner)
-        elif annotation is owner and step in owner.model_fields:
-            annotation = _without_none(owner.model_fields[str(step)].annotation)
-        elif get_args(annotation):  # An index of a list, or a key of a map.
-            annotation = _without_none(get_args(annotation)[-1])
+        if str(step).startswith(TAG_MARK) and issubclass(model, Tagged):
+            annotation = model.variants().get(str(step).removeprefix(TAG_MARK), model)
+        elif annotation is model and step in model.model_fields:
+            annotation = bare_type(model.model_fields[str(step)].annotation)
+        elif get_args(annotation):  # The step is an index of a list, or a key of a map.
+            annotation = bare_type(get_args(annotation)[-1])
         if isinstance(annotation, type) and issubclass(annotation, Input):
-            owner = annotation
-    return owner
+            model = annotation
+    return model
 
 
-def _without_none(annotation: Any) -> Any:
+def bare_type(annotation: Any) -> Any:
+    """The annotation without `| None` and without the constraints of `Annotated`."""
     options = get_args(annotation)
-    return options[0] if type(None) in options else annotation
+    if type(None) in options or get_origin(annotation) is Annotated:
+        return bare_type(options[0])
+    return annotation

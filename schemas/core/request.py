@@ -40,7 +40,8 @@ class Request(Input, Generic[ReplyType]):
         try:
             return cls.model_validate(document)
         except ValidationError as error:
-            raise RefusedError(faults_of(error, cls)) from None
+            faults = faults_of(error, cls)
+        raise RefusedError(faults)
 
     def answer(self, *, executor: Executor = INLINE, limits: Limits | None = None) -> ReplyType:
         """Prices the request. Raises `RefusedError`."""
@@ -74,7 +75,7 @@ class Request(Input, Generic[ReplyType]):
 
     @abstractmethod
     def reply(self, scope: Scope) -> ReplyType:
-        """Builds the core objects, prices them and words the result."""
+        """Builds the objects of `pricing`, prices them and words the result."""
 
     def prepare(self, scope: Scope) -> None:
         """Adds to the scope what the request's parts will need."""

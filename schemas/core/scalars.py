@@ -15,6 +15,7 @@ from schemas.core.base import quoted, refusal, suggestion
 _DECIMAL = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?", re.ASCII)
 AS_DECIMAL = "Write it as a decimal: 0.035 is 3.5%, and 0.0125 is 125 bp."
 MAX_AMOUNT = 1e18
+_MOST_BITS = 1000
 
 
 def reader(read: Any, json_schema: dict[str, Any]) -> GetPydanticSchema:
@@ -33,15 +34,17 @@ def read_float(value: object) -> float:
         raise refusal("not_a_number", f"Expected a number, got {quoted(value)}. {hint}")
     if isinstance(value, bool) or not isinstance(value, str | int | float):
         raise refusal("not_a_number", f"Expected a number, got {quoted(value)}.")
-    if isinstance(value, int) and value.bit_length() > 1000:
+    if isinstance(value, int) and value.bit_length() > _MOST_BITS:
         raise refusal("not_finite", "The number is too large to be finite in double precision.")
-    if not math.isfinite(number := float(value)):
+    number = float(value)
+    if not math.isfinite(number):
         raise refusal("not_finite", f"Expected a finite number, got {quoted(value)}.")
     return number
 
 
 def read_amount(value: object) -> float:
-    if abs(amount := read_float(value)) > MAX_AMOUNT:
+    amount = read_float(value)
+    if abs(amount) > MAX_AMOUNT:
         raise refusal("out_of_range", f"Amounts run to {MAX_AMOUNT:g}, got {quoted(value)}.")
     return amount
 
@@ -49,7 +52,7 @@ def read_amount(value: object) -> float:
 def number(
     low: float, high: float, *, open_low: bool = False, open_high: bool = False, hint: str = ""
 ) -> GetPydanticSchema:
-    """A number from `low` to `high`. The hint is shown to one that is too large in size."""
+    """A number from `low` to `high`. The hint is added to the refusal of one that is too large in size."""
     least = math.nextafter(low, math.inf) if open_low else low
     most = math.nextafter(high, -math.inf) if open_high else high
 
@@ -57,7 +60,7 @@ def number(
         found = value if type(value) is float else read_float(value)
         if least <= found <= most:
             return found
-        read_float(found)
+        read_float(found)  # Refuses NaN and infinities in their own words.
         if found > most:
             bound = f"below {high:g}" if open_high else f"at most {high:g}"
         else:

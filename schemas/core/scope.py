@@ -1,4 +1,4 @@
-"""What the parts of one request share while they are built: the clock, the limits and the warnings."""
+"""What the parts of one request share while they are built: the valuation date, the limits and the warnings."""
 
 from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
@@ -40,13 +40,14 @@ class Scope:
     cds_dates: StandardDates | None = None
     cds_dates_used: bool = False
     shared: dict[Hashable, Any] = field(default_factory=dict)
-    """What many members of a request would otherwise each work out, by its content."""
+    """A cache for this request, such as the CDS schedules that many credits have in common."""
     _path: Path = ()
 
     @contextmanager
     def at(self, *path: Step) -> Iterator[None]:
         """Enters a member: errors and warnings from inside point into it."""
-        outer, self._path = self._path, (*self._path, *path)
+        outer = self._path
+        self._path = (*outer, *path)
         try:
             with pointing_at(*path):
                 yield
@@ -79,12 +80,14 @@ class Scope:
         self, values: Sequence[float], *path: Step, member: str | None = None, above: float = SUSPICIOUS_RATE
     ) -> None:
         """As `warn_if_in_percent`, once for a whole list. `member` is where each item of the list holds its value."""
-        if abs(largest := max(values, key=abs, default=0.0)) > above:
+        largest = max(values, key=abs, default=0.0)
+        if abs(largest) > above:
             self.warn_if_in_percent(largest, *path, values.index(largest), *([member] if member else []), above=above)
 
     def check_limit(self, limit: str, count: int, *path: Step) -> None:
         """Refuses a count over the member of `Limits` with that name."""
-        if count > (most := getattr(self.limits, limit)):
+        most = getattr(self.limits, limit)
+        if count > most:
             raise LimitError(f"{count:,} is over this service's limit of {most:,} for {limit}.", *path)
 
     def check_reply_size(self, values: int, *path: Step) -> None:
@@ -116,20 +119,25 @@ class Scope:
         if isinstance(point, Tenor) and self.valuation_date is None:
             return point.years
         today = self.today(*path)
-        days = ((point.after(today) if isinstance(point, Tenor) else point) - today).days
+        day = point.after(today) if isinstance(point, Tenor) else point
+        days = (day - today).days
         if abs(days) > _MAX_DAYS:
             raise InputError(f"Times run to {MAX_YEARS} years, got {format_point(point)}.", *path, code="out_of_range")
         return days / DAYS_PER_YEAR
 
     def time_from_today(self, point: Moment, *path: Step) -> float:
-        if (time := self.time(point, *path)) < 0:
+        """Years to a point that may be the valuation date, but no earlier."""
+        time = self.time(point, *path)
+        if time < 0:
             raise InputError(
                 f"It lies before the valuation date, got {format_point(point)}.", *path, code="in_the_past"
             )
         return time
 
     def future_time(self, point: Moment, *path: Step) -> float:
-        if (time := self.time(point, *path)) < _LEAST_GAP:
+        """Years to a point that must lie after the valuation date."""
+        time = self.time(point, *path)
+        if time < _LEAST_GAP:
             raise InputError(
                 f"It must lie after the valuation date, got {format_point(point)}.", *path, code="in_the_past"
             )

@@ -9,11 +9,12 @@ from operator import itemgetter
 from typing import Annotated, Any, Generic, TypeVar, cast, get_args
 
 import numpy as np
-from pydantic import GetCoreSchemaHandler, TypeAdapter
-from pydantic_core import CoreSchema, core_schema
+from pydantic import GetCoreSchemaHandler, TypeAdapter, ValidationError
+from pydantic_core import CoreSchema, ErrorDetails, SchemaValidator, core_schema
 
 from pricing.arrays import Floats, Integers
 from schemas.core.base import Input, Tagged
+from schemas.core.fault_limit import MAX_FAULTS, Validate, as_error, counted_from, stopping_at_first_fault
 
 Row = TypeVar("Row", bound=Input, covariant=True)
 Variant = TypeVar("Variant", bound=Tagged)
@@ -22,6 +23,11 @@ Variant = TypeVar("Variant", bound=Tagged)
 _PLAIN = {str, int, float, type(None)}
 # Reading makes many passes over the objects, and this many stay in the processor's cache.
 _ROWS_AT_ONCE = 10_000
+# More than all the types of a union have together.
+_MOST_MEMBERS = 300
+# A column whose first values are nearly all different is not worth searching for repeats.
+_SAMPLE_SIZE = 256
+_MOST_DISTINCT_IN_SAMPLE = 250
 
 
 @dataclass(frozen=True)
@@ -75,6 +81,10 @@ class Table(Generic[Row]):
         )
 
 
+Part = tuple[Table[Variant], Integers]
+"""The objects of one kind in a list, and their places in it."""
+
+
 def group_rows(*columns: Sequence[Hashable]) -> list[Integers]:
     """The places of the rows that agree in all the columns, for each such group in order of first appearance."""
     varied = [column for column in columns if column.count(column[0]) < len(column)]
@@ -95,65 +105,101 @@ def _default(kind: type[Input], member: str) -> Any:
 def _validator(kind: type[Input], member: str) -> Callable[[list[Any]], list[Any]]:
     field = kind.model_fields[member]
     item: Any = Annotated[field.annotation, *field.metadata] if field.metadata else field.annotation
-    return TypeAdapter(list[item]).validate_python
+    # The first fault is enough: the list is then validated again by object, which says what and where.
+    column: Any = TypeAdapter(list[item]).core_schema
+    return SchemaValidator(stopping_at_first_fault(column)).validate_python
 
 
 def _column(kind: type[Input], member: str, values: list[Any]) -> list[Any]:
-    validate, types = _validator(kind, member), set(map(type, values))
+    """The validated values of one member. A value that repeats is validated once."""
+    validate = _validator(kind, member)
+    types = set(map(type, values))
     if type(None) in types and not kind.model_fields[member].is_required():
-        given, default = iter(validate([value for value in values if value is not None])), _default(kind, member)
+        given = iter(validate([value for value in values if value is not None]))
+        default = _default(kind, member)
         return [default if value is None else next(given) for value in values]
-    if not types <= _PLAIN or len(set(values[:256])) > 250:
+    if not types <= _PLAIN or len(set(values[:_SAMPLE_SIZE])) > _MOST_DISTINCT_IN_SAMPLE:
         return validate(values)
-    if len(distinct := list(set(values))) == 1:
+    distinct = list(set(values))
+    if len(distinct) == 1:
         return validate(distinct) * len(values)
-    return list(map(dict(zip(distinct, validate(distinct), strict=True)).__getitem__, values))
+    validated = dict(zip(distinct, validate(distinct), strict=True))
+    return list(map(validated.__getitem__, values))
 
 
 def _raw_columns(objects: list[dict[str, Any]]) -> dict[str, list[Any]]:
     members = list(objects[0])
     # Objects mostly have the same members, and one pass over them is far quicker than one for each member.
     with suppress(KeyError):
-        if len(members) > 1 and sum(map(len, objects)) == len(members) * len(objects):
+        if 1 < len(members) <= _MOST_MEMBERS and sum(map(len, objects)) == len(members) * len(objects):
             values = list(chain.from_iterable(map(itemgetter(*members), objects)))
             return {member: values[place :: len(members)] for place, member in enumerate(members)}
-    return {member: [item.get(member) for item in objects] for member in set().union(*objects)}
+    members = list(set().union(*objects))
+    if len(members) > _MOST_MEMBERS:
+        raise KeyError("Some members are unknown.")
+    return {member: [item.get(member) for item in objects] for member in members}
 
 
-def _table(kind: type[Variant], raw: dict[str, list[Any]], places: Integers) -> Table[Variant]:
-    """The objects at those places, which are of that kind. Raises if anything is wrong with them."""
+def _table(kind: type[Variant], raw: dict[str, list[Any]], size: int) -> Table[Variant]:
+    """Validates the columns of objects of one kind. Raises if anything is wrong with them."""
     missing = {member: [None] for member, field in kind.model_fields.items() if field.is_required()}
     columns = {member: _column(kind, member, values) for member, values in (missing | raw).items() if member != "type"}
-    return Table(kind, len(places), columns)
+    return Table(kind, size, columns)
 
 
-def _tables(variants: dict[str, type[Variant]], objects: list[Any]) -> list[tuple[Table[Variant], Integers]]:
+def _parts_by_column(variants: dict[str, type[Variant]], objects: list[Any]) -> list[Part[Variant]]:
+    """Raises an error of any kind if anything is wrong."""
     if set(map(type, objects)) != {dict}:
-        raise TypeError
+        raise TypeError("Some entries are not objects.")
     raw = _raw_columns(objects)
-    tags = {tag: tag.strip().lower() for tag in set(raw["type"])}
-    groups = group_rows(raw["type"] if len(tags) == 1 else list(map(tags.__getitem__, raw["type"])))
-    raws = [raw] if len(groups) == 1 else [_raw_columns([objects[i] for i in places.tolist()]) for places in groups]
-    return [
-        (_table(variants[tags[own["type"][0]]], own, places), places) for own, places in zip(raws, groups, strict=True)
-    ]
+    kinds = {tag: variants[tag.strip().lower()] for tag in set(raw["type"])}
+    if len(set(kinds.values())) == 1:
+        return [(_table(kinds[raw["type"][0]], raw, len(objects)), np.arange(len(objects)))]
+    parts = []
+    for places in group_rows([kinds[tag] for tag in raw["type"]]):
+        alike = [objects[place] for place in places.tolist()]
+        parts.append((_table(kinds[alike[0]["type"]], _raw_columns(alike), len(alike)), places))
+    return parts
 
 
-def _parts(variants: dict[str, type[Variant]], objects: list[Any]) -> list[tuple[Table[Variant], Integers]]:
-    by_kind: dict[type[Variant], list[tuple[Table[Variant], Integers]]] = {}
-    for start in range(0, len(objects), _ROWS_AT_ONCE):
-        for table, places in _tables(variants, objects[start : start + _ROWS_AT_ONCE]):
-            by_kind.setdefault(table.kind, []).append((table, start + places))
+def _parts_by_object(objects: list[Variant]) -> list[Part[Variant]]:
+    groups = group_rows(list(map(type, objects)))
+    return [(Table.of([objects[place] for place in places]), places) for places in groups]
+
+
+def _read_parts(variants: dict[str, type[Variant]], items: list[Any], by_object: Validate) -> list[Part[Variant]]:
+    """Validates a list by column, a slice at a time. Where that fails, validating by object says what is wrong."""
+    by_kind: dict[type[Variant], list[Part[Variant]]] = {}
+    faults: list[ErrorDetails] = []
+    for start in range(0, len(items), _ROWS_AT_ONCE):
+        some_items = items[start : start + _ROWS_AT_ONCE]
+        try:
+            parts = _read_slice(variants, some_items, by_object)
+        except ValidationError as error:
+            faults += counted_from(start, error.errors(include_url=False))
+            if len(faults) >= MAX_FAULTS:
+                break
+        else:
+            for table, places in parts:
+                by_kind.setdefault(table.kind, []).append((table, start + places))
+    if faults:
+        raise as_error(faults)
     return [
         (Table.joined([table for table, _ in parts]), np.concatenate([places for _, places in parts]))
         for parts in by_kind.values()
     ]
 
 
+def _read_slice(variants: dict[str, type[Variant]], items: list[Any], by_object: Validate) -> list[Part[Variant]]:
+    with suppress(ValueError, LookupError, TypeError, AttributeError):
+        return _parts_by_column(variants, items)
+    return _parts_by_object(by_object(items))
+
+
 class ColumnarList(Generic[Variant]):
     """On the wire, a non-empty list of a union. Here it is a table for each type, with its rows' places in the list."""
 
-    def __init__(self, parts: list[tuple[Table[Variant], Integers]]) -> None:
+    def __init__(self, parts: list[Part[Variant]]) -> None:
         self.parts = parts
 
     def __len__(self) -> int:
@@ -175,17 +221,15 @@ class ColumnarList(Generic[Variant]):
     @classmethod
     def __get_pydantic_core_schema__(cls, source: Any, handler: GetCoreSchemaHandler) -> CoreSchema:
         (union,) = get_args(source)
-        variants, by_object = union.variants(), core_schema.list_schema(handler.generate_schema(union), min_length=1)
+        variants = union.variants()
+        by_object = core_schema.list_schema(handler.generate_schema(union), min_length=1)
 
-        def read(items: Any, one_by_one: Callable[[Any], list[Any]]) -> ColumnarList[Any]:
-            # If anything is wrong with the list, validating each object says what and where.
-            with suppress(ValueError, LookupError, TypeError, AttributeError):
-                if type(items) is list and items:
-                    return cls(_parts(variants, items))
-            rows = one_by_one(items)
-            return cls([(Table.of([rows[i] for i in places]), places) for places in group_rows(list(map(type, rows)))])
+        def read(items: Any, validate_objects: Validate) -> ColumnarList[Any]:
+            if type(items) is list and items:
+                return cls(_read_parts(variants, items, validate_objects))
+            return cls(_parts_by_object(validate_objects(items)))
 
         written = core_schema.wrap_serializer_function_ser_schema(
-            lambda ledger, write: write(list(ledger)), schema=by_object
+            lambda columnar, write: write(list(columnar)), schema=by_object
         )
         return core_schema.no_info_wrap_validator_function(read, by_object, serialization=written)

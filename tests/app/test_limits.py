@@ -10,6 +10,7 @@ import pytest
 
 from app.examples import examples_of
 from app.jobs import Job, MeteredExecutor, answered
+from app.outline import Outline
 from app.problems import ProblemError
 from app.settings import Settings
 from app.sizes import check_outline
@@ -85,9 +86,9 @@ def test_a_body_of_a_hostile_shape_is_refused(capped, make, words):
 def test_brackets_in_text_do_not_count_as_nesting(length):
     """The text shifts its closing quote through every place in a group of eight marks."""
     bounds, text = Settings().bounds, "[" * (40 + length)
-    check_outline(json.dumps({"id": text, "more": [text]}).encode(), bounds)
+    check_outline(Outline(json.dumps({"id": text, "more": [text]}).encode()), bounds)
     with pytest.raises(ProblemError, match="nested 41 deep"):
-        check_outline(f'["{text}", {"[" * 40}{"]" * 41}'.encode(), bounds)
+        check_outline(Outline(f'["{text}", {"[" * 40}{"]" * 41}'.encode()), bounds)
 
 
 def test_too_many_paths_are_refused_before_the_trial_of_a_large_netting_set(monkeypatch):

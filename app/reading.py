@@ -1,0 +1,57 @@
+"""From a JSON body to a validated request. A large body gets the cheap checks first, so that it is refused quickly."""
+
+from typing import Any
+
+from app.body import as_utf8, parse
+from app.outline import Outline
+from app.problems import ProblemError
+from app.settings import Bounds
+from app.sizes import LARGEST_MEMBERS, check_lengths, check_outline
+from schemas.core.faults import RefusedError
+from schemas.core.request import Request
+
+# Below these sizes the next step is over so soon that an early check would only cost time.
+_SLOW_TO_PARSE_BYTES = 4 * 2**20
+_SLOW_TO_VALIDATE_BYTES = 2**14
+_HEAVY_TO_PARSE_VALUES = 2_000_000
+
+
+def parse_document(body: bytes, bounds: Bounds, request_type: type[Request[Any]] | None = None) -> Any:
+    """The parsed body. If it is the whole of a request, `request_type` lets a huge invalid one be refused unparsed."""
+    text = as_utf8(body)
+    if len(text) > min(_SLOW_TO_PARSE_BYTES, bounds.values):
+        _check_unparsed(text, bounds, request_type)
+    try:
+        document = parse(text)
+    except ProblemError:
+        check_outline(Outline(text), bounds)  # The parser gives up on deep nesting, and this says so more clearly.
+        raise
+    if len(text) > _SLOW_TO_VALIDATE_BYTES:
+        check_lengths(document, bounds.limits)
+    return document
+
+
+def read_request(request_type: type[Request[Any]], document: Any, body: bytes, bounds: Bounds) -> Request[Any]:
+    """No valid request is nested too deep, so a short body is checked for that only to explain its refusal."""
+    try:
+        return request_type.read(document)
+    except RefusedError:
+        if len(body) <= _SLOW_TO_PARSE_BYTES:
+            check_outline(Outline(as_utf8(body)), bounds)
+        raise
+
+
+def _check_unparsed(text: bytes, bounds: Bounds, request_type: type[Request[Any]] | None) -> None:
+    outline = Outline(text)
+    check_outline(outline, bounds)
+    if request_type is None or outline.value_count < _HEAVY_TO_PARSE_VALUES:
+        return
+    # What is wrong with one entry of a huge list is mostly wrong with all, and shows in the first few.
+    sample = outline.shortened(outline.largest_members(LARGEST_MEMBERS))
+    if len(sample) > _SLOW_TO_PARSE_BYTES:
+        return
+    try:
+        document = parse(sample)
+    except ProblemError:
+        return  # Only the whole text gives the right line and column.
+    request_type.read(document)
