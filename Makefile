@@ -21,7 +21,7 @@ bench: .venv/installed-dev .venv-ore/installed
 	$(BIN)/python -m benchmarks --ore .venv-ore/bin/python
 
 openapi: .venv/installed
-	$(BIN)/python -m app.web.openapi > openapi.json
+	$(BIN)/python -m app.openapi > openapi.json
 
 .venv/installed: pyproject.toml constraints.txt
 	$(PYTHON) -m venv .venv

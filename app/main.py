@@ -12,12 +12,13 @@ from app import __version__
 from app.dispatch import Dispatcher
 from app.problems import ProblemError
 from app.settings import Settings
-from app.web.access import Doorkeeper
+from app.web.access import ApiKeys
+from app.web.buffers import Buffers
 from app.web.errors import reply_to_http_error, reply_to_problem
-from app.web.intake import Intake
 from app.web.metrics import Metrics
 from app.web.observation import REQUEST_ID_HEADER, VERSION_HEADER, Observation
 from app.web.openapi import describe
+from app.web.pages import Pages, PathPrefix
 from app.web.pricing import PricingEndpoint
 from app.web.probes import add_probes
 from app.web.workbench import add_workbench
@@ -49,6 +50,9 @@ def create_app(settings: Settings | None = None, dispatcher: Dispatcher | None =
     _add_pricing_routes(app, settings, dispatcher)
     add_probes(app, dispatcher, metrics)
     add_workbench(app)
+    app.add_middleware(Pages)
+    if settings.root_path:
+        app.add_middleware(PathPrefix, prefix=settings.root_path)
     if settings.cors_origins:
         _allow_origins(app, settings.cors_origins)
     app.add_middleware(Observation, metrics=metrics)
@@ -56,16 +60,18 @@ def create_app(settings: Settings | None = None, dispatcher: Dispatcher | None =
 
 
 def _add_pricing_routes(app: FastAPI, settings: Settings, dispatcher: Dispatcher) -> None:
-    doorkeeper, intake = Doorkeeper(settings.api_keys), Intake(settings)
+    api_keys = ApiKeys(settings.api_keys)
+    buffers = Buffers(settings)
     for route in ROUTES:
-        endpoint = PricingEndpoint(route, settings, doorkeeper, intake, dispatcher)
+        endpoint = PricingEndpoint(route, settings, api_keys, buffers, dispatcher)
         app.router.routes.append(Route(endpoint.path, endpoint, methods=["POST"], name=route))
 
 
 def _allow_origins(app: FastAPI, origins: list[str]) -> None:
     app.add_middleware(
         CORSMiddleware,
-        allow_origins=origins,
+        # A browser sends its origin in lower case and with no slash at the end.
+        allow_origins=[origin.lower().rstrip("/") for origin in origins],
         allow_methods=["GET", "POST"],
         allow_headers=["*"],
         expose_headers=[REQUEST_ID_HEADER, VERSION_HEADER, "Retry-After"],

@@ -12,8 +12,8 @@ from app.problems import ProblemError
 KEY_HEADER = "X-API-Key"
 
 
-class Doorkeeper:
-    """With no keys, everyone may pass."""
+class ApiKeys:
+    """The keys that the service accepts. With none, every request is let in."""
 
     def __init__(self, keys: Sequence[SecretStr]) -> None:
         self._digests = [_digest(key.get_secret_value().encode()) for key in keys]

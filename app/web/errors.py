@@ -20,8 +20,10 @@ async def reply_to_problem(_request: Request, error: ProblemError) -> Response:
 
 
 async def reply_to_http_error(request: Request, error: HTTPException) -> Response:
-    path, headers = request.scope["path"], error.headers or {}
-    status, allowed = HTTPStatus(error.status_code), headers.get("Allow", "GET")
+    path = request.scope["path"].removeprefix(request.scope.get("app_root_path", request.scope.get("root_path", "")))
+    headers = error.headers or {}
+    status = HTTPStatus(error.status_code)
+    allowed = headers.get("Allow", "GET")
     details = {
         HTTPStatus.NOT_FOUND: f"There is no route {quoted(path)}."
         + (suggestion(path, [f"/v1/{route}" for route in ROUTES]) or " /docs lists the routes."),

@@ -18,7 +18,7 @@ from app.web.replies import Replier
 REQUEST_ID_HEADER = "X-Request-ID"
 VERSION_HEADER = "X-Credit-Pricer-Version"
 
-_FIT_FOR_AN_ID = re.compile(r"[A-Za-z0-9._:/+=@-]{1,128}")
+_VALID_REQUEST_ID = re.compile(r"[A-Za-z0-9._:/+=@-]{1,128}")
 _FIXED_HEADERS = [
     (VERSION_HEADER.lower().encode(), __version__.encode()),
     (b"x-content-type-options", b"nosniff"),
@@ -42,7 +42,8 @@ class Observation:
         if scope["type"] != "http":
             await self._app(scope, receive, send)
             return
-        started, headers = time.perf_counter(), Headers(scope=scope)
+        started = time.perf_counter()
+        headers = Headers(scope=scope)
         request_id = _request_id(headers)
         sent_status = 0
 
@@ -76,4 +77,4 @@ class Observation:
 
 def _request_id(headers: Headers) -> str:
     given = headers.get(REQUEST_ID_HEADER, "")
-    return given if _FIT_FOR_AN_ID.fullmatch(given) else os.urandom(16).hex()
+    return given if _VALID_REQUEST_ID.fullmatch(given) else os.urandom(16).hex()

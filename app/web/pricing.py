@@ -11,18 +11,21 @@ from app.dispatch import Dispatcher
 from app.jobs import Job, Outcome
 from app.problems import ProblemError
 from app.settings import Settings
-from app.web.access import Doorkeeper
-from app.web.intake import Intake
+from app.web.access import ApiKeys
+from app.web.buffers import Buffers, busy
 from app.web.observation import note_outcome
 from app.web.replies import Replier
+
+# The status by which nginx logs a caller who left.
+_CALLER_LEFT = 499
 
 
 @dataclass(frozen=True)
 class PricingEndpoint:
     route: str
     settings: Settings
-    doorkeeper: Doorkeeper
-    intake: Intake
+    api_keys: ApiKeys
+    buffers: Buffers
     dispatcher: Dispatcher
 
     @property
@@ -33,20 +36,31 @@ class PricingEndpoint:
         headers = Headers(scope=scope)
         replier = Replier(headers, send)
         try:
-            self.doorkeeper.check(headers)
-            outcome = await self._in_time(headers, receive, replier)
+            self.api_keys.check(headers)
+            outcome = await self._answer_by_deadline(headers, receive, replier)
         except ProblemError as error:
             outcome = Outcome.of(error.problem)
         except ClientDisconnect:
-            note_outcome(scope, 499)  # As nginx logs a caller who left.
+            note_outcome(scope, _CALLER_LEFT)
             return
+        if not self.buffers.has_room_for_reply(len(outcome.body)):
+            outcome = Outcome.of(busy().problem)
         note_outcome(scope, outcome.status, outcome.trace)
-        await replier.finish(outcome)
+        await self._send_by_deadline(outcome, replier, scope)
 
-    async def _in_time(self, headers: Headers, receive: Receive, replier: Replier) -> Outcome:
+    async def _send_by_deadline(self, outcome: Outcome, replier: Replier, scope: Scope) -> None:
+        """The deadline starts anew for the sending, so that a caller who reads slowly cannot hold a reply for ever."""
+        try:
+            with self.buffers.reply(len(outcome.body)):
+                async with asyncio.timeout(self.settings.deadline_seconds):
+                    await replier.finish(outcome)
+        except TimeoutError:
+            note_outcome(scope, _CALLER_LEFT)
+
+    async def _answer_by_deadline(self, headers: Headers, receive: Receive, replier: Replier) -> Outcome:
         seconds = self.settings.deadline_seconds
         try:
-            async with asyncio.timeout(seconds), self.intake.body(headers, receive) as body:
+            async with asyncio.timeout(seconds), self.buffers.body(headers, receive) as body:
                 job = Job(self.route, body, self.settings.bounds)
                 return self.dispatcher.try_here(job) or await self._in_worker(job, receive, replier)
         except TimeoutError:

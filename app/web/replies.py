@@ -1,9 +1,11 @@
 """Sends outcomes over ASGI: whole, or as JSON Lines after the progress."""
 
 import math
+from collections.abc import Callable
+from functools import partial
 from typing import Literal
 
-from isal import igzip
+from isal import igzip, isal_zlib
 from starlette.concurrency import run_in_threadpool
 from starlette.datastructures import Headers
 from starlette.types import Send
@@ -16,8 +18,12 @@ from schemas.core.base import Output
 JSON = "application/json"
 JSON_LINES = "application/jsonl"
 
-_GZIP_FROM_BYTES = 4096
-_GZIP_ASIDE_FROM_BYTES = 2**17
+GZIP_FROM_BYTES = 4096
+_GZIP_IN_THREAD_FROM_BYTES = 2**17
+_GZIP_LEVEL = 1
+_GZIP_CONTAINER = 16 + isal_zlib.MAX_WBITS
+_GZIP_HEADERS = [(b"content-encoding", b"gzip"), (b"vary", b"Accept-Encoding")]
+_CHUNK_BYTES = 2**18
 HEADERS_OF_STATUS = {401: [(b"www-authenticate", b"Bearer")], 503: [(b"retry-after", b"2")]}
 _STREAM_HEADERS = [
     (b"content-type", JSON_LINES.encode()),
@@ -49,6 +55,7 @@ class Replier:
         self._wants_gzip = _accepts(headers.get("accept-encoding", ""), "gzip")
         self._send = send
         self._streaming = False
+        self._stream_compressor: _GzipStream | None = None
 
     async def progress(self, progress: Progress) -> None:
         line = ProgressLine(
@@ -58,36 +65,74 @@ class Replier:
             estimate=_if_finite(progress.estimate),
             standard_error=_if_finite(progress.standard_error),
         )
-        await self._line(as_json(line), more=True)
+        await self._line(as_json(line), is_last=False)
 
     async def finish(self, outcome: Outcome) -> None:
         """A problem that comes before any progress keeps its own status, even if lines were asked for."""
         if self._streaming or (self.wants_lines and outcome.status == 200):
             kind = b"result" if outcome.status == 200 else b"problem"
-            await self._line(b'{"type":"%b","%b":%b}' % (kind, kind, outcome.body), more=False)
+            await self._line(b'{"type":"%b","%b":%b}' % (kind, kind, outcome.body), is_last=True)
         else:
             await self._whole(outcome)
 
-    async def _line(self, line: bytes, *, more: bool) -> None:
+    async def _line(self, line: bytes, *, is_last: bool) -> None:
         if not self._streaming:
-            self._streaming = True
-            await self._send({"type": "http.response.start", "status": 200, "headers": list(_STREAM_HEADERS)})
-        await self._send({"type": "http.response.body", "body": line + b"\n", "more_body": more})
+            # The size of a stream is known only if its first line is its last.
+            await self._start_stream(may_be_large=not is_last or len(line) >= GZIP_FROM_BYTES)
+        data = line + b"\n"
+        if self._stream_compressor is not None:
+            data = await _off_loop_if_large(partial(self._stream_compressor.compress, is_last=is_last), data)
+        await self._send_body(data, is_last=is_last)
+
+    async def _start_stream(self, *, may_be_large: bool) -> None:
+        self._streaming = True
+        headers = list(_STREAM_HEADERS)
+        if self._wants_gzip and may_be_large:
+            self._stream_compressor = _GzipStream()
+            headers += _GZIP_HEADERS
+        await self._send({"type": "http.response.start", "status": 200, "headers": headers})
 
     async def _whole(self, outcome: Outcome) -> None:
-        body, media_type = outcome.body, JSON if outcome.status == 200 else PROBLEM_JSON
+        body = outcome.body
+        media_type = JSON if outcome.status == 200 else PROBLEM_JSON
         headers = [(b"content-type", media_type.encode()), *HEADERS_OF_STATUS.get(outcome.status, [])]
-        if self._wants_gzip and len(body) >= _GZIP_FROM_BYTES:
-            body = await run_in_threadpool(_gzip, body) if len(body) >= _GZIP_ASIDE_FROM_BYTES else _gzip(body)
-            headers += [(b"content-encoding", b"gzip"), (b"vary", b"Accept-Encoding")]
+        if self._wants_gzip and len(body) >= GZIP_FROM_BYTES:
+            body = await _off_loop_if_large(_gzip, body)
+            headers += _GZIP_HEADERS
         headers.append((b"content-length", b"%d" % len(body)))
         await self._send({"type": "http.response.start", "status": outcome.status, "headers": headers})
-        await self._send({"type": "http.response.body", "body": body})
+        await self._send_body(body, is_last=True)
+
+    async def _send_body(self, data: bytes, *, is_last: bool) -> None:
+        """Sends a large body in chunks. Each send waits until the caller has taken the chunk before."""
+        if len(data) > _CHUNK_BYTES:
+            for start in range(0, len(data), _CHUNK_BYTES):
+                chunk = data[start : start + _CHUNK_BYTES]
+                await self._send({"type": "http.response.body", "body": chunk, "more_body": True})
+            data = b""
+        await self._send({"type": "http.response.body", "body": data, "more_body": not is_last})
+
+
+class _GzipStream:
+    """Compresses a stream so that each part can be read as soon as it arrives."""
+
+    def __init__(self) -> None:
+        self._compressor = isal_zlib.compressobj(_GZIP_LEVEL, wbits=_GZIP_CONTAINER)
+
+    def compress(self, data: bytes, *, is_last: bool) -> bytes:
+        compressed = self._compressor.compress(data)
+        return compressed + self._compressor.flush(isal_zlib.Z_FINISH if is_last else isal_zlib.Z_SYNC_FLUSH)
 
 
 def _gzip(body: bytes) -> bytes:
     """ISA-L is about three times as fast as zlib. With no time stamp, equal replies stay equal."""
-    return igzip.compress(body, compresslevel=1, mtime=0)
+    return igzip.compress(body, compresslevel=_GZIP_LEVEL, mtime=0)
+
+
+async def _off_loop_if_large(compress: Callable[[bytes], bytes], data: bytes) -> bytes:
+    if len(data) >= _GZIP_IN_THREAD_FROM_BYTES:
+        return await run_in_threadpool(compress, data)
+    return compress(data)
 
 
 def _accepts(header: str, choice: str) -> bool:
