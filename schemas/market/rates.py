@@ -9,13 +9,13 @@ from pydantic import Field
 
 from pricing.arrays import Floats
 from pricing.dates.day_count import DayCount
-from pricing.errors import InputError
+from pricing.errors import InputError, Path
 from pricing.numerics.steps import StepCurve
 from pricing.numerics.units import BASIS_POINT
 from pricing.processes.factor import Factor
-from pricing.rates import market_quotes
+from pricing.rates.conventions import CONVENTIONS, IBOR_FLOAT_FREQUENCIES, RateConventions, RateIndex
 from pricing.rates.curves import DiscountCurve, Rates, ShortRate
-from pricing.rates.market_quotes import CONVENTIONS, RateConventions, RateIndex, RateInstrument, bootstrap_rates
+from pricing.rates.market_quotes import ParRate, QuotedCurve, RateInstrument, bootstrap_forward_curve, bootstrap_rates
 from schemas.core.base import Input, Tagged
 from schemas.core.scalars import Currency, DayCountName, Frequency, NonNegativeRate, Rate, choice, integer, number
 from schemas.core.scope import SUSPICIOUS_RATE, Scope, column
@@ -23,6 +23,7 @@ from schemas.core.times import Point, TenorText
 from schemas.market.processes import CirTerms, HullWhiteTerms, VasicekTerms
 
 _HIGHEST_RATE = 2
+_CONVENTION_MEMBERS = [field.name for field in fields(RateConventions)]
 
 
 class RatesInput(Tagged):
@@ -33,6 +34,10 @@ class RatesInput(Tagged):
 
     def currency_code(self) -> str | None:
         return None
+
+    def currency_path(self) -> Path:
+        """Where these rates name their currency. Empty for a kind that cannot."""
+        return ()
 
     def calibrated(self, rates: Rates) -> dict[str, Any]:
         """An object that gives these rates again, with nothing left to solve."""
@@ -51,6 +56,13 @@ class RateCurveInput(RatesInput):
 
     def currency_code(self) -> str | None:
         return self.currency
+
+    def currency_path(self) -> Path:
+        return ("currency",)
+
+    def build_forward(self, scope: Scope, discount: Rates) -> Rates:
+        """As the forward curve of an index, in a currency with those discount rates."""
+        return self.build(scope)
 
 
 class FlatRates(RateCurveInput):
@@ -143,39 +155,63 @@ class MarketQuotesRates(RateCurveInput):
     """Fixed coupons a year. By default the currency's, and 1 for an overnight index."""
 
     def build(self, scope: Scope) -> Rates:
-        scope.check_limit("pillars", len(self.quotes), "quotes")
-        scope.warn_if_any_in_percent([quote.rate for quote in self.quotes], "quotes", member="rate")
-        for member in self._idle_conventions():
-            if self.sent(member):
-                scope.warn_unused("no quote is of that kind", member)
-        return self._curve(scope, 0.0)
+        quotes = self._par_rates(scope)
+        return bootstrap_rates(scope.today(needed_by="A curve from market quotes"), quotes, self._conventions())
+
+    def build_forward(self, scope: Scope, discount: Rates) -> Rates:
+        quotes = self._par_rates(scope)
+        today = scope.today(needed_by="A curve from market quotes")
+        conventions = self._conventions()
+        return bootstrap_forward_curve(today, quotes, conventions, self._float_frequency(conventions), discount)
 
     def bumped(self, scope: Scope, rates: Rates) -> Rates:
-        return self._curve(scope, BASIS_POINT)
+        assert isinstance(rates, QuotedCurve)
+        return rates.with_quotes_shifted(BASIS_POINT)
 
-    def _curve(self, scope: Scope, shift: float) -> Rates:
-        today = scope.today(needed_by="A curve from market quotes")
-        quotes = [market_quotes.RateQuote(quote.tenor, quote.rate + shift, quote.instrument) for quote in self.quotes]
-        return bootstrap_rates(today, quotes, self._conventions())
+    def _par_rates(self, scope: Scope) -> list[ParRate]:
+        scope.check_limit("pillars", len(self.quotes), "quotes")
+        scope.warn_if_any_in_percent([quote.rate for quote in self.quotes], "quotes", member="rate")
+        for member in self._unneeded_conventions():
+            if self.sent(member):
+                scope.warn_unused("no quote is of that kind", member)
+        return [ParRate(quote.tenor, quote.rate, quote.instrument) for quote in self.quotes]
 
-    def _idle_conventions(self) -> dict[str, Any]:
-        """Those that no quote needs, each with a stand-in."""
-        kinds = {quote.instrument for quote in self.quotes}
-        idle: dict[str, Any] = {} if RateInstrument.DEPOSIT in kinds else {"deposit_day_count": DayCount.ACT_360}
-        return idle if RateInstrument.SWAP in kinds else {"fixed_day_count": DayCount.ACT_360, "fixed_frequency": 1}
+    def _has(self, instrument: RateInstrument) -> bool:
+        return any(quote.instrument is instrument for quote in self.quotes)
+
+    def _unneeded_conventions(self) -> dict[str, Any]:
+        """The conventions that no quote depends on, each with a value that will do."""
+        if not self._has(RateInstrument.SWAP):
+            return {"fixed_day_count": DayCount.ACT_360, "fixed_frequency": 1}
+        return {} if self._has(RateInstrument.DEPOSIT) else {"deposit_day_count": DayCount.ACT_360}
 
     def _conventions(self) -> RateConventions:
-        known = CONVENTIONS.get((self.currency, self.index))
-        annual = {"fixed_frequency": 1} if self.index is RateIndex.OVERNIGHT else {}
-        chosen = asdict(known) if known else self._idle_conventions() | annual
-        names = [field.name for field in fields(RateConventions)]
-        chosen |= {name: getattr(self, name) for name in names if self.sent(name)}
-        if missing := [name for name in names if name not in chosen]:
-            detail = f"The conventions of {self.currency} {self.index} quotes are not known. Give {', '.join(missing)}."
-            raise InputError(detail, missing[0], code="missing")
-        if icma := [name for name in names if chosen[name] is DayCount.ACT_ACT_ICMA]:
-            raise InputError("ACT/ACT ICMA is a day count of bonds. Rate quotes use ACT/ACT ISDA.", icma[0])
+        """Those that were sent, and for the rest the currency's."""
+        if (self.currency, self.index) in CONVENTIONS:
+            chosen = asdict(CONVENTIONS[self.currency, self.index])
+        else:
+            chosen = self._unneeded_conventions()
+            if self.index is RateIndex.OVERNIGHT:
+                chosen["fixed_frequency"] = 1
+        chosen |= {member: getattr(self, member) for member in _CONVENTION_MEMBERS if self.sent(member)}
+        missing = [member for member in _CONVENTION_MEMBERS if member not in chosen]
+        if missing:
+            raise self._unknown_conventions(missing)
+        for member in _CONVENTION_MEMBERS:
+            if chosen[member] is DayCount.ACT_ACT_ICMA:
+                raise InputError("ACT/ACT ICMA is a day count of bonds. Rate quotes use ACT/ACT ISDA.", member)
         return RateConventions(**chosen)
+
+    def _float_frequency(self, conventions: RateConventions) -> int:
+        if self.index is RateIndex.OVERNIGHT or not self._has(RateInstrument.SWAP):
+            return conventions.fixed_frequency
+        if self.currency not in IBOR_FLOAT_FREQUENCIES:
+            raise self._unknown_conventions(["float_frequency"])
+        return IBOR_FLOAT_FREQUENCIES[self.currency]
+
+    def _unknown_conventions(self, missing: list[str]) -> InputError:
+        detail = f"The conventions of {self.currency} {self.index} quotes are not known. Give {', '.join(missing)}."
+        return InputError(detail, missing[0], code="missing")
 
     def calibrated(self, rates: Rates) -> dict[str, Any]:
         assert rates.steps is not None
@@ -231,14 +267,19 @@ class HullWhiteRates(RatesInput, HullWhiteTerms):
     def currency_code(self) -> str | None:
         return self.curve.currency
 
+    def currency_path(self) -> Path:
+        return "curve", "currency"
+
     def build(self, scope: Scope) -> Rates:
         with scope.at("curve"):
             curve = self.curve.build(scope)
         return ShortRate(Factor.fitted(self.process(scope), curve), curve)
 
     def bumped(self, scope: Scope, rates: Rates) -> Rates:
+        assert isinstance(rates, ShortRate)
+        assert rates.curve is not None
         with scope.at("curve"):
-            return self.curve.bumped(scope, rates)
+            return self.curve.bumped(scope, rates.curve)
 
     def calibrated(self, rates: Rates) -> dict[str, Any]:
         return self.as_sent() | {"curve": self.curve.calibrated(rates)}
