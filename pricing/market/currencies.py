@@ -24,6 +24,8 @@ class ForeignCurrency:
     """The amount of the base currency paid today for one unit."""
     fx_volatility: float | None = None
     """Of the spot rate, which is log-normal. Only a simulation and an FX option need it."""
+    key: str | None = None
+    """Its code as the caller spelt it, for errors to point at."""
 
 
 @dataclass(frozen=True)

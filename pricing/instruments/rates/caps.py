@@ -7,6 +7,7 @@ import numpy as np
 
 from pricing.arrays import Floats, FloatsLike, Integers, sum_by
 from pricing.execution import Executor
+from pricing.instruments.coupon_schedules import CouponPeriods
 from pricing.instruments.rates import cost
 from pricing.instruments.rates.flows import KnownFlows, TradeRows, indices_after_taking, log_bases
 from pricing.instruments.trades import MarketTrades
@@ -59,6 +60,34 @@ class CapsAndFloors(MarketTrades):
     caplets: Caplets
     known: KnownFlows
     """The payments of the periods that are already fixed."""
+
+    @classmethod
+    def on_periods(
+        cls,
+        periods: CouponPeriods,
+        currency: str | None,
+        *,
+        notionals: Floats,
+        strikes: Floats,
+        sign: float,
+        indices: Integers,
+        fixings: Floats,
+    ) -> "CapsAndFloors":
+        """The columns are by trade. `sign` is 1 for caps and −1 for floors, and a fixing is NaN where there is none."""
+        trade = periods.trade_index
+        is_fixed = (periods.starts <= 0) & ~np.isnan(fixings[trade])
+        payments = (notionals * np.maximum(sign * (fixings - strikes), 0.0))[trade] * periods.fractions
+        known = KnownFlows(trade, periods.ends, payments, periods.starts)
+        caplets = Caplets(
+            trade_index=trade,
+            starts=periods.starts,
+            ends=periods.ends,
+            notionals=notionals[trade],
+            strikes=1 + strikes[trade] * periods.fractions,
+            signs=np.full(len(trade), sign),
+            indices=indices[trade],
+        )
+        return cls(len(notionals), currency, caplets.select(~is_fixed), known.select(is_fixed))
 
     def __len__(self) -> int:
         return self.count

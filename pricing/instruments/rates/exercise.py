@@ -5,6 +5,7 @@ waiting. The latter is the discounted mean of the better of the two at the next 
 Gauss–Legendre quadrature on each side of the exercise boundary, so the kink there costs no accuracy.
 """
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -117,7 +118,7 @@ class ExerciseTables:
             table = self._interpolation(dates[:, None, None], means[..., None] + deviations[..., None] * normals)
             values = table.of(self.waiting) + np.maximum(table.of(self.gains), 0.0)
             mean_value += half_lengths * ((values * np.exp(-normals * normals / 2)) @ _WEIGHTS)
-        return np.exp(self.model.log_bond_price(now, expiries, states)) * mean_value / np.sqrt(2 * np.pi)
+        return np.exp(self.model.log_bond_price(now, expiries, states)) * mean_value / math.sqrt(2 * math.pi)
 
     def is_exercised(self, dates: Integers, states: Floats) -> Booleans:
         """Whether a holder who has not yet exercised does so on those dates, in those states. The two broadcast."""

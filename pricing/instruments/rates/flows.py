@@ -48,6 +48,15 @@ def indices_after_taking(trades: Integers, count: int) -> Integers:
     return new_indices
 
 
+def search_by_trade(trade_index: Integers, times: Floats, trades: Integers, earliest: Floats) -> Integers:
+    """In rows sorted by trade and then by time, the first of each of the `trades` that is not before `earliest`.
+
+    Where a trade has none, it is the row after its last.
+    """
+    # Complex numbers sort by their real part, and then by the other.
+    return np.searchsorted(trade_index + 1j * times, trades + 1j * earliest)
+
+
 @dataclass(frozen=True, eq=False)
 class KnownFlows(TradeRows):
     """Amounts known today: fixed coupons, margins, coupons already fixed, and notionals."""

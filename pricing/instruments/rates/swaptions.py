@@ -8,14 +8,24 @@ import numpy as np
 from pricing.arrays import Booleans, Floats, Integers
 from pricing.execution import Executor
 from pricing.instruments.rates import cost
-from pricing.instruments.rates.exercise import ExerciseDates, ExerciseTables
-from pricing.instruments.rates.flows import CurrencyFlows, KnownFlows, indices_after_taking
+from pricing.instruments.rates.exercise import SAME_TIME, ExerciseDates, ExerciseTables
+from pricing.instruments.rates.flows import CurrencyFlows, KnownFlows, indices_after_taking, search_by_trade
+from pricing.instruments.rates.legs import SwapLegs
 from pricing.instruments.trades import MarketTrades
 from pricing.market.market import Market
 from pricing.rates.hull_white import HullWhite
 
 # Bounds the memory of the tables: each flow has a row of states at each exercise date.
 _FLOWS_AT_ONCE = 5_000
+
+
+def first_starts(legs: SwapLegs, dates: ExerciseDates) -> Floats:
+    """When the first period that each exercise brings of its trade's leg starts. Infinite where it brings none."""
+    periods = legs.schedules.coupons
+    earliest = np.maximum(dates.times - SAME_TIME, np.nextafter(0, 1))
+    rows = search_by_trade(periods.trade_index, periods.starts, dates.trade_index, earliest)
+    is_own = rows < periods.trade_index.searchsorted(dates.trade_index, "right")
+    return np.where(is_own, periods.starts.take(rows, mode="clip"), np.inf)
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,6 +40,23 @@ class Swaptions(MarketTrades):
     """1 if we hold the option and −1 if we sold it."""
     is_physical: Booleans
     """Whether exercise enters the swap. Otherwise its value is paid then."""
+
+    @classmethod
+    def into(
+        cls,
+        fixed: SwapLegs,
+        floating: SwapLegs,
+        currency: str | None,
+        dates: ExerciseDates,
+        signs: Floats,
+        is_physical: Booleans,
+    ) -> "Swaptions":
+        """Options into the swaps with those legs, less the periods that no exercise brings."""
+        flows = CurrencyFlows.joined([fixed.coupons(), floating.coupons()])
+        earliest = np.maximum(dates.times[dates.firsts] - SAME_TIME, 0.0)
+        known = flows.known.select(flows.known.starts > earliest[flows.known.trade_index])
+        coupons = flows.floating.select(flows.floating.starts > earliest[flows.floating.trade_index])
+        return cls(currency, CurrencyFlows(known, coupons), dates, signs, is_physical)
 
     def __len__(self) -> int:
         return len(self.signs)
@@ -68,7 +95,8 @@ class Swaptions(MarketTrades):
         blocks = np.split(np.arange(len(self)), np.flatnonzero(np.diff(block)) + 1)
         parts = [self] if len(blocks) == 1 else map(self.take, blocks)
         to_holders = np.concatenate([part._values_to_holders(market) for part in parts])
-        return market.fx_spot(self.currency) * self.signs * to_holders
+        values: Floats = market.fx_spot(self.currency) * self.signs * to_holders
+        return values
 
     def _values_to_holders(self, market: Market) -> Floats:
         today = np.zeros(len(self))
