@@ -49,11 +49,11 @@ class Rates(ABC):
     @property
     def noise(self) -> Gaussian:
         """For formulas that hold under deterministic or Gaussian rates."""
-        if self.factor is None or not self.is_random:
-            return NO_NOISE
-        if self.factor.gaussian is None:
+        if self.factor is not None and self.factor.gaussian is not None:
+            return self.factor.gaussian
+        if self.is_random:
             raise NotApplicableError("There is a formula only under deterministic or Gaussian rates.")
-        return self.factor.gaussian
+        return NO_NOISE
 
     @property
     def steps(self) -> StepCurve | None:
