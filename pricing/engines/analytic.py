@@ -19,7 +19,8 @@ class Analytic(Engine):
     def plan(self, model: Model, legs: Sequence[Leg], trade_count: int) -> Plan:
         # Trying the formulas is the quickest way to learn whether they exist.
         values = np.zeros((len(legs), trade_count))
-        for value, leg in zip(values, legs, strict=True):
+        for leg_values, leg in zip(values, legs, strict=True):
             for payments in leg:
-                value += sum_by(payments.trade_index, payments.prices(model.take(payments.trade_index)), trade_count)
+                prices = payments.prices(model.take(payments.trade_index))
+                leg_values += sum_by(payments.trade_index, prices, trade_count)
         return Plan.done(Estimate(self.name, values))

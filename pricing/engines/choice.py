@@ -1,4 +1,4 @@
-"""Chooses the engine."""
+"""Chooses the engine for a valuation, and runs it."""
 
 from collections.abc import Sequence
 
@@ -50,4 +50,5 @@ def value_legs(
     engine: Engine | None = None,
     executor: Executor = INLINE,
 ) -> Estimate:
+    """Plans one valuation and runs it."""
     return run_plans([plan_for(model, legs, trade_count, engine)], executor)[0]

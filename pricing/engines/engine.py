@@ -12,56 +12,66 @@ from pricing.credit.model import Model
 from pricing.execution import Executor
 from pricing.payments.payments import Leg
 
+_TOLERATED_GRID_ERROR = 1e-3
+
 
 @dataclass(frozen=True, eq=False)
 class Estimate:
-    """The values of some legs, (legs, owners), and how far they can be trusted."""
+    """The values of some legs, (legs, trades), with their numerical errors."""
 
     method: str
     values: Floats
     covariance: Floats | None = None
-    """Of the sampling errors of each owner's legs, (owners, legs, legs)."""
+    """Of the sampling errors of each trade's legs, (trades, legs, legs)."""
     grid_errors: Floats | None = None
-    """The signed errors of a PDE's finer grid, (legs, owners)."""
+    """The estimated errors of a PDE's finer grid, with their signs, (legs, trades)."""
 
     @property
     def totals(self) -> Floats:
-        """Each owner's legs, added up."""
+        """Each trade's legs, added up."""
         totals: Floats = self.values.sum(axis=0)
         return totals
 
     @property
     def standard_error(self) -> float | None:
-        """Of the first owner's total, if it was simulated."""
+        """Of the first trade's total, if it was simulated."""
         return None if self.covariance is None else float(np.sqrt(max(self.covariance[0].sum(), 0.0)))
 
     @property
     def error_estimate(self) -> float | None:
-        """Of the first owner's total, if it came from a PDE. Errors of different legs are not trusted to cancel."""
+        """Of the first trade's total, if it came from a PDE. Errors of different legs are not trusted to cancel."""
         return None if self.grid_errors is None else float(np.abs(self.grid_errors[:, 0]).sum())
 
+    @property
+    def grid_is_too_coarse(self) -> bool:
+        """Whether a PDE's error is over 0.1% of the size of the first trade's legs."""
+        error = self.error_estimate
+        return error is not None and bool(error > _TOLERATED_GRID_ERROR * np.abs(self.values[:, 0]).sum())
+
     def weighted(self, weights: Floats) -> "Estimate":
-        """The estimate of each leg times its weight, (legs, owners)."""
-        covariance = (
-            None if self.covariance is None else self.covariance * weights.T[:, :, None] * weights.T[:, None, :]
-        )
+        """The estimate of each leg times its weight, (legs, trades)."""
+        by_trade = weights.T
+        covariance = None if self.covariance is None else self.covariance * by_trade[:, :, None] * by_trade[:, None, :]
         grid_errors = None if self.grid_errors is None else self.grid_errors * weights
         return Estimate(self.method, self.values * weights, covariance, grid_errors)
 
 
 @dataclass(frozen=True)
 class Plan:
-    """Work that is known to be possible, with its cost in rough seconds."""
+    """A valuation that is ready to run, with its rough cost in seconds, so that it can be refused beforehand."""
 
     seconds: float
     run: Callable[[Executor], Estimate]
 
     @classmethod
     def done(cls, estimate: Estimate) -> "Plan":
+        """The plan of a valuation that has been made already."""
         return cls(0.0, lambda _: estimate)
 
 
 class Engine(ABC):
+    """A method that values any legs under any model that it applies to."""
+
     name: ClassVar[str]
 
     @abstractmethod

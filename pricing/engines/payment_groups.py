@@ -1,5 +1,6 @@
-"""Legs, rearranged for the engines that step through time."""
+"""Legs regrouped for the engines that step through time, and the times that those engines step on."""
 
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
@@ -8,21 +9,25 @@ import numpy as np
 from pricing.arrays import NO_TIMES, Floats, FloatsLike, ragged_indices
 from pricing.credit.model import Model
 from pricing.errors import NotApplicableError
-from pricing.payments.payments import CashFlow, Exercise, Leg, Payments, State
+from pricing.payments.exercise import Exercise, ExercisePayments
+from pricing.payments.payments import CashFlow, Leg, Payments, State
 
 _SAME_TIME = 1e-10
-_CALM_PACE = 3.0
-_CROWDED_YEARS = 0.25
-_MOST_CROWDS = 4
-_MOST_OCTAVES = 16
+_JUST_AFTER = 1e-6
+# A hazard rate or a mean reversion of this much a year does its work within a few ordinary time steps.
+_FAST_RATE = 3.0
+_REFINED_YEARS = 0.25
+_MOST_REFINED_PERIODS = 4
+_MOST_HALVINGS = 16
+_TIMES_IN_A_DOUBLING = np.array([1, 1.25, 1.5, 1.75])
 
 
 @dataclass(frozen=True)
 class PaymentGroup:
-    """Those payments of one owner's leg that see the same intensity and the same discounting."""
+    """The payments of one leg of one trade that share their multiple of the intensity, and their discounting."""
 
     leg: int
-    owner: int
+    trade: int
     hazard_scale: float
     discounted: bool
     payments: Leg
@@ -32,10 +37,13 @@ class PaymentGroup:
         return any(part.pays_at_default for part in self.payments)
 
     def cash_flows(self) -> Iterator[CashFlow]:
-        return (lump for part in self.payments for lump in part.cash_flows())
+        for part in self.payments:
+            yield from part.cash_flows()
 
     def exercises(self) -> Iterator[Exercise]:
-        return (exercise for part in self.payments for exercise in part.exercises())
+        for part in self.payments:
+            if isinstance(part, ExercisePayments):
+                yield from part.exercises()
 
     def running_rate(self, during: float) -> float:
         return sum(part.running_rate(during) for part in self.payments)
@@ -46,57 +54,70 @@ class PaymentGroup:
 
 def group_payments(model: Model, legs: Sequence[Leg]) -> list[PaymentGroup]:
     if model.credit.has_defaulted:
-        raise NotApplicableError("After a default there is nothing left to step through.")
-    groups: dict[tuple[int, int, float, bool], list[Payments]] = {}
-    for index, leg in enumerate(legs):
-        for scale, part in (strand for payments in leg for strand in payments.strands()):
-            for owner in np.unique(part.trade_index).tolist():
-                groups.setdefault((index, owner, scale, part.discounted), []).append(
-                    part.take(part.trade_index == owner)
-                )
+        raise NotApplicableError("The name has defaulted, so only the analytic method applies.")
+    groups: dict[tuple[int, int, float, bool], list[Payments]] = defaultdict(list)
+    for leg_index, leg in enumerate(legs):
+        for payments in leg:
+            for hazard_scale, part in payments.by_hazard_scale():
+                for trade in np.unique(part.trade_index).tolist():
+                    key = (leg_index, trade, hazard_scale, part.discounted)
+                    groups[key].append(part.take(part.trade_index == trade))
     return [PaymentGroup(*key, tuple(parts)) for key, parts in groups.items()]
 
 
-def all_payments(strands: Sequence[PaymentGroup]) -> list[Payments]:
-    return [part for strand in strands for part in strand.payments]
+def all_payments(groups: Sequence[PaymentGroup]) -> list[Payments]:
+    return [part for group in groups for part in group.payments]
 
 
-def _crowded_times(model: Model) -> Floats:
-    """Extra times where a high hazard rate or a fast reversion sets in, which would be over within a few steps."""
-    credit, factor = model.credit, model.credit.factor
-    starts = np.unique(np.append(0.0, credit.nodes))
-    paces = np.zeros(len(starts)) if credit.firm else (factor.shift if factor else credit.rate)(starts + 1e-6)
-    today = [part.process.mean_reversion for part in (model.rates.factor, factor) if part]
-    if factor:
-        process = factor.process
-        soon = process.start + np.array([0.0, _CROWDED_YEARS]) * process.drift(np.array(process.start))
-        today.append(float(process.level(soon).max() + paces[0]))
-    paces = np.append(max([paces[0], *today]), paces[1:])
-    hurried = np.flatnonzero(paces >= _CALM_PACE)[:_MOST_CROWDS]
-    if not hurried.size:
+def _fastest_rates(model: Model, starts: Floats) -> Floats:
+    """The hazard rate just after each start. For today, the first start, the mean reversions count too."""
+    credit = model.credit
+    intensity = credit.factor
+    if credit.firm:
+        hazard_rates = np.zeros(len(starts))
+    elif intensity:
+        hazard_rates = intensity.shift(starts + _JUST_AFTER)
+    else:
+        hazard_rates = credit.rate(starts + _JUST_AFTER)
+    today = [hazard_rates[0]]
+    today += [factor.process.mean_reversion for factor in (model.rates.factor, intensity) if factor]
+    if intensity:
+        process = intensity.process
+        states_soon = process.start + np.array([0.0, _REFINED_YEARS]) * process.drift(np.array(process.start))
+        today.append(float(process.level(states_soon).max() + hazard_rates[0]))
+    return np.append(max(today), hazard_rates[1:])
+
+
+def _refinement_times(model: Model) -> Floats:
+    """Extra times after a high hazard rate or a fast mean reversion sets in. Their steps start short and double."""
+    starts = np.unique(np.append(0.0, model.credit.nodes))
+    rates = _fastest_rates(model, starts)
+    fast = np.flatnonzero(rates >= _FAST_RATE)[:_MOST_REFINED_PERIODS]
+    if not fast.size:
         return NO_TIMES
-    octaves = int(min(np.log2(paces[hurried].max()) + 2, _MOST_OCTAVES))
-    offsets = np.append(np.outer(0.5 ** np.arange(1, octaves + 1), [1, 1.25, 1.5, 1.75]), 1.0)
-    times: Floats = np.add.outer(starts[hurried], _CROWDED_YEARS * offsets)
+    halvings = int(min(np.log2(rates[fast].max()) + 2, _MOST_HALVINGS))
+    shares = np.append(np.outer(0.5 ** np.arange(1, halvings + 1), _TIMES_IN_A_DOUBLING), 1.0)
+    times: Floats = np.add.outer(starts[fast], _REFINED_YEARS * shares)
     return times.ravel()
 
 
-def event_times(model: Model, strands: Sequence[PaymentGroup], *others: Floats) -> Floats:
-    """Today, every date of the payments, any others, and the model's nodes among them."""
-    dates = np.concatenate([[0.0], *others, *(part.dates() for part in all_payments(strands))])
-    nodes = np.concatenate((model.nodes, _crowded_times(model)))
+def event_times(model: Model, groups: Sequence[PaymentGroup], *other_times: Floats) -> Floats:
+    """The times on which a step must end: today, the payments' dates, any others, and the curves' nodes."""
+    dates = np.concatenate([[0.0], *other_times, *(part.dates() for part in all_payments(groups))])
+    nodes = np.concatenate((model.nodes, _refinement_times(model)))
     times = np.unique(np.concatenate((dates, nodes[nodes < dates.max()])))
-    return times[np.concatenate((np.diff(times) > _SAME_TIME, [True]))]
+    is_distinct = np.append(np.diff(times) > _SAME_TIME, True)
+    return times[is_distinct]
 
 
 def time_grid(events: Floats, steps_per_year: float, refinement: int = 1) -> Floats:
-    """The events, with equal steps between them. A refinement divides every step."""
+    """The events, with equal steps between each two. A refinement of n divides every step into n."""
     gaps = np.diff(events)
-    counts = refinement * np.maximum(np.ceil(gaps * steps_per_year - 1e-9), 1).astype(np.int64)
-    gap, place = ragged_indices(counts)
-    return np.append(events[gap] + gaps[gap] * place / counts[gap], events[-1])
+    step_counts = refinement * np.maximum(np.ceil(gaps * steps_per_year - 1e-9), 1).astype(np.int64)
+    gap, step = ragged_indices(step_counts)
+    return np.append(events[gap] + gaps[gap] * step / step_counts[gap], events[-1])
 
 
-def node_of(times: Floats, time: float) -> int:
-    """The place of an event in a grid that holds it."""
+def time_index(times: Floats, time: float) -> int:
+    """The index of an event in a time grid that holds it."""
     return int(times.searchsorted(time - _SAME_TIME))

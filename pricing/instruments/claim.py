@@ -15,7 +15,7 @@ from pricing.errors import InputError
 from pricing.execution import INLINE, Executor
 from pricing.instruments.trades import SingleNameTrades
 from pricing.numerics.yields import continuous_yield
-from pricing.payments.payments import Leg, merged, single_trade
+from pricing.payments.payments import Leg, Payments, merged, single_trade
 from pricing.payments.survival import SurvivalProbabilities, market_recovery, treasury_recovery
 
 
@@ -28,7 +28,7 @@ class RecoveryScheme(StrEnum):
 
 
 def scheme_recovery(scheme: RecoveryScheme, promised: Leg, face: Leg, recovery_rates: Floats) -> Leg:
-    """Z under a scheme, with a rate for each owner. `face` pays the whole principal at default."""
+    """The recovery leg Z, given a recovery rate for each trade. `face` pays the whole principal at default."""
     if scheme is RecoveryScheme.FACE_VALUE:
         return tuple(part.weighted(recovery_rates[part.trade_index]) for part in face)
     recovery = treasury_recovery if scheme is RecoveryScheme.TREASURY_VALUE else market_recovery
@@ -37,7 +37,7 @@ def scheme_recovery(scheme: RecoveryScheme, promised: Leg, face: Leg, recovery_r
 
 @dataclass(frozen=True, eq=False)
 class Claims(SingleNameTrades):
-    """Claims on one default time, each owning some entries of the four legs."""
+    """A batch of claims. Each entry of the four legs belongs to the claim that its `trade_index` names."""
 
     ends: Floats
     """The maturity T of each claim."""
@@ -81,10 +81,14 @@ class Claims(SingleNameTrades):
         return cls(np.concatenate([batch.maturities for batch in batches]), **legs)
 
     def take(self, trades: Integers) -> Self:
-        place = np.full(len(self), -1)
-        place[trades] = np.arange(len(trades))
-        kept = ((part.take(place[part.trade_index] >= 0) for part in leg) for leg in self.legs)
-        legs = (merged(part.with_trade_index(place[part.trade_index]) for part in leg) for leg in kept)
+        new_index = np.full(len(self), -1)
+        new_index[trades] = np.arange(len(trades))
+
+        def of_these_trades(payments: Payments) -> Payments:
+            kept = payments.take(new_index[payments.trade_index] >= 0)
+            return kept.with_trade_index(new_index[kept.trade_index])
+
+        legs = (merged(map(of_these_trades, leg)) for leg in self.legs)
         return type(self)(self.ends[trades], *legs)
 
     def plan(self, model: Model, engine: Engine | None = None) -> Plan:
@@ -92,7 +96,7 @@ class Claims(SingleNameTrades):
         model.check_horizon(float(self.maturities.max()))
         if model.credit.firm is None and any(part.needs_firm for leg in self.legs for part in leg):
             raise InputError(
-                "A claim on it pays a share of the firm's value, but it is not a structural credit.", code="no_firm"
+                "The claim pays a share of the firm's value, but its credit is not a structural model.", code="no_firm"
             )
         if any(part.scales_intensity for part in self.recovery_at_default):
             model.credit.check_intensity()
@@ -103,9 +107,9 @@ class Claims(SingleNameTrades):
         if model.credit.has_defaulted:
             return values
         recoveries = self.recovery_at_maturity + self.recovery_at_default
-        kept = tuple(left for leg in self.legs for part in leg for left in part.left_by_default())
-        due = sum(sum_by(part.trade_index, part.due_at_default_now(model.rates), len(self)) for part in recoveries)
-        return due + plan_for(model, [kept], len(self)).run(INLINE).totals
+        paid = sum(sum_by(part.trade_index, part.due_at_default_now(model.rates), len(self)) for part in recoveries)
+        remaining = tuple(left for leg in self.legs for part in leg for left in part.left_by_default())
+        return paid + plan_for(model, [remaining], len(self)).run(INLINE).totals
 
 
 @dataclass(frozen=True)
@@ -129,9 +133,16 @@ def price_claim(claim: Claims, model: Model, engine: Engine | None = None, execu
         plan_for(model, [survival]),
         plan_for(riskless, [claim.promised_payoff]),
     ]
-    legs, alive, default_free_payoff = run_plans(plans, executor)
+    legs, survival_estimate, default_free_payoff = run_plans(plans, executor)
     flows = [(claim.maturities, default_free_payoff.values[0])]
     flows += [part.default_free_flows(riskless) for part in claim.dividends]
-    times, values = (np.concatenate(column) for column in zip(*flows, strict=True))
+    times = np.concatenate([times for times, _ in flows])
+    present_values = np.concatenate([values for _, values in flows])
     price = float(legs.values.sum())
-    return ClaimValue(price, legs, float(values.sum()), alive.values.item(), continuous_yield(times, values, price))
+    return ClaimValue(
+        price=price,
+        legs=legs,
+        default_free_price=float(present_values.sum()),
+        survival_probability=survival_estimate.values.item(),
+        credit_spread=continuous_yield(times, present_values, price),
+    )

@@ -17,17 +17,18 @@ DEFAULT_SEED = 1
 
 @dataclass(frozen=True)
 class Block:
-    """An even number of paths. Path i and path i + size/2 are an antithetic pair."""
+    """An even number of paths with random numbers of their own. Path i and path i + size/2 are an antithetic pair."""
 
     seed: int
     index: int
     size: int
 
     def generator(self, stream: int = 0) -> np.random.Generator:
-        """The child that `SeedSequence.spawn` would give, without spawning all those before it."""
+        """An independent generator for each seed, block and stream, the same in whichever process asks for it."""
         return np.random.Generator(np.random.SFC64(np.random.SeedSequence(self.seed, spawn_key=(self.index, stream))))
 
     def normals(self, generator: np.random.Generator, *leading: int) -> Floats:
+        """Standard normals, (*leading, paths), in antithetic pairs."""
         half = generator.standard_normal((*leading, self.size // 2))
         return np.concatenate((half, -half), axis=-1)
 
@@ -40,11 +41,13 @@ def blocks_of(paths: int, seed: int, size: int) -> list[Block]:
 
 @dataclass(frozen=True, eq=False)
 class PathStatistics:
-    """The count, the means (groups, quantities) and the summed products of deviations of independent samples."""
+    """The statistics of independent samples, in a form that adds up over blocks."""
 
     count: int
     mean: Floats
+    """(groups, quantities)."""
     scatter: Floats
+    """The sums of products of deviations from the mean, (groups, quantities, quantities)."""
 
     @classmethod
     def of_pairs(cls, samples: Floats) -> "PathStatistics":
@@ -56,13 +59,14 @@ class PathStatistics:
         return cls(half, mean, np.einsum("gip,gjp->gij", deviations, deviations))
 
     def __add__(self, other: "PathStatistics") -> "PathStatistics":
-        count, gap = self.count + other.count, other.mean - self.mean
+        count = self.count + other.count
+        gap = other.mean - self.mean
         between = gap[:, :, None] * gap[:, None, :] * (self.count * other.count / count)
         return PathStatistics(count, self.mean + gap * (other.count / count), self.scatter + other.scatter + between)
 
     @property
     def covariance(self) -> Floats:
-        """Of the means."""
+        """The sampling covariance of the means."""
         return self.scatter / (self.count * max(self.count - 1, 1))
 
 
@@ -72,7 +76,7 @@ def running_totals(
     executor: Executor,
     add: Callable[[Result, Result], Result],
 ) -> Iterator[tuple[int, Result]]:
-    """The number of blocks done and their total, added in the blocks' own order whoever ran them."""
+    """After each block, the number done and their total. The order is fixed, so the sum is the same on any machine."""
     results = executor.map(task, blocks)
     total = next(results)
     yield 1, total

@@ -1,4 +1,4 @@
-"""Vulnerable calls and puts on the model's asset. `amounts` are quantities."""
+"""Vulnerable calls and puts on the model's asset: options whose writer can default. `amounts` are quantities."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -18,18 +18,18 @@ from pricing.rates.curves import Rates
 
 
 def log_variance(asset: Asset, rates: Rates, correlation: float, times: FloatsLike) -> Floats:
-    """The variance of the asset's logarithm after `times` years, of which random rates make a part."""
+    """The variance of ln S after `times` years. Random rates add to it through the asset's drift."""
     if not rates.is_random:
         return np.multiply(asset.volatility**2, times)
     return gaussian.log_variance(asset.volatility, rates.noise, correlation, times)
 
 
-def _on_survival(model: Model, times: Floats) -> tuple[Floats, Floats]:
-    """The asset's mean and log variance, where paths are weighted by their discount factor and survival."""
+def _survival_forward(model: Model, times: Floats) -> tuple[Floats, Floats]:
+    """The mean of S and the variance of ln S under the measure of the defaultable bond that matures at `times`."""
     asset = model.asset
     assert asset is not None
-    tilt = model.covariance(times, times) + model.asset_covariances(times)[0]
-    forward = asset.spot * np.exp(model.rates.integral(times) - asset.dividend_yield * times - tilt)
+    covariance_with_hazard = model.covariance(times, times) + model.asset_covariances(times)[0]
+    forward = asset.spot * np.exp(model.rates.integral(times) - asset.dividend_yield * times - covariance_with_hazard)
     return forward, log_variance(asset, model.rates, model.correlations.between("rates", "asset"), times)
 
 
@@ -52,10 +52,10 @@ class _Options(Payments):
 
 
 class OptionPayments(_Options):
-    """The payoff at `times`, on survival."""
+    """The payoff at `times`, if the name is then alive. Black's formula prices it."""
 
     def prices(self, model: Model) -> Floats:
-        forward, variance = _on_survival(model, self.times)
+        forward, variance = _survival_forward(model, self.times)
         payoff = black(forward, self.strikes, variance, self.signs)
         return self.amounts * model.survival_price(self.times, self.times) * payoff
 
@@ -65,37 +65,49 @@ class OptionPayments(_Options):
 
 
 class DefaultOptionPayments(_Options):
-    """The intrinsic value at a default by `times`."""
+    """The intrinsic value at the default time, for a default by `times`."""
 
     pays_at_default: ClassVar[bool] = True
 
     def prices(self, model: Model) -> Floats:
-        strikes, signs = self.strikes[:, None], self.signs[:, None]
+        """The integral over the default time of Black's formula.
+
+        A quadrature could step over a burst of defaults after a steep rise in the hazard rate. So the option's value
+        at the last such rise, or today, is priced as a fixed amount, and only the change since then is integrated.
+        """
+        strikes = self.strikes[:, None]
+        signs = self.signs[:, None]
         steep_nodes = model.credit.steep_nodes
         starts = np.append(0.0, steep_nodes)
-        forward, variance = _on_survival(model, starts)
-        levels = black(forward, strikes, variance, signs)
 
-        # Only the payoff's change since today or the last onset is integrated, so no hazard rate there is too high.
-        def density(u: Floats) -> Floats:
-            forward, variance = _on_survival(model, u)
-            received, paid = black_parts(forward, strikes, variance, signs)
-            with_rates = model.intensity_covariance(u)
-            mean_intensity = model.credit.rate(u) - with_rates
-            tilt = with_rates + model.asset_covariances(u)[1]
-            alive = model.survival_price(u, u)
-            change = received - paid - levels[:, steep_nodes.searchsorted(u)]
-            return np.where(alive > 0, alive * (mean_intensity * change + tilt * received), 0.0)
+        def option_values(times: Floats) -> Floats:
+            forward, variance = _survival_forward(model, times)
+            return black(forward, strikes, variance, signs)
+
+        start_values = option_values(starts)
+
+        def change_density(u: Floats) -> Floats:
+            forward, variance = _survival_forward(model, u)
+            asset_part, strike_part = black_parts(forward, strikes, variance, signs)
+            change = asset_part - strike_part - start_values[:, steep_nodes.searchsorted(u)]
+            covariance_with_rates = model.intensity_covariance(u)
+            mean_intensity = model.credit.rate(u) - covariance_with_rates
+            covariance_with_asset = covariance_with_rates + model.asset_covariances(u)[1]
+            survival_price = model.survival_price(u, u)
+            density = survival_price * (mean_intensity * change + covariance_with_asset * asset_part)
+            return np.where(survival_price > 0, density, 0.0)
 
         edges = np.minimum(np.append(starts, np.inf), self.times[:, None])
-        by_edge = model.default_moments(edges.ravel())[0].reshape(edges.shape)
-        prices: Floats = (levels * np.diff(by_edge)).sum(axis=1)
-        prices += running_integral(density, self.times, model.panel_edges).diagonal()
-        when, masses = model.credit.point_masses
-        forward, variance = _on_survival(model, when)
-        change = black(forward, strikes, variance, signs) - levels[:, steep_nodes.searchsorted(when)]
-        change *= when <= self.times[:, None]
-        return self.amounts * (prices + change @ (masses * model.rates.discount_factor(when)))
+        unit_protection = model.default_moments(edges.ravel())[0].reshape(edges.shape)
+        prices: Floats = (start_values * np.diff(unit_protection)).sum(axis=1)
+        prices += running_integral(change_density, self.times, model.panel_edges).diagonal()
+
+        # A default time with a probability of its own is not in the density.
+        mass_times, masses = model.credit.point_masses
+        changes = option_values(mass_times) - start_values[:, steep_nodes.searchsorted(mass_times)]
+        changes *= mass_times <= self.times[:, None]
+        prices += changes @ (masses * model.rates.discount_factor(mass_times))
+        return self.amounts * prices
 
     def at_default(self, state: State, during: float) -> FloatsLike:
         return sum((self._intrinsic(int(entry), state) for entry in np.flatnonzero(during < self.times)), 0.0)

@@ -1,9 +1,9 @@
-"""What every kind of payment has: columns of equal length, a formula, and a view for the numerical engines."""
+"""The base class of all payments, and the terms in which the numerical engines read them."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, fields, replace
-from typing import TYPE_CHECKING, Any, ClassVar, Self
+from typing import Any, ClassVar, Self
 
 import numpy as np
 
@@ -11,13 +11,10 @@ from pricing.arrays import Booleans, Floats, FloatsLike, Integers
 from pricing.credit.model import Model
 from pricing.rates.curves import Rates
 
-if TYPE_CHECKING:
-    from pricing.payments.exercise import Underlying
-
 
 @dataclass(frozen=True)
 class State:
-    """The world at one time, on the nodes of a grid or on simulated paths."""
+    """The market at one future time, on the nodes of a grid or on simulated paths."""
 
     time: float
     rates: Rates
@@ -30,6 +27,7 @@ class State:
     """Whether such a default is the failure to repay the debt at its maturity."""
 
     def bond_price(self, maturity: float) -> FloatsLike:
+        """P(time, maturity), the price of a default-free zero-coupon bond in this state."""
         if maturity == self.time:
             return 1.0
         return np.exp(self.rates.log_bond_price(self.time, maturity, self.rate_state))
@@ -37,28 +35,21 @@ class State:
 
 @dataclass(frozen=True)
 class CashFlow:
-    """An amount paid at `time` on survival, read off the state at `fixing`."""
+    """An amount that is paid at `time` if the name is then alive. It depends on the state at `fixing`."""
 
     time: float
     fixing: float
     amount: Callable[[State], FloatsLike]
 
 
-@dataclass(frozen=True)
-class Exercise:
-    """quantity × the underlying's value at its expiry, if that is positive, paid then on survival."""
-
-    quantity: float
-    underlying: "Underlying"
-
-
 @dataclass(frozen=True, eq=False)
 class Payments(ABC):
-    """Many payments of one kind, an entry each. `trade_index` says which claim of a batch an entry belongs to."""
+    """Many payments of one kind, in columns of equal length with an entry for each payment."""
 
     trade_index: Integers
+    """The trade of a batch that each payment belongs to."""
     times: Floats
-    """When each payment falls due, or when its cover ends."""
+    """When each payment falls due. For a payment at default, the last default time that it covers."""
     amounts: Floats
 
     discounted: ClassVar[bool] = True
@@ -71,7 +62,7 @@ class Payments(ABC):
 
     @property
     def scales_intensity(self) -> bool:
-        """Whether it needs the intensity at some multiple other than 0 or 1."""
+        """Whether it is priced with the intensity multiplied by something other than 0 or 1."""
         return False
 
     @abstractmethod
@@ -79,41 +70,44 @@ class Payments(ABC):
         """The price of each entry by formula. Raises `NotApplicableError` where the model has none."""
 
     def default_free_flows(self, model: Model) -> tuple[Floats, Floats]:
-        """Times and present values under a model without default, for a spread to discount."""
+        """The payment times and present values under a model without default, from which a spread is solved."""
         return self.times, self.prices(model)
 
     def due_at_default_now(self, rates: Rates) -> Floats:
-        """What each entry that pays at default would be worth if that were now. NaN where it is not known."""
+        """What each entry would pay for a default today, as a present value. NaN where that is not known."""
         return np.full(len(self.times), np.nan if self.pays_at_default else 0.0)
 
     def left_by_default(self) -> "Leg":
-        """Payments that are worth today what a default now would leave of these."""
+        """Payments whose value today is what these would still be worth after a default today."""
         return ()
 
+    # The methods from here to `at_default` describe the payoff to the engines that step through time.
+
     def dates(self) -> Floats:
-        """The times that a grid must hold."""
+        """The times at which a time step must end."""
         return self.times
 
     def kinks(self) -> Floats:
-        """The prices of the asset at which the payoff has a corner."""
+        """The asset prices at which the payoff has a kink."""
         return np.empty(0)
 
-    def strands(self) -> Iterator[tuple[float, "Payments"]]:
-        """The payments, grouped by the multiple of the intensity that they are exposed to."""
+    def by_hazard_scale(self) -> Iterator[tuple[float, "Payments"]]:
+        """The payments, grouped by the multiple of the intensity that they are priced with."""
         yield 1.0, self
 
     def cash_flows(self) -> Iterator[CashFlow]:
-        return iter(())
-
-    def exercises(self) -> Iterator[Exercise]:
+        """What is paid on fixed dates, on survival."""
         return iter(())
 
     def running_rate(self, during: float) -> float:
-        """The amount a year paid while alive, in the step that holds `during`."""
+        """The amount a year that is paid continuously on survival, in the time step that holds `during`."""
         return 0.0
 
     def at_default(self, state: State, during: float) -> FloatsLike:
-        """The value of what a default in `state` pays, at either end of the step that holds `during`."""
+        """The value of what a default in `state` pays.
+
+        The state is at one end of a time step, where cover may begin or end. `during` is a time inside the step.
+        """
         return 0.0
 
     def _columns(self) -> dict[str, Any]:
@@ -144,7 +138,7 @@ Leg = tuple[Payments, ...]
 
 
 def merged(payments: Iterable[Payments]) -> Leg:
-    """One `Payments` of each kind, without the empty ones."""
+    """Joins the payments of each kind into one object, and drops the empty ones."""
     by_kind: dict[object, list[Payments]] = {}
     for part in payments:
         if len(part.times):
@@ -153,6 +147,7 @@ def merged(payments: Iterable[Payments]) -> Leg:
 
 
 def single_trade(*columns: FloatsLike | Sequence[float]) -> tuple[Any, ...]:
-    """The arguments for payments that all belong to one claim: its owners, then the columns, broadcast."""
+    """The constructor arguments for payments of one trade: a `trade_index` of zeros, then the columns, broadcast."""
     arrays = np.broadcast_arrays(*(np.atleast_1d(np.asarray(column, dtype=np.float64)) for column in columns))
-    return np.zeros(len(arrays[0]), dtype=np.int64), *arrays
+    trade_index = np.zeros(len(arrays[0]), dtype=np.int64)
+    return trade_index, *arrays

@@ -1,4 +1,4 @@
-"""Payments that a default brings about."""
+"""Payments that are triggered by default: recoveries, and the protection leg of a CDS."""
 
 from dataclasses import dataclass, replace
 from typing import ClassVar, Self
@@ -7,7 +7,7 @@ import numpy as np
 
 from pricing.arrays import Floats, FloatsLike
 from pricing.credit.model import Model, Moments
-from pricing.payments.payments import Payments, State
+from pricing.payments.payments import Payments, State, single_trade
 from pricing.rates.curves import Rates
 
 
@@ -20,14 +20,23 @@ class DefaultPayments(Payments):
 
     pays_at_default: ClassVar[bool] = True
 
+    @staticmethod
+    def interpolated(pillars: Floats, amounts: Floats, end: float) -> "DefaultPayments":
+        """One trade's amount for a default by `end`: linear in the default time between pillars, and level outside."""
+        edges = np.union1d([0.0, end], pillars[pillars < end])
+        at_edges = np.interp(edges, pillars, amounts)
+        slopes = np.diff(at_edges) / np.diff(edges)
+        return DefaultPayments(*single_trade(edges[1:], at_edges[:-1], edges[:-1], slopes))
+
     def prices(self, model: Model) -> Floats:
         before = self._moments(model, self.starts) if self.starts.any() else (0.0, 0.0)
         return self.prices_between(before, self._moments(model, self.times))
 
     def prices_between(self, before: tuple[FloatsLike, FloatsLike], after: Moments) -> Floats:
-        """The prices, given the model's moments at `starts` and at `times`."""
-        first, second = after[0] - before[0], after[1] - before[1]
-        return self.amounts * first + self.slopes * (second - self.starts * first)
+        """The prices, given E[D(τ); τ ≤ t] and E[τ·D(τ); τ ≤ t] at t = `starts` and at t = `times`."""
+        price_of_one = after[0] - before[0]
+        price_of_default_time = after[1] - before[1]
+        return self.amounts * price_of_one + self.slopes * (price_of_default_time - self.starts * price_of_one)
 
     def _moments(self, model: Model, times: Floats) -> Moments:
         return model.default_moments(times)
@@ -39,7 +48,7 @@ class DefaultPayments(Payments):
         return np.concatenate((self.starts, self.times))
 
     def due(self, time: float, during: float) -> Floats:
-        """What each entry pays for a default at `time`, if its cover holds `during`."""
+        """What each entry pays for a default at `time`, or 0 if it does not cover a default at `during`."""
         covered = (self.starts < during) & (during < self.times)
         return np.where(covered, self.amounts + self.slopes * (time - self.starts), 0.0)
 
@@ -52,9 +61,16 @@ class DefaultPayments(Payments):
 
 @dataclass(frozen=True, eq=False)
 class DeferredPayments(DefaultPayments):
-    """The same amount, but paid at the later date `paid`."""
+    """The same amount for the same defaults, but paid at the later time `paid`."""
 
     paid: Floats
+
+    @classmethod
+    def of(cls, payments: DefaultPayments, paid: float) -> "DeferredPayments":
+        payment_times = np.full(len(payments.times), paid)
+        return cls(
+            payments.trade_index, payments.times, payments.amounts, payments.starts, payments.slopes, payment_times
+        )
 
     def _moments(self, model: Model, times: Floats) -> Moments:
         return model.deferred_moments(times, self.paid)
@@ -69,9 +85,9 @@ class DeferredPayments(DefaultPayments):
 
 @dataclass(frozen=True, eq=False)
 class FirmValuePayments(Payments):
-    """amount × (intercept + slope·V(τ), held between 0 and the cap), at a default before `times`.
+    """amount × min(max(intercept + slope·V(τ), 0), cap), at a default before `times`. V is the firm's value.
 
-    The cap is due at `times`, so an earlier default pays at most its default-free value.
+    The cap is an amount due at `times`, so an earlier default pays at most its default-free value.
     """
 
     intercepts: Floats
@@ -83,18 +99,25 @@ class FirmValuePayments(Payments):
     at_maturity: ClassVar[bool] = False
 
     def prices(self, model: Model) -> Floats:
-        terms = self.times, self.intercepts, self.slopes, self.caps
-        return self.amounts * model.firm_value_price(*terms, at_maturity=self.at_maturity)
+        unit_prices = model.firm_value_price(
+            self.times, self.intercepts, self.slopes, self.caps, at_maturity=self.at_maturity
+        )
+        return self.amounts * unit_prices
 
     def at_default(self, state: State, during: float) -> FloatsLike:
+        if state.debt_due != self.at_maturity:
+            return 0.0
         total: FloatsLike = 0.0
-        for i in np.flatnonzero(during < self.times) if state.debt_due == self.at_maturity else ():
-            cap = self.caps[i] * state.bond_price(float(self.times[i])) if np.isfinite(self.caps[i]) else np.inf
-            total = total + self.amounts[i] * np.clip(self.intercepts[i] + self.slopes[i] * state.firm_value, 0, cap)
+        for entry in np.flatnonzero(during < self.times):
+            cap = self.caps[entry]
+            if np.isfinite(cap):
+                cap = cap * state.bond_price(float(self.times[entry]))
+            recovered = np.clip(self.intercepts[entry] + self.slopes[entry] * state.firm_value, 0, cap)
+            total = total + self.amounts[entry] * recovered
         return total
 
 
 class TerminalFirmValuePayments(FirmValuePayments):
-    """The same, but only at a default at the debt's maturity."""
+    """The same payment, but only if the firm fails to repay its debt at maturity."""
 
     at_maturity: ClassVar[bool] = True

@@ -11,11 +11,12 @@ from pricing.arrays import Booleans, Floats, FloatsLike, Integers
 from pricing.credit.model import Model
 from pricing.numerics.quadrature import gauss_points
 from pricing.payments.payments import CashFlow, Leg, Payments, State
+from pricing.rates.floating import floating_interest
 
 
 @dataclass(frozen=True, eq=False)
 class SurvivalPayments(Payments):
-    """An amount at `paid`, if the name is alive at `times`, which is no later."""
+    """An amount paid at `paid`, if the name was alive at `times`. `times` is no later than `paid`."""
 
     paid: Floats
 
@@ -66,13 +67,13 @@ def _share_of_assets(amount: float, state: State) -> FloatsLike:
 
 @dataclass(frozen=True, eq=False)
 class FloatingPayments(Payments):
-    """Simple interest on an amount from `fixings` to `times`, at the default-free rate of the first."""
+    """A floating coupon on a principal of `amounts`: fixed at `fixings`, and paid at `times` on survival."""
 
     fixings: Floats
 
     def prices(self, model: Model) -> Floats:
-        rolled = model.floating_growth_price(self.fixings, self.times)
-        return self.amounts * (rolled - model.survival_price(self.times, self.times))
+        growth_price = model.floating_growth_price(self.fixings, self.times)
+        return self.amounts * (growth_price - model.survival_price(self.times, self.times))
 
     def dates(self) -> Floats:
         return np.concatenate((self.times, self.fixings))
@@ -83,19 +84,20 @@ class FloatingPayments(Payments):
 
 
 def _interest(amount: float, end: float, state: State) -> FloatsLike:
-    return amount * (1 / state.bond_price(end) - 1)
+    return amount * floating_interest(state.rates.log_bond_price(state.time, end, state.rate_state))
 
 
 @dataclass(frozen=True, eq=False)
 class ContinuousPayments(Payments):
-    """An amount a year, from today until default or `times`."""
+    """An amount a year, paid continuously from today until default or `times`."""
 
     def prices(self, model: Model) -> Floats:
         return self.amounts * model.survival_annuity(self.times)
 
     def default_free_flows(self, model: Model) -> tuple[Floats, Floats]:
         times, weights = gauss_points(self.times.max(), np.concatenate((model.nodes, self.times)))
-        return times, weights * model.rates.discount_factor(times) * (self.amounts @ (times < self.times[:, None]))
+        rates_paid = self.amounts @ (times < self.times[:, None])
+        return times, weights * model.rates.discount_factor(times) * rates_paid
 
     def running_rate(self, during: float) -> float:
         return float(self.amounts[during < self.times].sum())
@@ -127,10 +129,10 @@ class ScaledIntensityPayments(Payments):
         return prices
 
     def left_by_default(self) -> Leg:
-        """A default takes only the share `scales` of the value."""
+        """Pricing with the intensity times s is the same as losing the fraction s of the value at default."""
         return (self.weighted(1 - self.scales),)
 
-    def strands(self) -> Iterator[tuple[float, Payments]]:
+    def by_hazard_scale(self) -> Iterator[tuple[float, Payments]]:
         for scale in np.unique(self.scales).tolist():
             yield scale, self.inner.take(self.scales == scale)
 
@@ -154,18 +156,22 @@ class ScaledIntensityPayments(Payments):
 
 
 def treasury_recovery(promised: Leg, fractions: Floats) -> Leg:
-    """At default, a fraction (by owner) of the default-free value of what is still promised.
+    """Recovery of treasury value: at default, a fraction of the default-free value of what is still promised.
 
-    That is the same fraction of all that default takes away.
+    It is worth fraction × (the default-free value − the value with no recovery). There is a fraction for each trade.
     """
     shares = [part.weighted(fractions[part.trade_index]) for part in promised]
-    return (*(ScaledIntensityPayments.of(share, 0.0) for share in shares), *(share.weighted(-1.0) for share in shares))
+    default_free = (ScaledIntensityPayments.of(share, 0.0) for share in shares)
+    less_no_recovery = (share.weighted(-1.0) for share in shares)
+    return (*default_free, *less_no_recovery)
 
 
 def market_recovery(promised: Leg, fractions: Floats) -> Leg:
-    """At default, a fraction (by owner) of the value just before.
+    """Recovery of market value: at default, a fraction of the value just before. There is a fraction for each trade.
 
-    The whole is then worth what it would be with no recovery and (1 − fraction) times the intensity.
+    With it, the payments are worth what they would be with no recovery and (1 − fraction) times the intensity
+    (Duffie and Singleton). The recovery alone is that value less the value with no recovery.
     """
-    gentler = (ScaledIntensityPayments.of(part, 1 - fractions[part.trade_index]) for part in promised)
-    return (*gentler, *(part.weighted(-1.0) for part in promised))
+    with_recovery = (ScaledIntensityPayments.of(part, 1 - fractions[part.trade_index]) for part in promised)
+    less_no_recovery = (part.weighted(-1.0) for part in promised)
+    return (*with_recovery, *less_no_recovery)

@@ -2,6 +2,7 @@
 
 from pricing.instruments.claim import price_claim
 from schemas.core.base import Output
+from schemas.core.limits import ReplySize
 from schemas.core.scope import Scope
 from schemas.market.credits.base import SolvedCurveInput
 from schemas.market.requests import TradedAsset
@@ -14,13 +15,13 @@ class ClaimLegs(Output):
     """The four parts of a claim's price, in money. They sum to it."""
 
     promised_payoff: float
-    """X, as it is worth with no recovery."""
+    """The value of the payoff at maturity, X, without any recovery."""
     dividends: float
-    """A, as it is worth with no recovery."""
+    """The value of the payments before maturity, A, without any recovery."""
     recovery_at_maturity: float
-    """X̃."""
+    """The value of what is paid at maturity after a default, X̃."""
     recovery_at_default: float
-    """Z."""
+    """The value of what is paid at the default time, Z."""
 
 
 class ClaimPriceReply(EstimatedReply):
@@ -35,7 +36,7 @@ class ClaimPriceReply(EstimatedReply):
     survival_probability: float
     """The risk-neutral probability of no default by the maturity."""
     credit_spread: float | None
-    """The decimal to add to all zero rates for X and A to be worth the price; null unless there is just one."""
+    """The addition to all zero rates at which X and A are worth the price; null if there is none, or several."""
 
 
 class ClaimPriceRequest(ModelRequest[ClaimPriceReply]):
@@ -53,6 +54,9 @@ class ClaimPriceRequest(ModelRequest[ClaimPriceReply]):
     asset: TradedAsset | None = None
     """What a call or a put in the claim is written on."""
 
+    def reply_size(self, scope: Scope) -> ReplySize:
+        return ReplySize()
+
     def reply(self, scope: Scope) -> ClaimPriceReply:
         with scope.at("claim"):
             claim = self.claim.build(scope)
@@ -67,7 +71,7 @@ class ClaimPriceRequest(ModelRequest[ClaimPriceReply]):
             model.credit.check_intensity("claim", "recovery_at_default")
         if asset and not any(part.needs_asset for leg in claim.legs for part in leg):
             scope.warn_unused("the claim holds no call or put", "asset")
-        self._warn_of_idle_recovery(scope)
+        self._warn_of_unused_recovery(scope)
         value = price_claim(claim, model, self.engine(scope), scope.executor)
         return ClaimPriceReply(
             price=value.price,
@@ -78,8 +82,9 @@ class ClaimPriceRequest(ModelRequest[ClaimPriceReply]):
             **accuracy(scope, value.legs),
         )
 
-    def _warn_of_idle_recovery(self, scope: Scope) -> None:
-        claim, credit = self.claim, self.credit
+    def _warn_of_unused_recovery(self, scope: Scope) -> None:
+        claim = self.claim
+        credit = self.credit
         is_share = isinstance(claim.recovery_at_default, TreasuryValueRecovery | MarketValueRecovery)
         if is_share and not (claim.promised_payoff or claim.dividends):
             scope.warn_unused("the claim promises nothing to recover a fraction of", "claim", "recovery_at_default")

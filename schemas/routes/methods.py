@@ -3,8 +3,6 @@
 from abc import abstractmethod
 from typing import Annotated, Any, Literal
 
-import numpy as np
-
 from pricing.engines.analytic import Analytic
 from pricing.engines.engine import Engine, Estimate
 from pricing.engines.monte_carlo.simulation import MonteCarlo
@@ -12,8 +10,6 @@ from pricing.engines.pde.solver import Pde
 from schemas.core.base import Reply, Tagged
 from schemas.core.scalars import PathCount, Seed, integer
 from schemas.core.scope import Scope
-
-_COARSE_GRID = 1e-3
 
 StepsPerYear = Annotated[int, integer(1, 3650)]
 
@@ -39,9 +35,12 @@ class PdeMethod(Method):
 
     type: Literal["pde"] = "pde"
     nodes: Annotated[int, integer(16, 10**9)] | None = None
-    """Along each factor of the finer grid: by default about 200, or 40 to 120 with two; 3× for a firm or an asset."""
+    """Nodes along each factor of the finer grid, and three times as many along a firm or an asset.
+
+    By default there are about 200 for one factor, and 40 to 120 for each of two.
+    """
     steps_per_year: StepsPerYear | None = None
-    """Time steps of the finer grid: by default about 24, or from 8 for two slow factors; at least 48 in all."""
+    """Time steps a year on the finer grid: by default 8 to 24. There are at least 48 in all."""
 
     def engine(self, scope: Scope) -> Engine:
         return Pde(self.nodes, self.steps_per_year, scope.limits.pde_nodes)
@@ -56,7 +55,7 @@ class MonteCarloMethod(Method):
     seed: Seed = MonteCarlo.seed
     """The same seed gives the same answer."""
     steps_per_year: StepsPerYear | None = None
-    """Time steps: by default about 24, or 12 for two slow Gaussian factors. There are at least 32 in all."""
+    """Time steps a year: by default 24, or 12 for two slowly reverting Gaussian factors. At least 32 in all."""
 
     def engine(self, scope: Scope) -> Engine:
         scope.check_limit("paths", self.paths, "method", "paths")
@@ -67,15 +66,15 @@ class EstimatedReply(Reply):
     method: str
     """The method used: `analytic`, `pde` or `monte_carlo`."""
     standard_error: float | None = None
-    """Of the price or value, after a simulation."""
+    """After a simulation, the standard error of the price or value."""
     error_estimate: float | None = None
-    """Of the price or value, after a PDE: the error of the finer grid, which extrapolation has mostly removed."""
+    """After a PDE, the error in the price or value on the finer grid. Extrapolation has removed most of it."""
 
 
 def accuracy(scope: Scope, estimate: Estimate) -> dict[str, Any]:
     """The members of an `EstimatedReply`, with a warning if a PDE's grid was too coarse for the model."""
     error = estimate.error_estimate
-    if error is not None and error > _COARSE_GRID * np.abs(estimate.values[:, 0]).sum():
+    if estimate.grid_is_too_coarse:
         detail = f"The PDE's error may be as large as {error:.3g}. Raise its nodes and steps_per_year."
         scope.warn("coarse_grid", detail, "method")
     return {"method": estimate.method, "standard_error": estimate.standard_error, "error_estimate": error}

@@ -18,6 +18,7 @@ from schemas.core.scope import Scope, column, format_point
 from schemas.core.times import Point
 
 LEG_NAMES = ("promised_payoff", "dividends", "recovery_at_maturity", "recovery_at_default")
+_ROUNDING_YEARS = 1e-12
 
 
 def _number_as_fixed(value: Any) -> Any:
@@ -101,17 +102,15 @@ class ScheduleRecovery(RecoveryAtMaturity):
     amounts: list[Amount]
     """In money, one for each pillar."""
 
-    def _pieces(self, scope: Scope, maturity: float) -> tuple[Any, ...]:
+    def _payments(self, scope: Scope, maturity: float) -> DefaultPayments:
         pillars = scope.times(self.pillars, "pillars", from_zero=True)
-        edges = np.union1d([0.0, maturity], pillars[pillars < maturity])
-        amounts = np.interp(edges, pillars, column(self.amounts, pillars, "amounts"))
-        return edges[1:], amounts[:-1], edges[:-1], np.diff(amounts) / np.diff(edges)
+        return DefaultPayments.interpolated(pillars, column(self.amounts, pillars, "amounts"), maturity)
 
     def at_default(self, scope: Scope, maturity: float, promised: Leg) -> Leg:
-        return (DefaultPayments(*single_trade(*self._pieces(scope, maturity))),)
+        return (self._payments(scope, maturity),)
 
     def after_default(self, scope: Scope, maturity: float) -> Leg:
-        return (DeferredPayments(*single_trade(*self._pieces(scope, maturity), maturity)),)
+        return (DeferredPayments.of(self._payments(scope, maturity), maturity),)
 
 
 class FirmValueRecovery(RecoveryAtMaturity):
@@ -181,16 +180,20 @@ class Dividends(Input):
         scope.check_limit("schedule_length", len(self.payments), "payments")
         points = [payment.at for payment in self.payments]
         times = np.array(scope.resolve(points, Scope.time, lambda index: ("payments", index, "at")))
-        if (late := np.flatnonzero(times > maturity + 1e-12)).size:
-            detail = f"It falls after the claim's maturity of {maturity:g} years, got {format_point(points[late[0]])}."
+        late = np.flatnonzero(times > maturity + _ROUNDING_YEARS)
+        if late.size:
+            received = format_point(points[late[0]])
+            detail = f"The payment falls after the claim's maturity of {maturity:g} years, got {received}."
             raise InputError(detail, "payments", int(late[0]), "at", code="after_maturity")
-        if (past := np.flatnonzero(times <= 0)).size:
+        past = np.flatnonzero(times <= 0)
+        if past.size:
             detail = f"Payments due by the valuation date are not part of the value. Left out: {len(past)}."
             scope.warn("already_paid", detail, "payments", int(past[0]))
         due = np.minimum(times[times > 0], maturity)
         amounts = np.array([payment.amount for payment in self.payments])[times > 0]
-        single = (SurvivalPayments(*single_trade(due, amounts, due)),) if len(due) else ()
-        return (*single, ContinuousPayments(*single_trade(maturity, self.rate))) if self.rate else single
+        dated = (SurvivalPayments(*single_trade(due, amounts, due)),) if len(due) else ()
+        continuous = (ContinuousPayments(*single_trade(maturity, self.rate)),) if self.rate else ()
+        return (*dated, *continuous)
 
 
 class Claim(Input):

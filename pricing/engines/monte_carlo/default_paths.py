@@ -1,4 +1,4 @@
-"""Default along simulated paths: the chance of being alive on each, and the ways of dying in each step."""
+"""Default along simulated paths: each path's survival probability, and its probability of default in each step."""
 
 import math
 from dataclasses import dataclass
@@ -13,12 +13,15 @@ from pricing.paths.factor_paths import FactorPaths
 from pricing.processes.firm_value import FirmValue
 from pricing.processes.process import draw_jumps
 
+_THRESHOLD_STREAM = 1
+_UNIFORM_STEPS = 2**52
+
 
 @dataclass(frozen=True)
 class DefaultEvent:
-    """A chance of default on each path, seen from the start or the end of the step."""
+    """A probability of default on each path, placed at the start or at the end of a time step."""
 
-    chance: FloatsLike
+    probability: FloatsLike
     at_end: bool
     firm_value: FloatsLike = 0.0
     debt_due: bool = False
@@ -26,135 +29,153 @@ class DefaultEvent:
 
 class DefaultPaths(Protocol):
     @property
-    def state(self) -> FloatsLike: ...
+    def state(self) -> FloatsLike:
+        """The state of the intensity, or the logarithm of the firm's value."""
 
-    def survival(self, hazard_scale: float) -> FloatsLike: ...
+    def survival(self, hazard_scale: float) -> FloatsLike:
+        """The probability of no default so far on each path, with the intensity multiplied by the scale."""
 
     def advance(
         self, step: int, normals: Floats | None, interest: FloatsLike, generator: np.random.Generator
     ) -> list[DefaultEvent]:
-        """Moves on one step, after the rates have."""
+        """Moves on one step. `interest` is the integral of the short rate over it."""
 
 
 class HazardPaths:
     """Given a path of the intensity, survival is exp(−Λ). Using that in place of a draw removes most variance."""
 
     def __init__(self, model: Model, times: Floats, block: Block) -> None:
-        self._credit, self._times, self._node = model.credit, times, 0
+        self._credit = model.credit
+        self._times = times
+        self._time_index = 0
         self._intensity = FactorPaths.start(model.credit, model.credit.factor, times, block.size)
-        self._alive: FloatsLike = 1.0
+        self._survival: FloatsLike = 1.0
 
     @property
     def state(self) -> FloatsLike:
         return self._intensity.state
 
-    def _hazard(self, scale: float) -> FloatsLike:
+    def _cumulative_hazard(self, scale: float) -> FloatsLike:
         if self._credit.factor is None and scale not in (0, 1):
             # Under a rating chain, scaling the intensity is not the same as scaling the curve.
-            return self._credit.scaled(scale).integral(self._times[self._node : self._node + 1])
+            return self._credit.scaled(scale).integral(self._times[self._time_index : self._time_index + 1])
         return scale * self._intensity.integral if scale else 0.0
 
-    def _survives(self, hazard: FloatsLike) -> FloatsLike:
-        return np.exp(np.negative(hazard))
+    def _survival_given(self, cumulative_hazard: FloatsLike) -> FloatsLike:
+        return np.exp(np.negative(cumulative_hazard))
 
-    def _lateness(self, hazard: FloatsLike) -> FloatsLike:
-        """How far into a step with that much hazard a default falls, on average."""
-        return 1 / (2 + np.maximum(hazard, -3) / 3)
+    def _default_position(self, step_hazard: FloatsLike) -> FloatsLike:
+        """The mean share of the step that has passed at a default in it: about 1/2 − hazard/12, and within [0, 1]."""
+        return 1 / (2 + np.maximum(step_hazard, -3) / 3)
 
     def survival(self, hazard_scale: float) -> FloatsLike:
-        return self._alive if hazard_scale == 1 else self._survives(self._hazard(hazard_scale))
+        return self._survival if hazard_scale == 1 else self._survival_given(self._cumulative_hazard(hazard_scale))
 
     def advance(
         self, step: int, normals: Floats | None, interest: FloatsLike, generator: np.random.Generator
     ) -> list[DefaultEvent]:
-        hazard, before = self._intensity.advance(step, normals, generator), self._alive
-        self._node, self._alive = step + 1, self._survives(self._intensity.integral)
-        dying = before - self._alive
-        late = dying * self._lateness(hazard)
-        return [DefaultEvent(dying - late, at_end=False), DefaultEvent(late, at_end=True)]
+        survival_before = self._survival
+        step_hazard = self._intensity.advance(step, normals, generator)
+        self._time_index = step + 1
+        self._survival = self._survival_given(self._intensity.integral)
+        defaulting = survival_before - self._survival
+        at_end = defaulting * self._default_position(step_hazard)
+        return [DefaultEvent(defaulting - at_end, at_end=False), DefaultEvent(at_end, at_end=True)]
 
 
 class DrawnDefaults(HazardPaths):
-    """Default when Λ passes an exponential threshold. With nothing else random, this is what is simulated."""
+    """Default when Λ passes an exponential threshold. It is used where nothing else is random."""
 
     def __init__(self, model: Model, times: Floats, block: Block) -> None:
         super().__init__(model, times, block)
-        uniforms = (block.generator(1).integers(2**52, size=block.size // 2) + 0.5) / 2**52
+        draws = block.generator(_THRESHOLD_STREAM).integers(_UNIFORM_STEPS, size=block.size // 2)
+        uniforms = (draws + 0.5) / _UNIFORM_STEPS
         self._thresholds = -np.log(np.concatenate((uniforms, 1 - uniforms)))
 
-    def _survives(self, hazard: FloatsLike) -> FloatsLike:
-        return np.where(hazard < self._thresholds, 1.0, 0.0)
+    def _survival_given(self, cumulative_hazard: FloatsLike) -> FloatsLike:
+        return np.where(cumulative_hazard < self._thresholds, 1.0, 0.0)
 
-    def _lateness(self, hazard: FloatsLike) -> FloatsLike:
-        overshoot = np.clip(self._intensity.integral - self._thresholds, 0, np.abs(hazard))
-        return 1 - overshoot / np.maximum(np.abs(hazard), 1e-300)
+    def _default_position(self, step_hazard: FloatsLike) -> FloatsLike:
+        overshoot = np.clip(self._intensity.integral - self._thresholds, 0, np.abs(step_hazard))
+        return 1 - overshoot / np.maximum(np.abs(step_hazard), 1e-300)
 
 
 class FirmPaths:
-    """The firm's assets. A Brownian bridge gives the chance of having touched the barrier between steps."""
+    """The firm's assets. A Brownian bridge gives the probability of having touched the barrier between steps."""
 
     def __init__(self, model: Model, firm: FirmValue, rates: FactorPaths, block: Block) -> None:
-        self._model, self._firm, self._rates, self._times = model, firm, rates, rates.times
+        self._model = model
+        self._firm = firm
+        self._rates = rates
         self.state: Floats = np.full(block.size, math.log(firm.asset_value))
-        self._alive = np.ones(block.size)
-        self._barrier, self._variance = self._log_barrier(0.0), self._distance_variance(0.0)
+        self._survival = np.ones(block.size)
+        self._log_barrier = self._log_barrier_at(0.0)
+        self._variance_rate = self._variance_rate_at(0.0)
 
     def survival(self, hazard_scale: float) -> FloatsLike:
-        return self._alive if hazard_scale else 1.0
+        return self._survival if hazard_scale else 1.0
 
-    def _log_barrier(self, time: float) -> FloatsLike:
+    def _log_barrier_at(self, time: float) -> FloatsLike:
         return self._firm.log_barrier(self._model.rates.log_bond_price, time, self._rates.state)
 
-    def _distance_variance(self, time: float) -> FloatsLike:
+    def _variance_rate_at(self, time: float) -> FloatsLike:
+        """The variance a year of ln(assets / barrier)."""
         volatility = self._firm.asset_volatility
-        barrier = barrier_volatility(self._model, self._firm, time, self._rates.state)
-        return volatility**2 + barrier * (
-            barrier + 2 * self._model.correlations.between("rates", "credit") * volatility
-        )
+        of_barrier = barrier_volatility(self._model, self._firm, time, self._rates.state)
+        correlation = self._model.correlations.between("rates", "credit")
+        return volatility**2 + of_barrier * (of_barrier + 2 * correlation * volatility)
 
     def advance(
         self, step: int, normals: Floats | None, interest: FloatsLike, generator: np.random.Generator
     ) -> list[DefaultEvent]:
         assert normals is not None
-        firm, (start, end) = self._firm, self._times[step : step + 2].tolist()
-        deaths = self._jump((end - start) / 2, generator, at_end=False)
-        before, self.state = (
-            self.state,
-            self.state + firm.diffusion.log_return(end - start, interest, normals),
-        )
+        firm = self._firm
+        start, end = self._rates.times[step : step + 2].tolist()
+        defaults = self._jump((end - start) / 2, generator, at_end=False)
+        state_before = self.state
+        self.state = self.state + firm.diffusion.log_return(end - start, interest, normals)
         if firm.barrier is not None:
-            deaths += self._cross(before, start, end)
-        deaths += self._jump((end - start) / 2, generator, at_end=True)
+            defaults += self._cross_barrier(state_before, start, end)
+        defaults += self._jump((end - start) / 2, generator, at_end=True)
         if firm.debt is not None and math.isclose(end, firm.debt_maturity or 0.0):
-            short = self._kill(self.state < math.log(firm.debt))
-            deaths.append(DefaultEvent(short, True, np.exp(self.state), debt_due=True))
-        return deaths
+            cannot_repay = self._remove_survivors(self.state < math.log(firm.debt))
+            defaults.append(DefaultEvent(cannot_repay, at_end=True, firm_value=np.exp(self.state), debt_due=True))
+        return defaults
 
-    def _kill(self, chance: FloatsLike | np.ndarray) -> Floats:
-        dying: Floats = self._alive * chance
-        self._alive = self._alive - dying
-        return dying
+    def _remove_survivors(self, share: FloatsLike | np.ndarray) -> Floats:
+        """Lets that share of the survivors default, and returns the probability of that default."""
+        defaulting: Floats = self._survival * share
+        self._survival = self._survival - defaulting
+        return defaulting
 
-    def _cross(self, before: Floats, start: float, end: float) -> list[DefaultEvent]:
-        old_barrier, old_variance = self._barrier, self._variance
-        self._barrier, self._variance = self._log_barrier(end), self._distance_variance(end)
-        room = np.maximum(before - old_barrier, 0) * np.maximum(self.state - self._barrier, 0)
-        variance = np.maximum((old_variance + self._variance) / 2 * (end - start), 1e-200)
-        half = self._kill(np.exp(-2 * room / variance)) / 2
-        return [DefaultEvent(half, False, np.exp(old_barrier)), DefaultEvent(half, True, np.exp(self._barrier))]
+    def _cross_barrier(self, state_before: Floats, start: float, end: float) -> list[DefaultEvent]:
+        """A bridge between the distances d₀ and d₁ touches the barrier with probability exp(−2·d₀·d₁ / variance)."""
+        log_barrier_before = self._log_barrier
+        variance_rate_before = self._variance_rate
+        self._log_barrier = self._log_barrier_at(end)
+        self._variance_rate = self._variance_rate_at(end)
+        distances = np.maximum(state_before - log_barrier_before, 0) * np.maximum(self.state - self._log_barrier, 0)
+        variance = np.maximum((variance_rate_before + self._variance_rate) / 2 * (end - start), 1e-200)
+        half = self._remove_survivors(np.exp(-2 * distances / variance)) / 2
+        return [
+            DefaultEvent(half, at_end=False, firm_value=np.exp(log_barrier_before)),
+            DefaultEvent(half, at_end=True, firm_value=np.exp(self._log_barrier)),
+        ]
 
     def _jump(self, length: float, generator: np.random.Generator, *, at_end: bool) -> list[DefaultEvent]:
         if self._firm.jumps is None:
             return []
         paths = len(self.state)
-        self.state = self.state + np.bincount(*draw_jumps(self._firm.jumps, paths, length, generator), paths)
+        jumping_paths, sizes = draw_jumps(self._firm.jumps, paths, length, generator)
+        self.state = self.state + np.bincount(jumping_paths, sizes, paths)
         if self._firm.barrier is None:
             return []
-        return [DefaultEvent(self._kill(self.state <= self._barrier), at_end, np.exp(self.state))]
+        below_barrier = self._remove_survivors(self.state <= self._log_barrier)
+        return [DefaultEvent(below_barrier, at_end, np.exp(self.state))]
 
 
 def barrier_volatility(model: Model, firm: FirmValue, time: float, rate_state: FloatsLike) -> FloatsLike:
-    """The volatility of a barrier that follows a bond. It moves against the rates' driver."""
+    """The volatility of a barrier that follows a default-free bond. It falls when the rates' driver rises."""
     factor = model.rates.factor
     if factor is None or not firm.barrier_follows_bond or firm.debt_maturity is None:
         return 0.0

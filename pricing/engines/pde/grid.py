@@ -1,4 +1,4 @@
-"""A PDE's grid under one model: what each node means, and one step back in time on it."""
+"""A PDE's grid under one model: the state on each node, and one step back in time."""
 
 import math
 from collections.abc import Sequence
@@ -10,154 +10,190 @@ from scipy.interpolate import CubicSpline
 from pricing.arrays import Floats, FloatsLike
 from pricing.credit.model import Model
 from pricing.engines.payment_groups import PaymentGroup
-from pricing.engines.pde.axes import AssetAxis, Axis, FirmAxis, ProcessAxis, Step
-from pricing.engines.pde.transport import Stencil, Transport, along
+from pricing.engines.pde.axes import AssetAxis, Axis, FirmAxis, Midstep, ProcessAxis
+from pricing.engines.pde.stencil import Stencil
+from pricing.engines.pde.transport import Transport, along
 from pricing.numerics.decay import decay_moments
 from pricing.payments.payments import State
 from pricing.processes.factor import Factor, deterministic_part
 
-_CELL_PLACES = (np.arange(8) - 3.5) / 8
+# A payoff on a firm or an asset has a jump or a kink, so its axis gets this many times the nodes.
+PRICE_AXIS_MULTIPLE = 3
+_POINTS_IN_A_CELL = (np.arange(8) - 3.5) / 8
+
+
+def make_axes(
+    model: Model, strikes: Floats | None, horizon: float, intervals: int, refinement: int, focus: float | None = None
+) -> list[Axis]:
+    """An axis for each factor of the model. The asset gets one only if there are strikes on it."""
+    intervals *= refinement
+    factors = {"rates": model.rates.factor, "credit": model.credit.factor}
+    axes: list[Axis] = [
+        ProcessAxis(driver, factor.process, horizon, intervals, focus) for driver, factor in factors.items() if factor
+    ]
+    if model.credit.firm:
+        axes.append(FirmAxis(model, model.credit.firm, horizon, PRICE_AXIS_MULTIPLE * intervals, refinement))
+    if strikes is not None and model.asset:
+        axes.append(AssetAxis(model, model.asset, strikes, horizon, PRICE_AXIS_MULTIPLE * intervals, refinement))
+    return axes
+
+
+def interpolated(values: Floats, axes: Sequence[Axis], points: Sequence[Floats]) -> Floats:
+    """Values (columns, *nodes) at other points along each axis, by cubic splines."""
+    if not np.isfinite(values).all():
+        return np.full((len(values), *map(len, points)), np.nan)
+    for dimension, (axis, along_axis) in enumerate(zip(axes, points, strict=True)):
+        values = CubicSpline(axis.nodes, values, axis=dimension + 1)(along_axis)
+    return values
 
 
 class Grid:
-    """Values are (strands, *nodes).
+    """Values are (payment groups, *nodes).
 
-    A step is split in Strang's way: discounting, default and income act exactly on each node for half the step,
-    before and after the transport between nodes. So any hazard rate is stable, and all strands share one matrix.
+    A time step uses Strang splitting. Discounting, default and income act exactly on each node for half the step,
+    before and after drift and diffusion. So any hazard rate is stable, and all the groups share one matrix.
     """
 
-    def __init__(self, model: Model, strikes: Floats | None, times: Floats, intervals: int, refinement: int) -> None:
-        self._model, self._times = model, times
-        self._firm_axis: FirmAxis | None = None
-        self._axes = self._make_axes(strikes, float(times[-1]), intervals * refinement, refinement)
-        self.shape = tuple(len(axis.nodes) for axis in self._axes)
-        self._points = {
-            axis.driver: along(axis.nodes, dimension, len(self._axes)) for dimension, axis in enumerate(self._axes)
-        }
-        self._stencils = [Stencil(axis) for axis in self._axes]
-        self._steady: dict[float, Transport] = {}
+    def __init__(self, model: Model, axes: Sequence[Axis], times: Floats) -> None:
+        self._model = model
+        self.axes = axes
+        self.shape = tuple(len(axis.nodes) for axis in axes)
+        self._firm_axis = next((axis for axis in axes if isinstance(axis, FirmAxis)), None)
+        self._points = {axis.driver: along(axis.nodes, dimension, len(axes)) for dimension, axis in enumerate(axes)}
+        self._stencils = [Stencil(axis) for axis in axes]
+        self._transport_by_length: dict[float, Transport] = {}
         firm = model.credit.firm
-        self._dead = self._points["credit"] <= 0 if firm and firm.barrier is not None else None
-        self._halves = np.interp(np.arange(2 * len(times) - 1) / 2, np.arange(len(times)), times)
-        self._interest = deterministic_part(model.rates, model.rates.factor, self._halves)
-        self._hazards: dict[float, Floats] = {}
-
-    def _make_axes(self, strikes: Floats | None, horizon: float, intervals: int, refinement: int) -> list[Axis]:
-        model = self._model
-        factors = {"rates": model.rates.factor, "credit": model.credit.factor}
-        axes: list[Axis] = [ProcessAxis(name, f.process, horizon, intervals) for name, f in factors.items() if f]
-        # A payoff with a jump or a corner needs more nodes than a smooth one.
-        if model.credit.firm:
-            self._firm_axis = FirmAxis(model, model.credit.firm, horizon, 3 * intervals, refinement)
-            axes.append(self._firm_axis)
-        if strikes is not None and model.asset:
-            axes.append(AssetAxis(model, model.asset, strikes, horizon, 3 * intervals, refinement))
-        return axes
+        self._defaulted = self._points["credit"] <= 0 if firm and firm.barrier is not None else None
+        self._half_step_times = np.interp(np.arange(2 * len(times) - 1) / 2, np.arange(len(times)), times)
+        self._deterministic_interest = deterministic_part(model.rates, model.rates.factor, self._half_step_times)
+        self._deterministic_hazards: dict[float, Floats] = {}
 
     def state(self, time: float) -> State:
-        rate_state, credit_state = self._points.get("rates", 0.0), self._points.get("credit", 0.0)
+        rate_state = self._points.get("rates", 0.0)
+        credit_state = self._points.get("credit", 0.0)
         firm_value = np.exp(credit_state + self._firm_axis.log_barrier(time, rate_state)) if self._firm_axis else 0.0
         asset = np.exp(self._points.get("asset", 0.0))
         return State(time, self._model.rates, rate_state, credit_state, asset, firm_value)
 
     def today(self, values: Floats) -> Floats:
-        """The values at today's state."""
-        for axis in self._axes:
-            values = (
-                CubicSpline(axis.nodes, values, axis=1)(axis.start)
-                if np.isfinite(values).all()
-                else values[:, 0] * np.nan
-            )
-        return values
+        """Each column's value at today's state."""
+        return interpolated(values, self.axes, [np.array([axis.start]) for axis in self.axes]).ravel()
 
-    def _by_strand(self, numbers: Sequence[FloatsLike]) -> Floats:
-        return np.stack(np.broadcast_arrays(*numbers, np.empty((1,) * len(self.shape)))[:-1])
+    def step_back(self, values: Floats, groups: Sequence[PaymentGroup], step: int) -> Floats:
+        """From just before times[step + 1], its payments included, to just after times[step]."""
+        start, during, end = self._half_step_times[2 * step : 2 * step + 3].tolist()
+        at_start = self._recoveries(groups, self.state(start), during)
+        at_end = self._recoveries(groups, self.state(end), during)
+        at_middle = (at_start + at_end) / 2
+        if self._firm_axis:
+            values = self._default_on_debt(values, groups, self._firm_axis, end, during)
+        if self._defaulted is not None:
+            values = np.where(self._defaulted, at_end, values)
+        decay, income = self._half_step(groups, 2 * step + 1, at_middle, at_end, during)
+        values = decay * values + income
+        decay, income = self._half_step(groups, 2 * step, at_start, at_middle, during)
+        if self.axes:
+            length = end - start
+            values = self._jump(values, length / 2)
+            barrier_change: FloatsLike = 0.0
+            if self._defaulted is not None:
+                # Nodes past the barrier must hold the recovery once the last half step has acted on them.
+                barrier_change = np.where(self._defaulted, (at_start - income) / decay - values, 0.0)
+            values = self._transport(step, length).roll_back(values, barrier_change)
+            values = self._jump(values, length / 2)
+        return decay * values + income
 
-    def _recoveries(self, strands: Sequence[PaymentGroup], state: State, during: float) -> Floats:
-        return self._by_strand([strand.at_default(state, during) for strand in strands])
+    def _stacked(self, numbers: Sequence[FloatsLike]) -> Floats:
+        """One number or array for each column, stacked so that they broadcast against the values."""
+        one_node = np.empty((1,) * len(self.shape))
+        return np.stack(np.broadcast_arrays(*numbers, one_node)[:-1])
 
-    def _level(self, factor: Factor | None, driver: str) -> FloatsLike:
+    def _recoveries(self, groups: Sequence[PaymentGroup], state: State, during: float) -> Floats:
+        return self._stacked([group.at_default(state, during) for group in groups])
+
+    def _random_part(self, factor: Factor | None, driver: str) -> FloatsLike:
+        """What the state on each node adds to the short rate or to the intensity."""
         return factor.scale * factor.process.level(self._points[driver]) if factor else 0.0
 
-    def _hazard(self, scale: float, half: int, length: float) -> FloatsLike:
+    def _hazard(self, scale: float, half_step: int, length: float) -> FloatsLike:
+        """The integral over a half step of the intensity times the scale."""
         credit = self._model.credit
         if credit.firm or not scale:
             return 0.0
-        if scale not in self._hazards:
+        if scale not in self._deterministic_hazards:
             scaled = credit if scale == 1 else credit.scaled(scale)
-            self._hazards[scale] = deterministic_part(scaled, scaled.factor, self._halves)
-        return float(self._hazards[scale][half]) + scale * length * self._level(credit.factor, "credit")
+            self._deterministic_hazards[scale] = deterministic_part(scaled, scaled.factor, self._half_step_times)
+        deterministic = float(self._deterministic_hazards[scale][half_step])
+        return deterministic + scale * length * self._random_part(credit.factor, "credit")
 
-    def _reaction(
-        self, strands: Sequence[PaymentGroup], half: int, ends: Sequence[Floats], during: float
+    def _half_step(
+        self, groups: Sequence[PaymentGroup], half_step: int, at_start: Floats, at_end: Floats, during: float
     ) -> tuple[Floats, Floats]:
-        """Over half a step, a value v becomes decay·v + income. `ends` are the recoveries at its two ends."""
-        length = float(self._halves[half + 1] - self._halves[half])
-        interest = self._interest[half] + length * self._level(self._model.rates.factor, "rates")
-        kinds = list(dict.fromkeys((strand.hazard_scale, strand.discounted) for strand in strands))
-        kind = [kinds.index((strand.hazard_scale, strand.discounted)) for strand in strands] if len(kinds) > 1 else [0]
-        hazard = self._by_strand([self._hazard(scale, half, length) for scale, _ in kinds])
-        total = hazard + self._by_strand([interest if discounted else 0.0 for _, discounted in kinds])
-        level, slope = decay_moments(total)
-        running = self._by_strand([length * strand.running_rate(during) for strand in strands])
-        early, late = (hazard * (level - slope))[kind], (hazard * slope)[kind]
-        return np.exp(-total)[kind], running * level[kind] + ends[0] * early + ends[1] * late
+        """Discounting, default and income over half a step, which turn a value v into decay·v + income.
+
+        The recovery is linear in time, from `at_start` to `at_end`.
+        """
+        length = float(self._half_step_times[half_step + 1] - self._half_step_times[half_step])
+        random_rate = self._random_part(self._model.rates.factor, "rates")
+        interest = self._deterministic_interest[half_step] + length * random_rate
+
+        # Groups that decay alike share their exponentials.
+        kind_by_group = [(group.hazard_scale, group.discounted) for group in groups]
+        kinds = list(dict.fromkeys(kind_by_group))
+        rows = [kinds.index(kind) for kind in kind_by_group] if len(kinds) > 1 else [0]
+        hazard = self._stacked([self._hazard(scale, half_step, length) for scale, _ in kinds])
+        exponent = hazard + self._stacked([interest if discounted else 0.0 for _, discounted in kinds])
+        mean_decay, first_moment = decay_moments(exponent)
+
+        running = self._stacked([length * group.running_rate(during) for group in groups])
+        start_weight = (hazard * (mean_decay - first_moment))[rows]
+        end_weight = (hazard * first_moment)[rows]
+        income = running * mean_decay[rows] + at_start * start_weight + at_end * end_weight
+        return np.exp(-exponent)[rows], income
 
     def _transport(self, step: int, length: float) -> Transport:
-        if (key := round(length, 12)) in self._steady:
-            return self._steady[key]
-        certain = float(self._interest[2 * step : 2 * step + 2].sum()) / length
-        short_rate = certain + self._level(self._model.rates.factor, "rates")
-        middle = Step(float(self._halves[2 * step + 1]), short_rate, self._points.get("rates", 0.0))
-        motions = [axis.motion(self._points[axis.driver], middle) for axis in self._axes]
-        alive = 1.0 if self._dead is None else np.where(self._dead, 0.0, 1.0)
-        transport = Transport(self._stencils, motions, self._model.correlations, length, alive)
-        if all(axis.is_steady for axis in self._axes):
-            self._steady[key] = transport
+        key = round(length, 12)
+        if key in self._transport_by_length:
+            return self._transport_by_length[key]
+        deterministic_rate = float(self._deterministic_interest[2 * step : 2 * step + 2].sum()) / length
+        middle = Midstep(
+            time=float(self._half_step_times[2 * step + 1]),
+            short_rate=deterministic_rate + self._random_part(self._model.rates.factor, "rates"),
+            rate_state=self._points.get("rates", 0.0),
+        )
+        dynamics = [axis.dynamics(self._points[axis.driver], middle) for axis in self.axes]
+        alive = 1.0 if self._defaulted is None else np.where(self._defaulted, 0.0, 1.0)
+        transport = Transport(self._stencils, dynamics, self._model.correlations, length, alive)
+        if all(axis.is_time_homogeneous for axis in self.axes):
+            self._transport_by_length[key] = transport
         return transport
 
     def _jump(self, values: Floats, length: float) -> Floats:
         for dimension, stencil in enumerate(self._stencils):
             if stencil.axis.jumps:
-                matrix = stencil.propagator(length, None if self._dead is None else self._dead.ravel())
+                matrix = stencil.jump_matrix(length, None if self._defaulted is None else self._defaulted.ravel())
                 values = (values.swapaxes(dimension + 1, -1) @ matrix.T).swapaxes(dimension + 1, -1)
         return values
 
-    def step_back(self, values: Floats, strands: Sequence[PaymentGroup], step: int) -> Floats:
-        """From just before times[step + 1], its payments included, to just after times[step]."""
-        start, during, end = self._halves[2 * step : 2 * step + 3].tolist()
-        first, last = (self._recoveries(strands, self.state(time), during) for time in (start, end))
-        middle = (first + last) / 2
-        if self._firm_axis:
-            values = self._fail(values, strands, self._firm_axis, end, during, last)
-        decay, income = self._reaction(strands, 2 * step + 1, (middle, last), during)
-        values = decay * values + income
-        decay, income = self._reaction(strands, 2 * step, (first, middle), during)
-        if self._axes:
-            values = self._jump(values, (end - start) / 2)
-            # Nodes past the barrier must hold the recovery once the second half has acted on them.
-            imposed = 0.0 if self._dead is None else np.where(self._dead, (first - income) / decay - values, 0.0)
-            values = self._jump(self._transport(step, end - start).roll_back(values, imposed), (end - start) / 2)
-        return decay * values + income
-
-    def _fail(
-        self,
-        values: Floats,
-        strands: Sequence[PaymentGroup],
-        axis: FirmAxis,
-        time: float,
-        during: float,
-        recoveries: Floats,
+    def _default_on_debt(
+        self, values: Floats, groups: Sequence[PaymentGroup], axis: FirmAxis, time: float, during: float
     ) -> Floats:
-        """Applies a firm's two ways to default."""
+        """If the firm's debt matures at that time, puts the recovery where its assets are worth less than the debt."""
         firm = self._model.credit.firm
-        if firm and axis.debt_level is not None and math.isclose(time, firm.debt_maturity or 0.0):
-            gaps = np.diff(axis.nodes, prepend=axis.nodes[0] - 1, append=axis.nodes[-1] + 1)
-            cell_short = np.clip((axis.debt_level - axis.nodes + gaps[:-1] / 2) / ((gaps[:-1] + gaps[1:]) / 2), 0, 1)
-            shape, due = self._points["credit"].shape, replace(self.state(time), debt_due=True)
-            # A cap puts a corner between nodes. The mean over a cell keeps its error smooth enough to extrapolate.
-            widths, short = np.minimum(gaps[:-1], gaps[1:]).reshape(shape), cell_short.reshape(shape)
-            cell = (replace(due, firm_value=due.firm_value * np.exp(widths * place)) for place in _CELL_PLACES)
-            recovered = sum(self._recoveries(strands, state, during) for state in cell) / len(_CELL_PLACES)
-            values = (1 - short) * values + short * recovered
-        return values if self._dead is None else np.where(self._dead, recoveries, values)
+        if firm is None or axis.debt_level is None or not math.isclose(time, firm.debt_maturity or 0.0):
+            return values
+        shape = self._points["credit"].shape
+        gaps = np.diff(axis.nodes, prepend=axis.nodes[0] - 1, append=axis.nodes[-1] + 1)
+        below = gaps[:-1]
+        above = gaps[1:]
+        share_in_default = np.clip((axis.debt_level - axis.nodes + below / 2) / ((below + above) / 2), 0, 1)
+        share_in_default = share_in_default.reshape(shape)
+
+        # A cap on the recovery puts a kink between nodes. The mean over a cell keeps its error smooth enough to
+        # extrapolate.
+        widths = np.minimum(below, above).reshape(shape)
+        on_node = replace(self.state(time), debt_due=True)
+        in_cell = [replace(on_node, firm_value=on_node.firm_value * np.exp(widths * at)) for at in _POINTS_IN_A_CELL]
+        recovered = sum(self._recoveries(groups, state, during) for state in in_cell) / len(in_cell)
+        settled: Floats = (1 - share_in_default) * values + share_in_default * recovered
+        return settled

@@ -1,31 +1,45 @@
-"""The backward pricing equation in up to two factors, solved on two grids and extrapolated."""
+"""The PDE engine: the backward pricing equation in up to two factors, solved on two grids and extrapolated."""
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import ClassVar
 
 import numpy as np
 
 from pricing.arrays import Floats
 from pricing.credit.model import Model
+from pricing.engines import cost
 from pricing.engines.engine import Engine, Estimate, Plan
-from pricing.engines.payment_groups import PaymentGroup, all_payments, event_times, group_payments, time_grid
-from pricing.engines.pde.columns import Columns
-from pricing.engines.pde.grid import Grid
+from pricing.engines.payment_groups import (
+    PaymentGroup,
+    all_payments,
+    event_times,
+    group_payments,
+    time_grid,
+    time_index,
+)
+from pricing.engines.pde.columns import ValueColumns
+from pricing.engines.pde.grid import PRICE_AXIS_MULTIPLE, Grid, interpolated, make_axes
 from pricing.errors import LimitError, NotApplicableError
 from pricing.execution import Executor, Progress
 from pricing.payments.payments import Leg
 from pricing.processes.factor import Factor
 
-_DEFAULT_NODES = {0: 2, 1: 200, 2: 56}
-_SMOOTH_NODES = 40
+_DEFAULT_NODES_BY_FACTORS = {0: 2, 1: 200, 2: 56}
+_DEFAULT_NODES_IF_SMOOTH = 40
 _MOST_DEFAULT_NODES = 120
-_DEFAULT_STEPS = 24
+# Nodes for each factor of e by which a bond's price changes across the grid.
+_LEAST_NODES_PER_LOG_UNIT = 2
+_ADVISED_NODES_PER_LOG_UNIT = 4
+_DEFAULT_NODES_PER_LOG_UNIT = 6
+_LIKELY_RANGE_IN_DEVIATIONS = 10
+_DEFAULT_STEPS_PER_YEAR = 24
+_LEAST_STEPS_PER_YEAR_IF_SMOOTH = 8
 _LEAST_STEPS = 48
-_STEPS_TO_EXPIRY = 8
-_MOST_VALUES = 2**21
-_MOST_JUMP_NODES = 2_000
+_LEAST_COARSE_STEPS_TO_EXPIRY = 12
+_MOST_VALUES_AT_ONCE = 2**21
+_MOST_NODES_WITH_JUMPS = 2_000
 
 
 @dataclass(frozen=True)
@@ -38,101 +52,157 @@ class Pde(Engine):
 
     name: ClassVar[str] = "pde"
 
-    def plan(self, model: Model, legs: Sequence[Leg], trade_index: int) -> Plan:
-        strands = group_payments(model, legs)
-        # Past a firm's barrier the grid holds recoveries, so what cannot default needs a grid without the firm.
-        apart = [strand for strand in strands if model.credit.firm and not strand.hazard_scale]
-        problems = self._problems(model, [strand for strand in strands if strand.hazard_scale or not apart])
-        problems += self._problems(model.riskless, apart)
+    def plan(self, model: Model, legs: Sequence[Leg], trade_count: int) -> Plan:
+        groups = group_payments(model, legs)
+        if model.credit.firm:
+            # Past a firm's barrier the grid holds recoveries, so default-free payments need a grid without the firm.
+            problems = self._problems(model, [group for group in groups if group.hazard_scale])
+            problems += self._problems(model.riskless, [group for group in groups if not group.hazard_scale])
+        else:
+            problems = self._problems(model, groups)
 
         def run(executor: Executor) -> Estimate:
-            coarse, fine = solved = np.zeros((2, len(legs), trade_index))
-            for index, (problem, values) in enumerate(zip(problems, executor.map(_solve_twice, problems), strict=True)):
-                for strand, pair in zip(problem.strands, values.T, strict=True):
-                    solved[:, strand.leg, strand.owner] += pair
-                executor.report(Progress(index + 1, len(problems)))
-            # Second order: the finer grid is off by a third of the change, which is both taken off and reported.
-            errors = (coarse - fine) / 3
-            return Estimate(self.name, fine - errors, grid_errors=errors)
+            solutions = np.zeros((3, len(legs), trade_count))
+            results = executor.map(PdeProblem.solve_on_all_grids, problems)
+            for done, (problem, result) in enumerate(zip(problems, results, strict=True), 1):
+                for group, group_solutions in zip(problem.groups, result.T, strict=True):
+                    solutions[:, group.leg, group.trade] += group_solutions
+                executor.report(Progress(done, len(problems)))
+            return extrapolated(*solutions)
 
         return Plan(sum(problem.seconds for problem in problems), run)
 
-    def _sizes(self, model: Model, horizon: float, factors: int, smooth: bool) -> tuple[int, float]:
-        """The nodes of the finer grid, and the steps a year of the coarser. Two smooth factors need few of both."""
-        present = [factor for factor in (model.rates.factor, model.credit.factor) if factor]
-        span = max((_log_span(factor, horizon) for factor in present), default=0.0)
-        usual = _SMOOTH_NODES if smooth else _DEFAULT_NODES[factors]
-        nodes = self.nodes or max(usual, min(math.ceil(6 * span), _MOST_DEFAULT_NODES))
-        if nodes < 2 * span:
-            detail = (
-                f"Over this horizon a Gaussian factor moves prices so far that the PDE needs {4 * span:,.0f} nodes."
+    def node_count(self, model: Model, horizon: float, default: int) -> int:
+        """The nodes along each factor of the finer grid. Refuses a number that cannot follow a bond's price."""
+        factors = [factor for factor in (model.rates.factor, model.credit.factor) if factor]
+        log_range = max((log_price_range(factor, horizon) for factor in factors), default=0.0)
+        needed = min(math.ceil(_DEFAULT_NODES_PER_LOG_UNIT * log_range), _MOST_DEFAULT_NODES)
+        nodes = self.nodes or max(default, needed)
+        if nodes < _LEAST_NODES_PER_LOG_UNIT * log_range:
+            advised = _ADVISED_NODES_PER_LOG_UNIT * log_range
+            raise NotApplicableError(
+                f"Over this horizon a Gaussian factor moves prices so far that the PDE needs {advised:,.0f} nodes."
             )
-            raise NotApplicableError(detail)
-        pace = max(factor.process.mean_reversion for factor in present) if smooth else 1.0
-        steps = self.steps_per_year or _DEFAULT_STEPS * min(max(pace, 1 / 3), 1.0)
-        return nodes, max(steps, _LEAST_STEPS / max(horizon, 1e-6)) / 2
+        return nodes
 
-    def _problems(self, model: Model, strands: list[PaymentGroup]) -> list["PdeProblem"]:
-        if not strands:
-            return []
-        on_asset = [part for part in all_payments(strands) if part.needs_asset]
-        credit = model.credit
-        present = [(model.rates.factor, 1), (credit.factor, 1), (credit.firm, 3), (on_asset, 3)]
-        widths = [width for factor, width in present if factor]
-        if len(widths) > 2:
-            raise NotApplicableError("The PDE takes at most two factors among the rates, the credit and the asset.")
-        underlyings = [exercise.underlying for strand in strands for exercise in strand.exercises()]
-        hidden = group_payments(model, [underlying.leg for underlying in underlyings])
-        before_expiry = [np.linspace(0, underlying.expiry, _STEPS_TO_EXPIRY + 1) for underlying in underlyings]
-        events = event_times(model, strands + hidden, *before_expiry)
-        nodes, steps_per_year = self._sizes(model, float(events[-1]), len(widths), widths == [1, 1] and not hidden)
-        size = int(np.prod([float(width * nodes) for width in widths]))
-        jumps = credit.firm.jumps if credit.firm else credit.factor and credit.factor.process.jumps
-        if size > self.most_nodes or (jumps and nodes * max(widths) > _MOST_JUMP_NODES):
-            limits = f"{self.most_nodes:,} in all, and {_MOST_JUMP_NODES:,} along a factor that jumps"
+    def check_size(self, model: Model, nodes_by_axis: Sequence[int]) -> None:
+        size = math.prod(nodes_by_axis)
+        if size > self.most_nodes or (_has_jumps(model) and max(nodes_by_axis) > _MOST_NODES_WITH_JUMPS):
+            limits = f"{self.most_nodes:,} in all, and {_MOST_NODES_WITH_JUMPS:,} along a factor that jumps"
             raise LimitError(f"The grid would have {size:,} nodes, over the limit of {limits}.", "method", "nodes")
+
+    def _coarse_steps_per_year(self, model: Model, horizon: float, is_smooth: bool) -> float:
+        """A smooth problem in two factors needs fewer steps, the more slowly they revert."""
+        default: float = _DEFAULT_STEPS_PER_YEAR
+        if is_smooth:
+            factors = (model.rates.factor, model.credit.factor)
+            reversion = max(factor.process.mean_reversion for factor in factors if factor)
+            default = max(default * min(reversion, 1.0), _LEAST_STEPS_PER_YEAR_IF_SMOOTH)
+        return max(self.steps_per_year or default, _LEAST_STEPS / max(horizon, 1e-6)) / 2
+
+    def _problems(self, model: Model, groups: list[PaymentGroup]) -> list["PdeProblem"]:
+        """The groups, cut into as many problems as keep the memory bounded."""
+        if not groups:
+            return []
+        on_asset = [part for part in all_payments(groups) if part.needs_asset]
+        multiples = [1 for factor in (model.rates.factor, model.credit.factor) if factor]
+        multiples += [PRICE_AXIS_MULTIPLE for price in (model.credit.firm, on_asset) if price]
+        if len(multiples) > 2:
+            raise NotApplicableError("The PDE takes at most two factors among the rates, the credit and the asset.")
+
+        underlyings = [exercise.underlying for group in groups for exercise in group.exercises()]
+        underlying_groups = group_payments(model, [underlying.leg for underlying in underlyings])
+        expiries = [underlying.expiry for underlying in underlyings]
+        steps_to_expiry = [np.linspace(0, expiry, _LEAST_COARSE_STEPS_TO_EXPIRY + 1) for expiry in expiries]
+        events = event_times(model, groups + underlying_groups, *steps_to_expiry)
+        horizon = float(events[-1])
+
+        is_smooth = multiples == [1, 1] and not underlyings
+        default_nodes = _DEFAULT_NODES_IF_SMOOTH if is_smooth else _DEFAULT_NODES_BY_FACTORS[len(multiples)]
+        nodes = self.node_count(model, horizon, default_nodes)
+        nodes_by_axis = [multiple * nodes for multiple in multiples]
+        self.check_size(model, nodes_by_axis)
+        steps_per_year = self._coarse_steps_per_year(model, horizon, is_smooth)
         strikes = np.concatenate([part.kinks() for part in on_asset]) if on_asset else None
-        dense = (nodes * max(widths)) ** 3 * 1e-9 * len(np.unique(np.diff(events).round(9))) if jumps else 0.0
-        each = max(_MOST_VALUES // size, 1)
+
+        size = math.prod(nodes_by_axis)
+        fine_steps = 2 * (len(events) + horizon * steps_per_year)
+        step_lengths = len(np.unique(np.diff(events).round(9)))
+        jump_seconds = cost.jump_matrix_seconds(max(nodes_by_axis), step_lengths) if _has_jumps(model) else 0.0
+        groups_at_once = max(_MOST_VALUES_AT_ONCE // size, 1)
         problems = []
-        for part in (strands[first : first + each] for first in range(0, len(strands), each)):
-            steps = 2 * (len(events) + events[-1] * steps_per_year)
-            seconds = dense + steps * (6e-4 + (len(part) + len(hidden)) * (4e-5 + 2e-7 * size))
-            problems.append(PdeProblem(model, part, strikes, events, steps_per_year, nodes // 2, seconds))
+        for first in range(0, len(groups), groups_at_once):
+            some = groups[first : first + groups_at_once]
+            seconds = jump_seconds + cost.pde_seconds(fine_steps, len(some) + len(underlying_groups), size)
+            problems.append(PdeProblem(model, some, strikes, events, steps_per_year, nodes // 2, seconds))
         return problems
 
 
 @dataclass(frozen=True, eq=False)
 class PdeProblem:
-    """Strands that are rolled back together. The sizes are those of the coarsest grid."""
+    """Payment groups that are rolled back together. `steps_per_year` and `intervals` are those of the coarser grid."""
 
     model: Model
-    strands: list[PaymentGroup]
+    groups: list[PaymentGroup]
     strikes: Floats | None
     events: Floats
     steps_per_year: float
     intervals: int
     seconds: float
 
+    @property
+    def _expiries(self) -> list[float]:
+        return [exercise.underlying.expiry for group in self.groups for exercise in group.exercises()]
+
     def solve(self, refinement: int) -> Floats:
-        """Each strand's value today."""
+        """Each group's value today, with `refinement` times the coarser grid's intervals and steps."""
         times = time_grid(self.events, self.steps_per_year, refinement)
-        grid = Grid(self.model, self.strikes, times, self.intervals, refinement)
-        columns = Columns(self.model, self.strands, times, grid.shape)
-        for node in reversed(range(len(times))):
-            columns.settle(node, grid.state(float(times[node])))
-            if node:
-                columns.values = grid.step_back(columns.values, columns.strands, node - 1)
-        return grid.today(columns.values[: len(self.strands)])
+        expiry_indices = {time_index(times, expiry) for expiry in self._expiries}
+        axes = make_axes(self.model, self.strikes, float(times[-1]), self.intervals, refinement)
+        grid = Grid(self.model, axes, times)
+        columns = ValueColumns(self.model, self.groups, times, grid.shape)
+        for now in reversed(range(len(times))):
+            time = float(times[now])
+            if now in expiry_indices:
+                # The states that can be reached by a short expiry may span only a cell or two of a grid that covers
+                # the underlying's whole life. So the option gets a grid of its own, before its kink is applied.
+                axes = make_axes(self.model, self.strikes, time, self.intervals, refinement, focus=time)
+                columns.values = interpolated(columns.values, grid.axes, [axis.nodes for axis in axes])
+                grid = Grid(self.model, axes, times)
+            columns.settle(now, grid.state(time))
+            if now:
+                columns.values = grid.step_back(columns.values, columns.groups, now - 1)
+        return grid.today(columns.values[: len(self.groups)])
+
+    def solve_on_all_grids(self) -> Floats:
+        """The arguments of `extrapolated`, (3, groups). Only a payoff with a kink needs the third grid."""
+        coarse = self.solve(1)
+        has_kink = bool(self._expiries) or self.strikes is not None or self.model.credit.firm is not None
+        half_the_nodes = replace(self, intervals=self.intervals // 2).solve(1) if has_kink else coarse
+        return np.stack((self.solve(2), coarse, half_the_nodes))
 
 
-def _log_span(factor: Factor, horizon: float) -> float:
+def extrapolated(fine: Floats, coarse: Floats, half_the_nodes: Floats) -> Estimate:
+    """Richardson extrapolation for a scheme of second order, with the finer grid's error.
+
+    That error is (coarse − fine)/3. Near a kink, though, the two grids can agree by chance. So it is also estimated
+    from the coarser grid with half its nodes, as a twelfth of the change, and the larger estimate is reported.
+    """
+    error = (coarse - fine) / 3
+    error_from_nodes = (half_the_nodes - coarse) / 12
+    reported = np.where(np.abs(error_from_nodes) > np.abs(error), error_from_nodes, error)
+    return Estimate(Pde.name, fine - error, grid_errors=reported)
+
+
+def _has_jumps(model: Model) -> bool:
+    credit = model.credit
+    return bool(credit.firm.jumps if credit.firm else credit.factor and credit.factor.process.jumps)
+
+
+def log_price_range(factor: Factor, horizon: float) -> float:
     """By how much the logarithm of a bond's price changes across the likely states of a Gaussian factor."""
-    if (noise := factor.gaussian) is None:
+    noise = factor.gaussian
+    if noise is None:
         return 0.0
     deviation = math.sqrt(noise.variance(0.0, horizon))
-    return 10 * deviation * float(noise.loading(horizon))
-
-
-def _solve_twice(problem: PdeProblem) -> Floats:
-    return np.stack((problem.solve(1), problem.solve(2)))
+    return _LIKELY_RANGE_IN_DEVIATIONS * deviation * float(noise.loading(horizon))

@@ -11,6 +11,7 @@ from pricing.errors import InputError, NotApplicableError
 from pricing.instruments.claim import RecoveryScheme
 from pricing.instruments.credit_options import BondOption, CdsOption, CdsOptionValue
 from schemas.core.base import Input
+from schemas.core.limits import ReplySize
 from schemas.core.request import ReplyType
 from schemas.core.scalars import Flag, Fraction, NonNegativeAmount, NonNegativeRate, PositiveAmount, Volatility, choice
 from schemas.core.scope import SUSPICIOUS_SPREAD, Scope, format_point
@@ -21,6 +22,7 @@ from schemas.routes.single_name import ModelRequest
 from schemas.trades.cds import Cds, CdsConvention, CdsStyle, Side, standard_end
 
 _SUSPICIOUS_SPREAD_VOLATILITY = 3
+_LEAST_YEARS_AFTER_EXPIRY = 1e-6
 
 
 class CdsOptionRight(StrEnum):
@@ -34,8 +36,9 @@ class BondOptionRight(StrEnum):
 
 
 def _check_order(expiry: float, end: float, maturity: Moment) -> None:
-    if expiry > end - 1e-6:
-        raise InputError(f"It must lie before the maturity, {format_point(maturity)}.", "expiry", code="after_maturity")
+    if expiry > end - _LEAST_YEARS_AFTER_EXPIRY:
+        detail = f"The expiry must lie before the maturity, {format_point(maturity)}."
+        raise InputError(detail, "expiry", code="after_maturity")
 
 
 class CdsOptionTerms(CdsStyle):
@@ -57,7 +60,7 @@ class CdsOptionTerms(CdsStyle):
     """Whether a default before the expiry cancels the option. If not, a payer collects that loss at the expiry."""
 
     def _start(self, scope: Scope) -> Moment:
-        """A standard contract steps in on the day after it is entered."""
+        """When the underlying CDS starts: at the expiry, or for a standard contract on the step-in day after it."""
         self.check_style(scope)
         expiry = scope.future_time(self.expiry, "expiry")
         if self.chosen_convention(scope) is CdsConvention.TEXTBOOK:
@@ -77,12 +80,15 @@ class CdsOptionTerms(CdsStyle):
         side = Side.BUY if self.right is CdsOptionRight.PAYER else Side.SELL
         shared = {name: value for name, value in self if name in Cds.model_fields}
         cds = Cds.model_construct(side=side, coupon=self.strike, start=self._start(scope), **shared)
-        # The swap's own doubts would point at a coupon, which the option calls its strike.
+        # The CDS's own warnings are dropped: they would point at a coupon, which the option calls its strike.
         quiet = Scope(scope.valuation_date, limits=scope.limits, cds_dates=scope.cds_dates)
         return CdsOption(cds.build(quiet, credit.known_recovery()), self.knock_out)
 
 
 class _OptionRequest(ModelRequest[ReplyType]):
+    def reply_size(self, scope: Scope) -> ReplySize:
+        return ReplySize()
+
     def build_model(self, scope: Scope, maturity: float) -> Model:
         model = self.build_market(scope, maturity, "option", "maturity").model
         if model.credit.has_defaulted:
@@ -92,7 +98,7 @@ class _OptionRequest(ModelRequest[ReplyType]):
 
 def _warn_of_certain_spread(scope: Scope, model: Model, remedy: str) -> None:
     if model.credit.firm is None and model.credit.factor is None:
-        detail = f"This credit's hazard rates are taken as certain, so they add no time value. Use {remedy}."
+        detail = f"This credit's hazard rates are deterministic, so they give the option no time value. Use {remedy}."
         scope.warn("no_spread_volatility", detail, "credit")
 
 
@@ -110,7 +116,7 @@ class CdsOptionReply(EstimatedReply):
     risky_annuity: float
     """Today's value of that CDS's premium leg, for a notional of 1 and a coupon of 1 a year."""
     implied_volatility: float | None
-    """At which Black's formula gives the value, a year; null if none does, or if there is no time value."""
+    """The yearly volatility at which Black's formula gives the value; null if none does, or without time value."""
 
 
 class CdsOptionRequest(_OptionRequest[CdsOptionReply]):
@@ -146,11 +152,11 @@ class CdsOptionRequest(_OptionRequest[CdsOptionReply]):
         self.credit.warn_of_other_convention(scope, self.option.chosen_convention(scope), "option", "convention")
         value = self._price(scope, option, model)
         return CdsOptionReply(
-            value=value.parts.totals.item(),
-            front_end_protection=value.parts.values[1].item(),
+            value=value.value,
+            front_end_protection=value.value_after_default,
             forward_spread=value.forward_spread,
             forward_value=value.forward_value,
-            risky_annuity=value.annuity,
+            risky_annuity=value.risky_annuity,
             implied_volatility=value.implied_volatility,
             **accuracy(scope, value.parts),
         )
@@ -177,12 +183,13 @@ class BondOptionTerms(Input):
     """Whether a default before the expiry cancels the option. If not, the bond is delivered at its recovery value."""
 
     def build(self, scope: Scope, credit: CreditInput) -> BondOption:
-        expiry, maturity = scope.future_time(self.expiry, "expiry"), scope.future_time(self.maturity, "maturity")
+        expiry = scope.future_time(self.expiry, "expiry")
+        maturity = scope.future_time(self.maturity, "maturity")
         _check_order(expiry, maturity, self.maturity)
         return BondOption(
             sign=1.0 if self.right is BondOptionRight.CALL else -1.0,
             expiry=expiry,
-            strike=self.strike * self.face / 100,
+            strike=self.strike,
             maturity=maturity,
             face=self.face,
             recovery_rate=credit.recovery_for(self.recovery_rate, "recovery_rate"),
@@ -222,8 +229,8 @@ class BondOptionRequest(_OptionRequest[BondOptionReply]):
         _warn_of_certain_spread(scope, model, "a random intensity")
         value = option.price(model, self.engine(scope), scope.executor)
         return BondOptionReply(
-            value=value.parts.totals.item(),
-            value_after_default=value.parts.values[1].item(),
+            value=value.value,
+            value_after_default=value.value_after_default,
             bond_value=value.bond_value,
             **accuracy(scope, value.parts),
         )

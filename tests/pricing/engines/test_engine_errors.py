@@ -35,8 +35,8 @@ def exact(model):
 @pytest.mark.parametrize("name", MODELS)
 def test_the_pde_is_of_second_order(name):
     model = MODELS[name]
-    strands = group_payments(model, BOND)
-    problem = PdeProblem(model, strands, None, event_times(model, strands), steps_per_year=4, intervals=24, seconds=0)
+    groups = group_payments(model, BOND)
+    problem = PdeProblem(model, groups, None, event_times(model, groups), steps_per_year=4, intervals=24, seconds=0)
     errors = np.array([problem.solve(refinement).sum() - exact(model) for refinement in (1, 2, 4)])
     assert np.log2(errors[:-1] / errors[1:]) == pytest.approx([2, 2], abs=0.15)
 
@@ -58,8 +58,8 @@ def test_the_scatter_over_seeds_is_the_standard_error(name):
     assert abs(errors.mean()) < 3 / np.sqrt(60) * reported
 
 
-def test_control_variates_give_each_owner_what_it_gets_alone():
-    both = [tuple(part.with_trade_index(np.array([owner])) for part in BOND[0] for owner in (0, 1))]
+def test_control_variates_give_each_trade_what_it_gets_alone():
+    both = [tuple(part.with_trade_index(np.array([trade])) for part in BOND[0] for trade in (0, 1))]
     together = value_legs(MODELS["cir"], both, 2, MonteCarlo(2000))
     alone = value_legs(MODELS["cir"], BOND, 1, MonteCarlo(2000))
     assert together.totals == pytest.approx([alone.values.item()] * 2, rel=1e-12)
