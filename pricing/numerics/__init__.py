@@ -1,1 +1,1 @@
-"""Integrals and curves with no financial meaning of their own."""
+"""Integration, interpolation and closed forms that the rest of the package builds on."""

@@ -25,10 +25,11 @@ class StepCurve:
     @classmethod
     def through(cls, pillars: Floats, integrals: Floats) -> "StepCurve":
         """The curve whose integral from 0 takes the given values at the pillars."""
-        rates, widths = integrals.astype(np.float64), pillars.astype(np.float64)
-        rates[1:] -= integrals[:-1]
+        areas = integrals.astype(np.float64)
+        areas[1:] -= integrals[:-1]
+        widths = pillars.astype(np.float64)
         widths[1:] -= pillars[:-1]
-        return cls(pillars, (rates / widths)[None])
+        return cls(pillars, (areas / widths)[None])
 
     @property
     def nodes(self) -> Floats:
@@ -41,6 +42,7 @@ class StepCurve:
 
     @cached_property
     def _integrals(self) -> Floats:
+        """From 0 to the start of each step."""
         integrals = np.zeros(self.rates.shape)
         np.cumsum(self.rates[:, :-1] * (self.nodes - self._starts[:-1]), axis=1, out=integrals[:, 1:])
         return integrals
@@ -50,6 +52,7 @@ class StepCurve:
         return self.rates.take(rows * len(self.pillars) + self.nodes.searchsorted(times))
 
     def integral(self, times: Floats, rows: Integers | int = 0) -> Floats:
+        """Of the rate from 0 to each time."""
         step = self.nodes.searchsorted(times)
         cell = rows * len(self.pillars) + step
         return self._integrals.take(cell) + self.rates.take(cell) * (times - self._starts.take(step))

@@ -12,7 +12,8 @@ class TermStructure(Protocol):
     def nodes(self) -> Floats:
         """The times at which the curve is not smooth."""
 
-    def integral(self, times: Floats) -> Floats: ...
+    def integral(self, times: Floats) -> Floats:
+        """Of the rate from today to each time."""
 
     def rate(self, times: Floats) -> Floats:
         """The instantaneous forward rate or hazard rate."""

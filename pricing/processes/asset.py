@@ -15,5 +15,5 @@ class Asset:
 
     def log_return(self, length: float, interest: FloatsLike, normals: FloatsLike) -> FloatsLike:
         """The exact change in ln S over a step, given the integral of the short rate over it."""
-        drag = (self.dividend_yield + self.volatility**2 / 2) * length
-        return interest - drag + self.volatility * float(length**0.5) * normals
+        dividends_and_convexity = (self.dividend_yield + self.volatility**2 / 2) * length
+        return interest - dividends_and_convexity + self.volatility * float(length**0.5) * normals

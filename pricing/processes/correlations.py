@@ -18,9 +18,13 @@ class Correlations:
     pairs: tuple[tuple[str, str, float], ...] = ()
 
     def between(self, first: str, second: str) -> float:
-        return next((value for *names, value in self.pairs if names in ([first, second], [second, first])), 0.0)
+        for one, other, value in self.pairs:
+            if (one, other) in ((first, second), (second, first)):
+                return value
+        return 0.0
 
     def matrix(self, names: Sequence[str]) -> Floats:
+        """The correlation matrix of those drivers, in that order."""
         place = {name: index for index, name in enumerate(names)}
         matrix = np.eye(len(names))
         for first, second, value in self.pairs:
@@ -35,7 +39,8 @@ UNCORRELATED = Correlations()
 def matrix_root(correlations: Floats) -> Floats:
     """The symmetric square root, which unlike Cholesky's exists at ρ = ±1 and ignores the drivers' order."""
     eigenvalues, vectors = np.linalg.eigh(correlations)
-    if (lowest := eigenvalues.min(initial=0.0)) < -_ROUNDING * len(correlations):
+    lowest = eigenvalues.min(initial=0.0)
+    if lowest < -_ROUNDING * len(correlations):
         raise InputError(
             f"These correlations cannot hold together: their matrix is not positive semi-definite "
             f"(its lowest eigenvalue is {lowest:.4g}). Pairs left out count as 0.",

@@ -9,13 +9,16 @@ from scipy.special import chndtr, ndtr
 
 from pricing.arrays import Floats
 
+# In standard deviations.
 _SCAN = np.linspace(-9, 9, 37)
+# SciPy needs some degrees of freedom, and a process that is absorbed at zero has none.
+_LEAST_DEGREES = 1e-14
 
 
 class StateDistribution(Protocol):
     @property
     def scan(self) -> Floats:
-        """Rising states that span all that are likely."""
+        """A rising grid over all likely states, on which to look for an exercise boundary."""
 
     def log_mean(self, loadings: Floats) -> Floats:
         """ln E[exp(−loading·x)]."""
@@ -53,7 +56,8 @@ class PoissonGamma:
         return -self.shape * np.log1p(tilt) - self.mean_count * tilt / (1 + tilt)
 
     def chance_below(self, loadings: Floats, level: float) -> Floats:
-        shrink = 1 + loadings * self.scale
-        # SciPy wants some degrees of freedom, which a process that is absorbed at zero lacks.
-        degrees = max(2 * self.shape, 1e-14)
-        return np.asarray(chndtr(2 * level * shrink / self.scale, degrees, 2 * self.mean_count / shrink), np.float64)
+        # The weighting divides both the scale and the mean count by this.
+        divisor = 1 + loadings * self.scale
+        degrees = max(2 * self.shape, _LEAST_DEGREES)
+        non_centrality = 2 * self.mean_count / divisor
+        return np.asarray(chndtr(2 * level * divisor / self.scale, degrees, non_centrality), np.float64)

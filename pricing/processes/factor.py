@@ -13,8 +13,8 @@ from pricing.processes.process import Process
 
 
 @dataclass(frozen=True)
-class _Gap:
-    """What must be added to a process for its term structure to be the curve."""
+class _FittingShift:
+    """The deterministic rate to add to a process so that E[exp(−∫ rate)] is that of the curve."""
 
     curve: TermStructure
     process: Process
@@ -32,7 +32,10 @@ class _Gap:
 
 @dataclass(frozen=True)
 class Factor:
-    """The rate scale·(level of the process + the shifts), and its term structure where the process is affine."""
+    """The rate scale × (the level of the process + the sum of the shifts).
+
+    Where the process is affine, `integral` and `rate` give today's term structure, as a curve's do.
+    """
 
     process: Process
     shifts: tuple[TermStructure, ...] = ()
@@ -41,9 +44,10 @@ class Factor:
     @classmethod
     def fitted(cls, process: Process, curve: TermStructure) -> "Factor":
         """Hull–White from Vasicek, and CIR++ from CIR."""
-        return cls(process, (_Gap(curve, process),))
+        return cls(process, (_FittingShift(curve, process),))
 
     def shifted(self, amount: float) -> "Factor":
+        """The same model, with the rate that much higher at all times."""
         return replace(self, shifts=(*self.shifts, StepCurve.flat(amount / self.scale)))
 
     def bumped(self, amount: float) -> "Factor":
@@ -61,6 +65,7 @@ class Factor:
         return noise and noise.scaled(self.scale)
 
     def shift(self, times: Floats) -> Floats:
+        """The deterministic part of the rate."""
         return self.scale * sum((shift.rate(times) for shift in self.shifts), np.zeros(np.shape(times)))
 
     def shift_integral(self, times: Floats) -> Floats:
@@ -71,6 +76,7 @@ class Factor:
         return self.process.transform(times, self.scale).at(self.process.start) + self.shift_integral(times)
 
     def rate(self, times: Floats) -> Floats:
+        """The derivative of `integral`: the forward rate, or the hazard rate."""
         return self.process.transform_slope(times, self.scale).at(self.process.start) + self.shift(times)
 
     def integral_given(self, time: FloatsLike, ends: FloatsLike, state: FloatsLike) -> Floats:
@@ -81,5 +87,5 @@ class Factor:
 
 
 def deterministic_part(curve: TermStructure, factor: Factor | None, times: Floats) -> Floats:
-    """The integral over each step of the deterministic part of a rate: its shift, or without a factor all of it."""
+    """The integral over each step of a factor's deterministic shift, or of the whole curve where there is no factor"""
     return np.diff(factor.shift_integral(times) if factor else curve.integral(times))

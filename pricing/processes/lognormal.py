@@ -1,4 +1,4 @@
-"""A level whose logarithm is an Ornstein–Uhlenbeck process. It has no closed form."""
+"""The Black–Karasinski intensity: its logarithm is an Ornstein–Uhlenbeck process. Survival has no closed form."""
 
 import math
 from dataclasses import dataclass
@@ -10,7 +10,7 @@ from pricing.arrays import Floats
 from pricing.processes.gaussian import OrnsteinUhlenbeck
 from pricing.processes.process import Process
 
-# Past this the level ends any survival at once, and exp would soon overflow.
+# An intensity of exp(200) already means default at once, and a higher state could overflow.
 _HIGHEST_STATE = 200.0
 
 
@@ -47,4 +47,5 @@ class LogNormal(Process):
         self, state: Floats, length: float, normals: Floats, generator: np.random.Generator
     ) -> tuple[Floats, Floats]:
         after, _ = self._logarithm.step(state, length, normals, generator)
-        return after, (self.level(state) + self.level(after)) * (length / 2)
+        trapezoid = (self.level(state) + self.level(after)) * (length / 2)
+        return after, trapezoid

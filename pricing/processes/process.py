@@ -1,4 +1,4 @@
-"""A one-dimensional Markov process, as the three engines see it."""
+"""A one-dimensional Markov process, with what the analytic, PDE and Monte Carlo engines each need of it."""
 
 from abc import ABC, abstractmethod
 from typing import TYPE_CHECKING, NamedTuple, Protocol
@@ -31,7 +31,7 @@ class Jumps(Protocol):
     def second_moment(self) -> float: ...
 
     def excess(self, levels: Floats) -> Floats:
-        """E[(size − level)⁺], from which the PDE weighs its nodes."""
+        """E[(size − level)⁺], from which the PDE finds the probability of landing near each node."""
 
     def sizes(self, count: int, generator: np.random.Generator) -> Floats: ...
 
@@ -123,7 +123,10 @@ class Process(ABC):
         raise NotApplicableError("This process is not affine, so it has no closed form.")
 
     def forward_law(self, horizon: float, scale: float = 1.0) -> StateDistribution:
-        """The state at the horizon, with paths weighted by exp(−scale·∫x). A Gaussian one needs only its noise."""
+        """The distribution of the state at the horizon under the forward measure, which weights by exp(−scale·∫x).
+
+        Options under a Gaussian process use `gaussian` instead.
+        """
         raise NotApplicableError("An option has no formula under this process.")
 
 
@@ -132,6 +135,7 @@ def bridge_integral(before: Floats, after: Floats, length: float, reversion: flo
 
     It is also unbiased for any other process with that linear drift, however long the step.
     """
-    half = reversion * length / 2
-    weight = length / 2 * (float(np.tanh(half)) / half if half else 1.0)
+    half_decay = reversion * length / 2
+    # Without mean reversion this is the trapezoid rule.
+    weight = length / 2 * (float(np.tanh(half_decay)) / half_decay if half_decay else 1.0)
     return (before + after) * weight + mean * (length - 2 * weight)

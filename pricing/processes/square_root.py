@@ -7,14 +7,22 @@ import numpy as np
 from scipy.special import ndtr
 
 from pricing.arrays import Floats, FloatsLike
+from pricing.numerics.decay import duration
 from pricing.processes.distributions import PoissonGamma, StateDistribution
-from pricing.processes.gaussian import duration
 from pricing.processes.process import Process, Transform, bridge_integral, draw_jumps
 
+# Andersen's switch between his two branches, on ψ = variance / mean².
 _QUADRATIC_UP_TO = 1.5
-# Below this, what is left of the noise in an antithetic pair is rounding.
+# Below this an antithetic pair cancels the noise to rounding, so a control variate would divide by zero.
 _FAINT_VOLATILITY = 1e-3
+# Beyond this many degrees of freedom SciPy's non-central chi-square is slow and inexact.
 _MOST_DEGREES = 1e8
+# The grid reaches this many decay lengths into the state's exponential tail, with some room beyond.
+_TAIL_LENGTHS = 10
+_GRID_ROOM = 1.25
+_LEAST_GRID_TOP = 1e-4
+_TINY = 1e-300
+_TINY_SQUARE = 1e-200
 
 
 @dataclass(frozen=True)
@@ -55,11 +63,12 @@ class SquareRoot(Process):
         return self.volatility * np.sqrt(state)
 
     def grid(self, horizon: float, fractions: Floats) -> Floats:
-        memory = float(duration(self.mean_reversion, horizon))
-        typical = max(self.initial, self.long_run_mean) + self.jump_intensity * self.jump_mean * memory
-        tail = self.volatility**2 * memory / 2 + (self.jump_mean if self.jumps else 0.0)
+        loading = float(duration(self.mean_reversion, horizon))
+        typical = max(self.initial, self.long_run_mean) + self.jump_intensity * self.jump_mean * loading
+        tail = self.volatility**2 * loading / 2 + (self.jump_mean if self.jumps else 0.0)
+        top = _GRID_ROOM * (math.sqrt(typical) + math.sqrt(_TAIL_LENGTHS * tail)) ** 2 + _LEAST_GRID_TOP
         # Nodes crowd at zero, where the process lingers once the Feller bound is broken.
-        return (1.25 * (math.sqrt(typical) + math.sqrt(10 * tail)) ** 2 + 1e-4) * fractions**2
+        return top * fractions**2
 
     def step(
         self, state: Floats, length: float, normals: Floats, generator: np.random.Generator
@@ -81,22 +90,24 @@ class SquareRoot(Process):
     def _jumped(self, state: Floats, length: float, generator: np.random.Generator) -> Floats:
         if self.jumps is None:
             return state
-        return state + np.bincount(*draw_jumps(self.jumps, len(state), length, generator), len(state))
+        paths, sizes = draw_jumps(self.jumps, len(state), length, generator)
+        return state + np.bincount(paths, sizes, len(state))
 
     def _diffused(self, state: Floats, length: float, normals: Floats) -> Floats:
         """Andersen's quadratic-exponential step, which matches the exact mean and variance."""
-        memory = float(duration(self.mean_reversion, length))
+        loading = float(duration(self.mean_reversion, length))
         kept = state * math.exp(-self.mean_reversion * length)
-        gained = self.long_run_mean * self.mean_reversion * memory
+        gained = self.long_run_mean * self.mean_reversion * loading
         mean = kept + gained
-        psi = self.volatility**2 * memory * (kept + gained / 2) / np.maximum(mean * mean, 1e-200)
+        psi = self.volatility**2 * loading * (kept + gained / 2) / np.maximum(mean * mean, _TINY_SQUARE)
         # The quadratic branch, as mean·(√c + √(1 − c)·Z)², which stays finite as the volatility vanishes.
         centre = np.sqrt(1 - np.minimum(psi, _QUADRATIC_UP_TO) / 2)
         after: Floats = mean * (np.sqrt(centre) + np.sqrt(1 - centre) * normals) ** 2
+        # The exponential branch: the state is 0, or with this probability exponentially distributed.
         near_zero = np.flatnonzero(psi > _QUADRATIC_UP_TO)
-        positive = 2 / (psi[near_zero] + 1)
-        depth = np.log(positive / np.maximum(ndtr(-normals[near_zero]), 1e-300))
-        after[near_zero] = mean[near_zero] / positive * np.maximum(depth, 0)
+        probability = 2 / (psi[near_zero] + 1)
+        exponentials = np.log(probability / np.maximum(ndtr(-normals[near_zero]), _TINY))
+        after[near_zero] = mean[near_zero] / probability * np.maximum(exponentials, 0)
         return after
 
     def transform(self, horizons: FloatsLike, scale: float = 1.0) -> Transform:
@@ -105,13 +116,14 @@ class SquareRoot(Process):
         With γ² = κ² + 2σ²·scale, c = (γ − κ)/2 and E = (1 − exp(−γt))/γ, B is scale·E/(1 − cE).
         """
         gamma = math.sqrt(self.mean_reversion**2 + 2 * self.volatility**2 * scale)
-        c, e = (gamma - self.mean_reversion) / 2, duration(gamma, horizons)
+        c = (gamma - self.mean_reversion) / 2
+        e = duration(gamma, horizons)
 
         def integral(weight: float, pole: float) -> Floats:
             """weight·∫ E/(1 − pole·E) dt."""
             if weight == 0:
                 return np.zeros_like(e)
-            z = np.where(pole * e == 0, 1e-300, pole * e)
+            z = np.where(pole * e == 0, _TINY, pole * e)
             return weight / (gamma - pole) * (horizons + e * (np.log1p(-z) / z))
 
         reverting = integral(scale * self.mean_reversion * self.long_run_mean, c)
@@ -127,10 +139,11 @@ class SquareRoot(Process):
         )
 
     def forward_law(self, horizon: float, scale: float = 1.0) -> StateDistribution:
-        loading, slope = (
-            float(part(horizon, scale).loading) / scale for part in (self.transform, self.transform_slope)
-        )
-        size, kept = self.volatility**2 * loading / 2, self.initial * max(slope, 0.0)
+        """A scaled non-central chi-square. Its mean is what is kept of today's state plus what reversion gains."""
+        loading = float(self.transform(horizon, scale).loading) / scale
+        slope = float(self.transform_slope(horizon, scale).loading) / scale
+        size = self.volatility**2 * loading / 2
+        kept = self.initial * max(slope, 0.0)
         gained = self.mean_reversion * self.long_run_mean * loading
         if self.jumps or gained + kept >= _MOST_DEGREES * size:
             return super().forward_law(horizon, scale)

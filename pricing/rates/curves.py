@@ -17,7 +17,8 @@ class Rates(ABC):
 
     @property
     @abstractmethod
-    def nodes(self) -> Floats: ...
+    def nodes(self) -> Floats:
+        """The times at which the forward rate or the volatility jumps."""
 
     @abstractmethod
     def integral(self, times: Floats) -> Floats: ...
@@ -30,7 +31,7 @@ class Rates(ABC):
         """The same rates with `amount` added to every zero rate."""
 
     def bumped(self, amount: float) -> "Rates":
-        """The same rates with today's short rate that much higher. Without a process, all later ones are too."""
+        """The same model with today's short rate that much higher. A curve has no model, so it shifts in parallel."""
         return ShortRate(self.factor.bumped(amount)) if self.factor else self.shifted(amount)
 
     @property
@@ -44,11 +45,12 @@ class Rates(ABC):
 
     @property
     def state_today(self) -> float:
+        """The state of the short rate's process today, and 0 for a curve."""
         return self.factor.process.start if self.factor else 0.0
 
     @property
     def noise(self) -> Gaussian:
-        """For formulas that hold under deterministic or Gaussian rates."""
+        """The short rate's volatility and mean reversion, for formulas that need deterministic or Gaussian rates."""
         if self.factor is not None and self.factor.gaussian is not None:
             return self.factor.gaussian
         if self.is_random:
@@ -70,7 +72,7 @@ class Rates(ABC):
         return self.log_forward_price(time, maturities)
 
     def log_forward_price(self, time: FloatsLike, maturities: FloatsLike, state: FloatsLike = 0.0) -> Floats:
-        """What `log_bond_price` would be if today's forward rates came true."""
+        """ln [P(0, maturity)/P(0, time)]. It ignores the state, so that it can stand in for `log_bond_price`."""
         return self.integral(np.asarray(time)) - self.integral(np.asarray(maturities))
 
 
@@ -118,23 +120,23 @@ class ShortRate(Rates):
         return self.short_rate
 
     @property
-    def _today(self) -> Factor | Rates:
+    def _term_structure(self) -> Factor | Rates:
         return self.curve or self.short_rate
 
     @property
     def nodes(self) -> Floats:
         changes = self.short_rate.process.nodes
-        return np.union1d(self._today.nodes, changes) if changes.size else self._today.nodes
+        return np.union1d(self._term_structure.nodes, changes) if changes.size else self._term_structure.nodes
 
     @property
     def steps(self) -> StepCurve | None:
         return self.curve.steps if self.curve else None
 
     def integral(self, times: Floats) -> Floats:
-        return self._today.integral(times)
+        return self._term_structure.integral(times)
 
     def rate(self, times: Floats) -> Floats:
-        return self._today.rate(times)
+        return self._term_structure.rate(times)
 
     def shifted(self, amount: float) -> "ShortRate":
         return ShortRate(self.short_rate.shifted(amount), self.curve and self.curve.shifted(amount))

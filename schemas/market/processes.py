@@ -1,4 +1,4 @@
-"""The members that a process has whether it is a short rate or an intensity."""
+"""The parameters of the processes that serve both as short rates and as default intensities."""
 
 from typing import Annotated
 
@@ -17,7 +17,7 @@ SignedIntensityLevel = Annotated[float, number(-MAX_INTENSITY, MAX_INTENSITY)]
 
 class _Reverting(Input):
     mean_reversion: MeanReversion
-    """The speed of the pull to the mean, a year. It may be 0."""
+    """How fast the process is pulled back to its mean, a year: at 0.1 a shock halves in about 7 years. It may be 0."""
 
 
 class HullWhiteTerms(_Reverting):
@@ -48,7 +48,7 @@ class CirTerms(_Reverting):
     long_run_mean: IntensityLevel
     """The intensity that it reverts to, a year."""
     volatility: Volatility
-    """The coefficient of the square root, a year. It may be past the Feller bound."""
+    """σ in the noise σ·√x·dW, a year. It need not meet the Feller condition, σ² ≤ 2·mean_reversion·long_run_mean."""
 
     def process(self, scope: Scope) -> SquareRoot:
         return SquareRoot(self.initial, self.mean_reversion, self.long_run_mean, self.volatility)

@@ -1,4 +1,4 @@
-"""The `rates` union."""
+"""The kinds of `rates`: curves that are known today, and random short rates."""
 
 from abc import abstractmethod
 from dataclasses import asdict, fields
@@ -40,11 +40,11 @@ class RatesInput(Tagged):
         return ()
 
     def calibrated(self, rates: Rates) -> dict[str, Any]:
-        """An object that gives these rates again, with nothing left to solve."""
+        """A `rates` object that can be posted back, and gives the same rates without any calibration."""
         return self.as_sent()
 
     def bumped(self, scope: Scope, rates: Rates) -> Rates:
-        """The rates with one basis point more on every quote."""
+        """Today's curve with a basis point more on every quote, or on every zero rate if it has no quotes."""
         return rates.shifted(BASIS_POINT)
 
 
@@ -118,7 +118,7 @@ class DiscountCurveRates(RateCurveInput):
 
 
 def log_linear(pillars: Floats, factors: Floats, member: str) -> StepCurve:
-    """The flat rates between factors that start from 1 today, whether or not today is among the pillars."""
+    """The piecewise-flat rates that give discount factors or survival probabilities. The first pillar may be today."""
     if pillars[0] == 0 and (factors[0] != 1 or len(pillars) == 1):
         raise InputError("At the valuation date the value must be 1, and a later pillar must follow.", member, 0)
     return StepCurve.through(pillars[pillars > 0], -np.log(factors[pillars > 0]))

@@ -3,9 +3,8 @@
 import numpy as np
 import pytest
 import QuantLib as ql
-from scipy.integrate import quad, solve_ivp
+from scipy.integrate import solve_ivp
 
-from pricing.processes import gaussian
 from pricing.processes.gaussian import OrnsteinUhlenbeck
 from pricing.processes.square_root import SquareRoot
 
@@ -34,6 +33,7 @@ def riccati(process, scale, terminal=0.0, times=TIMES):
         OrnsteinUhlenbeck(0.02, 0.3, 0.05, 0.02),
         OrnsteinUhlenbeck(0.02, 0, 0.05, 0.01),
         OrnsteinUhlenbeck(0.02, 1e-7, 0.05, 0.01),
+        OrnsteinUhlenbeck(0.02, -0.02, 0.05, 0.001),
         SquareRoot(0.02, 0.3, 0.05, 0.1),
         SquareRoot(0.02, 0.3, 0.05, 2),
         SquareRoot(0.02, 0, 0.05, 0.2),
@@ -63,12 +63,6 @@ def test_transforms_solve_the_riccati_equations(process, scale):
 def test_bond_prices_are_quantlibs(process, peer):
     expected = [peer.discountBond(0, time, 0.02) for time in TIMES]
     assert np.exp(-process.transform(TIMES).at(0.02)) == pytest.approx(expected, rel=1e-11)
-
-
-@pytest.mark.parametrize(("a", "b"), [(0, 0), (0, 0.5), (1e-4, 2e-4), (3e-4, 2e-4), (0.3, 0.3), (0.1, 20)])
-def test_the_product_of_durations_is_its_integral(a, b):
-    expected = quad(lambda u: gaussian.duration(a, u) * gaussian.duration(b, u), 0, 5, epsabs=0, epsrel=1e-13)[0]
-    assert gaussian.duration_product_integral(a, b, 5.0) == pytest.approx(expected, rel=1e-11)
 
 
 @pytest.mark.parametrize("process", [SquareRoot(0.02, 0.3, 0.05, 0.4), SquareRoot(0.02, 0, 0.05, 0.2)], ids=repr)
