@@ -35,9 +35,7 @@ def in_integral(noise, time, end):
         (covariances.of_integrals, in_integral, in_integral),
     ],
 )
-def test_covariances_integrate_the_shocks_weights(
-    covariance, first_weight, second_weight, first, second, start, end
-):
+def test_covariances_integrate_the_shocks_weights(covariance, first_weight, second_weight, first, second, start, end):
     def product(time):
         return first_weight(first, time, end) * second_weight(second, time, end)
 
