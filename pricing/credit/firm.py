@@ -1,10 +1,10 @@
-"""Default from the value of a firm's assets: Merton, Black–Cox and Zhou.
+"""Structural models, in which the value V of a firm's assets triggers default: Merton, Black–Cox and Zhou.
 
-Where no closed form holds, the formulas here refuse, and the PDE or simulation takes over.
+T is the maturity of the debt. Where no closed form holds, the methods here raise `NotApplicableError`, and the PDE or
+the simulation takes over.
 """
 
 import math
-from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -12,48 +12,54 @@ import numpy as np
 
 from pricing.arrays import NO_TIMES, Floats
 from pricing.credit.credit import NO_SHIFT, Credit, CreditShift, CreditSource
-from pricing.credit.firm_laws import DefaultLaw, Passage, Terminal
+from pricing.credit.firm_laws import DefaultLaw, FirstPassage, TerminalAssets
 from pricing.credit.model import Model
 from pricing.errors import InputError, NotApplicableError, Notice
+from pricing.numerics.decay import duration_integral
 from pricing.numerics.quadrature import running_integral
+from pricing.numerics.steps import StepCurve
 from pricing.processes import gaussian
 from pricing.processes.asset import Asset
 from pricing.processes.correlations import UNCORRELATED, Correlations
-from pricing.processes.covariances import Gaussian
 from pricing.processes.firm_value import FirmValue
 from pricing.rates.curves import Rates
+
+_ROUNDING = 1e-12
+_SAME_RATE = 1e-14
+_LARGEST_EXPONENT = 100
 
 
 @dataclass(frozen=True)
 class FirmSource(CreditSource):
+    """A firm before it meets the rates, which its assets earn and its barrier may follow."""
+
     value: FirmValue
 
     @property
     def has_spreads(self) -> bool:
         return False
 
-    def build(self, rates: Rates, move: CreditShift = NO_SHIFT) -> "Firm":
-        if move.shifts_spreads:
-            raise InputError(
-                "A firm has no spreads to move. Name the others in the scenario's references.", code="not_supported"
-            )
+    def build(self, rates: Rates, shift: CreditShift = NO_SHIFT, /) -> "Firm":
+        if shift.shifts_spreads:
+            detail = "A firm has no spreads to move. Name the others in the scenario's references."
+            raise InputError(detail, code="not_supported")
         firm = Firm(self.value, rates)
         if self.value.barrier is not None and firm.distance <= 0:
-            level = self.value.asset_value * math.exp(min(-firm.distance, 100))
-            raise InputError(
-                f"The barrier is at {level:g} today, so assets of {self.value.asset_value:g} have already met it.",
-                "barrier",
-            )
+            assets = self.value.asset_value
+            barrier = assets * math.exp(min(-firm.distance, _LARGEST_EXPONENT))
+            detail = f"The barrier is at {barrier:g} today, so assets of {assets:g} have already met it."
+            raise InputError(detail, "barrier")
         return firm
 
 
 @dataclass(frozen=True)
 class Firm(Credit):
-    """The assets earn the short rate, with which their driver has the `correlation`."""
+    """The default time of a firm whose assets earn the short rate."""
 
     value: FirmValue
     rates: Rates
     correlation: float = 0.0
+    """Between the drivers of the assets and of the rates."""
 
     @property
     def firm(self) -> FirmValue:
@@ -69,16 +75,19 @@ class Firm(Credit):
 
     @property
     def nodes(self) -> Floats:
-        with suppress(NotApplicableError):
-            if passage := self.forward_law.passage:
-                return np.concatenate((passage.nodes(), self.rates.noise.nodes, self.point_mass_times))
-        return self.point_mass_times
+        try:
+            passage = self.forward_law.passage
+        except NotApplicableError:
+            passage = None
+        of_passage = np.append(passage.nodes(), self.rates.noise.nodes) if passage else NO_TIMES
+        changes = self.value.nodes[self.value.nodes < self.last_time]
+        return np.concatenate((of_passage, changes, self.point_mass_times))
 
     @property
     def distance(self) -> float:
         """ln(assets/barrier) today."""
-        barrier = self.value.log_barrier(self.rates.log_bond_price, 0.0, self.rates.state_today)
-        return math.log(self.value.asset_value) - float(barrier)
+        log_barrier = self.value.log_barrier(self.rates.log_bond_price, 0.0, self.rates.state_today)
+        return math.log(self.value.asset_value) - float(log_barrier)
 
     def integral(self, times: Floats) -> Floats:
         return self._risk_neutral_law.cumulative_hazard(times)
@@ -87,78 +96,112 @@ class Firm(Credit):
         return self._risk_neutral_law.hazard_rate(times)
 
     def notices(self, horizon: float) -> list[Notice]:
-        if self.value.barrier is not None or horizon >= self.last_time * (1 - 1e-12):
+        if self.value.barrier is not None or horizon >= self.last_time * (1 - _ROUNDING):
             return []
         detail = f"The firm can default only at {self.last_time:g} years, so what ends at {horizon:g} is free of risk."
         return [Notice("no_default_in_time", detail, ("debt_maturity",))]
 
     def join(self, rates: Rates, asset: Asset | None = None, correlations: Correlations = UNCORRELATED) -> Model:
         firm = replace(self, rates=rates, correlation=correlations.between("rates", "credit"))
-        return (_UnderRandomRates if rates.is_random else _FirmModel)(rates, firm, asset, correlations)
-
-    def _forward_variance(self, times: Floats | float) -> Floats:
-        """Of the logarithm of the assets' forward price for T, from today to the times."""
-        volatility, noise = self.value.asset_volatility, self.rates.noise
-        if not noise.is_random:
-            return np.multiply(volatility**2, times)
-        whole = gaussian.log_variance(volatility, noise, self.correlation, self.last_time)
-        rest = gaussian.log_variance(volatility, noise, self.correlation, self.last_time, start=times)
-        return whole - rest
-
-    def _forward_variance_rate(self, times: Floats) -> Floats:
-        volatility, noise = self.value.asset_volatility, self.rates.noise
-        if not noise.is_random:
-            return np.full(np.shape(times), volatility**2)
-        bond = noise.volatility_at(times) * noise.loading(self.last_time - times)
-        return volatility**2 + bond * (bond + 2 * self.correlation * volatility)
-
-    def _barrier_drift(self) -> float:
-        firm, steps = self.value, self.rates.steps
-        if firm.jumps:
-            raise NotApplicableError("There is no formula for jumps with a barrier.")
-        gain = -firm.payout_rate - firm.barrier_growth
-        if firm.barrier_follows_bond:
-            if gain and self.rates.is_random:
-                raise NotApplicableError("Under random rates there is no formula for assets that outgrow the bond.")
-        elif self.rates.is_random or steps is None or np.ptp(steps.rates) > 1e-14:
-            raise NotApplicableError("An exponential barrier has a formula only under a flat rate.")
-        else:
-            gain += float(steps.rates[0, 0])
-        return gain / firm.asset_volatility**2 - 0.5
-
-    def _unbarred(self, tilt: float) -> DefaultLaw:
-        firm, end = self.value, self.last_time
-        log_forward = math.log(firm.asset_value) - firm.payout_rate * end + float(self.rates.integral(np.array(end)))
-        terminal = Terminal.lognormal(log_forward + tilt, float(self._forward_variance(end)), firm.jumps, end)
-        return DefaultLaw(None, terminal, firm.debt or 0.0, end)
+        model_type = _FirmModelUnderRandomRates if rates.is_random else _FirmModel
+        return model_type(rates, firm, asset, correlations)
 
     @cached_property
     def forward_law(self) -> DefaultLaw:
-        """Under the forward measure for T, which with certain rates is the risk-neutral one."""
+        """The law under the forward measure for T. With deterministic rates that is the risk-neutral measure."""
         firm = self.value
         if firm.barrier is None:
-            return self._unbarred(0.0)
-        passage = Passage(self.distance, self._barrier_drift(), self._forward_variance, self._forward_variance_rate)
-        return DefaultLaw(
-            passage,
-            passage.terminal(firm.barrier, self.last_time) if firm.debt else None,
-            firm.debt or 0.0,
-            self.last_time,
+            return self._law_without_barrier(log_mean_shift=0.0)
+        passage = FirstPassage(
+            self.distance, self._passage_drift(), self._forward_variance, self._forward_variance_rate
         )
+        terminal = passage.terminal_assets(firm.barrier, self.last_time) if firm.debt else None
+        return DefaultLaw(passage, terminal, firm.debt or 0.0, self.last_time)
 
     @cached_property
     def _risk_neutral_law(self) -> DefaultLaw:
-        noise, end = self.rates.noise, self.last_time
+        noise = self.rates.noise
         if not noise.is_random:
             return self.forward_law
         if self.value.barrier is not None:
             raise NotApplicableError("Under random rates there is no formula for the probability of meeting a barrier.")
-        # Between the two measures the mean of ln V(T) differs by its covariance with the integral of the rate.
-        shared = gaussian.state_covariance(Gaussian.constant(self.value.asset_volatility), noise, end)
-        return self._unbarred(float(gaussian.integral_covariance(noise, noise, end, end) + self.correlation * shared))
+        # Between the two measures, the mean of ln V(T) differs by its covariance with the integral of the short rate.
+        maturity = self.last_time
+        from_interest = gaussian.integral_covariance(noise, noise, maturity, maturity)
+        return self._law_without_barrier(log_mean_shift=float(from_interest + self._bond_covariance(maturity)))
+
+    def _law_without_barrier(self, log_mean_shift: float) -> DefaultLaw:
+        firm = self.value
+        maturity = self.last_time
+        payouts = float(firm.payout_rates.integral(np.array(maturity)))
+        interest = float(self.rates.integral(np.array(maturity)))
+        log_forward = math.log(firm.asset_value) - payouts + interest
+        variance = float(self._forward_variance(maturity))
+        terminal = TerminalAssets.without_barrier(log_forward + log_mean_shift, variance, firm.jumps, maturity)
+        return DefaultLaw(None, terminal, firm.debt or 0.0, maturity)
+
+    def _bond_covariance(self, times: Floats | float) -> Floats:
+        """∫₀ᵗ ρ·σ(u)·b(u) du, where b(u) is the volatility of the default-free bond for T under Gaussian rates."""
+        noise = self.rates.noise
+        maturity = self.last_time
+
+        def clock(u: Floats | float) -> Floats:
+            """∫₀ᵘ b for a short rate of unit volatility. On this clock the integrand is a step function."""
+            reversion = noise.mean_reversion
+            return duration_integral(reversion, maturity) - duration_integral(reversion, maturity - u)
+
+        changes = np.union1d(self.value.volatilities.nodes, noise.nodes)
+        pillars = np.append(changes[changes < maturity], maturity)
+        products = self.value.volatilities.rate(pillars) * noise.volatility_at(pillars)
+        return self.correlation * StepCurve(clock(pillars), products[None]).integral(clock(times))
+
+    def _forward_variance(self, times: Floats | float) -> Floats:
+        """The variance of ln(V(t)/P(t, T)), the forward price of the assets: ∫₀ᵗ (σ² + 2ρσb + b²)."""
+        noise = self.rates.noise
+        of_assets = self.value.variance(times)
+        if not noise.is_random:
+            return of_assets
+        maturity = self.last_time
+        whole = gaussian.integral_covariance(noise, noise, maturity, maturity)
+        rest = gaussian.integral_covariance(noise, noise, maturity, maturity, start=times)
+        return of_assets + 2 * self._bond_covariance(times) + whole - rest
+
+    def _forward_variance_rate(self, times: Floats) -> Floats:
+        """σ² + 2ρσb + b²."""
+        noise = self.rates.noise
+        volatilities = self.value.volatilities.rate(times)
+        if not noise.is_random:
+            return volatilities**2
+        bond_volatilities = noise.volatility_at(times) * noise.loading(self.last_time - times)
+        return volatilities**2 + bond_volatilities * (bond_volatilities + 2 * self.correlation * volatilities)
+
+    def _passage_drift(self) -> float:
+        """The drift of ln(V/barrier) for each unit of its variance. The formulas need it to be constant."""
+        firm = self.value
+        if firm.jumps:
+            raise NotApplicableError("There is no formula for jumps with a barrier.")
+        # Each parameter holds up to a node, so these times meet every combination of them.
+        times = np.append(firm.nodes[firm.nodes < self.last_time], self.last_time)
+        growth_over_barrier = -firm.payout_rates.rate(times) - firm.barrier_growth_rates.rate(times)
+        if not firm.barrier_follows_bond:
+            growth_over_barrier += self._flat_rate()
+        elif self.rates.is_random and growth_over_barrier.any():
+            raise NotApplicableError("Under random rates there is no formula for assets that outgrow the bond.")
+        drifts = growth_over_barrier / firm.volatilities.rate(times) ** 2 - 0.5
+        if np.ptp(drifts) > _ROUNDING:
+            raise NotApplicableError("With a volatility or a payout that changes, this barrier has no formula.")
+        return float(drifts[0])
+
+    def _flat_rate(self) -> float:
+        forwards = self.rates.steps
+        if self.rates.is_random or forwards is None or np.ptp(forwards.rates) > _SAME_RATE:
+            raise NotApplicableError("An exponential barrier has a formula only under a flat rate.")
+        return float(forwards.rates[0, 0])
 
 
 class _FirmModel(Model):
+    """Adds the prices of payments out of the firm's assets."""
+
     credit: Firm
 
     def surviving_firm_value(self, times: Floats) -> Floats:
@@ -172,56 +215,68 @@ class _FirmModel(Model):
     ) -> Floats:
         law = self.credit.forward_law
         if at_maturity and law.terminal:
-            return (
-                self.rates.discount_factor(ends)
-                * law.is_due(ends)
-                * law.terminal.capped(intercepts, slopes, caps, law.debt)
-            )
-        if at_maturity or (passage := law.passage) is None:
-            return np.zeros(len(ends))
-        ceilings = (caps * self.rates.discount_factor(ends))[:, None]
+            recoveries = law.terminal.mean_recovery(intercepts, slopes, caps, law.debt)
+            return self.rates.discount_factor(ends) * law.is_due(ends) * recoveries
+        if not at_maturity and law.passage:
+            return self._price_at_barrier(law.passage, ends, intercepts, slopes, caps)
+        return np.zeros(len(ends))
 
-        def paid(times: Floats) -> Floats:
-            # Under random rates the payment is so many bonds for T, whose price today the forward barrier gives too.
-            barrier = np.exp(self.credit.value.log_barrier(self.rates.log_forward_price, times, 0.0))
-            return np.clip(
-                self.rates.discount_factor(times) * (intercepts[:, None] + slopes[:, None] * barrier), 0, ceilings
-            )
+    def _price_at_barrier(
+        self, passage: FirstPassage, ends: Floats, intercepts: Floats, slopes: Floats, caps: Floats
+    ) -> Floats:
+        """The integral, over the density of the passage time, of what is paid when the assets equal the barrier."""
+        firm = self.credit.value
+        discounted_caps = (caps * self.rates.discount_factor(ends))[:, None]
 
-        today, size = paid(np.zeros(1)), self.credit.value.asset_value
-        later = running_integral(lambda u: (paid(u) - today) / size * np.exp(passage.log_density(u)), ends, self.nodes)
-        return size * later.diagonal() - today[:, 0] * np.expm1(passage.log_survival(ends))
+        def discounted_payments(times: Floats) -> Floats:
+            # Under random rates the barrier is a number of bonds for T, so its forward value gives today's price too.
+            barriers = np.exp(firm.log_barrier(self.rates.log_forward_price, times, 0.0))
+            payments = intercepts[:, None] + slopes[:, None] * barriers
+            return np.clip(self.rates.discount_factor(times) * payments, 0, discounted_caps)
+
+        # Only the change since today is integrated, so a density that spikes at 0 does no harm.
+        payments_today = discounted_payments(np.zeros(1))
+
+        def relative_changes(times: Floats) -> Floats:
+            changes = (discounted_payments(times) - payments_today) / firm.asset_value
+            return changes * np.exp(passage.log_density(times))
+
+        from_changes = firm.asset_value * running_integral(relative_changes, ends, self.nodes).diagonal()
+        passage_probabilities = -np.expm1(passage.log_survival(ends))
+        return from_changes + payments_today[:, 0] * passage_probabilities
 
 
-class _UnderRandomRates(_FirmModel):
-    """Default then depends on the rates, and only what is paid at T, or in units of the bond for T, has a formula."""
+class _FirmModelUnderRandomRates(_FirmModel):
+    """Default then depends on the rates. Only what is paid at T, or in units of the bond for T, has a formula."""
 
-    def _refuse(self) -> NotApplicableError:
+    def _no_formula(self) -> NotApplicableError:
         return NotApplicableError("Under random rates a firm has formulas only for what is paid when its debt is due.")
 
-    def _log_survival(self, times: Floats, paid: Floats) -> Floats:
+    def _log_forward_survival(self, times: Floats, paid: Floats) -> Floats:
         law = self.credit.forward_law
-        hazard = law.cumulative_hazard(times)
-        if ((hazard > 0) & ~np.isclose(paid, law.maturity, rtol=1e-12, atol=0)).any():
-            raise self._refuse()
-        return -hazard
+        hazards = law.cumulative_hazard(times)
+        is_paid_at_maturity = np.isclose(paid, law.maturity, rtol=_ROUNDING, atol=0)
+        if ((hazards > 0) & ~is_paid_at_maturity).any():
+            raise self._no_formula()
+        return -hazards
 
     def survival_price(self, times: Floats, paid: Floats) -> Floats:
-        return np.exp(self._log_survival(times, paid) - self.rates.integral(paid))
+        return np.exp(self._log_forward_survival(times, paid) - self.rates.integral(paid))
 
-    def _lost(self, times: Floats, paid: Floats) -> Floats:
-        return -self.rates.discount_factor(paid) * np.expm1(self._log_survival(times, paid))
+    def _deferred_default_price(self, times: Floats, paid: Floats) -> Floats:
+        return -self.rates.discount_factor(paid) * np.expm1(self._log_forward_survival(times, paid))
 
     def covariance(self, times: Floats, paid: Floats) -> Floats:
-        raise self._refuse()
+        raise self._no_formula()
 
     def fixing_covariance(self, starts: Floats, ends: Floats) -> Floats:
-        raise self._refuse()
+        raise self._no_formula()
 
     def firm_value_price(
         self, ends: Floats, intercepts: Floats, slopes: Floats, caps: Floats, *, at_maturity: bool
     ) -> Floats:
         law = self.credit.forward_law
-        if law.passage and not at_maturity and (intercepts.any() or not (law.is_due(ends) | np.isinf(caps)).all()):
-            raise self._refuse()
+        is_in_bonds = (intercepts == 0) & (law.is_due(ends) | np.isinf(caps))
+        if law.passage and not at_maturity and not is_in_bonds.all():
+            raise self._no_formula()
         return super().firm_value_price(ends, intercepts, slopes, caps, at_maturity=at_maturity)

@@ -1,4 +1,4 @@
-"""Deterministic credits whose hazard rate is not flat between nodes."""
+"""Deterministic credits other than a curve of flat hazard rates."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -16,7 +16,7 @@ from pricing.rates.curves import Rates
 
 @dataclass(frozen=True, eq=False)
 class LinearHazard(Credit):
-    """Linear between the pillars, and level outside them."""
+    """A hazard rate that is linear between the pillars, and level before the first and after the last."""
 
     pillars: Floats
     hazard_rates: Floats
@@ -26,27 +26,28 @@ class LinearHazard(Credit):
         return self.pillars
 
     @cached_property
-    def _corners(self) -> tuple[Floats, Floats, Floats]:
-        starts = np.concatenate(([0.0], self.pillars))
-        rates = self.rate(starts)
-        return (
-            starts,
-            rates,
-            np.concatenate(([0.0], np.cumsum(np.diff(starts) * (rates[1:] + rates[:-1]) / 2))),
-        )
+    def _piece_starts(self) -> Floats:
+        return np.concatenate(([0.0], self.pillars))
+
+    @cached_property
+    def _integrals_at_starts(self) -> Floats:
+        rates = self.rate(self._piece_starts)
+        trapezoids = np.diff(self._piece_starts) * (rates[1:] + rates[:-1]) / 2
+        return np.concatenate(([0.0], np.cumsum(trapezoids)))
 
     def rate(self, times: Floats) -> Floats:
         return np.interp(times, self.pillars, self.hazard_rates)
 
     def integral(self, times: Floats) -> Floats:
-        starts, rates, integrals = self._corners
         piece = self.pillars.searchsorted(times)
-        return integrals.take(piece) + (times - starts.take(piece)) * (rates.take(piece) + self.rate(times)) / 2
+        starts = self._piece_starts.take(piece)
+        last_trapezoid = (times - starts) * (self.rate(starts) + self.rate(times)) / 2
+        return self._integrals_at_starts.take(piece) + last_trapezoid
 
 
 @dataclass(frozen=True)
 class Weibull(Credit):
-    """Survival is exp(−scale·t^shape)."""
+    """Q(τ > t) = exp(−scale·t^shape)."""
 
     scale: float
     shape: float
@@ -60,7 +61,7 @@ class Weibull(Credit):
 
 
 class Defaulted(Credit):
-    """Default has happened: what is paid at default is already paid, and what is paid at maturity is still due."""
+    """A name that has defaulted. Recoveries due at default are already paid, and those due at maturity are to come."""
 
     @property
     def has_defaulted(self) -> bool:
@@ -70,7 +71,7 @@ class Defaulted(Credit):
         return np.full(np.shape(times), np.inf)
 
     def rate(self, times: Floats) -> Floats:
-        return self.integral(times)
+        return np.full(np.shape(times), np.inf)
 
     def notices(self, horizon: float) -> list[Notice]:
         return [Notice("defaulted", "The name has defaulted, so what was due at default counts as already paid.")]
@@ -78,14 +79,16 @@ class Defaulted(Credit):
     def scaled(self, factor: float) -> Credit:
         return self
 
-    def build(self, rates: Rates, move: CreditShift = NO_SHIFT) -> Credit:
+    def build(self, rates: Rates, shift: CreditShift = NO_SHIFT, /) -> Credit:
         return self
 
     def join(self, rates: Rates, asset: Asset | None = None, correlations: Correlations = UNCORRELATED) -> Model:
-        return _AfterDefault(rates, self, asset, correlations)
+        return _ModelAfterDefault(rates, self, asset, correlations)
 
 
-class _AfterDefault(Model):
+class _ModelAfterDefault(Model):
+    """Prices as if τ were 0, except that what was paid at τ itself is no longer part of the value."""
+
     def default_moments(self, times: Floats) -> Moments:
         return np.zeros(np.shape(times)), np.zeros(np.shape(times))
 

@@ -1,4 +1,4 @@
-"""Default as the first jump of a Cox process whose intensity follows any process."""
+"""Default as the first jump of a Cox process: given a path of the intensity λ, Q(τ > t) = exp(−∫₀ᵗ λ)."""
 
 from dataclasses import dataclass, replace
 
@@ -7,8 +7,9 @@ from scipy.special import ndtr
 
 from pricing.arrays import Floats
 from pricing.credit.credit import NO_SHIFT, Credit, CreditShift, CreditSource
+from pricing.credit.intensity_model import IntensityModel
 from pricing.credit.model import Model
-from pricing.errors import InputError, NotApplicableError, Notice, pointing_at
+from pricing.errors import InputError, Notice, pointing_at
 from pricing.processes import gaussian
 from pricing.processes.asset import Asset
 from pricing.processes.correlations import UNCORRELATED, Correlations
@@ -17,20 +18,21 @@ from pricing.processes.factor import Factor
 from pricing.processes.process import Process
 from pricing.rates.curves import Rates
 
-_NEGATIVE_OFTEN = 0.05
+_NOTABLE_PROBABILITY = 0.05
+_TIMES_CHECKED = 40
+_JUST_AFTER = 1e-6
+_ROUNDING = 1e-12
 
 
 @dataclass(frozen=True)
 class Intensity(Credit):
-    """`curve` is the one that the factor was fitted to, if any.
-
-    With `fits_bond_prices`, joining it to correlated rates keeps the curve's risky bond prices
-    instead of its survival probabilities.
-    """
+    """An intensity that follows one process, plus a deterministic shift."""
 
     intensity: Factor
     curve: Credit | None = None
+    """The curve that the shift was fitted to, if any."""
     fits_bond_prices: bool = False
+    """Whether, under correlated rates, to keep the curve's risky bond prices instead of its survival probabilities."""
 
     @property
     def factor(self) -> Factor:
@@ -58,44 +60,58 @@ class Intensity(Credit):
     def join(self, rates: Rates, asset: Asset | None = None, correlations: Correlations = UNCORRELATED) -> Model:
         with pointing_at("credit"):
             credit = self.correlated(rates, correlations.between("rates", "credit"))
-        return _IntensityModel(rates, credit, asset, correlations)
+        return IntensityModel(rates, credit, asset, correlations)
 
     def correlated(self, rates: Rates, correlation: float) -> "Intensity":
-        """The intensity once its correlation with the rates is known, which a fit to bond prices depends on."""
+        """Completes a fit to bond prices, which depends on the correlation with the rates."""
         if not (self.fits_bond_prices and correlation and rates.is_random and self.is_random):
             return self
-        noises = rates.factor.gaussian if rates.factor else None, self.intensity.process.gaussian
-        if noises[0] is None or noises[1] is None:
+        rate_noise = rates.factor.gaussian if rates.factor else None
+        intensity_noise = self.intensity.process.gaussian
+        if rate_noise is None or intensity_noise is None:
             raise InputError("Bond prices can be fitted only under Gaussian rates.", "fitted_to", code="not_supported")
-        shifts = (*self.intensity.shifts, _CovarianceShift(noises[0], noises[1], correlation))
+        shifts = (*self.intensity.shifts, _CovarianceShift(rate_noise, intensity_noise, correlation))
         return Intensity(replace(self.intensity, shifts=shifts), self.curve)
 
     def notices(self, horizon: float) -> list[Notice]:
         inherited = [notice.under("curve") for notice in self.curve.notices(horizon)] if self.curve else []
-        times = np.union1d(np.linspace(0, horizon, 41)[1:], self.nodes[self.nodes < horizon] + 1e-6)
-        if noise := self.intensity.gaussian:
-            return inherited + self._negative_intensity(noise, times)
+        times = times_to_check(horizon, self.nodes)
+        noise = self.intensity.gaussian
+        if noise is None:
+            return inherited + self._negative_shift_notices(times)
+        # The hazard rate is the mean intensity among survivors, which is lower than the mean by this covariance.
+        means = self.rate(times) + gaussian.state_covariance(noise, noise, times)
+        deviations = np.sqrt(noise.variance(0.0, times))
+        return inherited + negative_intensity_notices(times, means, deviations)
+
+    def _negative_shift_notices(self, times: Floats) -> list[Notice]:
         shift = self.intensity.shift(times)
-        if self.curve is None or shift.min() > -1e-12:
-            return inherited
+        if self.curve is None or shift.min() > -_ROUNDING:
+            return []
         detail = (
             f"The shift that fits the curve falls to {shift.min():.4g} at {times[shift.argmin()]:.3g} years, so the "
             "intensity can be negative. Lower initial or long_run_mean to avoid that."
         )
-        return [*inherited, Notice("negative_shift", detail)]
+        return [Notice("negative_shift", detail)]
 
-    def _negative_intensity(self, noise: Gaussian, times: Floats) -> list[Notice]:
-        mean = self.rate(times) + gaussian.state_covariance(noise, noise, times)
-        deviation = noise.volatility * np.sqrt(gaussian.duration(2 * noise.mean_reversion, times))
-        chances = ndtr(-mean / deviation) if noise.volatility else (mean < 0).astype(float)
-        if chances.max() < _NEGATIVE_OFTEN:
-            return []
-        detail = (
-            f"This Gaussian intensity is negative with probability {chances.max():.0%} at "
-            f"{times[chances.argmax()]:.3g} years. It is priced as it is, so default probabilities and "
-            "adjustments can come out too low, or negative. A cir intensity stays positive."
-        )
-        return [Notice("negative_intensity", detail)]
+
+def times_to_check(horizon: float, nodes: Floats) -> Floats:
+    """Where to look for a negative intensity: at even steps up to the horizon, and just after each node."""
+    even_steps = np.linspace(0, horizon, _TIMES_CHECKED + 1)[1:]
+    return np.union1d(even_steps, nodes[nodes < horizon] + _JUST_AFTER)
+
+
+def negative_intensity_notices(times: Floats, means: Floats, deviations: Floats) -> list[Notice]:
+    """A warning, if a normal intensity with these means and standard deviations is negative often enough to matter."""
+    probabilities = ndtr(-means / deviations) if deviations.all() else (means < 0).astype(float)
+    if probabilities.max() < _NOTABLE_PROBABILITY:
+        return []
+    detail = (
+        f"This Gaussian intensity is negative with probability {probabilities.max():.0%} at "
+        f"{times[probabilities.argmax()]:.3g} years. It is priced as it is, so default probabilities and "
+        "adjustments can come out too low, or negative. A cir intensity stays positive."
+    )
+    return [Notice("negative_intensity", detail)]
 
 
 @dataclass(frozen=True)
@@ -110,19 +126,21 @@ class FittedIntensity(CreditSource):
     def quote_count(self) -> int:
         return self.curve.quote_count
 
-    def build(self, rates: Rates, move: CreditShift = NO_SHIFT) -> Intensity:
+    def build(self, rates: Rates, shift: CreditShift = NO_SHIFT, /) -> Intensity:
         with pointing_at("curve"):
-            curve = self.curve.build(rates, move)
-            if curve.factor or curve.has_defaulted or not self.curve.has_spreads:
-                raise InputError(
-                    "An intensity is fitted to a curve of hazard rates, and this is none.", code="not_a_curve"
-                )
+            curve = self.curve.build(rates, shift)
+            if curve.factors or curve.rate_loading or curve.has_defaulted or not self.curve.has_spreads:
+                detail = "An intensity can be fitted only to a curve of deterministic hazard rates."
+                raise InputError(detail, code="not_a_curve")
         return Intensity(Factor.fitted(self.process, curve), curve, self.fits_bond_prices)
 
 
 @dataclass(frozen=True)
 class _CovarianceShift:
-    """Takes back what the covariance of rate and intensity adds to a risky bond's price."""
+    """A shift of the intensity whose integral is Cov(∫₀ᵗ r, ∫₀ᵗ λ).
+
+    Correlation multiplies the price of a risky bond by the exponential of that covariance, and this shift undoes it.
+    """
 
     rates: Gaussian
     intensity: Gaussian
@@ -136,53 +154,6 @@ class _CovarianceShift:
         return self.correlation * gaussian.integral_covariance(self.rates, self.intensity, times, times)
 
     def rate(self, times: Floats) -> Floats:
-        pairs = (self.rates, self.intensity), (self.intensity, self.rates)
-        return self.correlation * np.add(*(gaussian.state_covariance(*pair, times) for pair in pairs))
-
-
-class _IntensityModel(Model):
-    """A correlation has a closed form where both sides are Gaussian."""
-
-    def _noise(self, factor: Factor | None) -> Gaussian:
-        if factor is None or factor.gaussian is None:
-            raise NotApplicableError("Correlated factors have a formula only if both are Gaussian.")
-        return factor.gaussian
-
-    def _with_rates(self) -> tuple[Gaussian, Gaussian] | None:
-        """The two noises, the first carrying the correlation, or None if they are independent."""
-        correlation = self.correlations.between("rates", "credit")
-        if not (correlation and self.rates.is_random and self.credit.is_random):
-            return None
-        rates = self._noise(self.rates.factor)
-        return rates.scaled(correlation), self._noise(self.credit.factor)
-
-    def covariance(self, times: Floats, paid: Floats) -> Floats | float:
-        noises = self._with_rates()
-        return gaussian.integral_covariance(*noises, times, paid) if noises else 0.0
-
-    def covariance_after(self, start: float, times: Floats, paid: Floats) -> Floats | float:
-        noises = self._with_rates()
-        return gaussian.integral_covariance(*noises, times, paid, start) if noises else 0.0
-
-    def rate_covariance(self, times: Floats) -> Floats | float:
-        noises = self._with_rates()
-        return gaussian.state_covariance(*noises, times) if noises else 0.0
-
-    def intensity_covariance(self, times: Floats) -> Floats | float:
-        noises = self._with_rates()
-        return gaussian.state_covariance(noises[1], noises[0], times) if noises else 0.0
-
-    def fixing_covariance(self, starts: Floats, ends: Floats) -> Floats | float:
-        if not (noises := self._with_rates()):
-            return 0.0
-        # Shocks before the fixing count up to it; those after it count within the period.
-        before = gaussian.integral_covariance(noises[1], noises[0], starts, ends)
-        return before + gaussian.integral_covariance(*noises, ends, ends, start=starts)
-
-    def asset_covariances(self, times: Floats) -> tuple[Floats | float, Floats | float]:
-        shared = self.correlations.between("credit", "asset") * (self.asset.volatility if self.asset else 0.0)
-        if not (shared and self.credit.is_random):
-            return 0.0, 0.0
-        noise = self._noise(self.credit.factor)
-        size, reversion = shared * noise.volatility, noise.mean_reversion
-        return size * gaussian.duration_integral(reversion, times), size * gaussian.duration(reversion, times)
+        from_rate = gaussian.state_covariance(self.rates, self.intensity, times)
+        from_intensity = gaussian.state_covariance(self.intensity, self.rates, times)
+        return self.correlation * (from_rate + from_intensity)

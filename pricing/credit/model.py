@@ -1,130 +1,187 @@
-"""Rates, a credit and an asset, joined: the prices that every analytic value is made of."""
+"""The joint model of the rates, one credit and an asset, and the elementary prices that every formula is built from.
 
+Notation: D(t) = exp(−∫₀ᵗ r) is the discount factor along a path, P(s, t) the price at s of a default-free bond that
+pays 1 at t, λ the intensity and Λ(t) = ∫₀ᵗ λ. Expectations are risk-neutral, and all arrays of times broadcast.
+"""
+
+from abc import abstractmethod
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from pricing.arrays import Booleans, Floats, Integers
+from pricing.credit.default_time import DefaultTime
 from pricing.errors import InputError, NotApplicableError
 from pricing.numerics.quadrature import graded_nodes_after, running_integral
 from pricing.processes.asset import Asset
 from pricing.processes.correlations import UNCORRELATED, Correlations
 from pricing.rates.curves import Rates
 
-if TYPE_CHECKING:
-    from pricing.credit.credit import Credit
-
 Moments = tuple[Floats, Floats]
+"""The price of 1, and the price of τ, both paid if there is a default by some time."""
+
+_ROUNDING = 1e-12
+
+
+class ModelCredit(DefaultTime):
+    """What a `Model` asks of its credit: a default time that can be altered, and joined to the rates again.
+
+    `Credit` implements all of it, and is the class to derive a new model from.
+    """
+
+    @abstractmethod
+    def join(self, rates: Rates, asset: Asset | None = None, correlations: Correlations = UNCORRELATED) -> "Model":
+        """The joint model. In `correlations` the drivers are named `rates`, `credit` and `asset`."""
+
+    @abstractmethod
+    def scaled(self, factor: float) -> "ModelCredit":
+        """The same name with its intensity multiplied."""
+
+    @abstractmethod
+    def shifted(self, amount: float) -> "ModelCredit":
+        """The same name with a constant added to its intensity."""
+
+    @abstractmethod
+    def bumped(self, amount: float) -> "ModelCredit":
+        """The same name with today's intensity that much higher. Without a process, all later ones are too."""
+
+    @abstractmethod
+    def without_default(self) -> "ModelCredit":
+        """A name that never defaults."""
 
 
 @dataclass(frozen=True)
 class Model:
-    """Default is independent of the rates and the asset, until a subclass gives their covariances.
+    """Prices under a default time that is independent of the rates and the asset.
 
-    D(t) is the discount factor along a path, and Λ(t) the integral of the intensity. All times broadcast.
+    A model in which they are dependent overrides the covariances, and one with exact integrals the prices themselves.
     """
 
     rates: Rates
-    credit: "Credit"
+    credit: ModelCredit
     asset: Asset | None = None
     correlations: Correlations = UNCORRELATED
 
     @property
     def nodes(self) -> Floats:
+        """The times at which the forward rate or the hazard rate is not smooth."""
         return np.concatenate((self.rates.nodes, self.credit.nodes))
 
     @property
     def panel_edges(self) -> Floats:
-        """Where an integral over time is cut."""
+        """Where a quadrature over time is cut: at the nodes, and ever more finely just after the steep ones."""
         return np.concatenate((self.nodes, graded_nodes_after(self.credit.steep_nodes)))
 
     def take(self, names: Integers) -> "Model":
-        """In a model of many names, the view in which each time belongs to the name at its place."""
+        """For a model of many names: the view in which the i-th of any array of times belongs to `names[i]`."""
         return self
 
     def by_name(self) -> tuple["Model", Integers | int]:
-        """The view whose answers have a row for every name, and the row of each entry of this view."""
+        """A view whose prices have one row for each name, and the row that each entry of this view would read."""
         return self, 0
 
     def scaled(self, scales: Floats) -> Iterator[tuple[Booleans | slice, "Model"]]:
-        """The models with the intensity multiplied, each with the entries of `scales` that it serves."""
+        """For each distinct multiple of the intensity: the entries of `scales` that ask for it, and its model."""
         for scale in np.unique(scales).tolist():
-            yield (
-                scales == scale,
-                self if scale == 1 else self.with_credit(self.credit.scaled(scale)) if scale else self.riskless,
-            )
+            if scale == 1:
+                model = self
+            elif scale == 0:
+                model = self.riskless
+            else:
+                model = self.with_credit(self.credit.scaled(scale))
+            yield scales == scale, model
 
-    def with_credit(self, credit: "Credit") -> "Model":
+    def with_credit(self, credit: ModelCredit) -> "Model":
+        """The same rates, asset and correlations, joined to another credit."""
         return credit.join(self.rates, self.asset, self.correlations)
 
     @property
     def riskless(self) -> "Model":
+        """The same model without default."""
         return self.with_credit(self.credit.without_default())
 
     def check_horizon(self, horizon: float) -> None:
-        if horizon > self.credit.last_time * (1 + 1e-12):
+        """Refuses a time after the end of the credit model."""
+        if horizon > self.credit.last_time * (1 + _ROUNDING):
             raise InputError(
                 f"It runs to {horizon:.6g} years, past the end of the credit model at {self.credit.last_time:.6g}. "
                 "Nothing may run past a firm's debt_maturity.",
                 code="past_model_end",
             )
 
+    # Payments on survival
+
     def survival_probability(self, times: Floats) -> Floats:
+        """Q(τ > t)."""
         return self.credit.survival_probability(times)
 
     def survival_price(self, times: Floats, paid: Floats) -> Floats:
-        """The price of 1 at `paid`, if τ is after `times`, which is no later."""
+        """E[D(paid); τ > t], the price of 1 at `paid` if the name survives to t ≤ `paid`."""
         return np.exp(self.covariance(times, paid) - self.credit.integral(times) - self.rates.integral(paid))
 
     def survival_annuity(self, times: Floats) -> Floats:
-        """The price of 1 a year, paid continuously until default or until `times`."""
+        """∫₀ᵗ E[D(u); τ > u] du, the price of 1 a year paid continuously until default or t."""
         return running_integral(lambda u: self.survival_price(u, u), times, self.panel_edges)
 
     def floating_growth_price(self, starts: Floats, ends: Floats) -> Floats:
-        """The price of 1/P(start, end) at `ends` on survival: 1 lent at the rate fixed at `starts`."""
+        """E[D(end)/P(start, end); τ > end], the price of 1 plus a floating coupon that is fixed at `starts`."""
         covariance = self.fixing_covariance(starts, ends)
         return np.exp(covariance - self.credit.integral(ends) - self.rates.integral(starts))
 
-    def default_moments(self, times: Floats) -> Moments:
-        """E[D(τ); τ ≤ t] and E[τ·D(τ); τ ≤ t], which price any amount at default that is linear in τ.
+    # Payments after a default
 
-        Integrating by parts needs no density, so point masses and unbounded hazard rates do no harm.
+    def default_moments(self, times: Floats) -> Moments:
+        """E[D(τ); τ ≤ t] and E[τ·D(τ); τ ≤ t], which together price any amount paid at τ that is linear in τ.
+
+        With L(u) = E[D(u); τ ≤ u] and I(u) = E[r(u)·D(u); τ ≤ u], integration by parts gives
+
+            L(t) + ∫₀ᵗ I(u) du    and    t·L(t) + ∫₀ᵗ (u·I(u) − L(u)) du.
+
+        That needs no density of τ, so it also holds with point masses and unbounded hazard rates.
         """
 
         def integrands(u: Floats) -> Floats:
             discount = self.rates.discount_factor(u)
-            lost = discount * self._default_chance(u, u)
-            interest = self.rates.rate(u) * lost + self.rate_covariance(u) * (discount - lost)
-            return np.stack((interest, u * interest - lost))
+            defaulted = discount * self._forward_default_probability(u, u)
+            interest = self.rates.rate(u) * defaulted + self.rate_covariance(u) * (discount - defaulted)
+            return np.stack((interest, u * interest - defaulted))
 
-        lost, (first, second) = self._lost(times, times), running_integral(integrands, times, self.panel_edges)
-        return lost + first, times * lost + second
+        defaulted = self._deferred_default_price(times, times)
+        first, second = running_integral(integrands, times, self.panel_edges)
+        return defaulted + first, times * defaulted + second
 
     def deferred_moments(self, times: Floats, paid: Floats) -> Moments:
-        """E[D(paid); τ ≤ t] and E[τ·D(paid); τ ≤ t], for one time and one payment date an entry."""
-        dates, date = np.unique(paid, return_inverse=True)
-        areas = running_integral(
-            lambda u: self._lost(np.minimum(u, dates[:, None]), dates[:, None]), times, self.panel_edges
-        )
-        lost = self._lost(times, paid)
-        return lost, times * lost - areas[date, np.arange(len(times))]
+        """E[D(paid); τ ≤ t] and E[τ·D(paid); τ ≤ t], for lists of times and payment dates of one length.
 
-    def _lost(self, times: Floats, paid: Floats) -> Floats:
+        By parts, the second is t·E[D(paid); τ ≤ t] − ∫₀ᵗ E[D(paid); τ ≤ u] du.
+        """
+        dates, date_index = np.unique(paid, return_inverse=True)
+
+        def price_by_date(u: Floats) -> Floats:
+            return self._deferred_default_price(np.minimum(u, dates[:, None]), dates[:, None])
+
+        integrals = running_integral(price_by_date, times, self.panel_edges)
+        defaulted = self._deferred_default_price(times, paid)
+        return defaulted, times * defaulted - integrals[date_index, np.arange(len(times))]
+
+    def _deferred_default_price(self, times: Floats, paid: Floats) -> Floats:
         """E[D(paid); τ ≤ t]."""
-        return self.rates.discount_factor(paid) * self._default_chance(times, paid)
+        return self.rates.discount_factor(paid) * self._forward_default_probability(times, paid)
 
-    def _default_chance(self, times: Floats, paid: Floats) -> Floats:
-        """P(τ ≤ t) under the forward measure of `paid`."""
+    def _forward_default_probability(self, times: Floats, paid: Floats) -> Floats:
+        """The probability of τ ≤ t under the forward measure of the date `paid`."""
         return -np.expm1(self.covariance(times, paid) - self.credit.integral(times))
+
+    # Dependence. Each is the covariance named where the factors are Gaussian, and in general the term that takes its
+    # place in the prices above.
 
     def covariance(self, times: Floats, paid: Floats) -> Floats | float:
         """Cov(−ln D(paid), Λ(t))."""
         return 0.0
 
     def covariance_after(self, start: float, times: Floats, paid: Floats) -> Floats | float:
-        """The part of `covariance` that is still to come at `start`."""
+        """The part of `covariance` that comes from shocks after `start`."""
         return self.covariance(times - start, paid - start)
 
     def rate_covariance(self, times: Floats) -> Floats | float:
@@ -145,8 +202,10 @@ class Model:
             raise NotApplicableError("There is no formula for an asset that is correlated with this credit.")
         return 0.0, 0.0
 
+    # Payments out of a firm's assets V
+
     def surviving_firm_value(self, times: Floats) -> Floats:
-        """The price of the firm's assets at `times`, on survival."""
+        """E[D(t)·V(t); τ > t]."""
         raise NotApplicableError("There is no formula for a payment out of this firm's value.")
 
     def firm_value_price(
@@ -154,7 +213,7 @@ class Model:
     ) -> Floats:
         """The price of intercept + slope·V(τ), held between 0 and the cap, paid at a default by `ends`.
 
-        It counts only a default at `ends` itself if `at_maturity`, and only an earlier one if not.
-        The cap is an amount due at `ends`: an earlier default pays at most its default-free value.
+        With `at_maturity` it counts only a default at the debt's maturity, and without it only one at the barrier.
+        The cap is an amount due at `ends`, so an earlier default pays at most the cap's default-free value.
         """
         raise NotApplicableError("There is no formula for a payment out of this firm's value.")

@@ -1,4 +1,4 @@
-"""Default as the absorption of a Markov chain of ratings."""
+"""Default as the moment at which a Markov chain of ratings reaches its last state."""
 
 import math
 from dataclasses import dataclass, replace
@@ -10,14 +10,16 @@ import numpy as np
 from pricing.arrays import Floats
 from pricing.credit.credit import Credit
 
-_TERMS = 16
+# A step is so short that a name makes at most this many moves in it on average. The series then converges in its terms.
+_MOVES_A_STEP = 0.25
+_SERIES_TERMS = 16
 _LONGEST_YEARS = 1024
 
 
 def with_zero_sums(rates: Floats) -> Floats:
-    """The generator with these rates off its diagonal."""
-    moves = rates - np.diag(np.diag(rates))
-    return moves - np.diag(moves.sum(axis=1))
+    """The generator that has these rates off its diagonal."""
+    off_diagonal = rates - np.diag(np.diag(rates))
+    return off_diagonal - np.diag(off_diagonal.sum(axis=1))
 
 
 def transition_matrices(generator: Floats, horizons: Floats | float) -> Floats:
@@ -28,36 +30,55 @@ def transition_matrices(generator: Floats, horizons: Floats | float) -> Floats:
 
 
 class _Survivors(NamedTuple):
-    """By row, the cumulative hazard so far and the shares of the ratings among those still alive.
+    """The state of some cohorts after a period, a row each.
 
-    Unlike a transition matrix, this keeps its digits when default is very rare and when it is all but certain.
+    It says what a transition matrix does, but keeps its digits when default is very rare or all but certain.
     """
 
-    hazards: Floats
-    shares: Floats
+    cumulative_hazards: Floats
+    rating_shares: Floats
+    """(cohorts, ratings): the distribution of the rating among those who have not defaulted."""
 
-    def then(self, period: "_Survivors") -> "_Survivors":
-        """After a further period, which has a row for each rating."""
+    def followed_by(self, period: "_Survivors") -> "_Survivors":
+        """The same cohorts after a further period, which has one cohort for each rating at its start."""
         with np.errstate(divide="ignore"):
-            logs = np.log(self.shares) - period.hazards
-        largest = logs.max(axis=1)
-        weights = np.exp(logs - largest[:, None])
-        totals, lost = weights.sum(axis=1), self.shares @ -np.expm1(-period.hazards)
-        added = np.where(lost < 0.5, -np.log1p(-np.minimum(lost, 0.5)), -largest - np.log(totals))
-        return _Survivors(self.hazards + added, weights / totals[:, None] @ period.shares)
+            log_surviving = np.log(self.rating_shares) - period.cumulative_hazards
+        log_largest = log_surviving.max(axis=1)
+        surviving = np.exp(log_surviving - log_largest[:, None])
+        total_surviving = surviving.sum(axis=1)
+        defaulting = self.rating_shares @ -np.expm1(-period.cumulative_hazards)
+        # The hazard of the period comes from the smaller of the two probabilities, which is the more precise.
+        from_defaults = -np.log1p(-np.minimum(defaulting, 0.5))
+        from_survivors = -log_largest - np.log(total_surviving)
+        hazards = np.where(defaulting < 0.5, from_defaults, from_survivors)
+        shares = surviving / total_surviving[:, None] @ period.rating_shares
+        return _Survivors(self.cumulative_hazards + hazards, shares)
+
+
+class _SplitHazard(NamedTuple):
+    """The distribution of τ at some times, each cut into a whole number of steps and a remainder."""
+
+    over_steps: Floats
+    """The cumulative hazard over the whole steps."""
+    default_probability: Floats
+    """Of default in the remainder, given survival of the whole steps."""
+    default_density: Floats
+    """The derivative of that probability by time."""
 
 
 @dataclass(frozen=True, eq=False)
 class Rating(Credit):
-    """The generator's last state is default. The name holds the `rating` at time `since`, and is safe until then.
+    """Q(τ ≤ t) is the entry (rating, default) of exp((t − since)·generator).
 
-    A time is cut into whole steps, crossed by repeated squaring, and a rest, crossed by a power series.
-    No eigenvectors are needed, so defective generators and complex eigenvalues do no harm.
+    The whole steps in a time are crossed by repeated squaring, and the remainder by a power series. That needs no
+    eigenvectors, so it also holds for generators that cannot be diagonalised or have complex eigenvalues.
     """
 
     generator: Floats
+    """Moves a year between the states, of which the last is default."""
     rating: int
     since: float = 0.0
+    """When the name has that rating. It cannot default before."""
 
     @property
     def has_deterministic_hazard(self) -> bool:
@@ -68,61 +89,74 @@ class Rating(Credit):
         return np.array([self.since] if self.since else [])
 
     def integral(self, times: Floats) -> Floats:
-        hazards, lost, _ = self._at(times)
-        return hazards - np.log1p(-lost)
+        split = self._split_hazard(times)
+        return split.over_steps - np.log1p(-split.default_probability)
 
     def rate(self, times: Floats) -> Floats:
-        _, lost, density = self._at(times)
-        rates = density / (1 - lost)
+        split = self._split_hazard(times)
+        rates = split.default_density / (1 - split.default_probability)
         return np.where(times > self.since, rates, 0.0) if self.since else rates
 
     def scaled(self, factor: float) -> "Rating":
-        """Each rating's own rate of default is the intensity. Migration goes on as before."""
+        """The intensity is the current rating's rate of default, so only the generator's last column is multiplied."""
         rates = self.generator.copy()
         rates[:, -1] *= factor
         return replace(self, generator=with_zero_sums(rates))
 
     @cached_property
     def _step(self) -> float:
-        return 0.25 / max(float(-self.generator.diagonal().min()), 0.25)
+        """In years, and at most one."""
+        fastest_exit_rate = float(-self.generator.diagonal().min())
+        return _MOVES_A_STEP / max(fastest_exit_rate, _MOVES_A_STEP)
 
     @cached_property
-    def _doublings(self) -> list[_Survivors]:
+    def _doubling_periods(self) -> list[_Survivors]:
         """Periods of 1, 2, 4, … steps."""
-        matrix = transition_matrices(self.generator, self._step)[:-1]
-        periods = [_Survivors(-np.log1p(-matrix[:, -1]), matrix[:, :-1] / matrix[:, :-1].sum(axis=1, keepdims=True))]
+        matrix = transition_matrices(self.generator, self._step)
+        to_ratings = matrix[:-1, :-1]
+        to_default = matrix[:-1, -1]
+        periods = [_Survivors(-np.log1p(-to_default), to_ratings / to_ratings.sum(axis=1, keepdims=True))]
         for _ in range(math.ceil(math.log2(_LONGEST_YEARS / self._step))):
-            periods.append(periods[-1].then(periods[-1]))
+            periods.append(periods[-1].followed_by(periods[-1]))
         return periods
 
     @cached_property
-    def _series(self) -> Floats:
-        """(terms, ratings): the coefficients of x, x², … in the probability of default within x steps."""
-        moves, terms = self._step * self.generator[:-1, :-1], [self._step * self.generator[:-1, -1]]
-        for power in range(2, _TERMS + 1):
-            terms.append(moves @ terms[-1] / power)
+    def _series_coefficients(self) -> Floats:
+        """(terms, ratings): the coefficients of x, x², … in the probability of default within x ≤ 1 steps."""
+        between_ratings = self._step * self.generator[:-1, :-1]
+        terms = [self._step * self.generator[:-1, -1]]
+        for power in range(2, _SERIES_TERMS + 1):
+            terms.append(between_ratings @ terms[-1] / power)
         return np.array(terms)
 
-    def _after(self, counts: Floats) -> _Survivors:
-        hazards, shares = np.zeros(len(counts)), np.zeros((len(counts), len(self.generator) - 1))
+    def _survivors_after(self, step_counts: Floats) -> _Survivors:
+        """Crosses the period of 2ᵏ steps for each binary digit k that is set in a count."""
+        hazards = np.zeros(len(step_counts))
+        shares = np.zeros((len(step_counts), len(self.generator) - 1))
         shares[:, self.rating] = 1
-        for period in self._doublings:
-            if not counts.any():
+        for period in self._doubling_periods:
+            if not step_counts.any():
                 break
-            counts, odd = np.divmod(counts, 2)
-            crossing = odd > 0
-            hazards[crossing], shares[crossing] = _Survivors(hazards[crossing], shares[crossing]).then(period)
+            step_counts, digits = np.divmod(step_counts, 2)
+            crosses = digits > 0
+            hazards[crosses], shares[crosses] = _Survivors(hazards[crosses], shares[crosses]).followed_by(period)
         return _Survivors(hazards, shares)
 
-    def _at(self, times: Floats) -> tuple[Floats, Floats, Floats]:
-        """The cumulative hazard over the whole steps, then the chance of default in the rest and its density."""
-        whole, rest = np.divmod(np.maximum(np.ravel(times) - self.since, 0) / self._step, 1)
-        counts, place = np.unique(whole, return_inverse=True)
-        survivors = self._after(counts)
-        lost, slope = np.zeros(len(rest)), np.zeros(len(rest))
-        for coefficients in (self._series @ survivors.shares.T)[::-1]:
-            lost += coefficients.take(place)
-            slope = slope * rest + lost
-            lost *= rest
+    def _split_hazard(self, times: Floats) -> _SplitHazard:
+        steps = np.maximum(np.ravel(times) - self.since, 0) / self._step
+        whole_steps, remainders = np.divmod(steps, 1)
+        step_counts, count_index = np.unique(whole_steps, return_inverse=True)
+        survivors = self._survivors_after(step_counts)
+        # Horner's rule, for the series and its derivative together.
+        probability = np.zeros(len(remainders))
+        derivative = np.zeros(len(remainders))
+        for coefficients in (self._series_coefficients @ survivors.rating_shares.T)[::-1]:
+            probability += coefficients.take(count_index)
+            derivative = derivative * remainders + probability
+            probability *= remainders
         shape = np.shape(times)
-        return survivors.hazards.take(place).reshape(shape), lost.reshape(shape), slope.reshape(shape) / self._step
+        return _SplitHazard(
+            over_steps=survivors.cumulative_hazards.take(count_index).reshape(shape),
+            default_probability=probability.reshape(shape),
+            default_density=derivative.reshape(shape) / self._step,
+        )

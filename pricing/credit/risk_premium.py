@@ -1,4 +1,4 @@
-"""From real-world probabilities of default to the market's: credits that adjust another."""
+"""Risk premia, which turn a real-world model of default into a risk-neutral one."""
 
 import math
 from abc import abstractmethod
@@ -17,10 +17,14 @@ from pricing.processes.correlations import UNCORRELATED, Correlations
 from pricing.processes.factor import Factor
 from pricing.rates.curves import Rates
 
+_TINY = 1e-300
+# Outside it the scaled error function overflows or underflows.
+_QUANTILE_RANGE = (-37, 1e150)
+
 
 @dataclass(frozen=True)
 class Adjusted(DerivedCredit):
-    """Behaves as the `outcome` of an adjustment, and remembers the base, for its notices and its solved curve."""
+    """A credit after a risk premium. It prices as `outcome`, and keeps `base` for its warnings and its solved curve."""
 
     outcome: Credit
 
@@ -47,6 +51,17 @@ class Adjusted(DerivedCredit):
         return self.outcome.factor
 
     @property
+    def factors(self) -> tuple[Factor, ...]:
+        return self.outcome.factors
+
+    @property
+    def rate_loading(self) -> float:
+        return self.outcome.rate_loading
+
+    def deterministic_integral(self, times: Floats) -> Floats:
+        return self.outcome.deterministic_integral(times)
+
+    @property
     def steps(self) -> StepCurve | None:
         return self.outcome.steps
 
@@ -66,18 +81,22 @@ class Adjusted(DerivedCredit):
         with pointing_at("credit"):
             return replace(self, outcome=self.outcome.correlated(rates, correlation))
 
-    def build(self, rates: Rates, move: CreditShift = NO_SHIFT) -> Credit:
-        return replace(self, outcome=self.outcome.build(rates, move))
+    def build(self, rates: Rates, shift: CreditShift = NO_SHIFT, /) -> Credit:
+        return replace(self, outcome=self.outcome.build(rates, shift))
 
     def join(self, rates: Rates, asset: Asset | None = None, correlations: Correlations = UNCORRELATED) -> Model:
         with pointing_at("credit"):
             model = self.outcome.join(rates, asset, correlations)
+        assert isinstance(model.credit, Credit)
         return replace(model, credit=replace(self, outcome=model.credit))
 
 
 @dataclass(frozen=True)
 class RiskPremium(CreditSource):
-    """A spread move shifts the base's CDS quotes, or where it has none, the hazard rate after the adjustment."""
+    """An adjustment of another credit.
+
+    A spread shift moves the base's CDS quotes, or where it has none, the hazard rate after the adjustment.
+    """
 
     base: CreditSource
 
@@ -90,20 +109,26 @@ class RiskPremium(CreditSource):
         return self.base.has_spreads
 
     @abstractmethod
-    def _adjust(self, credit: Credit, rates: Rates) -> Credit: ...
+    def _adjust(self, credit: Credit, rates: Rates) -> Credit:
+        """The risk-neutral credit for a real-world one that has not defaulted."""
 
-    def build(self, rates: Rates, move: CreditShift = NO_SHIFT) -> Credit:
-        moves_base = self.quote_count or not self.has_spreads
+    def build(self, rates: Rates, shift: CreditShift = NO_SHIFT, /) -> Credit:
+        # A firm gets the shift too, so that it can refuse it.
+        if self.quote_count or not self.has_spreads:
+            return self._adjusted(rates, shift)
+        adjusted = self._adjusted(rates, CreditShift(recovery=shift.recovery, is_bump=shift.is_bump))
+        return adjusted.build(rates, replace(shift, recovery=0.0))
+
+    def _adjusted(self, rates: Rates, base_shift: CreditShift) -> Adjusted:
         with pointing_at("credit"):
-            base = self.base.build(
-                rates, move if moves_base else CreditShift(recovery=move.recovery, is_bump=move.is_bump)
-            )
-            adjusted = Adjusted(base, base if base.has_defaulted else self._adjust(base, rates))
-        return adjusted if moves_base else adjusted.build(rates, replace(move, recovery=0.0))
+            base = self.base.build(rates, base_shift)
+            return Adjusted(base, base if base.has_defaulted else self._adjust(base, rates))
 
 
 @dataclass(frozen=True)
 class HazardMultiplier(RiskPremium):
+    """The risk-neutral intensity is a multiple of the real-world one."""
+
     multiplier: float
 
     def _adjust(self, credit: Credit, rates: Rates) -> Credit:
@@ -113,10 +138,12 @@ class HazardMultiplier(RiskPremium):
 
 @dataclass(frozen=True)
 class SharpeShift(RiskPremium):
+    """The change of measure of Merton's model, applied to any curve of default probabilities."""
+
     sharpe_ratio: float
 
     def _adjust(self, credit: Credit, rates: Rates) -> Credit:
-        if credit.factor and credit.factor.process.is_random:
+        if credit.rate_loading or any(factor.process.is_random for factor in credit.factors):
             detail = (
                 "The shift gives a curve, and would lose the randomness of this intensity. Use a hazard_multiplier, "
                 "or fit the intensity to a curve that is shifted."
@@ -127,7 +154,7 @@ class SharpeShift(RiskPremium):
 
 
 def check_firm_has_curve(credit: Credit, rates: Rates) -> None:
-    """Refuses a firm that its survival curve cannot stand in for."""
+    """Refuses a firm that cannot be replaced by its survival curve: one under random rates, or without a formula."""
     if credit.firm is None:
         return
     if rates.is_random:
@@ -142,7 +169,10 @@ def check_firm_has_curve(credit: Credit, rates: Rates) -> None:
 
 @dataclass(frozen=True)
 class _ShiftedQuantiles(DerivedCredit):
-    """q(t) = Φ(Φ⁻¹(p(t)) + sharpe_ratio·√t): McNeil, Frey and Embrechts, Quantitative Risk Management, (10.14)."""
+    """The default probabilities q(t) = Φ(Φ⁻¹(p(t)) + sharpe_ratio·√t), where p are those of the base.
+
+    McNeil, Frey and Embrechts, Quantitative Risk Management, (10.14).
+    """
 
     sharpe_ratio: float
     is_firm: bool
@@ -151,21 +181,26 @@ class _ShiftedQuantiles(DerivedCredit):
     def has_deterministic_hazard(self) -> bool:
         return not self.is_firm
 
-    def _quantiles(self, times: Floats) -> tuple[Floats, Floats, Floats]:
-        """The base's cumulative hazard, Φ⁻¹(p) where that hazard is positive, and the shift."""
-        hazards = self.base.integral(times)
-        return hazards, -ndtri_exp(-np.where(hazards > 0, hazards, 1.0)), self.sharpe_ratio * np.sqrt(times)
-
     def integral(self, times: Floats) -> Floats:
-        hazards, quantiles, shifts = self._quantiles(times)
-        return np.where(hazards > 0, -log_ndtr(-quantiles - shifts), hazards)
+        base_hazards = self.base.integral(times)
+        shifted_quantiles = _default_quantiles(base_hazards) + self.sharpe_ratio * np.sqrt(times)
+        return np.where(base_hazards > 0, -log_ndtr(-shifted_quantiles), base_hazards)
 
     def rate(self, times: Floats) -> Floats:
-        (hazards, quantiles, shifts), rates = self._quantiles(times), self.base.rate(times)
-        # The hazard rate of a standard normal turns the speed of a quantile into that of a cumulative hazard.
-        speeds = rates / _normal_hazard(quantiles) + shifts / np.maximum(2 * times, 1e-300)
-        return np.where(hazards > 0, speeds * _normal_hazard(quantiles + shifts), rates)
+        """A cumulative hazard −ln Φ(−x) grows at the rate x′·φ(x)/Φ(−x), both before the shift of x and after."""
+        base_hazards = self.base.integral(times)
+        base_rates = self.base.rate(times)
+        quantiles = _default_quantiles(base_hazards)
+        shifts = self.sharpe_ratio * np.sqrt(times)
+        slopes = base_rates / _normal_hazard_rate(quantiles) + shifts / np.maximum(2 * times, _TINY)
+        return np.where(base_hazards > 0, slopes * _normal_hazard_rate(quantiles + shifts), base_rates)
 
 
-def _normal_hazard(quantiles: Floats) -> Floats:
-    return math.sqrt(2 / math.pi) / erfcx(np.clip(quantiles, -37, 1e150) / math.sqrt(2))
+def _default_quantiles(cumulative_hazards: Floats) -> Floats:
+    """Φ⁻¹ of the default probability. Where that is 0 the result is a finite placeholder."""
+    return -ndtri_exp(-np.where(cumulative_hazards > 0, cumulative_hazards, 1.0))
+
+
+def _normal_hazard_rate(quantiles: Floats) -> Floats:
+    """φ(x)/Φ(−x)."""
+    return math.sqrt(2 / math.pi) / erfcx(np.clip(quantiles, *_QUANTILE_RANGE) / math.sqrt(2))

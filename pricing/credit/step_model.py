@@ -1,8 +1,13 @@
-"""Flat forward and hazard rates between nodes: every integral is exact, for many names at once."""
+"""The model in which forward rates and hazard rates are both flat between nodes, for many names at once.
+
+On a piece of time where the forward rate is f and the hazard rate h, the price of survival decays as
+exp(−(f + h)·t). Every integral is then a sum of closed forms, one for each piece.
+"""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -14,121 +19,146 @@ from pricing.numerics.steps import StepCurve
 _NO_INTEREST = StepCurve.flat(0.0)
 
 
-def _before_each(pieces: Floats) -> Floats:
-    """Running totals at the start of each piece, from all pieces but the last."""
-    totals = np.zeros((len(pieces), pieces.shape[1] + 1))
-    np.cumsum(pieces, axis=1, out=totals[:, 1:])
+def _totals_before(amounts: Floats) -> Floats:
+    """For each piece, the sum of the amounts of the pieces before it. The last piece never ends, and has none."""
+    totals = np.zeros((len(amounts), amounts.shape[1] + 1))
+    np.cumsum(amounts, axis=1, out=totals[:, 1:])
     return totals
 
 
-class _Pieces:
-    """Both curves, cut at the nodes of either. Tables are (names, pieces), and are filled when first read."""
+def _moments_within(starts: Floats, widths: Floats, decay_rates: Floats, densities: Floats) -> Moments:
+    """∫ density·exp(−decay_rate·(u − start)) du over [start, start + width], and the same with a factor u."""
+    mean, weighted_mean = decay_moments(decay_rates * widths)
+    weights = densities * widths
+    first = weights * mean
+    return first, starts * first + weights * weighted_mean * widths
+
+
+class _PieceTables(NamedTuple):
+    """Each is (names, pieces), and holds at the start of the piece."""
+
+    decay_rates: Floats
+    """The forward rate plus the hazard rate."""
+    survival_prices: Floats
+    default_densities: Floats
+    """The hazard rate times the survival price: the price of 1 at default, for each year of cover."""
+
+
+class _PieceIntegrals:
+    """The two curves, cut at the nodes of both. Its tables are computed when they are first needed."""
 
     def __init__(self, forwards: StepCurve, hazards: StepCurve) -> None:
-        self.forwards, self.hazard_curve = forwards, hazards
+        self.forwards = forwards
+        self.hazards = hazards
 
     @cached_property
     def _starts(self) -> Floats:
-        return np.unique(np.concatenate(([0.0], self.forwards.nodes, self.hazard_curve.nodes)))
+        return np.unique(np.concatenate(([0.0], self.forwards.nodes, self.hazards.nodes)))
 
     @cached_property
-    def _tables(self) -> tuple[Floats, Floats, Floats]:
-        """The total rate of decay, the survival price at the start, and the price density of default there."""
-        starts, forwards, hazard_curve = self._starts, self.forwards, self.hazard_curve
-        hazards = hazard_curve.rates[:, hazard_curve.nodes.searchsorted(starts, "right")]
-        decay = hazards + forwards.rates[0, forwards.nodes.searchsorted(starts, "right")]
-        alive = np.exp(-_before_each(decay[:, :-1] * (starts[1:] - starts[:-1])))
-        return decay, alive, hazards * alive
+    def _widths(self) -> Floats:
+        return self._starts[1:] - self._starts[:-1]
 
     @cached_property
-    def _moments(self) -> Moments:
-        decay, _, density = self._tables
-        starts = self._starts[:-1]
-        first, second = _piece_moments(starts, self._starts[1:] - starts, decay[:, :-1], density[:, :-1])
-        return _before_each(first), _before_each(second)
+    def _tables(self) -> _PieceTables:
+        hazard_rates = self.hazards.rates[:, self.hazards.nodes.searchsorted(self._starts, "right")]
+        forward_rates = self.forwards.rates[0, self.forwards.nodes.searchsorted(self._starts, "right")]
+        decay_rates = hazard_rates + forward_rates
+        survival_prices = np.exp(-_totals_before(decay_rates[:, :-1] * self._widths))
+        return _PieceTables(decay_rates, survival_prices, hazard_rates * survival_prices)
+
+    @cached_property
+    def _moments_at_starts(self) -> Moments:
+        tables = self._tables
+        first, second = _moments_within(
+            self._starts[:-1], self._widths, tables.decay_rates[:, :-1], tables.default_densities[:, :-1]
+        )
+        return _totals_before(first), _totals_before(second)
 
     def _locate(self, times: Floats, rows: Integers | int) -> tuple[Integers, Floats]:
+        """For each time: its cell in the flattened tables, and the start of its piece."""
         piece = self._starts[1:].searchsorted(times)
         return rows * len(self._starts) + piece, self._starts.take(piece)
 
-    def moments(self, times: Floats, rows: Integers | int) -> Moments:
-        (decay, _, density), (cell, starts) = self._tables, self._locate(times, rows)
-        first, second = _piece_moments(starts, times - starts, decay.take(cell), density.take(cell))
-        return self._moments[0].take(cell) + first, self._moments[1].take(cell) + second
+    def default_moments(self, times: Floats, rows: Integers | int) -> Moments:
+        tables = self._tables
+        cells, starts = self._locate(times, rows)
+        first, second = _moments_within(
+            starts, times - starts, tables.decay_rates.take(cells), tables.default_densities.take(cells)
+        )
+        first_before, second_before = self._moments_at_starts
+        return first_before.take(cells) + first, second_before.take(cells) + second
 
-    def annuity(self, times: Floats, rows: Integers | int) -> Floats:
-        (decay, alive, _), (cell, starts) = self._tables, self._locate(times, rows)
-        widths, width = np.diff(self._starts), times - starts
-        whole = _before_each(alive[:, :-1] * widths * mean_decay(decay[:, :-1] * widths))
-        return whole.take(cell) + alive.take(cell) * width * mean_decay(decay.take(cell) * width)
-
-
-def _piece_moments(starts: Floats, widths: Floats, decay: Floats, density: Floats) -> Moments:
-    level, slope = decay_moments(decay * widths)
-    weight = density * widths
-    first = weight * level
-    return first, starts * first + weight * slope * widths
+    def survival_annuity(self, times: Floats, rows: Integers | int) -> Floats:
+        tables = self._tables
+        cells, starts = self._locate(times, rows)
+        by_piece = tables.survival_prices[:, :-1] * self._widths * mean_decay(tables.decay_rates[:, :-1] * self._widths)
+        elapsed = times - starts
+        last_piece = tables.survival_prices.take(cells) * elapsed * mean_decay(tables.decay_rates.take(cells) * elapsed)
+        return _totals_before(by_piece).take(cells) + last_piece
 
 
 @dataclass(frozen=True)
 class StepModel(Model):
-    """`rows` says which name each time belongs to. Left out, it is the only name, or all in their order."""
+    """Exact prices under rates and a credit that both have `steps`."""
 
     rows: Integers | None = None
-    _shared: _Pieces | None = field(default=None, repr=False, compare=False)
+    """The name, as a row of the hazard curve, that each of an array of times belongs to. By default the first."""
+    _shared: _PieceIntegrals | None = field(default=None, repr=False, compare=False)
+    """The tables of the model that this one is a view of."""
 
     @cached_property
-    def _pieces(self) -> _Pieces:
-        forwards, hazards = self.rates.steps, self.credit.steps
-        assert forwards is not None
-        assert hazards is not None
-        return self._shared or _Pieces(forwards, hazards)
+    def _pieces(self) -> _PieceIntegrals:
+        if self._shared:
+            return self._shared
+        assert self.rates.steps is not None
+        assert self.credit.steps is not None
+        return _PieceIntegrals(self.rates.steps, self.credit.steps)
 
     @property
     def _rows(self) -> Integers | int:
         return 0 if self.rows is None else self.rows
 
     def take(self, names: Integers) -> "StepModel":
-        if len(self._pieces.hazard_curve.rates) == 1:
+        if len(self._pieces.hazards.rates) == 1:
             return self
-        return replace(self, rows=names if self.rows is None else self.rows[names], _shared=self._pieces)
+        rows = names if self.rows is None else self.rows[names]
+        return replace(self, rows=rows, _shared=self._pieces)
 
     def by_name(self) -> tuple[Model, Integers | int]:
-        every_name = np.arange(len(self._pieces.hazard_curve.rates))[:, None]
+        every_name = np.arange(len(self._pieces.hazards.rates))[:, None]
         return replace(self, rows=every_name, _shared=self._pieces), self._rows
 
     def scaled(self, scales: Floats) -> Iterator[tuple[Booleans | slice, Model]]:
         if self.rows is None:
             yield from super().scaled(scales)
             return
-        # Entries come in runs with one name and one scale, and each run gets a row of its own.
-        fresh = np.concatenate(([True], (np.diff(self.rows) != 0) | (np.diff(scales) != 0)))
-        curve = self._pieces.hazard_curve
-        hazards = StepCurve(curve.pillars, curve.rates[self.rows[fresh]] * scales[fresh, None])
-        yield (
-            slice(None),
-            replace(self, rows=np.cumsum(fresh) - 1, _shared=_Pieces(self._pieces.forwards, hazards)),
-        )
+        # Neighbouring entries mostly share a name and a scale. Each such run gets one row of a new hazard curve.
+        starts_run = np.concatenate(([True], (np.diff(self.rows) != 0) | (np.diff(scales) != 0)))
+        hazards = self._pieces.hazards
+        scaled_rates = hazards.rates[self.rows[starts_run]] * scales[starts_run, None]
+        pieces = _PieceIntegrals(self._pieces.forwards, StepCurve(hazards.pillars, scaled_rates))
+        yield slice(None), replace(self, rows=np.cumsum(starts_run) - 1, _shared=pieces)
 
-    def _hazard(self, times: Floats) -> Floats:
-        return self._pieces.hazard_curve.integral(times, self._rows)
+    def _cumulative_hazard(self, times: Floats) -> Floats:
+        return self._pieces.hazards.integral(times, self._rows)
 
     def survival_probability(self, times: Floats) -> Floats:
-        return np.exp(-self._hazard(times))
+        return np.exp(-self._cumulative_hazard(times))
 
     def survival_price(self, times: Floats, paid: Floats) -> Floats:
-        return np.exp(-self.rates.integral(paid) - self._hazard(times))
+        return np.exp(-self.rates.integral(paid) - self._cumulative_hazard(times))
 
     def floating_growth_price(self, starts: Floats, ends: Floats) -> Floats:
         return self.survival_price(ends, starts)
 
     def survival_annuity(self, times: Floats) -> Floats:
-        return self._pieces.annuity(times, self._rows)
+        return self._pieces.survival_annuity(times, self._rows)
 
     def default_moments(self, times: Floats) -> Moments:
-        return self._pieces.moments(times, self._rows)
+        return self._pieces.default_moments(times, self._rows)
 
     def deferred_moments(self, times: Floats, paid: Floats) -> Moments:
-        first, second = _Pieces(_NO_INTEREST, self._pieces.hazard_curve).moments(times, self._rows)
+        first, second = _PieceIntegrals(_NO_INTEREST, self._pieces.hazards).default_moments(times, self._rows)
         discount = self.rates.discount_factor(paid)
         return discount * first, discount * second

@@ -7,53 +7,89 @@ import numpy as np
 
 from pricing.arrays import Floats
 from pricing.errors import InputError
+from pricing.execution import Executor
+from pricing.instruments import cost
 
 _TOLERANCE = 1e-10
 _LEAST_STATE_PRICE = 1e-12
-_SOLVED, _INFEASIBLE = 0, 2
+# Statuses of SciPy's linear programming.
+_SOLVED = 0
+_INFEASIBLE = 2
 
 
 @dataclass(frozen=True, eq=False)
 class ReplicatingHoldings:
-    """Units of each security, and what they cost."""
+    """A portfolio that is bought today and held to the end of the period."""
 
     units: Floats
+    """Of each security."""
+    cash: float
+    """Lent today."""
     cost: float
+    payoffs: Floats
+    """By state."""
 
 
 @dataclass(frozen=True, eq=False)
 class Replication:
-    """`below` and `above` are the best hedges that never pay more, or less, than the payoff; None if there is none.
-
-    `state_prices` are given if the market is complete, which makes them unique.
-    """
+    """The portfolios that bound the price of a payoff. If it is replicable they are one and the same."""
 
     is_replicable: bool
     below: ReplicatingHoldings | None
+    """The dearest that never pays more than the payoff, if there is one."""
     above: ReplicatingHoldings | None
+    """The cheapest that never pays less, if there is one."""
     state_prices: Floats | None
+    """Given only if the market is complete, which makes them unique."""
+
+    @property
+    def risk_neutral_probabilities(self) -> Floats | None:
+        return None if self.state_prices is None else self.state_prices / self.state_prices.sum()
 
 
-def replicate(payoffs: Floats, prices: Floats, target: Floats) -> Replication:
-    """From the securities' payoffs (securities, states) and prices, and the payoff to replicate."""
-    # The solver's tolerances are absolute, so each security and the target are measured in their own sizes.
-    sizes, size = np.abs(payoffs).max(axis=1), float(np.abs(target).max()) or 1.0
+def replicate(
+    payoffs: Floats, prices: Floats, interest_rate: float | None, target: Floats, executor: Executor
+) -> Replication:
+    """Replicates the `target`, or bounds it, with securities that have these payoffs (securities, states) and prices.
+
+    With an `interest_rate`, which is simple and for the whole period, cash can be lent and borrowed too.
+    """
+    security_count, state_count = payoffs.shape
+    if interest_rate is not None:
+        payoffs = np.vstack((payoffs, np.full(state_count, 1 + interest_rate)))
+        prices = np.append(prices, 1.0)
+    executor.reserve(cost.replication_seconds(*payoffs.shape))
+    # The solver's tolerances are absolute, so each security and the target are rescaled to a size of 1.
+    sizes = np.abs(payoffs).max(axis=1)
     sizes = np.where(sizes > 0, sizes, np.where(prices == 0, 1.0, np.abs(prices)))
-    payoffs, prices, target = payoffs / sizes[:, None], prices / sizes, target / size
-    if np.abs(prices).max() > 1 / _TOLERANCE:
+    target_size = float(np.abs(target).max()) or 1.0
+    unit_payoffs = payoffs / sizes[:, None]
+    unit_prices = prices / sizes
+    unit_target = target / target_size
+    if np.abs(unit_prices).max() > 1 / _TOLERANCE:
         raise _out_of_scale()
-    state_prices = _positive_state_prices(payoffs, prices)
+    state_prices = _positive_state_prices(unit_payoffs, unit_prices)
 
-    def hedge(units: Floats | None) -> ReplicatingHoldings | None:
-        return None if units is None else ReplicatingHoldings(size * units / sizes + 0.0, size * float(units @ prices))
+    def holdings(rescaled_units: Floats | None) -> ReplicatingHoldings | None:
+        if rescaled_units is None:
+            return None
+        units = target_size * rescaled_units / sizes + 0.0  # Adding 0 turns −0 into 0.
+        return ReplicatingHoldings(
+            units=units[:security_count],
+            cash=float(units[security_count:].sum()),
+            cost=target_size * float(rescaled_units @ unit_prices),
+            payoffs=units @ payoffs,
+        )
 
-    units, _, rank, _ = np.linalg.lstsq(payoffs.T, target, rcond=_TOLERANCE)
-    unique = state_prices if rank == len(target) else None
-    if np.abs(units @ payoffs - target).max() <= _TOLERANCE * max(1.0, np.abs(units).max()):
-        exact = hedge(units.astype(np.float64))
-        return Replication(True, exact, exact, unique)
-    below, above = (hedge(_best_bound(payoffs, prices, target, side)) for side in (-1, 1))
-    return Replication(False, below, above, unique)
+    closest, _, rank, _ = np.linalg.lstsq(unit_payoffs.T, unit_target, rcond=_TOLERANCE)
+    unique_state_prices = state_prices if rank == state_count else None
+    largest_residual = np.abs(closest @ unit_payoffs - unit_target).max()
+    if largest_residual <= _TOLERANCE * max(1.0, np.abs(closest).max()):
+        exact = holdings(closest.astype(np.float64))
+        return Replication(True, exact, exact, unique_state_prices)
+    below = holdings(_best_bound(unit_payoffs, unit_prices, unit_target, side=-1))
+    above = holdings(_best_bound(unit_payoffs, unit_prices, unit_target, side=1))
+    return Replication(False, below, above, unique_state_prices)
 
 
 def _out_of_scale() -> InputError:
@@ -61,7 +97,7 @@ def _out_of_scale() -> InputError:
 
 
 def _solve(costs: Floats, **constraints: Any) -> Any:
-    """The minimiser, or None if nothing meets the constraints."""
+    """The solution of a linear programme, or None if nothing meets its constraints."""
     from scipy.optimize import linprog
 
     options: Any = {"primal_feasibility_tolerance": _TOLERANCE, "dual_feasibility_tolerance": _TOLERANCE}
@@ -72,7 +108,10 @@ def _solve(costs: Floats, **constraints: Any) -> Any:
 
 
 def _positive_state_prices(payoffs: Floats, prices: Floats) -> Floats:
-    """They exist exactly if there is no arbitrage. Each is a common floor, as high as can be, plus a rest."""
+    """Positive state prices that give all the securities' prices. They exist exactly if there is no arbitrage.
+
+    Each is written as a common floor plus an excess, and the linear programme raises the floor as far as it can.
+    """
     states = payoffs.shape[1]
     found = _solve(
         np.append(np.zeros(states), -1.0),

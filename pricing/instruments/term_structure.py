@@ -1,4 +1,4 @@
-"""A credit, described at some points in time."""
+"""Term structures: the rates and a credit, read at some points in time."""
 
 from contextlib import suppress
 from dataclasses import dataclass
@@ -14,17 +14,42 @@ from pricing.engines.choice import plan_for, run_plans
 from pricing.engines.engine import Estimate, Plan
 from pricing.errors import NotApplicableError
 from pricing.execution import INLINE, Executor
+from pricing.instruments.cds.schedules import CdsSchedules
+from pricing.instruments.cds.trades import par_spreads, plan_unit_legs
 from pricing.instruments.claim import Claims, RecoveryScheme, scheme_recovery
 from pricing.numerics.steps import StepCurve
 from pricing.payments.recovery import DefaultPayments
 from pricing.payments.survival import SurvivalPayments, SurvivalProbabilities
+from pricing.rates.curves import Rates
 
-_HAZARD_WINDOW = 0.02
-_INTENSITY_PILLARS, _FIRM_PILLARS = 256, 60
+# Without a formula, the hazard rate at t is a difference of the cumulative hazard at t − h, t − 2h and t − 3h, for an h
+# of at most this many years. The weights are of second order. They leave out t itself, which may have a point mass.
+_DIFFERENCE_STEP = 0.02
+_DIFFERENCE_WEIGHTS = np.array([2.5, -4, 1.5])
+_MOMENT = 1e-6
+_TINY = 1e-300
+_INTENSITY_PILLARS = 256
+_FIRM_PILLARS = 60
+
+
+@dataclass(frozen=True, eq=False)
+class RateTermStructure:
+    discount_factors: Floats
+    zero_rates: Floats
+    forward_rates: Floats
+
+
+def rates_at(rates: Rates, times: Floats) -> RateTermStructure:
+    """The zero rate is −ln P(0, t)/t, and at t = 0 the forward rate."""
+    forward_rates = rates.rate(times)
+    zero_rates = np.where(times > 0, rates.integral(times) / times, forward_rates)
+    return RateTermStructure(rates.discount_factor(times), zero_rates, forward_rates)
 
 
 @dataclass(frozen=True, eq=False)
 class Survival:
+    """The distribution of a default time at some rising times."""
+
     method: str
     cumulative_hazards: Floats
     hazard_rates: Floats
@@ -37,16 +62,30 @@ class Survival:
     def default_probabilities(self) -> Floats:
         return -np.expm1(-self.cumulative_hazards)
 
+    @property
+    def marginal_default_probabilities(self) -> Floats:
+        """Of default since the time before."""
+        return np.diff(self.default_probabilities, prepend=0.0)
+
+    def default_probability_ratios(self, other: "Survival") -> Floats:
+        return self.default_probabilities / other.default_probabilities
+
 
 def _plan_survival(model: Model, times: Floats) -> Plan:
-    return plan_for(model, [(SurvivalProbabilities(np.arange(len(times)), times, np.ones(len(times))),)], len(times))
+    probabilities = SurvivalProbabilities(np.arange(len(times)), times, np.ones(len(times)))
+    return plan_for(model, [(probabilities,)], len(times))
+
+
+def _cumulative_hazards(survival: Estimate) -> Floats:
+    return -np.log(np.clip(survival.totals, _TINY, 1))
 
 
 def plan_default_probability(model: Model, time: float) -> Plan:
-    """Its estimate's one value is the probability of a default by then."""
+    """A plan whose one value is the probability of a default by that time."""
     times = np.array([time])
     with suppress(NotApplicableError):
-        return Plan.done(Estimate(Analytic.name, -np.expm1(-model.credit.integral(times))[None]))
+        probability = -np.expm1(-model.credit.integral(times))
+        return Plan.done(Estimate(Analytic.name, probability[None]))
     survival = _plan_survival(model, times)
 
     def run(executor: Executor) -> Estimate:
@@ -57,52 +96,63 @@ def plan_default_probability(model: Model, time: float) -> Plan:
 
 
 def survival_at(model: Model, times: Floats, executor: Executor = INLINE) -> Survival:
+    """By formula if there is one, and else by the most exact engine that applies."""
     model.check_horizon(float(times.max()))
     with suppress(NotApplicableError):
         return Survival(Analytic.name, model.credit.integral(times), model.credit.rate(times))
-    # Without a formula the hazard rate is a difference of second order, from the left as at a curve's pillar.
-    ends = np.where(times > 0, times, 1e-6)
-    window = np.minimum(_HAZARD_WINDOW, ends / 4)
-    probes = ends - window * np.array([[0.0], [1], [2], [3]])
+    ends = np.where(times > 0, times, _MOMENT)
+    steps = np.minimum(_DIFFERENCE_STEP, ends / 4)
+    probes = ends - steps * np.arange(1 + len(_DIFFERENCE_WEIGHTS), dtype=np.float64)[:, None]
     (estimate,) = run_plans([_plan_survival(model, probes.ravel())], executor)
-    hazards = -np.log(np.clip(estimate.totals.reshape(probes.shape), 1e-300, 1))
-    # The point itself is left out of the difference, since it may carry a mass of its own.
-    return Survival(
-        estimate.method, np.where(times > 0, hazards[0], 0.0), np.array([2.5, -4, 1.5]) @ hazards[1:] / window
-    )
+    hazards = _cumulative_hazards(estimate).reshape(probes.shape)
+    hazard_rates = _DIFFERENCE_WEIGHTS @ hazards[1:] / steps
+    return Survival(estimate.method, np.where(times > 0, hazards[0], 0.0), hazard_rates)
 
 
 def survival_curve(model: Model, horizon: float, executor: Executor = INLINE) -> Credit:
     """The model's credit, or if that has no formula, a fine curve through its computed survival probabilities."""
     model.check_horizon(horizon)
+    credit = model.credit
+    assert isinstance(credit, Credit)
     with suppress(NotApplicableError):
         model.survival_probability(np.array([horizon]))
-        return model.credit
-    if factor := model.credit.factor:
+        return credit
+    if credit.factor:
         executor.reserve(tabulated.SECONDS)
         pillars = np.linspace(0, horizon, _INTENSITY_PILLARS + 1)[1:]
-        hazards = tabulated.tabulated_integral(factor, horizon, 0.0, pillars, factor.process.start)
+        hazards = tabulated.tabulated_integral(credit.factor, horizon, 0.0, pillars, credit.factor.process.start)
     else:
-        masses = model.credit.point_mass_times[model.credit.point_mass_times <= horizon]
-        pillars = np.union1d(np.linspace(0, horizon, _FIRM_PILLARS + 1)[1:], masses * (1 - 1e-6))
+        point_masses = credit.point_mass_times[credit.point_mass_times <= horizon]
+        pillars = np.union1d(np.linspace(0, horizon, _FIRM_PILLARS + 1)[1:], point_masses * (1 - _MOMENT))
         (estimate,) = run_plans([_plan_survival(model, pillars)], executor)
-        hazards = -np.log(np.clip(estimate.totals, 1e-300, 1))
+        hazards = _cumulative_hazards(estimate)
     return HazardCurve(StepCurve.through(pillars, hazards))
 
 
 def zero_coupon_bonds(maturities: Floats, recovery_rate: float, scheme: RecoveryScheme) -> Claims:
     """Bonds that each promise 1."""
-    trade_index, ones, zeros = np.arange(len(maturities)), np.ones(len(maturities)), np.zeros(len(maturities))
+    trade_index = np.arange(len(maturities))
+    ones = np.ones(len(maturities))
+    zeros = np.zeros(len(maturities))
     promised = (SurvivalPayments(trade_index, maturities, ones, maturities),)
     face = (DefaultPayments(trade_index, maturities, ones, zeros, zeros),)
-    return Claims(
-        maturities, promised, recovery_at_default=scheme_recovery(scheme, promised, face, recovery_rate * ones)
-    )
+    recovery = scheme_recovery(scheme, promised, face, recovery_rate * ones)
+    return Claims(maturities, promised, recovery_at_default=recovery)
 
 
 def credit_spreads(
     model: Model, times: Floats, recovery_rate: float, scheme: RecoveryScheme, executor: Executor = INLINE
 ) -> Floats:
-    """The yields of zero-coupon bonds over the zero rates. The times must be positive."""
-    (estimate,) = run_plans([zero_coupon_bonds(times, recovery_rate, scheme).plan(model)], executor)
-    return -(np.log(estimate.totals) + model.rates.integral(times)) / times
+    """−ln(price/P(0, t))/t for the zero-coupon bond that matures at each time. It is NaN at t = 0."""
+    spreads = np.full(len(times), np.nan)
+    maturities = times[times > 0]
+    if maturities.size:
+        (estimate,) = run_plans([zero_coupon_bonds(maturities, recovery_rate, scheme).plan(model)], executor)
+        spreads[times > 0] = -(np.log(estimate.totals) + model.rates.integral(maturities)) / maturities
+    return spreads
+
+
+def cds_spreads(model: Model, schedules: CdsSchedules, recovery_rate: float, executor: Executor = INLINE) -> Floats:
+    """The par spread of each contract, or NaN where it has none."""
+    (legs,) = run_plans([plan_unit_legs(schedules, model)], executor)
+    return par_spreads(schedules, model, legs.values, 1 - recovery_rate)

@@ -2,20 +2,25 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
 from pricing.arrays import Floats, FloatsLike
 from pricing.numerics.black import bachelier
+from pricing.numerics.steps import StepCurve
 from pricing.processes.asset import Asset
 
 LogBondPrice = Callable[[FloatsLike, FloatsLike, FloatsLike], Floats]
+"""ln P(time, maturity), from the time, the maturity and the state of the short rate."""
+
+_ZERO = StepCurve.flat(0.0)
 
 
 @dataclass(frozen=True)
 class NormalJumps:
-    """Jumps in the logarithm of a value."""
+    """Normally distributed jumps in the logarithm of a value, which come at the rate `intensity`."""
 
     intensity: float
     mean: float
@@ -27,10 +32,11 @@ class NormalJumps:
 
     @property
     def compensator(self) -> float:
-        """The growth a year that the jumps add, and the drift gives back."""
+        """The mean growth a year that the jumps add to the value. It is taken off the drift."""
         return self.intensity * math.expm1(self.mean + self.volatility**2 / 2)
 
     def excess(self, levels: Floats) -> Floats:
+        """E[(jump − level)⁺]."""
         return bachelier(self.mean - levels, self.volatility)
 
     def sizes(self, count: int, generator: np.random.Generator) -> Floats:
@@ -39,32 +45,82 @@ class NormalJumps:
 
 @dataclass(frozen=True)
 class FirmValue:
-    """Default comes when the assets touch the barrier, or at `debt_maturity` T if they are under the debt.
+    """Assets with dV/V = (r − κ(t))·dt + σ(t)·dW + compensated jumps, where σ and the payout rate κ are step functions.
 
-    The barrier is barrier·exp(−barrier_growth·(T − t)), times the price B(t, T) of a default-free bond
-    if `barrier_follows_bond`. T may be None only where neither the debt nor the barrier needs it.
+    The firm defaults when V touches the barrier, or at the debt's maturity T if V is then under the debt.
+    The barrier at t is barrier·exp(−∫ₜᵀ γ), times the default-free bond price P(t, T) if `barrier_follows_bond`.
     """
 
     asset_value: float
-    asset_volatility: float
-    payout_rate: float = 0.0
+    volatilities: StepCurve
+    payout_rates: StepCurve = _ZERO
     debt: float | None = None
     debt_maturity: float | None = None
+    """T. It may be None where there is no debt and the barrier is level."""
     barrier: float | None = None
-    barrier_growth: float = 0.0
+    barrier_growth_rates: StepCurve = _ZERO
+    """γ."""
     barrier_follows_bond: bool = False
     jumps: NormalJumps | None = None
 
+    def with_risk_free_barrier(self, barrier: float) -> "FirmValue":
+        """The same firm with the barrier K·P(t, T)·exp(∫ₜᵀ κ), which is met when the assets' forward price is K."""
+        growth_rates = StepCurve(self.payout_rates.pillars, -self.payout_rates.rates)
+        return replace(self, barrier=barrier, barrier_growth_rates=growth_rates, barrier_follows_bond=True)
+
+    @property
+    def nodes(self) -> Floats:
+        """The times at which a parameter changes."""
+        return np.concatenate((self.volatilities.nodes, self.payout_rates.nodes, self.barrier_growth_rates.nodes))
+
+    @property
+    def asset_volatility(self) -> float:
+        """σ today."""
+        return self.volatility_at(0.0)
+
+    @property
+    def barrier_growth(self) -> float:
+        """γ today."""
+        return self.barrier_growth_at(0.0)
+
     @property
     def diffusion(self) -> Asset:
-        """The assets between jumps."""
-        drag = self.payout_rate + (self.jumps.compensator if self.jumps else 0.0)
-        return Asset(self.asset_value, self.asset_volatility, drag)
+        return self.diffusion_at(0.0)
+
+    def volatility_at(self, time: float) -> float:
+        return float(self.volatilities.rate(np.asarray(time)))
+
+    def barrier_growth_at(self, time: float) -> float:
+        return float(self.barrier_growth_rates.rate(np.asarray(time)))
+
+    def diffusion_at(self, time: float) -> Asset:
+        """How the assets move between jumps, in a step of time that holds `time` and no node."""
+        payout_rate = float(self.payout_rates.rate(np.asarray(time)))
+        compensator = self.jumps.compensator if self.jumps else 0.0
+        return Asset(self.asset_value, self.volatility_at(time), payout_rate + compensator)
+
+    @cached_property
+    def _variance_rates(self) -> StepCurve:
+        return StepCurve(self.volatilities.pillars, self.volatilities.rates**2)
+
+    def variance(self, times: FloatsLike) -> Floats:
+        """∫₀ᵗ σ²."""
+        return self._variance_rates.integral(np.asarray(times))
+
+    def mean_volatility(self, horizon: float) -> float:
+        """The constant volatility that gives the same variance up to the horizon."""
+        return math.sqrt(self.variance(horizon) / horizon)
+
+    @cached_property
+    def _barrier_growth_to_maturity(self) -> float:
+        return float(self.barrier_growth_rates.integral(np.asarray(self.debt_maturity or 0.0)))
 
     def log_barrier(self, log_bond_price: LogBondPrice, time: FloatsLike, rate_state: FloatsLike) -> FloatsLike:
-        """The logarithm of the barrier, given `Rates.log_bond_price` and its state. Without a barrier it is 0."""
+        """The logarithm of the barrier at a time, or 0 if there is no barrier."""
         if self.barrier is None:
             return 0.0
-        maturity = self.debt_maturity or 0.0
-        level = math.log(self.barrier) - self.barrier_growth * (maturity - time)
-        return level + log_bond_price(time, maturity, rate_state) if self.barrier_follows_bond else level
+        growth_to_come = self._barrier_growth_to_maturity - self.barrier_growth_rates.integral(np.asarray(time))
+        level = math.log(self.barrier) - growth_to_come
+        if self.barrier_follows_bond:
+            return level + log_bond_price(time, self.debt_maturity or 0.0, rate_state)
+        return level

@@ -7,13 +7,12 @@ from pydantic import Field
 
 from pricing.arrays import Floats
 from pricing.credit.model import Model
-from pricing.engines.choice import run_plans
 from pricing.errors import InputError
-from pricing.instruments.cds.trades import par_spreads, plan_unit_legs
 from pricing.instruments.claim import RecoveryScheme
-from pricing.instruments.term_structure import credit_spreads, survival_at
-from schemas.core.base import Output, Reply
+from pricing.instruments.term_structure import Survival, cds_spreads, credit_spreads, rates_at, survival_at
+from schemas.core.base import Input, Output, Reply
 from schemas.core.columns import nullable
+from schemas.core.limits import ReplySize
 from schemas.core.scalars import Fraction, choice
 from schemas.core.scope import Scope
 from schemas.core.times import Moment, Point, PointInReply
@@ -21,6 +20,15 @@ from schemas.market.credits.base import CreditInput
 from schemas.market.requests import RatesRequest
 from schemas.routes.single_name import CreditRequest
 from schemas.trades.cds import CdsConvention, CdsStyle, standard_end
+
+
+def _calibrated_size(given: object) -> int:
+    """The values in part of a request. Its `calibrated` form has no more, but for a few fixed ones."""
+    if isinstance(given, Input):
+        return sum(_calibrated_size(value) for _, value in given)
+    if isinstance(given, list):
+        return sum(map(_calibrated_size, given))
+    return 0 if given is None else 1
 
 
 class RateCurveReply(Reply):
@@ -51,16 +59,19 @@ class RateCurveRequest(RatesRequest[RateCurveReply]):
     points: list[Point] = Field(min_length=1)
     """Where to read the curve, in any order: years, tenors or dates."""
 
+    def reply_size(self, scope: Scope) -> ReplySize:
+        return ReplySize(4 * len(self.points) + _calibrated_size(self.rates), "points")
+
     def reply(self, scope: Scope) -> RateCurveReply:
         scope.check_limit("pillars", len(self.points), "points")
         times = np.array(scope.resolve(self.points, Scope.time_from_today, lambda index: ("points", index)))
         rates = self.build_rates(scope)
-        forwards = rates.rate(times)
+        curve = rates_at(rates, times)
         return RateCurveReply(
             times=times.tolist(),
-            discount_factors=rates.discount_factor(times).tolist(),
-            zero_rates=np.where(times > 0, rates.integral(times) / times, forwards).tolist(),
-            forward_rates=forwards.tolist(),
+            discount_factors=curve.discount_factors.tolist(),
+            zero_rates=curve.zero_rates.tolist(),
+            forward_rates=curve.forward_rates.tolist(),
             calibrated=self.rates.calibrated(rates),
         )
 
@@ -80,15 +91,15 @@ class CreditCurveReply(Reply):
     times: list[float]
     """The points, in years."""
     survival_probabilities: list[float]
-    """Of no default by each point."""
+    """The probability of no default by each point."""
     default_probabilities: list[float]
-    """Of default by each point."""
+    """The probability of default by each point."""
     marginal_default_probabilities: list[float]
-    """Of default since the point before."""
+    """The probability of default since the point before."""
     hazard_rates: list[float | None]
     """Instantaneous, a year; null where it is infinite. At a pillar it is the rate that held up to it."""
     credit_spreads: list[float | None] | None
-    """Of zero-coupon bonds over the zero rates, as decimals; null where no recovery rate is known."""
+    """The yields of zero-coupon bonds less the zero rates, as decimals; null where no recovery rate is known."""
     par_spreads: list[float | None] | None
     """Of the CDS with each tenor or maturity, as decimals; null where no recovery rate is known, or no such CDS."""
     cds_maturities: list[PointInReply | None]
@@ -120,55 +131,61 @@ class CreditCurveRequest(CdsStyle, CreditRequest[CreditCurveReply]):
     compare_to: CreditInput | None = None
     """A second credit, such as the real-world one beside the market's, for the ratio of default probabilities."""
 
+    def reply_size(self, scope: Scope) -> ReplySize:
+        columns = 10 if self.compare_to else 8
+        return ReplySize(columns * len(self.points) + _calibrated_size(self.credit), "points")
+
     def reply(self, scope: Scope) -> CreditCurveReply:
         times = scope.times(self.points, "points", from_zero=True)
         model = self.build_market(scope, float(times[-1]), "points", len(times) - 1).model
         survival = survival_at(model, times, scope.executor)
-        defaults = survival.default_probabilities
         recovery = self.credit.known_recovery() if self.recovery_rate is None else self.recovery_rate
         ends = self._cds_ends(scope, model, warn=recovery is not None)
-        for member in ("recovery_scheme", "frequency", "accrual_on_default") if recovery is None else ():
-            if self.sent(member):
+        if recovery is None:
+            for member in filter(self.sent, ("recovery_scheme", "frequency", "accrual_on_default")):
                 scope.warn_unused("no recovery rate is known", member)
-        calibrated, kept = self.credit.calibrated(model.credit), self.credit.known_recovery()
-        if recovery is not None:
-            calibrated = {"recovery_rate": recovery if kept is None else kept} | calibrated
         return CreditCurveReply(
             times=times.tolist(),
             survival_probabilities=survival.survival_probabilities.tolist(),
-            default_probabilities=defaults.tolist(),
-            marginal_default_probabilities=np.diff(defaults, prepend=0.0).tolist(),
+            default_probabilities=survival.default_probabilities.tolist(),
+            marginal_default_probabilities=survival.marginal_default_probabilities.tolist(),
             hazard_rates=nullable(survival.hazard_rates),
             credit_spreads=None if recovery is None else self._credit_spreads(scope, model, times, recovery),
             par_spreads=None if recovery is None else self._par_spreads(scope, model, ends, recovery),
             cds_maturities=ends,
-            comparison=self._comparison(scope, model, times, defaults),
+            comparison=self._comparison(scope, model, times, survival),
             method=survival.method,
-            calibrated=calibrated,
+            calibrated=self._calibrated(model),
         )
 
+    def _calibrated(self, model: Model) -> dict[str, Any]:
+        """It keeps the credit's recovery rate, and takes the request's only if the credit has none."""
+        calibrated = self.credit.calibrated(model.credit)
+        own_recovery = self.credit.known_recovery()
+        recovery = self.recovery_rate if own_recovery is None else own_recovery
+        return calibrated if recovery is None else {"recovery_rate": recovery} | calibrated
+
     def _credit_spreads(self, scope: Scope, model: Model, times: Floats, recovery: float) -> list[float | None]:
-        spreads, later = np.full(len(times), np.nan), times > 0
-        if later.any():
-            if self.recovery_scheme is RecoveryScheme.MARKET_VALUE:
-                model.credit.check_intensity("recovery_scheme")
-            spreads[later] = credit_spreads(model, times[later], recovery, self.recovery_scheme, scope.executor)
-        return nullable(spreads)
+        if self.recovery_scheme is RecoveryScheme.MARKET_VALUE and times.any():
+            model.credit.check_intensity("recovery_scheme")
+        return nullable(credit_spreads(model, times, recovery, self.recovery_scheme, scope.executor))
 
     def _cds_ends(self, scope: Scope, model: Model, *, warn: bool) -> list[Moment | None]:
+        """Where the CDS that each point stands for ends, or None where there is no such CDS."""
         self.check_style(scope)
-        standard = self.chosen_convention(scope) is CdsConvention.ISDA
+        is_standard = self.chosen_convention(scope) is CdsConvention.ISDA
         ends: list[Moment | None] = []
         faults: list[InputError] = []
         for index, point in enumerate(self.points):
             try:
                 with scope.at("points", index):
-                    end = standard_end(scope, point) if standard else scope.future_time(point)
+                    end = standard_end(scope, point) if is_standard else scope.future_time(point)
                     model.check_horizon(scope.time(end))
                 ends.append(end)
             except InputError as error:
                 ends.append(None)
-                faults += [error] if scope.time(point) else []
+                if scope.time(point) > 0:  # No caller expects a CDS that ends today.
+                    faults.append(error)
         if warn and faults:
             detail = f"{len(faults)} of the points have no CDS, so their par spreads are null. {faults[0].detail}"
             scope.warn("no_such_cds", detail, *faults[0].path)
@@ -177,20 +194,22 @@ class CreditCurveRequest(CdsStyle, CreditRequest[CreditCurveReply]):
     def _par_spreads(
         self, scope: Scope, model: Model, ends: list[Moment | None], recovery: float
     ) -> list[float | None]:
-        spreads, known = np.full(len(ends), np.nan), [index for index, end in enumerate(ends) if end is not None]
-        if known:
+        spreads = np.full(len(ends), np.nan)
+        with_cds = [index for index, end in enumerate(ends) if end is not None]
+        if with_cds:
             self.credit.warn_of_other_convention(scope, self.chosen_convention(scope), "convention")
-            schedules = self.schedules(scope, [end for end in ends if end is not None], lambda i: ("points", known[i]))
-            (legs,) = run_plans([plan_unit_legs(schedules, model)], scope.executor)
-            spreads[known] = par_spreads(schedules, model, legs.values, 1 - recovery)
+            maturities = [end for end in ends if end is not None]
+            schedules = self.schedules(scope, maturities, lambda index: ("points", with_cds[index]))
+            spreads[with_cds] = cds_spreads(model, schedules, recovery, scope.executor)
         return nullable(spreads)
 
-    def _comparison(self, scope: Scope, model: Model, times: Floats, defaults: Floats) -> CreditComparison | None:
+    def _comparison(self, scope: Scope, model: Model, times: Floats, survival: Survival) -> CreditComparison | None:
         if self.compare_to is None:
             return None
         with scope.at("compare_to"):
-            other = self.compare_to.build(scope, model.rates, float(times[-1])).join(model.rates)
-            others = survival_at(other, times, scope.executor).default_probabilities
+            other_credit = self.compare_to.build(scope, model.rates, float(times[-1]))
+            other = survival_at(other_credit.join(model.rates), times, scope.executor)
         return CreditComparison(
-            default_probabilities=others.tolist(), default_probability_ratios=nullable(defaults / others)
+            default_probabilities=other.default_probabilities.tolist(),
+            default_probability_ratios=nullable(survival.default_probability_ratios(other)),
         )

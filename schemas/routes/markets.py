@@ -9,6 +9,7 @@ from pricing.arrays import Floats
 from pricing.errors import InputError, Step
 from pricing.instruments.one_period import ReplicatingHoldings, replicate
 from schemas.core.base import Input, Output, Reply
+from schemas.core.limits import ReplySize
 from schemas.core.names import check_unique
 from schemas.core.request import Request
 from schemas.core.scalars import AS_DECIMAL, Amount, Name, number
@@ -43,19 +44,19 @@ class MarketReplicationReply(Reply):
     replicable: bool
     """Whether some portfolio pays exactly the payoff."""
     complete: bool
-    """Whether that is so for every payoff."""
+    """Whether every payoff can be replicated."""
     price: float | None
-    """The cost of that portfolio, in money; null if there is none."""
+    """The cost of the replicating portfolio, in money; null if there is none."""
     portfolio: ReplicatingPortfolio | None
-    """That portfolio. Where securities are redundant, it is one of several."""
+    """The replicating portfolio. Where securities are redundant, it is one of several."""
     lower_bound: float | None
     """The cost of `lower_portfolio`, in money; null if prices have no floor."""
     upper_bound: float | None
     """The cost of `upper_portfolio`, in money; null if prices have no ceiling."""
     lower_portfolio: ReplicatingPortfolio | None
-    """The dearest that never pays more than the payoff."""
+    """The dearest portfolio that never pays more than the payoff."""
     upper_portfolio: ReplicatingPortfolio | None
-    """The cheapest that never pays less."""
+    """The cheapest portfolio that never pays less than the payoff."""
     state_prices: list[float] | None
     """In a complete market, the price today of 1 paid in each state."""
     probabilities: list[float] | None
@@ -81,24 +82,31 @@ class MarketReplicationRequest(Request[MarketReplicationReply]):
     payoff: list[Amount]
     """What is to be priced, in money, one amount for each state."""
 
+    def reply_size(self, scope: Scope) -> ReplySize:
+        one_portfolio = len(self.securities) + 1 + len(self.states)
+        return ReplySize(3 * one_portfolio + 2 * len(self.states), "states")
+
     def reply(self, scope: Scope) -> MarketReplicationReply:
         check_unique(self.states, lambda index: ("states", index))
-        target, (payoffs, prices) = self._by_state(self.payoff, "payoff"), self._traded(scope)
-        scope.executor.reserve(1e-2 + 3e-5 * payoffs.size)
+        target = self._by_state(self.payoff, "payoff")
+        payoffs = [self._by_state(one.payoffs, "securities", name, "payoffs") for name, one in self.securities.items()]
+        prices = [security.price for security in self.securities.values()]
+        scope.warn_if_in_percent(self.interest_rate or 0.0, "interest_rate")
         with scope.at("securities"):
-            found = replicate(payoffs, prices, target)
-        below, state_prices = self._portfolio(found.below, payoffs), found.state_prices
+            found = replicate(np.array(payoffs), np.array(prices), self.interest_rate, target, scope.executor)
+        exact = found.below if found.is_replicable else None
+        probabilities = found.risk_neutral_probabilities
         return MarketReplicationReply(
             replicable=found.is_replicable,
-            complete=state_prices is not None,
-            price=found.below.cost if found.below and found.is_replicable else None,
-            portfolio=below if found.is_replicable else None,
+            complete=found.state_prices is not None,
+            price=exact.cost if exact else None,
+            portfolio=self._portfolio(exact),
             lower_bound=found.below.cost if found.below else None,
             upper_bound=found.above.cost if found.above else None,
-            lower_portfolio=below,
-            upper_portfolio=self._portfolio(found.above, payoffs),
-            state_prices=None if state_prices is None else state_prices.tolist(),
-            probabilities=None if state_prices is None else (state_prices / state_prices.sum()).tolist(),
+            lower_portfolio=self._portfolio(found.below),
+            upper_portfolio=self._portfolio(found.above),
+            state_prices=None if found.state_prices is None else found.state_prices.tolist(),
+            probabilities=None if probabilities is None else probabilities.tolist(),
         )
 
     def _by_state(self, amounts: list[float], *path: Step) -> Floats:
@@ -107,22 +115,8 @@ class MarketReplicationRequest(Request[MarketReplicationReply]):
             raise InputError(detail, *path, code="unequal_lengths")
         return np.array(amounts)
 
-    def _traded(self, scope: Scope) -> tuple[Floats, Floats]:
-        """The payoffs and prices of the securities, and then of a unit of cash."""
-        payoffs = [self._by_state(own.payoffs, "securities", name, "payoffs") for name, own in self.securities.items()]
-        prices = [security.price for security in self.securities.values()]
-        if self.interest_rate is not None:
-            scope.warn_if_in_percent(self.interest_rate, "interest_rate")
-            payoffs.append(np.full(len(self.states), 1 + self.interest_rate))
-            prices.append(1.0)
-        return np.array(payoffs), np.array(prices)
-
-    def _portfolio(self, hedge: ReplicatingHoldings | None, payoffs: Floats) -> ReplicatingPortfolio | None:
-        if hedge is None:
+    def _portfolio(self, holdings: ReplicatingHoldings | None) -> ReplicatingPortfolio | None:
+        if holdings is None:
             return None
-        count = len(self.securities)
-        return ReplicatingPortfolio(
-            units=dict(zip(self.securities, hedge.units[:count].tolist(), strict=True)),
-            cash=float(hedge.units[count:].sum()),
-            payoffs=(hedge.units @ payoffs).tolist(),
-        )
+        units = dict(zip(self.securities, holdings.units.tolist(), strict=True))
+        return ReplicatingPortfolio(units=units, cash=holdings.cash, payoffs=holdings.payoffs.tolist())

@@ -4,6 +4,7 @@ from abc import abstractmethod
 from typing import Any
 
 from pricing.credit.credit import Credit, CreditSource
+from pricing.credit.default_time import DefaultTime
 from pricing.errors import Step
 from pricing.rates.curves import Rates
 from schemas.core.base import Tagged
@@ -16,7 +17,7 @@ class CreditInput(Tagged):
     """A model of the default time τ."""
 
     recovery_rate: Fraction | None = None
-    """The decimal recovered at default by a CDS, a bond or a party that gives none. A claim states its own."""
+    """The recovery rate, as a decimal, of any CDS, bond or party that does not give its own. A claim states its own."""
 
     @abstractmethod
     def source(self, scope: Scope) -> CreditSource:
@@ -31,7 +32,8 @@ class CreditInput(Tagged):
         return None
 
     def warn_of_other_convention(self, scope: Scope, convention: CdsConvention, *path: Step) -> None:
-        if (quoted := self.quote_convention(scope)) not in (None, convention):
+        quoted = self.quote_convention(scope)
+        if quoted not in (None, convention):
             detail = (
                 f"The quotes are in the {quoted} convention, so a {convention} CDS does not give them back exactly."
             )
@@ -41,8 +43,8 @@ class CreditInput(Tagged):
         """The credit as a claim of that maturity sees it: a firm's debt falls due then, unless it says otherwise."""
         return self
 
-    def calibrated(self, credit: Credit) -> dict[str, Any]:
-        """An object that gives this credit again, with nothing left to solve."""
+    def calibrated(self, credit: DefaultTime) -> dict[str, Any]:
+        """A `credit` object that gives the same model again, with nothing left to calibrate."""
         return self.as_sent()
 
     def build(self, scope: Scope, rates: Rates, horizon: float) -> Credit:
@@ -53,7 +55,8 @@ class CreditInput(Tagged):
 
     def recovery_for(self, own: float | None, *path: Step) -> float:
         """The recovery rate of a trade or a party: its own, which stands at `path`, or else this credit's."""
-        if (recovery := self.known_recovery() if own is None else own) is None:
+        recovery = self.known_recovery() if own is None else own
+        if recovery is None:
             raise missing_recovery(*path)
         return recovery
 
@@ -65,7 +68,7 @@ class CreditCurveInput(CreditInput):
 class SolvedCurveInput(CreditCurveInput):
     """A curve of flat hazard rates that is solved from market prices."""
 
-    def calibrated(self, credit: Credit) -> dict[str, Any]:
+    def calibrated(self, credit: DefaultTime) -> dict[str, Any]:
         assert credit.steps is not None
         curve = {"pillars": credit.steps.pillars.tolist(), "hazard_rates": credit.steps.rates[0].tolist()}
         recovery = self.known_recovery()

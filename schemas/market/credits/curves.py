@@ -27,7 +27,7 @@ class ConstantHazardCredit(CreditCurveInput):
 
     type: Literal["constant_hazard"] = "constant_hazard"
     hazard_rate: HazardRate
-    """Defaults a year: 0.02 is about a 2% chance in one year."""
+    """The rate of default a year: 0.02 gives a default probability of about 2% in one year."""
 
     def source(self, scope: Scope) -> Credit:
         return HazardCurve.constant(self.hazard_rate)
@@ -40,9 +40,9 @@ class HazardCurveCredit(CreditCurveInput):
     pillars: list[Point] = Field(min_length=1)
     """Rising points in time: years, tenors or dates."""
     hazard_rates: list[HazardRate]
-    """Defaults a year, one rate for each pillar."""
+    """Rates of default a year, one for each pillar."""
     interpolation: Annotated[Interpolation, choice(Interpolation)] = Interpolation.FLAT
-    """With `flat`, each rate holds up to its pillar."""
+    """With `flat` each rate holds up to its pillar, and with `linear` it runs straight from one to the next."""
 
     def source(self, scope: Scope) -> Credit:
         linear = self.interpolation is Interpolation.LINEAR
@@ -63,7 +63,8 @@ class SurvivalCurveCredit(CreditCurveInput):
     def source(self, scope: Scope) -> Credit:
         pillars = scope.times(self.pillars, "pillars", from_zero=True)
         survival = column(self.survival_probabilities, pillars, "survival_probabilities")
-        if (rises := np.flatnonzero(np.diff(survival) > 0)).size:
+        rises = np.flatnonzero(np.diff(survival) > 0)
+        if rises.size:
             index = int(rises[0]) + 1
             detail = f"Survival cannot rise, but {survival[index]:g} follows {survival[index - 1]:g}."
             raise InputError(detail, "survival_probabilities", index, code="not_decreasing")

@@ -6,6 +6,7 @@ from typing import Annotated, Literal, Self
 
 from pricing.credit.firm import FirmSource
 from pricing.errors import InputError
+from pricing.numerics.steps import StepCurve
 from pricing.processes.firm_value import FirmValue, NormalJumps
 from schemas.core.scalars import AS_DECIMAL, PositiveAmount, Rate, choice, number
 from schemas.core.scope import SUSPICIOUS_VOLATILITY, Scope
@@ -22,15 +23,15 @@ class FirmCreditInput(CreditInput):
     """A firm whose assets are log-normal and earn the short rate."""
 
     asset_value: PositiveAmount
-    """Today, in money."""
+    """The value of the assets today, in money."""
     asset_volatility: Annotated[float, number(1e-6, 10, hint=AS_DECIMAL)]
-    """A year: 0.25 is 25%."""
+    """The volatility of the assets, a year: 0.25 is 25%."""
     payout_rate: Rate = 0.0
     """The share of the assets paid out a year, as a decimal."""
     debt: PositiveAmount | None = None
     """The face due at T, in money. The firm defaults then if its assets are less."""
     debt_maturity: Point | None = None
-    """T. Nothing may run past it. In claims/price it is by default the claim's maturity."""
+    """T, when the debt is due. Nothing may run past it. In claims/price it is by default the claim's maturity."""
 
     def ending_at(self, maturity: float) -> Self:
         return self.model_copy(update={"debt_maturity": maturity}) if self.debt_maturity is None else self
@@ -39,14 +40,26 @@ class FirmCreditInput(CreditInput):
         scope.warn_if_in_percent(self.payout_rate, "payout_rate")
         scope.warn_if_in_percent(self.asset_volatility, "asset_volatility", above=SUSPICIOUS_VOLATILITY)
         maturity = None if self.debt_maturity is None else scope.future_time(self.debt_maturity, "debt_maturity")
-        return FirmValue(self.asset_value, self.asset_volatility, self.payout_rate, self.debt, maturity)
+        return FirmValue(
+            self.asset_value,
+            StepCurve.flat(self.asset_volatility),
+            StepCurve.flat(self.payout_rate),
+            self.debt,
+            maturity,
+        )
 
     def source(self, scope: Scope) -> FirmSource:
         firm = self.firm(scope)
         if firm.debt is None and firm.barrier is None:
             raise InputError("The firm needs a debt or a barrier to default on.", "debt", code="missing")
-        if firm.debt_maturity is None and (firm.debt or firm.barrier_growth or firm.barrier_follows_bond):
-            raise InputError("A debt, or a barrier that moves, needs it.", "debt_maturity", code="missing")
+        if firm.debt_maturity is None and (
+            firm.debt or firm.barrier_growth_rates.rates.any() or firm.barrier_follows_bond
+        ):
+            raise InputError(
+                "A firm with a debt, or with a barrier that moves, needs a debt_maturity.",
+                "debt_maturity",
+                code="missing",
+            )
         return FirmSource(firm)
 
 
@@ -58,7 +71,7 @@ class MertonCredit(FirmCreditInput):
     """The face due at T, in money."""
 
 
-class _Barred(FirmCreditInput):
+class _FirmWithBarrier(FirmCreditInput):
     barrier: PositiveAmount | None = None
     """K, in money: the firm defaults as soon as its assets touch the barrier, which ends at K."""
     barrier_growth: Rate = 0.0
@@ -67,22 +80,20 @@ class _Barred(FirmCreditInput):
     """A `risk_free` barrier is K·B(t, T)·exp(payout_rate·(T − t)), with B the default-free bond."""
 
     def firm(self, scope: Scope) -> FirmValue:
-        firm, follows_bond = super().firm(scope), self.barrier_type is BarrierType.RISK_FREE
+        firm = super().firm(scope)
         if self.barrier is None:
             for member in filter(self.sent, ("barrier_growth", "barrier_type")):
                 scope.warn_unused("there is no barrier", member)
             return firm
-        if follows_bond and self.barrier_growth:
-            raise InputError(
-                "A risk_free barrier grows with the bond, so it takes no barrier_growth.",
-                "barrier_type",
-                code="conflict",
-            )
-        growth = -self.payout_rate if follows_bond else self.barrier_growth
-        return replace(firm, barrier=self.barrier, barrier_growth=growth, barrier_follows_bond=follows_bond)
+        if self.barrier_type is BarrierType.EXPONENTIAL:
+            return replace(firm, barrier=self.barrier, barrier_growth_rates=StepCurve.flat(self.barrier_growth))
+        if self.barrier_growth:
+            detail = "A risk_free barrier grows with the bond, so it takes no barrier_growth."
+            raise InputError(detail, "barrier_type", code="conflict")
+        return firm.with_risk_free_barrier(self.barrier)
 
 
-class BlackCoxCredit(_Barred):
+class BlackCoxCredit(_FirmWithBarrier):
     """Default when the assets touch a barrier, which is watched continuously, or at T if they are under the debt."""
 
     type: Literal["black_cox"] = "black_cox"
@@ -90,7 +101,7 @@ class BlackCoxCredit(_Barred):
     """K, in money: the firm defaults as soon as its assets touch the barrier, which ends at K."""
 
 
-class ZhouCredit(_Barred):
+class ZhouCredit(_FirmWithBarrier):
     """As Merton or Black–Cox, with log-normal jumps in the assets. The drift is compensated for them."""
 
     type: Literal["zhou"] = "zhou"

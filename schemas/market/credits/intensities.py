@@ -5,7 +5,8 @@ from dataclasses import replace
 from enum import StrEnum
 from typing import Annotated, Any, Literal
 
-from pricing.credit.credit import Credit, CreditSource
+from pricing.credit.credit import CreditSource
+from pricing.credit.default_time import DefaultTime
 from pricing.credit.intensity import FittedIntensity, Intensity
 from pricing.errors import InputError
 from pricing.processes.factor import Factor
@@ -33,6 +34,8 @@ class CurveFit(StrEnum):
 
 
 class _FitsCurve(CreditInput):
+    """An intensity that can be shifted to fit a curve, whose recovery rate it then inherits."""
+
     curve: CreditCurveInput | None = None
     """A deterministic shift of the intensity then makes the survival probabilities equal this curve's."""
 
@@ -42,7 +45,7 @@ class _FitsCurve(CreditInput):
     def quote_convention(self, scope: Scope) -> CdsConvention | None:
         return self.curve.quote_convention(scope) if self.curve else None
 
-    def calibrated(self, credit: Credit) -> dict[str, Any]:
+    def calibrated(self, credit: DefaultTime) -> dict[str, Any]:
         if self.curve is None:
             return self.as_sent()
         assert isinstance(credit, Intensity)
@@ -100,7 +103,8 @@ class CirCredit(_FitsCurve, ParametricCredit, CirTerms):
 
     def process(self, scope: Scope) -> SquareRoot:
         if bool(self.jump_intensity) != bool(self.jump_mean):
-            given, other = ("jump_intensity", "jump_mean")[:: 1 if self.jump_intensity else -1]
+            given = "jump_intensity" if self.jump_intensity else "jump_mean"
+            other = "jump_mean" if self.jump_intensity else "jump_intensity"
             scope.warn_unused(f"there are no jumps while {other} is 0", given)
         return replace(super().process(scope), jump_intensity=self.jump_intensity, jump_mean=self.jump_mean)
 
@@ -109,14 +113,13 @@ class CirCredit(_FitsCurve, ParametricCredit, CirTerms):
 
     def parameter_ranges(self) -> dict[str, Range]:
         if self.curve:
-            raise InputError(
-                "With a curve, any parameters give the same quotes. Leave it out.", "curve", code="conflict"
-            )
-        level = 0.0, MAX_INTENSITY
-        jumps = (
-            {"jump_intensity": (0.0, _MOST_JUMPS), "jump_mean": level} if self.jump_intensity * self.jump_mean else {}
-        )
-        return {"initial": level, "long_run_mean": level} | _DYNAMICS | jumps
+            detail = "With a curve, any parameters give the same quotes. Leave it out."
+            raise InputError(detail, "curve", code="conflict")
+        level = (0.0, MAX_INTENSITY)
+        ranges = {"initial": level, "long_run_mean": level} | _DYNAMICS
+        if self.jump_intensity and self.jump_mean:
+            ranges |= {"jump_intensity": (0.0, _MOST_JUMPS), "jump_mean": level}
+        return ranges
 
 
 class LognormalCredit(ParametricCredit):
@@ -130,7 +133,7 @@ class LognormalCredit(ParametricCredit):
     long_run_level: PositiveIntensity
     """The intensity whose logarithm is that mean, a year."""
     volatility: Volatility
-    """Of ln λ, a year: 0.7 is 70%."""
+    """The volatility of ln λ, a year: 0.7 is 70%."""
 
     def source(self, scope: Scope) -> CreditSource:
         return Intensity(Factor(LogNormal(self.initial, self.mean_reversion, self.long_run_level, self.volatility)))

@@ -3,7 +3,8 @@
 from abc import abstractmethod
 from typing import Annotated, Any, Literal, Self
 
-from pricing.credit.credit import Credit, CreditSource
+from pricing.credit.credit import CreditSource
+from pricing.credit.default_time import DefaultTime
 from pricing.credit.risk_premium import Adjusted, HazardMultiplier, SharpeShift
 from pricing.errors import LimitError
 from schemas.core.scalars import number
@@ -11,12 +12,12 @@ from schemas.core.scope import Scope
 from schemas.market.credits.base import CreditCurveInput, CreditInput
 from schemas.trades.cds import CdsConvention
 
-_DEEPEST = 12
+MAX_CREDIT_DEPTH = 12
 
 Multiplier = Annotated[float, number(1e-6, 1000)]
 
 
-class _Wrapping(CreditCurveInput):
+class _RiskPremiumCredit(CreditCurveInput):
     credit: CreditInput
     """The credit to adjust, whose recovery rate is inherited."""
 
@@ -29,38 +30,39 @@ class _Wrapping(CreditCurveInput):
     def ending_at(self, maturity: float) -> Self:
         return self.model_copy(update={"credit": self.credit.ending_at(maturity)})
 
-    def calibrated(self, credit: Credit) -> dict[str, Any]:
+    def calibrated(self, credit: DefaultTime) -> dict[str, Any]:
         assert isinstance(credit, Adjusted)
         own = self.model_dump(mode="json", exclude_none=True, exclude={"credit"})
         return own | {"credit": self.credit.calibrated(credit.base)}
 
     @abstractmethod
-    def _around(self, base: CreditSource) -> CreditSource: ...
+    def _applied_to(self, base: CreditSource) -> CreditSource:
+        """The risk premium, on top of the wrapped credit."""
 
     def source(self, scope: Scope) -> CreditSource:
-        if scope.depth > _DEEPEST:
+        if scope.depth > MAX_CREDIT_DEPTH:
             raise LimitError("Too many credits are nested in each other here.")
         with scope.at("credit"):
-            return self._around(self.credit.source(scope))
+            return self._applied_to(self.credit.source(scope))
 
 
-class HazardMultiplierCredit(_Wrapping):
+class HazardMultiplierCredit(_RiskPremiumCredit):
     """Another credit with its intensity multiplied. Under a rating, that is each rating's rate of default."""
 
     type: Literal["hazard_multiplier"] = "hazard_multiplier"
     multiplier: Multiplier
     """The market's intensity over the real-world one."""
 
-    def _around(self, base: CreditSource) -> CreditSource:
+    def _applied_to(self, base: CreditSource) -> CreditSource:
         return HazardMultiplier(base, self.multiplier)
 
 
-class SharpeShiftCredit(_Wrapping):
+class SharpeShiftCredit(_RiskPremiumCredit):
     """The curve of default probabilities Φ(Φ⁻¹(p(t)) + sharpe_ratio·√t), where p is another credit's."""
 
     type: Literal["sharpe_shift"] = "sharpe_shift"
     sharpe_ratio: Annotated[float, number(0, 5, hint="Write it as a decimal, such as 0.4.")]
-    """Of the firm's assets: their excess return a year over their volatility."""
+    """The Sharpe ratio of the firm's assets: their excess return a year over their volatility."""
 
-    def _around(self, base: CreditSource) -> CreditSource:
+    def _applied_to(self, base: CreditSource) -> CreditSource:
         return SharpeShift(base, self.sharpe_ratio)

@@ -1,15 +1,17 @@
 """firms/calibrate."""
 
+from collections.abc import Iterable
 from typing import Annotated, Any
 
 import numpy as np
 from pydantic import Field
-from scipy.special import ndtr
 
 from pricing.arrays import Floats
-from pricing.calibration.equity import assets_from_equity, assets_from_series
-from pricing.errors import CalibrationError, InputError, Path
+from pricing.calibration.equity import EquityData, FirmFits, expected_default_frequencies, fit_firms, kmv_default_point
+from pricing.errors import CalibrationError, InputError
 from schemas.core.base import Input, Output, Remark, Reply
+from schemas.core.columns import nullable
+from schemas.core.limits import ReplySize
 from schemas.core.scalars import AS_DECIMAL, NonNegativeAmount, PositiveAmount, Rate, number
 from schemas.core.scope import Scope, column
 from schemas.core.times import Point, write_point
@@ -17,7 +19,8 @@ from schemas.market.requests import RatesRequest
 
 _TRADING_DAYS = 252
 _SUSPICIOUS_EQUITY_VOLATILITY = 5
-_LEAST_DEVIATION = 1e-10  # Below it the distance to default is rounding error.
+_SUSPICIOUS_DRIFT = 0.5
+_VALUES_A_FIRM = 17
 _NO_FIT = "No asset value and volatility give these figures. A series of equity values must vary."
 
 
@@ -27,7 +30,7 @@ class FirmObservation(Input):
     equity_value: PositiveAmount | None = None
     """The market value of all its shares, in money. It goes with `equity_volatility`."""
     equity_volatility: Annotated[float, number(1e-6, 10, hint=AS_DECIMAL)] | None = None
-    """A year: 0.4 is 40%."""
+    """The volatility of the shares, a year: 0.4 is 40%."""
     equity_values: Annotated[list[PositiveAmount], Field(min_length=3)] | None = None
     """In place of those two, for the KMV method: evenly spaced values, oldest first. Debt and horizon stay level."""
     observations_per_year: Annotated[float, number(1, 100_000)] = _TRADING_DAYS
@@ -41,64 +44,71 @@ class FirmObservation(Input):
     drift: Rate | None = None
     """The real-world return of the assets, a year, as a decimal. By default the risk-free rate."""
 
-    def _one_form(self, *forms: tuple[str, ...]) -> None:
-        """Refuses all but the members of exactly one of the forms."""
-        given = [form for form in forms if any(getattr(self, member) is not None for member in form)]
-        detail = f"Give {', or '.join(' and '.join(form) for form in forms)}."
-        if len(given) > 1:
-            raise InputError(detail, next(m for m in given[1] if getattr(self, m) is not None), code="conflict")
-        if missing := [member for member in (given or forms)[0] if getattr(self, member) is None]:
-            raise InputError(detail, missing[0], code="missing")
+    def _has(self, member: str) -> bool:
+        return getattr(self, member) is not None
 
-    def default_point(self, scope: Scope) -> float:
-        """Checks the members too."""
-        self._one_form(("equity_value", "equity_volatility"), ("equity_values",))
-        self._one_form(("debt",), ("short_term_debt", "long_term_debt"))
-        scope.warn_if_in_percent(
-            self.equity_volatility or 0.0, "equity_volatility", above=_SUSPICIOUS_EQUITY_VOLATILITY
-        )
-        scope.warn_if_in_percent(self.drift or 0.0, "drift", above=0.5)
+    def _check_one_form(self, *forms: tuple[str, ...]) -> None:
+        """Each form is a set of members that go together. Exactly one form must be given, and all of it."""
+        detail = f"Give {', or '.join(' and '.join(form) for form in forms)}."
+        begun = [form for form in forms if any(map(self._has, form))]
+        if len(begun) > 1:
+            raise InputError(detail, next(filter(self._has, begun[1])), code="conflict")
+        for member in (begun or forms)[0]:
+            if not self._has(member):
+                raise InputError(detail, member, code="missing")
+
+    def check(self, scope: Scope) -> None:
+        self._check_one_form(("equity_value", "equity_volatility"), ("equity_values",))
+        self._check_one_form(("debt",), ("short_term_debt", "long_term_debt"))
+        volatility = self.equity_volatility or 0.0
+        scope.warn_if_in_percent(volatility, "equity_volatility", above=_SUSPICIOUS_EQUITY_VOLATILITY)
+        scope.warn_if_in_percent(self.drift or 0.0, "drift", above=_SUSPICIOUS_DRIFT)
         if self.equity_values is None and self.observations_per_year != _TRADING_DAYS:
             scope.warn_unused("there are no equity_values", "observations_per_year")
-        if not (point := self.debt or (self.short_term_debt or 0.0) + (self.long_term_debt or 0.0) / 2):
+        if not self.default_point:
             raise InputError("A firm without debt cannot default.", "long_term_debt")
-        return point
+
+    @property
+    def default_point(self) -> float:
+        return self.debt or kmv_default_point(self.short_term_debt or 0.0, self.long_term_debt or 0.0)
 
 
 class EdfTable(Input):
     """Your own map from `kmv_distance_to_default` to an expected default frequency. It is read log-linearly."""
 
     distances_to_default: list[Annotated[float, number(-1000, 1000)]] = Field(min_length=2)
-    """Rising."""
+    """Distances to default, in rising order."""
     default_frequencies: list[Annotated[float, number(0, 1, open_low=True, hint=AS_DECIMAL)]]
     """Decimals that do not rise, one for each distance."""
 
     def at(self, scope: Scope, distances: Floats) -> Floats:
+        """The expected default frequency at each distance."""
         known = np.array(self.distances_to_default)
         frequencies = column(self.default_frequencies, known, "default_frequencies")
-        for member, wrong, code in (
-            ("distances_to_default", np.diff(known) <= 0, "not_increasing"),
-            ("default_frequencies", np.diff(frequencies) > 0, "not_decreasing"),
-        ):
-            if wrong.any():
-                detail = "The distances must rise, and the frequencies must not."
-                raise InputError(detail, member, int(wrong.argmax()) + 1, code=code)
-        if beyond := int(((distances < known[0]) | (distances > known[-1])).sum()):
+        detail = "The distances must rise, and the frequencies must not."
+        not_rising = np.flatnonzero(np.diff(known) <= 0)
+        if not_rising.size:
+            raise InputError(detail, "distances_to_default", int(not_rising[0]) + 1, code="not_increasing")
+        rising = np.flatnonzero(np.diff(frequencies) > 0)
+        if rising.size:
+            raise InputError(detail, "default_frequencies", int(rising[0]) + 1, code="not_decreasing")
+        beyond = np.count_nonzero((distances < known[0]) | (distances > known[-1]))
+        if beyond:
             scope.warn("beyond_table", f"Firms beyond its ends, which get the nearest frequency: {beyond}.")
-        return np.exp(np.interp(distances, known, np.log(frequencies)))
+        return expected_default_frequencies(distances, known, frequencies)
 
 
 class _FirmFigures(Output):
     asset_value: float | None = None
-    """In money."""
+    """The value of the assets, in money."""
     asset_volatility: float | None = None
-    """A year, as a decimal."""
+    """The volatility of the assets, a year, as a decimal."""
     distance_to_default: float | None = None
-    """d₂ at the drift."""
+    """Merton's d₂, with the assets returning the drift."""
     default_probability: float | None = None
-    """Risk-neutral, by the horizon."""
+    """The risk-neutral probability of default by the horizon."""
     real_world_default_probability: float | None = None
-    """At the drift, by the horizon."""
+    """The probability of default by the horizon, with the assets returning the drift."""
     kmv_distance_to_default: float | None = None
     """ln(assets/default point) over the assets' volatility."""
     expected_default_frequency: float | None = None
@@ -145,82 +155,82 @@ class FirmCalibrationRequest(FirmObservation, RatesRequest[FirmCalibrationReply]
     edf_table: EdfTable | None = None
     """Adds `expected_default_frequency`."""
 
-    def _observations(self, scope: Scope) -> tuple[list[FirmObservation], list[Path]]:
-        if self.firms is None:
-            return [self], [()]
-        scope.check_limit("trades", len(self.firms), "firms")
-        if clashes := [member for member in FirmObservation.model_fields if member != "drift" and self.sent(member)]:
-            raise InputError(f"With firms, {clashes[0]} belongs to each of them.", "firms", code="conflict")
-        return self.firms, [("firms", index) for index in range(len(self.firms))]
+    def reply_size(self, scope: Scope) -> ReplySize:
+        return ReplySize(_VALUES_A_FIRM * len(self.firms or ()), "firms")
 
     def reply(self, scope: Scope) -> FirmCalibrationReply:
-        rates, horizon = self.build_rates(scope), scope.future_time(self.horizon, "horizon")
+        rates = self.build_rates(scope)
+        horizon = scope.future_time(self.horizon, "horizon")
         if rates.is_random:
             raise InputError("The calibration takes deterministic rates.", "rates", "type", code="not_supported")
-        (firms, paths), points = self._observations(scope), []
-        scope.executor.reserve(sum(5e-5 + 2e-5 * len(firm.equity_values or ()) for firm in firms))
-        for firm, path in zip(firms, paths, strict=True):
-            with scope.at(*path):
-                points.append(firm.default_point(scope))
-        figures = self._figures(scope, firms, np.array(points), horizon, float(rates.integral(np.array(horizon))))
-        rows = [
-            dict(zip(figures, row, strict=True))
-            for row in zip(*(figure.tolist() for figure in figures.values()), strict=True)
-        ]
-        fits = [self._fit(row, path) for row, path in zip(rows, paths, strict=True)]
+        firms = self._checked_firms(scope)
+        fits = fit_firms(self._equity_data(firms), rates, horizon, scope.executor)
+        rows = self._rows(scope, firms, fits)
+        failed = np.flatnonzero(fits.has_failed).tolist()
         if self.firms is None:
-            return FirmCalibrationReply(**fits[0].model_dump(exclude={"error"}))
-        if failed := [path for fit, path in zip(fits, paths, strict=True) if fit.error]:
-            scope.warn("firms_failed", f"{_NO_FIT} Firms without a fit: {len(failed)}.", *failed[0])
-        return FirmCalibrationReply(firms=fits, failed=len(failed))
-
-    def _figures(
-        self, scope: Scope, firms: list[FirmObservation], debts: Floats, horizon: float, interest: float
-    ) -> dict[str, Floats]:
-        units = debts * np.exp(-interest)
-        assets, deviations, log_returns = _solve(firms, units, horizon)
-        deviations = np.where(deviations > _LEAST_DEVIATION, deviations, np.nan)
-        drifts = np.array([self.drift if firm.drift is None else firm.drift for firm in firms], dtype=np.float64)
-        risk_neutral = np.log(assets) / deviations - deviations / 2
-        distances = risk_neutral + np.nan_to_num(drifts * horizon - interest) / deviations
-        volatilities = deviations / np.sqrt(horizon)
-        kmv = np.log(assets * units / debts) / volatilities
-        with scope.at("edf_table"):
-            frequencies = self.edf_table.at(scope, kmv) if self.edf_table else np.full(len(firms), np.nan)
-        return {
-            "asset_value": assets * units,
-            "asset_volatility": volatilities,
-            "distance_to_default": distances,
-            "default_probability": ndtr(-risk_neutral),
-            "real_world_default_probability": ndtr(-distances),
-            "kmv_distance_to_default": kmv,
-            "expected_default_frequency": frequencies,
-            "default_point": debts,
-            "estimated_drift": log_returns / horizon + volatilities**2 / 2,
-        }
-
-    def _fit(self, row: dict[str, float], path: Path) -> FirmFit:
-        if not np.isfinite(row["distance_to_default"]):
-            if self.firms is None:
+            if failed:
                 raise CalibrationError(_NO_FIT, "equity_values" if self.equity_values else "equity_value")
-            return FirmFit(error=Remark.of(CalibrationError(_NO_FIT, *path)))
-        assets = {member: row[member] for member in ("asset_value", "asset_volatility")}
-        merton = {"type": "merton", **assets, "debt": row["default_point"], "debt_maturity": write_point(self.horizon)}
-        return FirmFit.model_validate(
-            {name: value for name, value in row.items() if value == value} | {"calibrated": merton}
+            return FirmCalibrationReply(**rows[0].model_dump(exclude={"error"}))
+        for index in failed:
+            rows[index] = FirmFit(error=Remark.of(CalibrationError(_NO_FIT, "firms", index)))
+        if failed:
+            scope.warn("firms_failed", f"{_NO_FIT} Firms without a fit: {len(failed)}.", "firms", failed[0])
+        return FirmCalibrationReply(firms=rows, failed=len(failed))
+
+    def _checked_firms(self, scope: Scope) -> list[FirmObservation]:
+        if self.firms is None:
+            self.check(scope)
+            return [self]
+        scope.check_limit("trades", len(self.firms), "firms")
+        for member in FirmObservation.model_fields:
+            if member != "drift" and self.sent(member):
+                raise InputError(f"With firms, {member} belongs to each of them.", "firms", code="conflict")
+        for index, firm in enumerate(self.firms):
+            with scope.at("firms", index):
+                firm.check(scope)
+        return self.firms
+
+    def _equity_data(self, firms: list[FirmObservation]) -> EquityData:
+        return EquityData(
+            debts=_floats(firm.default_point for firm in firms),
+            equity_values=_floats(firm.equity_value for firm in firms),
+            equity_volatilities=_floats(firm.equity_volatility for firm in firms),
+            series=_floats(value for firm in firms for value in firm.equity_values or ()),
+            series_lengths=np.array([len(firm.equity_values or ()) for firm in firms]),
+            observations_per_year=_floats(firm.observations_per_year for firm in firms),
+            drifts=_floats(self.drift if firm.drift is None else firm.drift for firm in firms),
         )
 
+    def _rows(self, scope: Scope, firms: list[FirmObservation], fits: FirmFits) -> list[FirmFit]:
+        columns = {
+            "asset_value": fits.asset_values,
+            "asset_volatility": fits.asset_volatilities,
+            "distance_to_default": fits.distances_to_default,
+            "default_probability": fits.default_probabilities,
+            "real_world_default_probability": fits.real_world_default_probabilities,
+            "kmv_distance_to_default": fits.kmv_distances_to_default,
+            "estimated_drift": fits.estimated_drifts,
+        }
+        if self.edf_table:
+            with scope.at("edf_table"):
+                columns["expected_default_frequency"] = self.edf_table.at(scope, fits.kmv_distances_to_default)
+        rows = []
+        for firm, *values in zip(firms, *map(nullable, columns.values()), strict=True):
+            figures = dict(zip(columns, values, strict=True))
+            calibrated = self._calibrated(firm, figures["asset_value"], figures["asset_volatility"])
+            rows.append(FirmFit(**figures, default_point=firm.default_point, calibrated=calibrated))
+        return rows
 
-def _solve(firms: list[FirmObservation], units: Floats, horizon: float) -> Floats:
-    """By firm: the assets in `units`, their deviation, and the mean log return of a series."""
-    solved, counts = np.full((3, len(firms)), np.nan), np.array([len(firm.equity_values or ()) for firm in firms])
-    if (plain := counts == 0).any():
-        values, volatilities = np.array(
-            [(firm.equity_value, firm.equity_volatility) for firm in firms], dtype=np.float64
-        )[plain].T
-        solved[:2, plain] = assets_from_equity(values / units[plain], volatilities * np.sqrt(horizon))
-    if not plain.all():
-        series = np.concatenate([firm.equity_values or [] for firm in firms]) / np.repeat(units, counts)
-        periods = horizon * np.array([firm.observations_per_year for firm in firms], dtype=np.float64)[~plain]
-        solved[:, ~plain] = assets_from_series(np.repeat(np.arange(len(periods)), counts[~plain]), series, periods)
-    return solved
+    def _calibrated(self, firm: FirmObservation, assets: float, volatility: float) -> dict[str, Any]:
+        return {
+            "type": "merton",
+            "asset_value": assets,
+            "asset_volatility": volatility,
+            "debt": firm.default_point,
+            "debt_maturity": write_point(self.horizon),
+        }
+
+
+def _floats(values: Iterable[float | None]) -> Floats:
+    """None becomes NaN."""
+    return np.array(list(values), dtype=np.float64)

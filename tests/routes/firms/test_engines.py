@@ -7,7 +7,7 @@ from pricing.execution import Executor
 from schemas.core.faults import RefusedError
 from schemas.routes import ROUTES
 from tests.calls import answer, refusal
-from tests.routes.test_firm_prices import BLACK_COX, CURVE, FLAT, MERTON, ZHOU
+from tests.routes.firms.test_prices import BLACK_COX, CURVE, FLAT, MERTON, ZHOU
 
 CORRELATED = {"correlations": [{"between": ["rates", "credit"], "value": -0.4}]}
 HULL_WHITE = {"rates": {"type": "hull_white", "curve": CURVE, "mean_reversion": 0.1, "volatility": 0.02}, **CORRELATED}
