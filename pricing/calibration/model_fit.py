@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from pricing.arrays import Booleans, Floats
+from pricing.calibration import cost
 from pricing.calibration.bond_quotes import BondQuotes
 from pricing.calibration.cds_quotes import CdsQuotes, QuoteKind, QuoteTable
 from pricing.calibration.converter import Converter
@@ -24,23 +25,27 @@ from pricing.rates.curves import Rates
 
 _MOST_TRIALS = 500
 _MOST_PDE_TRIALS = 30
-_ANALYTIC_SECONDS = 1.5e-3
 _TOLERANCE = 1e-11
-_AT_BOUND = 1e-6
+# A parameter counts as at least this large, and as on a bound when within this share of its size from it.
 _LEAST_SIZE = 0.01
-_UNSEEN = 1e-6
-"""A move in spreads, 0.01 bp, that no quote could show."""
+_AT_BOUND = 1e-6
+# A move in spreads, 0.01 bp, that no quote could show.
+_INVISIBLE_SPREAD = 1e-6
+_NEGLIGIBLE_SINGULAR_VALUE = 1e-9
+_LEAST_ANNUITY = 1e-12
 
 
 class Quotes(ABC):
-    """Market quotes that any model can be held against. All arrays are in the order given."""
+    """Market quotes that a model can be fitted to. All arrays are in the order given."""
 
     @property
     @abstractmethod
-    def given(self) -> Floats: ...
+    def given(self) -> Floats:
+        """The quotes themselves: spreads, upfronts or prices."""
 
     @abstractmethod
-    def plans(self, model: Model) -> list[Plan]: ...
+    def plans(self, model: Model) -> list[Plan]:
+        """The pricing of the quoted instruments. Its results are the `estimates` of the methods below."""
 
     @abstractmethod
     def residuals(self, model: Model, estimates: list[Estimate]) -> Floats:
@@ -57,6 +62,8 @@ class Quotes(ABC):
 
 @dataclass(frozen=True)
 class FittedCdsQuotes(Quotes):
+    """The residual of a CDS is the error in its upfront, over its risky annuity."""
+
     source: CdsQuotes
     rates: Rates
 
@@ -72,9 +79,12 @@ class FittedCdsQuotes(Quotes):
     def _terms(self) -> tuple[Floats, Floats]:
         """The coupon of each quote's contract, and its upfront."""
         table = QuoteTable.of([self.source])
-        targets, places = table.targets(self.rates), np.argsort(table.order)
-        coupons, upfronts = targets.coupons[0, places], targets.upfronts[0, places]
-        if (unfit := np.flatnonzero(np.isnan(upfronts))).size:
+        targets = table.targets(self.rates)
+        places = np.argsort(table.order)
+        coupons = targets.coupons[0, places]
+        upfronts = targets.upfronts[0, places]
+        unfit = np.flatnonzero(np.isnan(upfronts))
+        if unfit.size:
             raise CalibrationError("No flat hazard rate gives this quoted spread.", "credit", "quotes", int(unfit[0]))
         return coupons, upfronts
 
@@ -84,24 +94,31 @@ class FittedCdsQuotes(Quotes):
     def _upfronts(self, model: Model, estimate: Estimate) -> tuple[Floats, Floats]:
         """The model's upfronts and annuities."""
         protection, premium = clean_legs(self.source.schedules, model, estimate.values)
-        return (1 - self.source.recovery_rate) * protection - self._terms[0] * premium, np.maximum(premium, 1e-12)
+        coupons, _ = self._terms
+        upfronts = (1 - self.source.recovery_rate) * protection - coupons * premium
+        return upfronts, np.maximum(premium, _LEAST_ANNUITY)
 
     def residuals(self, model: Model, estimates: list[Estimate]) -> Floats:
         upfronts, annuities = self._upfronts(model, estimates[0])
-        return (upfronts - self._terms[1]) / annuities
+        _, market_upfronts = self._terms
+        return (upfronts - market_upfronts) / annuities
 
     def quoted(self, model: Model, estimates: list[Estimate]) -> Floats:
-        (upfronts, annuities), coupons = self._upfronts(model, estimates[0]), self._terms[0]
-        kinds, loss = np.array(self.source.kinds), np.array([1 - self.source.recovery_rate])
+        upfronts, annuities = self._upfronts(model, estimates[0])
+        coupons, _ = self._terms
+        kinds = np.array(self.source.kinds)
+        loss_given_default = np.array([1 - self.source.recovery_rate])
         quotes = np.where(kinds == QuoteKind.PAR_SPREAD, coupons + upfronts / annuities, upfronts)
         for contract in np.flatnonzero(kinds == QuoteKind.QUOTED_SPREAD)[:, None]:
             converter = Converter(self.source.schedules.take(contract), self.rates)
-            quotes[contract] = converter.spreads(loss, coupons[contract], upfronts[contract])
+            quotes[contract] = converter.spreads(loss_given_default, coupons[contract], upfronts[contract])
         return quotes
 
 
 @dataclass(frozen=True)
 class CleanPrices(Quotes):
+    """The residual of a bond is the relative error in its price, over its years to maturity."""
+
     source: BondQuotes
     rates: Rates
 
@@ -130,53 +147,82 @@ class CleanPrices(Quotes):
 
 @dataclass(frozen=True, eq=False)
 class ModelFit:
+    """The fitted parameters, and how well they give the quotes back."""
+
     parameters: Floats
     quotes: Floats
     """As the fitted model gives them."""
+    quote_errors: Floats
+    """Those quotes less the market's."""
     residuals: Floats
+    """As spreads a year."""
     method: str
     converged: bool
     at_bound: Booleans
     unidentified: Booleans
 
+    @property
+    def root_mean_square_residual(self) -> float:
+        return float(np.sqrt(np.mean(self.residuals**2)))
+
 
 def fit_model(
     quotes: Quotes, model_at: Callable[[Floats], Model], start: Floats, bounds: Floats, executor: Executor
 ) -> ModelFit:
-    """A local fit from `start`, within `bounds` (2, parameters)."""
+    """Minimises the sum of the squared residuals, by a local search from `start` within `bounds` (2, parameters)."""
     from scipy.optimize import least_squares
 
-    def priced(parameters: Floats) -> tuple[Model, list[Estimate]]:
-        model = model_at(parameters)
-        return model, [plan.run(executor) for plan in quotes.plans(model)]
-
-    def residuals(parameters: Floats) -> Floats:
-        executor.report(Progress(next(done), (trials + 1) * (len(start) + 1)))
-        return quotes.residuals(*priced(parameters)) / BASIS_POINT
-
-    done = itertools.count(1)
+    lower, upper = bounds
     # A volatility that starts at 0 has a formula, which the search may lose as soon as it moves.
-    plans = quotes.plans(model_at(np.minimum(start + BASIS_POINT, bounds[1])))
-    trials = _MOST_PDE_TRIALS if any(plan.seconds for plan in plans) else _MOST_TRIALS
-    executor.reserve(sum(plan.seconds + _ANALYTIC_SECONDS for plan in plans) * trials / 3 * (len(start) + 1))
-    if not np.isfinite(residuals(start)).all():
+    plans = quotes.plans(model_at(np.minimum(start + BASIS_POINT, upper)))
+    plan_seconds = [plan.seconds for plan in plans]
+    most_trials = _MOST_PDE_TRIALS if any(plan_seconds) else _MOST_TRIALS
+    executor.reserve(cost.model_fit_seconds(plan_seconds, most_trials, len(start)))
+    pricings_done = itertools.count(1)
+
+    def price(model: Model) -> list[Estimate]:
+        return [plan.run(executor) for plan in quotes.plans(model)]
+
+    def residuals_in_basis_points(parameters: Floats) -> Floats:
+        executor.report(Progress(next(pricings_done), (most_trials + 1) * (len(start) + 1)))
+        model = model_at(parameters)
+        return quotes.residuals(model, price(model)) / BASIS_POINT
+
+    if not np.isfinite(residuals_in_basis_points(start)).all():
         raise CalibrationError("The quotes cannot be priced at these starting values. Start from others.", "model")
-    options: dict[str, Any] = dict.fromkeys(("xtol", "ftol", "gtol"), _TOLERANCE) | {"max_nfev": trials}
-    result = least_squares(residuals, start, bounds=(bounds[0], bounds[1]), x_scale="jac", **options)
+    options: dict[str, Any] = {"xtol": _TOLERANCE, "ftol": _TOLERANCE, "gtol": _TOLERANCE, "max_nfev": most_trials}
+    result = least_squares(residuals_in_basis_points, start, bounds=(lower, upper), x_scale="jac", **options)
+
     sizes = np.maximum(np.abs(result.x), _LEAST_SIZE)
-    at_bound = np.minimum(result.x - bounds[0], bounds[1] - result.x) < _AT_BOUND * sizes
+    at_bound = np.minimum(result.x - lower, upper - result.x) < _AT_BOUND * sizes
+    spread_moves = BASIS_POINT * np.asarray(result.jac) * sizes
     unidentified = np.zeros(len(start), dtype=np.bool_)
-    unidentified[~at_bound] = _unidentified((BASIS_POINT * np.asarray(result.jac) * sizes)[:, ~at_bound])
-    model, estimates = priced(result.x)
-    fitted, method = quotes.quoted(model, estimates), estimates[0].method
-    return ModelFit(result.x, fitted, BASIS_POINT * result.fun, method, result.success, at_bound, unidentified)
+    unidentified[~at_bound] = _unidentified(spread_moves[:, ~at_bound])
+    fitted_model = model_at(result.x)
+    estimates = price(fitted_model)
+    fitted_quotes = quotes.quoted(fitted_model, estimates)
+    return ModelFit(
+        parameters=result.x,
+        quotes=fitted_quotes,
+        quote_errors=fitted_quotes - quotes.given,
+        residuals=BASIS_POINT * result.fun,
+        method=estimates[0].method,
+        converged=result.success,
+        at_bound=at_bound,
+        unidentified=unidentified,
+    )
 
 
-def _unidentified(slopes: Floats) -> list[bool]:
-    """Whether each parameter could move by its own size, with the others making up for it, and no quote show it."""
+def _unidentified(spread_moves: Floats) -> list[bool]:
+    """Whether each parameter could move by its own size, with the others making up for it, and no quote show it.
 
-    def unexplained(place: int) -> float:
-        own, others = slopes[:, place], np.delete(slopes, place, axis=1)
-        return float(np.linalg.norm(own - others @ np.linalg.lstsq(others, own, rcond=1e-9)[0]))
+    `spread_moves` is (quotes, parameters): what such a move does to each quote.
+    """
 
-    return [unexplained(place) < _UNSEEN for place in range(slopes.shape[1])]
+    def unexplained_move(parameter: int) -> float:
+        own = spread_moves[:, parameter]
+        others = np.delete(spread_moves, parameter, axis=1)
+        offsets = np.linalg.lstsq(others, own, rcond=_NEGLIGIBLE_SINGULAR_VALUE)[0]
+        return float(np.linalg.norm(own - others @ offsets))
+
+    return [unexplained_move(parameter) < _INVISIBLE_SPREAD for parameter in range(spread_moves.shape[1])]

@@ -1,14 +1,24 @@
 """From a one-year transition matrix to a generator, and to thresholds of asset returns. Default is the last state."""
 
+from dataclasses import dataclass
 from enum import StrEnum
 
 import numpy as np
 from scipy.special import ndtri
 
-from pricing.arrays import Floats
-from pricing.credit.rating import with_zero_sums
+from pricing.arrays import Floats, Integers
+from pricing.calibration import cost
+from pricing.credit.rating import transition_matrices, with_zero_sums
+from pricing.errors import InputError, Notice
+from pricing.execution import Executor
 
 _ROUNDING = 1e-12
+# A repeated real eigenvalue is found only to the square root of the precision, so it may look slightly complex.
+_NEARLY_REAL = 1e-7
+_TINY = 1e-300
+_NO_LOGARITHM = (
+    "The matrix has an eigenvalue at or below zero, so it has no principal logarithm to make a generator of."
+)
 
 
 class Repair(StrEnum):
@@ -24,40 +34,137 @@ def logarithm(matrix: Floats) -> Floats | None:
     from scipy.linalg import logm
 
     eigenvalues = np.linalg.eigvals(matrix)
-    # A repeated eigenvalue is found only to the square root of the precision.
-    if ((eigenvalues.real < 1e-12) & (np.abs(eigenvalues.imag) < 1e-7)).any():
+    if ((eigenvalues.real < _ROUNDING) & (np.abs(eigenvalues.imag) < _NEARLY_REAL)).any():
         return None
     rates: Floats = np.real(logm(matrix))
     rates[-1] = 0
     return rates
 
 
+def _off_diagonal(table: Floats) -> Floats:
+    """Each row without its diagonal entry."""
+    count = len(table)
+    return table[~np.eye(count, dtype=bool)].reshape(count, count - 1)
+
+
 def negative_rates(rates: Floats) -> int:
     """How many rates off the diagonal are negative by more than rounding. A generator has none."""
-    return int((rates[~np.eye(len(rates), dtype=bool)] < -_ROUNDING).sum())
+    return int((_off_diagonal(rates) < -_ROUNDING).sum())
 
 
 def repaired(rates: Floats, repair: Repair = Repair.DIAGONAL) -> Floats:
-    """A generator close to a logarithm. Each repair takes something off a row's positive rates, and floors it at 0."""
+    """A generator close to a matrix's logarithm.
+
+    The negative rates become 0, and the repairs differ in which other entries make up for that.
+    """
     moves = rates - np.diag(np.diag(rates))
     if repair is Repair.WEIGHTED:
-        missing, sizes = np.maximum(-moves, 0).sum(axis=1), np.abs(np.diag(rates)) + np.maximum(moves, 0).sum(axis=1)
-        moves = np.maximum(moves, 0) * (1 - missing / np.maximum(sizes, 1e-300))[:, None]
+        positive_moves = np.maximum(moves, 0)
+        shortfalls = np.maximum(-moves, 0).sum(axis=1)
+        row_sizes = np.abs(np.diag(rates)) + positive_moves.sum(axis=1)
+        moves = positive_moves * (1 - shortfalls / np.maximum(row_sizes, _TINY))[:, None]
     elif repair is Repair.NEAREST:
         moves = moves - _projection_shifts(rates)[:, None]
     return with_zero_sums(np.maximum(moves, 0))
 
 
 def _projection_shifts(rates: Floats) -> Floats:
-    """By row, the μ at which diagonal − μ + Σ(rate − μ)⁺ is 0: the largest mean of the diagonal and the top rates."""
-    count = len(rates)
-    falling = -np.sort(-rates[~np.eye(count, dtype=bool)].reshape(count, -1), axis=1)
-    means: Floats = np.cumsum(np.column_stack((np.diag(rates), falling)), axis=1) / np.arange(1, count + 1)
+    """For each row, the μ that solves (diagonal − μ) + Σ(rate − μ)⁺ = 0.
+
+    Taking μ off every entry gives the nearest valid row in the least-squares sense. It is the largest of the means of
+    the diagonal entry together with the k highest rates.
+    """
+    highest_first = -np.sort(-_off_diagonal(rates), axis=1)
+    sums = np.cumsum(np.column_stack((np.diag(rates), highest_first)), axis=1)
+    means = sums / np.arange(1, len(rates) + 1)
     return np.asarray(means.max(axis=1))
 
 
+def rescaled_rows(matrix: Floats) -> Floats:
+    """Each row over its sum. That spreads what is missing from it, such as withdrawn ratings, in proportion."""
+    rescaled: Floats = matrix / matrix.sum(axis=1, keepdims=True)
+    return rescaled
+
+
+def absorbing_ratings(table: Floats) -> Integers:
+    """The states other than default that no name leaves, in a matrix, a generator or a table of counts."""
+    return np.flatnonzero(~_off_diagonal(table)[:-1].any(axis=1))
+
+
 def return_thresholds(matrices: Floats) -> Floats:
-    """(…, rating today, rating j): the standard normal return under which the name ends up worse than j."""
+    """Φ⁻¹(the probability of ending worse than rating j), with the axes (…, rating today, j).
+
+    In CreditMetrics the name ends worse than j if its standard normal asset return is under this threshold.
+    """
     rows = matrices[..., :-1, :]
-    worse, no_worse = np.cumsum(rows[..., :0:-1], axis=-1)[..., ::-1], np.cumsum(rows[..., :-1], axis=-1)
+    worse = np.cumsum(rows[..., :0:-1], axis=-1)[..., ::-1]
+    no_worse = np.cumsum(rows[..., :-1], axis=-1)
+    # The smaller of the two probabilities is the more precise.
     return np.where(worse < 0.5, ndtri(worse), -ndtri(no_worse))
+
+
+@dataclass(frozen=True, eq=False)
+class MigrationForecast:
+    """Migration over each of some horizons."""
+
+    matrices: Floats
+    """(horizons, state today, state then)."""
+    thresholds: Floats
+    notices: list[Notice]
+
+    @property
+    def default_probabilities(self) -> Floats:
+        return self.matrices[..., -1]
+
+
+@dataclass(frozen=True, eq=False)
+class Migration:
+    """How ratings migrate: a generator, and the one-year matrix if it came from one."""
+
+    generator: Floats | None
+    """None where the matrix has no logarithm."""
+    matrix: Floats | None = None
+    repair_distance: float | None = None
+    """The most that a repair moved a one-year probability."""
+    notices: tuple[Notice, ...] = ()
+
+    @classmethod
+    def from_generator(cls, rates: Floats) -> "Migration":
+        """The diagonal is set so that each row sums to 0."""
+        return cls(with_zero_sums(rates))
+
+    @classmethod
+    def from_matrix(cls, probabilities: Floats, repair: Repair, executor: Executor) -> "Migration":
+        """The rows are rescaled to sum to 1, and the logarithm is repaired if it is no generator."""
+        executor.reserve(cost.matrix_logarithm_seconds(len(probabilities)))
+        matrix = rescaled_rows(probabilities)
+        rates = logarithm(matrix)
+        if rates is None:
+            return cls(None, matrix)
+        negatives = negative_rates(rates)
+        if not negatives:
+            return cls(repaired(rates), matrix)
+        generator = repaired(rates, repair)
+        distance = float(np.abs(transition_matrices(generator, 1.0) - matrix).max())
+        detail = (
+            f"The matrix's logarithm is no generator: {negatives} of its rates of migration are negative. "
+            f"The {repair} repair moves the one-year probabilities by up to {distance:.3g}."
+        )
+        return cls(generator, matrix, distance, (Notice("repaired_generator", detail, ("matrix",)),))
+
+    def required_generator(self) -> Floats:
+        if self.generator is None:
+            raise InputError(f"{_NO_LOGARITHM} Give a generator instead.", "matrix", code="no_generator")
+        return self.generator
+
+    def forecast(self, horizons: Floats, executor: Executor) -> MigrationForecast:
+        """exp(horizon·generator) for each horizon. Without a generator, whole years are powers of the matrix."""
+        if self.generator is None and self.matrix is not None and not (horizons % 1).any():
+            executor.reserve(cost.transition_matrices_seconds(len(self.matrix), len(horizons)))
+            matrices = np.array([np.linalg.matrix_power(self.matrix, int(years)) for years in horizons])
+            notice = Notice("no_generator", f"{_NO_LOGARITHM} Whole years are powers of the matrix.", ("matrix",))
+            return MigrationForecast(matrices, return_thresholds(matrices), [notice])
+        generator = self.required_generator()
+        executor.reserve(cost.transition_matrices_seconds(len(generator), len(horizons)))
+        matrices = transition_matrices(generator, horizons)
+        return MigrationForecast(matrices, return_thresholds(matrices), [])

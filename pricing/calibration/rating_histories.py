@@ -1,83 +1,148 @@
-"""Counts of rating migrations (McNeil, Frey and Embrechts, Quantitative Risk Management, 10.2)."""
+"""Estimates of rating migration from histories (McNeil, Frey and Embrechts, Quantitative Risk Management, 10.2)."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from pricing.arrays import Booleans, Floats, Integers, sum_by
-from pricing.errors import InputError
+from pricing.calibration.rating_generators import logarithm, negative_rates, repaired
+from pricing.credit.rating import transition_matrices, with_zero_sums
 
 WITHDRAWN = -1
+"""The state of a name that has no rating, and so is not observed."""
 
 
-class Migrations(NamedTuple):
-    """The moves from each state to each, and by state the years, or the cohort members, that they came from."""
-
-    counts: Floats
-    exposures: Floats
+class MigrationCounts(NamedTuple):
+    moves: Floats
+    """How many were seen, from each row's state to each column's."""
+    years_at_risk: Floats
+    """By state. For cohorts, each member counts for one year."""
 
 
 @dataclass(frozen=True, eq=False)
-class Histories:
-    """Events, sorted by name and time. Each starts a spell in its state that lasts until the name's next event."""
+class MigrationEstimate:
+    matrix: Floats
+    """Over one year."""
+    generator: Floats | None
+    """None where a cohort matrix has none."""
+    standard_errors: Floats
+    """Of what was estimated: the cohort estimator's matrix, or the duration estimator's generator."""
 
-    trade_index: Integers
+
+def cohort_estimate(counts: MigrationCounts) -> MigrationEstimate:
+    """pᵢⱼ = Nᵢⱼ/Nᵢ, with the binomial standard error √(pᵢⱼ·(1 − pᵢⱼ)/Nᵢ)."""
+    members = np.maximum(counts.years_at_risk, 1)[:, None]
+    matrix = counts.moves / members
+    matrix[-1, -1] = 1
+    rates = logarithm(matrix)
+    generator = None if rates is None or negative_rates(rates) else repaired(rates)
+    return MigrationEstimate(matrix, generator, np.sqrt(matrix * (1 - matrix) / members))
+
+
+def duration_estimate(counts: MigrationCounts) -> MigrationEstimate:
+    """The maximum-likelihood generator λᵢⱼ = Nᵢⱼ/Yᵢ, for Yᵢ years at risk, with the standard error √(|λᵢⱼ|/Yᵢ)."""
+    # No move leaves default, so any divisor will do for its row.
+    years = np.append(counts.years_at_risk[:-1], 1.0)[:, None]
+    generator = with_zero_sums(counts.moves / years)
+    return MigrationEstimate(transition_matrices(generator, 1.0), generator, np.sqrt(np.abs(generator) / years))
+
+
+@dataclass(frozen=True, eq=False)
+class RatingEvents:
+    """The events of many names, sorted by name and then by time. Each state lasts until the name's next event."""
+
+    names: Integers
     times: Floats
     states: Integers
+    positions: Integers
+    """Where each event stood before the sort."""
     state_count: int
 
     @classmethod
-    def of(
-        cls, trade_index: Integers, places: Integers, times: Floats, states: Integers, state_count: int
-    ) -> "Histories":
-        """From events in any order. `places` are their positions in their own histories, for errors to point at."""
-        order = np.lexsort((times, trade_index))
-        trade_index, places, times, states = trade_index[order], places[order], times[order], states[order]
+    def sorted(cls, names: Integers, times: Floats, states: Integers, state_count: int) -> "RatingEvents":
+        """From events in any order. Of those that are exactly alike, only the first is kept."""
+        order = np.lexsort((times, names))
+        events = cls(names[order], times[order], states[order], order, state_count)
+        is_repeat = events._is_simultaneous & (events.states == np.roll(events.states, 1))
+        return events._where(~is_repeat)
 
-        def refuse(faults: Booleans, member: str, detail: str, code: str) -> None:
-            if faults.any():
-                first = faults.argmax()
-                raise InputError(detail, int(trade_index[first]), "events", int(places[first]), member, code=code)
+    def _where(self, kept: Booleans) -> "RatingEvents":
+        return replace(
+            self,
+            names=self.names[kept],
+            times=self.times[kept],
+            states=self.states[kept],
+            positions=self.positions[kept],
+        )
 
-        repeated = (np.diff(trade_index, prepend=-1) == 0) & (np.diff(times, prepend=-np.inf) == 0)
-        refuse(repeated, "at", "Another event of this history is at the same time.", "repeated")
-        defaults = states == state_count - 1
-        earlier = np.cumsum(defaults) - defaults
-        dead = earlier > earlier[trade_index.searchsorted(trade_index)]
-        detail = "Default is final. Give a name that is rated again after it a new history, with another id."
-        refuse(dead & ~defaults & (states != WITHDRAWN), "rating", detail, "rated_after_default")
-        return cls(trade_index[~dead], times[~dead], states[~dead], state_count)
+    def without_names(self, names: Integers) -> "RatingEvents":
+        return self._where(~np.isin(self.names, names))
+
+    @property
+    def _is_simultaneous(self) -> Booleans:
+        """Whether each event has the name and the time of the one before it."""
+        same_name: Booleans = np.diff(self.names, prepend=-1) == 0
+        same_time: Booleans = np.diff(self.times, prepend=-np.inf) == 0
+        return same_name & same_time
+
+    @property
+    def _is_after_default(self) -> Booleans:
+        is_default = self.states == self.state_count - 1
+        defaults_before = np.cumsum(is_default) - is_default
+        first_of_name = self.names.searchsorted(self.names)
+        return np.greater(defaults_before, defaults_before[first_of_name])
+
+    def _is_rating(self, states: Integers) -> Booleans:
+        """Whether each state is neither withdrawn nor default."""
+        is_rating: Booleans = (states != WITHDRAWN) & (states != self.state_count - 1)
+        return is_rating
+
+    def contradictions(self) -> Integers:
+        """The positions of the events that give a name a second, different state at one time."""
+        return self.positions[self._is_simultaneous]
+
+    def ratings_after_default(self) -> Integers:
+        """The positions of the events that rate a name again after its default."""
+        return self.positions[self._is_after_default & self._is_rating(self.states)]
 
     @cached_property
     def _ends(self) -> Floats:
-        return np.where(np.diff(self.trade_index, append=-1) == 0, np.roll(self.times, -1), np.inf)
+        """When each state ends: at the name's next event, or never."""
+        has_next = np.diff(self.names, append=-1) == 0
+        return np.where(has_next, np.roll(self.times, -1), np.inf)
 
-    def _counts(self, before: Integers, after: Integers) -> Floats:
-        size, seen = self.state_count, (before != WITHDRAWN) & (before != self.state_count - 1) & (after != WITHDRAWN)
-        return np.bincount(before[seen] * size + after[seen], minlength=size**2).reshape(size, size).astype(np.float64)
+    def _count_moves(self, before: Integers, after: Integers) -> Floats:
+        size = self.state_count
+        is_observed = self._is_rating(before) & (after != WITHDRAWN)
+        cells = before[is_observed] * size + after[is_observed]
+        return np.bincount(cells, minlength=size**2).reshape(size, size).astype(np.float64)
 
     def _states_at(self, time: float) -> Integers:
-        states, current = np.full(self.trade_index[-1] + 1, WITHDRAWN), (self.times <= time) & (time < self._ends)
-        states[self.trade_index[current]] = self.states[current]
+        """By name. One that has had no event yet counts as withdrawn."""
+        states = np.full(self.names.max(initial=0) + 1, WITHDRAWN)
+        is_current = (self.times <= time) & (time < self._ends)
+        states[self.names[is_current]] = self.states[is_current]
         return states
 
-    def by_cohort(self, anniversaries: Floats) -> Migrations:
-        """A name is in a year's cohort if it is rated at its start, and rated or in default at its end."""
-        counts, before = np.zeros((self.state_count,) * 2), self._states_at(anniversaries[0])
+    def count_by_cohort(self, anniversaries: Floats) -> MigrationCounts:
+        """A name is in a year's cohort if it is rated at the start of it, and rated or in default at the end."""
+        # A default stays on record even if the rating is withdrawn afterwards.
+        events = self._where(~self._is_after_default)
+        moves = np.zeros((self.state_count, self.state_count))
+        before = events._states_at(anniversaries[0])
         for time in anniversaries[1:].tolist():
-            after = self._states_at(time)
-            counts, before = counts + self._counts(before, after), after
-        return Migrations(counts, counts.sum(axis=1))
+            after = events._states_at(time)
+            moves += self._count_moves(before, after)
+            before = after
+        return MigrationCounts(moves, moves.sum(axis=1))
 
-    def by_duration(self, start: float, end: float) -> Migrations:
+    def count_by_duration(self, start: float, end: float) -> MigrationCounts:
         """Every move after the start and up to the end, and all the time spent with a rating between them."""
-        following = np.roll(self.states, -1)
-        moved = (start < self._ends) & (self._ends <= end) & (following != self.states)
-        rated = (self.states != WITHDRAWN) & (self.states != self.state_count - 1)
+        next_states = np.roll(self.states, -1)
+        is_move = (start < self._ends) & (self._ends <= end) & (next_states != self.states)
+        moves = self._count_moves(self.states[is_move], next_states[is_move])
         years = np.clip(self._ends, start, end) - np.clip(self.times, start, end)
-        return Migrations(
-            self._counts(self.states[moved], following[moved]),
-            sum_by(self.states[rated], years[rated], self.state_count),
-        )
+        is_rated = self._is_rating(self.states)
+        return MigrationCounts(moves, sum_by(self.states[is_rated], years[is_rated], self.state_count))

@@ -5,20 +5,23 @@ from typing import Any
 
 import numpy as np
 
-from pricing.arrays import Floats, finite_or_none
+from pricing.arrays import Floats
 from pricing.calibration.model_fit import CleanPrices, FittedCdsQuotes, ModelFit, Quotes, fit_model
 from pricing.credit.model import Model
 from pricing.errors import InputError, Path, pointing_at
+from pricing.numerics.units import BASIS_POINT
 from pricing.processes.correlations import Correlations
 from pricing.rates.curves import Rates
 from schemas.core.base import Input, Output, Reply, quoted, suggestion
+from schemas.core.columns import nullable
+from schemas.core.limits import ReplySize
 from schemas.core.scalars import Amount, Name
 from schemas.core.scope import Scope
 from schemas.market.credits.base import CreditInput
 from schemas.market.credits.intensities import ParametricCredit, Range
 from schemas.market.requests import Correlation, MarketRequest, read_correlations, warn_of_idle_correlations
 
-_POOR_FIT = 1e-3
+_POOR_FIT = 10 * BASIS_POINT
 _QUOTES: dict[str, Callable[[Any, Rates], Quotes]] = {"cds_quotes": FittedCdsQuotes, "bond_quotes": CleanPrices}
 
 
@@ -41,14 +44,14 @@ class FittedQuote(Output):
     residual: float | None
     """fitted − quote."""
     spread_residual: float
-    """The same miss as a spread a year, as a decimal, positive if the model's is wider. Their squares are minimised."""
+    """The residual as a spread a year, in decimals, positive if the model's is wider. Their squares are minimised."""
 
 
 class ModelFitReply(Reply):
     """The fitted model, and how well it gives the quotes back."""
 
     calibrated: dict[str, Any]
-    """The model with its fitted parameters, to post back as `credit`."""
+    """The model with its fitted parameters and the quotes' recovery rate, to post back as `credit`."""
     residuals: list[FittedQuote]
     """In the order of the quotes."""
     root_mean_square_residual: float
@@ -78,24 +81,28 @@ class ModelFitRequest(MarketRequest[ModelFitReply]):
     bounds: dict[Name, ParameterBounds] = {}
     """Narrower ranges than the model's own, by the parameter's name."""
     correlations: list[Correlation] = []
-    """Between the drivers `rates` and `credit`. It is held, not fitted."""
+    """Between the drivers `rates` and `credit`. The correlation is held, not fitted."""
 
     def _ranges(self) -> dict[str, Range]:
         with pointing_at("model"):
             return self.model.parameter_ranges()
 
     def _check_name(self, name: str, *path: str | int) -> None:
-        if name not in (known := self._ranges()):
+        known = self._ranges()
+        if name not in known:
             hint = suggestion(name, known) or f" They are {', '.join(known)}."
             raise InputError(f"No parameter of this fit is named {quoted(name)}.{hint}", *path, code="unknown_name")
 
     def _range(self, name: str, low: float, high: float) -> Range:
-        given, start = self.bounds.get(name, ParameterBounds()), getattr(self.model, name)
+        """The model's range for one parameter, from `low` to `high`, narrowed by the request's bounds."""
+        given = self.bounds.get(name, ParameterBounds())
+        start = getattr(self.model, name)
         for member, bound in given:
             if bound is not None and not low <= bound <= high:
                 detail = f"The model takes {name} from {low:g} to {high:g}, got {bound:g}."
                 raise InputError(detail, "bounds", name, member, code="out_of_range")
-        low, high = low if given.lower is None else given.lower, high if given.upper is None else given.upper
+        low = low if given.lower is None else given.lower
+        high = high if given.upper is None else given.upper
         if low >= high:
             detail = f"The lower bound {low:g} must be under the upper, {high:g}. Or hold it by fixed_parameters."
             raise InputError(detail, "bounds", name, code="conflict")
@@ -112,20 +119,17 @@ class ModelFitRequest(MarketRequest[ModelFitReply]):
             if name in self.fixed_parameters:
                 scope.warn_unused("this parameter is fixed", "bounds", name)
         ranges = self._ranges()
-        if not (
-            free := {name: self._range(name, *ranges[name]) for name in ranges if name not in self.fixed_parameters}
-        ):
+        free = {name: self._range(name, *ranges[name]) for name in ranges if name not in self.fixed_parameters}
+        if not free:
             raise InputError("Every parameter is fixed, so there is nothing to fit.", "fixed_parameters")
         return free
 
     def _quotes(self, scope: Scope, rates: Rates) -> Quotes:
         with scope.at("credit"):
-            if (kind := str(self.credit.tag())) not in _QUOTES:
-                raise InputError(
-                    f"A fit needs a credit of type {' or '.join(_QUOTES)}, got {quoted(kind)}.",
-                    "type",
-                    code="not_supported",
-                )
+            kind = str(self.credit.tag())
+            if kind not in _QUOTES:
+                detail = f"A fit needs a credit of type {' or '.join(_QUOTES)}, got {quoted(kind)}."
+                raise InputError(detail, "type", code="not_supported")
             if getattr(self.credit, "floor_at_zero", False):
                 scope.warn_unused("no curve is solved from these quotes", "floor_at_zero")
             return _QUOTES[kind](self.credit.source(scope), rates)
@@ -153,6 +157,19 @@ class ModelFitRequest(MarketRequest[ModelFitReply]):
                 scope.warn("not_identified", detail, "model", name)
         return credit_at(fit.parameters), fit
 
+    def _calibrated(self, scope: Scope, fitted: CreditInput) -> dict[str, Any]:
+        """The parameters give the quotes back only at the recovery rate of the quotes, so that one goes with them."""
+        recovery_rate = self.credit.known_recovery()
+        if recovery_rate is None:
+            return fitted.as_sent()
+        if self.model.recovery_rate not in (None, recovery_rate):
+            reason = f"the fit is made at the quotes' recovery rate of {recovery_rate:g}, which calibrated carries"
+            scope.warn_unused(reason, "model", "recovery_rate")
+        return fitted.as_sent() | {"recovery_rate": recovery_rate}
+
+    def reply_size(self, scope: Scope) -> ReplySize:
+        return ReplySize(len(FittedQuote.model_fields) * len(getattr(self.credit, "quotes", ())), "credit")
+
     def reply(self, scope: Scope) -> ModelFitReply:
         rates = self.build_rates(scope)
         quotes = self._quotes(scope, rates)
@@ -161,30 +178,26 @@ class ModelFitRequest(MarketRequest[ModelFitReply]):
         with scope.at("model"):
             built = credit.build(scope, rates, float(quotes.maturities.max()))
         warn_of_idle_correlations(scope, self.correlations, {"rates": rates.is_random, "credit": built.is_random})
-        _warn_of_misses(scope, fit)
-        recovery = self.credit.known_recovery()
+        _warn_of_poor_fit(scope, fit)
+        columns = quotes.given, nullable(fit.quotes), nullable(fit.quote_errors), fit.residuals
         return ModelFitReply(
-            calibrated=credit.as_sent() if recovery is None else {"recovery_rate": recovery} | credit.as_sent(),
+            calibrated=self._calibrated(scope, credit),
             residuals=[
-                FittedQuote(
-                    quote=given,
-                    fitted=finite_or_none(fitted),
-                    residual=finite_or_none(fitted - given),
-                    spread_residual=miss,
-                )
-                for given, fitted, miss in zip(quotes.given, fit.quotes, fit.residuals, strict=True)
+                FittedQuote(quote=given, fitted=fitted, residual=error, spread_residual=spread_residual)
+                for given, fitted, error, spread_residual in zip(*columns, strict=True)
             ],
-            root_mean_square_residual=float(np.sqrt(np.mean(fit.residuals**2))),
+            root_mean_square_residual=fit.root_mean_square_residual,
             converged=fit.converged,
             method=fit.method,
         )
 
 
-def _warn_of_misses(scope: Scope, fit: ModelFit) -> None:
+def _warn_of_poor_fit(scope: Scope, fit: ModelFit) -> None:
     if not fit.converged:
         detail = "The search reached its limit of steps. Start again from calibrated, or fix a parameter."
         scope.warn("not_converged", detail, "model")
     worst = int(np.abs(fit.residuals).argmax())
-    if (miss := abs(fit.residuals[worst])) > _POOR_FIT:
-        detail = f"The model misses this quote by {miss * 1e4:.3g} bp of spread. A cir with a curve fits every quote."
+    residual = abs(fit.residuals[worst])
+    if residual > _POOR_FIT:
+        detail = f"The model misses this quote by {residual / BASIS_POINT:.3g} bp. A cir with a curve fits every quote."
         scope.warn("poor_fit", detail, "credit", "quotes", worst)

@@ -5,6 +5,8 @@ from typing import Literal
 from pricing.credit.credit import Credit
 from pricing.credit.hazards import Defaulted
 from pricing.credit.rating import Rating
+from pricing.errors import InputError
+from schemas.core.base import quoted
 from schemas.core.names import indices_of
 from schemas.core.scalars import Name
 from schemas.core.scope import Scope
@@ -17,12 +19,20 @@ class RatingCredit(CreditCurveInput, RatingTable):
 
     type: Literal["rating"] = "rating"
     rating: Name
-    """The state today."""
+    """The name's rating today: one of the states."""
+
+    @property
+    def is_in_default(self) -> bool:
+        return self.rating == self.chain_states()[-1]
 
     def chain(self, scope: Scope) -> Rating:
         generator = self.migration(scope).required_generator()
-        return Rating(generator, indices_of([self.rating], self.states, "states", lambda _: ("rating",)).item())
+        states = self.chain_states()
+        if self.rating in self.states and self.rating not in states:
+            detail = f"{quoted(self.rating)} stands for a withdrawn rating, which has no probability of default."
+            raise InputError(detail, "rating", code="withdrawn_rating")
+        return Rating(generator, indices_of([self.rating], states, "states", lambda _: ("rating",)).item())
 
     def source(self, scope: Scope) -> Credit:
         chain = self.chain(scope)
-        return Defaulted() if self.rating == self.states[-1] else chain
+        return Defaulted() if self.is_in_default else chain

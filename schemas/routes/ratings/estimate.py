@@ -7,21 +7,28 @@ from typing import Annotated
 import numpy as np
 from pydantic import Field
 
-from pricing.arrays import Floats, ragged_indices
-from pricing.calibration.rating_generators import logarithm, negative_rates, repaired
-from pricing.calibration.rating_histories import WITHDRAWN, Histories, Migrations
-from pricing.credit.rating import transition_matrices, with_zero_sums
+from pricing.arrays import Floats
+from pricing.calibration import cost
+from pricing.calibration.rating_histories import (
+    WITHDRAWN,
+    MigrationCounts,
+    RatingEvents,
+    cohort_estimate,
+    duration_estimate,
+)
 from pricing.dates.tenor import DAYS_PER_YEAR, Tenor
-from pricing.errors import InputError, Path
-from schemas.core.base import Input, Reply, quoted
-from schemas.core.names import check_unique, indices_of
-from schemas.core.scalars import Name, choice
-from schemas.core.scope import Scope, format_point, locate_member
+from pricing.errors import InputError
+from schemas.core.base import Reply, quoted
+from schemas.core.limits import ReplySize
+from schemas.core.scalars import Flag, Name, choice
+from schemas.core.scope import Scope, format_point
 from schemas.core.times import Point
 from schemas.market.rating_tables import RatingScale
 from schemas.market.requests import DatedRequest
+from schemas.routes.ratings.histories import FaultyHistory, HistoryReader, RatingHistory, refusal_of
 
 _SAME_TIME = 1e-9
+_IDS_IN_WARNING = 20
 
 
 class Estimator(StrEnum):
@@ -29,27 +36,11 @@ class Estimator(StrEnum):
     DURATION = "duration"
 
 
-class RatingEvent(Input):
-    """A rating that is given, changed, affirmed or withdrawn."""
-
-    at: Point
-    """When. It may lie in the past, and outside the window."""
-    rating: Name
-    """One of the states, or of the `withdrawn_ratings`."""
-
-
-class RatingHistory(Input):
-    """The ratings of one name, which is observed from its first event on."""
-
-    id: Name
-    """Unique among the histories."""
-    events: list[RatingEvent] = Field(min_length=1)
-    """In any order."""
-
-
 class RatingEstimateReply(Reply):
-    """Rows and columns are in the order of the states."""
+    """The estimate, and the counts behind it. Rows and columns are in the order of the states."""
 
+    states: list[str] = []
+    """Those of the request, without a last one that stands for withdrawn ratings."""
     matrix: list[list[float]]
     """One-year probabilities of going from each row's state to each column's."""
     generator: list[list[float]] | None
@@ -60,6 +51,8 @@ class RatingEstimateReply(Reply):
     """The moves seen. The cohort estimator counts those who stayed too."""
     time_at_risk: list[float]
     """By state, in years: the time spent in it, or for the cohort estimator a year for each member of a cohort."""
+    left_out: list[FaultyHistory] = []
+    """With `allow_partial`: the histories that have a fault, and so are not in the estimate."""
 
 
 class RatingEstimateRequest(RatingScale, DatedRequest[RatingEstimateReply]):
@@ -75,58 +68,90 @@ class RatingEstimateRequest(RatingScale, DatedRequest[RatingEstimateReply]):
     histories: list[RatingHistory] = Field(min_length=1)
     """One for each name."""
     start: Point
-    """Of the window of observation. An event at the start sets the first rating, and is no move."""
+    """The start of the window of observation. An event at the start sets the first rating, and is no move."""
     end: Point
-    """Of that window. An event at the end counts."""
+    """The end of that window. An event at the end counts."""
     estimator: Annotated[Estimator, choice(Estimator)] = Estimator.DURATION
     """`cohort` compares ratings at anniversaries of the start. `duration` divides moves by the time at risk."""
     withdrawn_ratings: list[Name] = ["NR", "WR"]
-    """The labels that end the observation of a name until it is rated again. One that is a state is read as a state."""
+    """The labels that end the observation of a name until it is rated again.
+
+    One that is also among the states, and not at their end, is read as a state."""
+    allow_partial: Flag = False
+    """Leaves out the histories that have a fault, with a warning, instead of refusing the request."""
+
+    def reply_size(self, scope: Scope) -> ReplySize:
+        count = len(self.states)
+        left_out = 4 * len(self.histories) if self.allow_partial else 0
+        return ReplySize(4 * count**2 + 2 * count + left_out, "histories")
 
     def reply(self, scope: Scope) -> RatingEstimateReply:
-        self.check_states()
-        start, end = scope.time(self.start, "start"), scope.time(self.end, "end")
+        kept = self.read_scale(scope, self.trailing_withdrawn_states(self.withdrawn_ratings))
+        states = self.states[: len(kept)]
+        start, end = self._window(scope)
+        events, left_out = self._read_histories(scope, states, end - start)
+        by_cohort = self.estimator is Estimator.COHORT
+        if by_cohort:
+            counts = events.count_by_cohort(self._anniversaries(scope, end))
+        else:
+            counts = events.count_by_duration(start, end)
+        self._check_observed(counts)
+        estimate = cohort_estimate(counts) if by_cohort else duration_estimate(counts)
+        self.warn_of_absorbing_ratings(scope, counts.moves, kept)
+        if estimate.generator is None:
+            detail = "The cohort matrix has no generator. Repair it in ratings/migrate, or estimate by duration."
+            scope.warn("no_generator", detail, "estimator")
+        return RatingEstimateReply(
+            states=states,
+            matrix=estimate.matrix.tolist(),
+            generator=None if estimate.generator is None else estimate.generator.tolist(),
+            standard_errors=estimate.standard_errors.tolist(),
+            transition_counts=counts.moves.astype(np.int64).tolist(),
+            time_at_risk=counts.years_at_risk.tolist(),
+            left_out=left_out,
+        )
+
+    def _window(self, scope: Scope) -> tuple[float, float]:
+        start = scope.time(self.start, "start")
+        end = scope.time(self.end, "end")
         if end - start < _SAME_TIME:
-            raise InputError(
-                f"It must lie after the start, got {format_point(self.end)}.", "end", code="not_increasing"
-            )
-        histories, by_cohort = self._histories(scope, end - start), self.estimator is Estimator.COHORT
-        seen = histories.by_cohort(self._anniversaries(scope, end)) if by_cohort else histories.by_duration(start, end)
-        if not seen.exposures[:-1].all():
-            index = int(seen.exposures.argmin())
+            detail = f"It must lie after the start, got {format_point(self.end)}."
+            raise InputError(detail, "end", code="not_increasing")
+        return start, end
+
+    def _read_histories(
+        self, scope: Scope, states: list[str], years: float
+    ) -> tuple[RatingEvents, list[FaultyHistory]]:
+        """The events of the sound histories, and the histories that were left out."""
+        scope.check_limit("trades", len(self.histories), "histories")
+        event_count = sum(len(history.events) for history in self.histories)
+        scope.executor.reserve(cost.rating_estimate_seconds(event_count, years))
+        state_of_label = dict.fromkeys(self.withdrawn_ratings + self.states, WITHDRAWN)
+        state_of_label |= {state: index for index, state in enumerate(states)}
+        reader = HistoryReader(self.histories)
+        events = reader.read(scope, state_of_label, len(states))
+        faulty = reader.faulty_histories
+        if faulty and not (self.allow_partial and events.names.size):
+            raise refusal_of(faulty)
+        if faulty:
+            ids = ", ".join(quoted(history.id) for history in faulty[:_IDS_IN_WARNING])
+            more = ", …" if len(faulty) > _IDS_IN_WARNING else ""
+            detail = f"{len(faulty):,} of {len(self.histories):,} histories have faults and are left out: {ids}{more}"
+            scope.warn("histories_left_out", f"{detail}. See left_out.", "histories")
+        return events, faulty
+
+    def _check_observed(self, counts: MigrationCounts) -> None:
+        unobserved = np.flatnonzero(counts.years_at_risk[:-1] == 0)
+        if unobserved.size:
+            index = int(unobserved[0])
             detail = (
                 f"No name is observed in {quoted(self.states[index])}, so its row cannot be estimated. "
                 "Merge it with a neighbouring rating, or widen the window."
             )
             raise InputError(detail, "states", index, code="no_observations")
-        matrix, generator, errors = _cohort_estimate(scope, seen) if by_cohort else _duration_estimate(seen)
-        return RatingEstimateReply(
-            matrix=matrix.tolist(),
-            generator=None if generator is None else generator.tolist(),
-            standard_errors=errors.tolist(),
-            transition_counts=seen.counts.astype(np.int64).tolist(),
-            time_at_risk=seen.exposures.tolist(),
-        )
-
-    def _histories(self, scope: Scope, years: float) -> Histories:
-        scope.check_limit("trades", len(self.histories), "histories")
-        check_unique([history.id for history in self.histories], lambda index: ("histories", index, "id"))
-        events = [event for history in self.histories for event in history.events]
-        scope.executor.reserve(3e-3 + len(events) * (1e-6 + 2e-8 * years))
-        trade_index, places = ragged_indices(np.array([len(history.events) for history in self.histories]))
-
-        def locate(index: int) -> Path:
-            return int(trade_index[index]), "events", int(places[index])
-
-        labels, count = dict.fromkeys(self.states + self.withdrawn_ratings), len(self.states)
-        with scope.at("histories"):
-            times = np.array(scope.resolve([event.at for event in events], Scope.time, locate_member(locate, "at")))
-            ratings = [event.rating for event in events]
-            states = indices_of(ratings, labels, "states or withdrawn_ratings", locate_member(locate, "rating"))
-            return Histories.of(trade_index, places, times, np.where(states < count, states, WITHDRAWN), count)
 
     def _anniversaries(self, scope: Scope, end: float) -> Floats:
-        """Of the start, on the calendar unless it is a number. Each is a hair late, so that events on it count."""
+        """The start and its anniversaries up to the end: on the calendar, unless the start is a number of years."""
         start = scope.time(self.start)
         years = range(int(end - start) + 2)
         if scope.valuation_date is None or isinstance(self.start, float):
@@ -138,24 +163,8 @@ class RatingEstimateRequest(RatingScale, DatedRequest[RatingEstimateReply]):
         times = times[times <= end + _SAME_TIME]
         if len(times) < 2:
             raise InputError("The cohort estimator needs a whole year. The duration estimator does not.", "end")
-        if (rest := end - times[-1]) > _SAME_TIME:
+        rest = end - times[-1]
+        if rest > _SAME_TIME:
             scope.warn("partial_year", f"The last {rest:.3g} years make no whole cohort, and are left out.", "end")
+        # Each is a moment late, so that an event on the anniversary itself counts.
         return np.asarray(times + _SAME_TIME, dtype=np.float64)
-
-
-def _cohort_estimate(scope: Scope, seen: Migrations) -> tuple[Floats, Floats | None, Floats]:
-    members = np.maximum(seen.exposures, 1)[:, None]
-    matrix = seen.counts / members
-    matrix[-1, -1] = 1
-    errors, rates = np.sqrt(matrix * (1 - matrix) / members), logarithm(matrix)
-    if rates is not None and not negative_rates(rates):
-        return matrix, repaired(rates), errors
-    detail = "The cohort matrix's logarithm is no generator. Repair it in ratings/migrate, or estimate by duration."
-    scope.warn("no_generator", detail, "estimator")
-    return matrix, None, errors
-
-
-def _duration_estimate(seen: Migrations) -> tuple[Floats, Floats, Floats]:
-    years = np.append(seen.exposures[:-1], 1.0)[:, None]
-    generator = with_zero_sums(seen.counts / years)
-    return transition_matrices(generator, 1.0), generator, np.sqrt(np.abs(generator) / years)

@@ -1,31 +1,24 @@
-"""ratings/migrate and ratings/revalue."""
-
-from typing import Annotated
+"""ratings/migrate."""
 
 import numpy as np
 from pydantic import Field
 
-from pricing.arrays import Floats
-from pricing.calibration.rating_generators import return_thresholds
-from pricing.credit.rating import transition_matrices
-from pricing.engines.choice import run_plans
-from pricing.errors import InputError
-from pricing.instruments.rating_outcomes import RatingOutcomes, values_by_rating
 from schemas.core.base import Reply
 from schemas.core.columns import nullable
-from schemas.core.scalars import AS_DECIMAL, number
-from schemas.core.scope import Scope, format_point
+from schemas.core.limits import ReplySize
+from schemas.core.scope import Scope
 from schemas.core.times import Point
-from schemas.market.credits.rating import RatingCredit
-from schemas.market.credits.risk_premium import Multiplier
-from schemas.market.rating_tables import NO_LOGARITHM, Migration, RatingTable
-from schemas.market.requests import DatedRequest, RatesRequest
-from schemas.trades.bond import Bond
+from schemas.market.rating_tables import RatingTable
+from schemas.market.requests import DatedRequest
+from schemas.routes.ratings.revalue import RatingRevaluationReply as RatingRevaluationReply
+from schemas.routes.ratings.revalue import RatingRevaluationRequest as RatingRevaluationRequest
 
 
 class RatingMigrationReply(Reply):
     """Migration over each horizon. Rows and columns are in the order of the states."""
 
+    states: list[str] = []
+    """Those of the request, without any that stands for withdrawn ratings."""
     times: list[float]
     """The horizons, in years."""
     generator: list[list[float]] | None
@@ -33,7 +26,7 @@ class RatingMigrationReply(Reply):
     matrices: list[list[list[float]]]
     """By horizon, the probability of going from each row's state to each column's."""
     default_probabilities: list[list[float]]
-    """By horizon and state today: of default by then."""
+    """By horizon and state today: the probability of default by then."""
     thresholds: list[list[list[float | None]]]
     """By horizon, rating today and rating j: the standard normal asset return under which the name ends worse than j.
 
@@ -55,107 +48,23 @@ class RatingMigrationRequest(RatingTable, DatedRequest[RatingMigrationReply]):
     horizons: list[Point] = Field(default=[1.0], min_length=1)
     """In any order: years, tenors or dates."""
 
+    def reply_size(self, scope: Scope) -> ReplySize:
+        count = len(self.states)
+        for_each_horizon = 1 + count**2 + count + (count - 1) ** 2
+        return ReplySize(count + count**2 + len(self.horizons) * for_each_horizon, "horizons")
+
     def reply(self, scope: Scope) -> RatingMigrationReply:
         scope.check_limit("pillars", len(self.horizons), "horizons")
-        scope.executor.reserve(len(self.horizons) * (5e-5 + 1e-6 * len(self.states) ** 2))
         times = np.array(scope.resolve(self.horizons, Scope.time_from_today, lambda index: ("horizons", index)))
         migration = self.migration(scope)
-        matrices = _matrices(scope, migration, times)
+        forecast = migration.forecast(times, scope.executor)
+        scope.add_warnings(forecast.notices)
         return RatingMigrationReply(
+            states=self.chain_states(),
             times=times.tolist(),
             generator=None if migration.generator is None else migration.generator.tolist(),
-            matrices=matrices.tolist(),
-            default_probabilities=matrices[..., -1].tolist(),
-            thresholds=[[nullable(row) for row in table] for table in return_thresholds(matrices)],
-            repair_distance=migration.distance,
+            matrices=forecast.matrices.tolist(),
+            default_probabilities=forecast.default_probabilities.tolist(),
+            thresholds=[[nullable(row) for row in table] for table in forecast.thresholds],
+            repair_distance=migration.repair_distance,
         )
-
-
-def _matrices(scope: Scope, migration: Migration, times: Floats) -> Floats:
-    if migration.generator is None and migration.matrix is not None and not (times % 1).any():
-        scope.warn("no_generator", f"{NO_LOGARITHM} Whole years are powers of the matrix.", "matrix")
-        return np.array([np.linalg.matrix_power(migration.matrix, int(years)) for years in times])
-    return transition_matrices(migration.required_generator(), times)
-
-
-class RatingRevaluationReply(Reply):
-    """The distribution of a bond's value at the horizon, in money of that day."""
-
-    value: float
-    """Today, in money."""
-    states: list[str]
-    """As in the credit."""
-    probabilities: list[float]
-    """Of each state at the horizon, by the credit's own table."""
-    values: list[float]
-    """In money, by state: with the payments up to the horizon and their interest, or in default the recovery."""
-    expected_value: float
-    """The mean of the values, in money."""
-    standard_deviation: float
-    """Of the values, in money."""
-    value_at_risk: float
-    """The expected value less the quantile of the values at 1 − `confidence`, in money."""
-    expected_shortfall: float
-    """The expected value less the mean of the worst 1 − `confidence` of the outcomes, in money."""
-
-
-class RatingRevaluationRequest(RatesRequest[RatingRevaluationReply]):
-    """Revalue a bond at a horizon under each rating.
-
-    Gives the distribution of its value from migration and default, with rates at today's forwards.
-    """
-
-    route = "ratings/revalue"
-    operation_id = "revalue_by_rating"
-    reply_type = RatingRevaluationReply
-
-    credit: RatingCredit
-    """The issuer's rating, and how ratings migrate."""
-    bond: Bond
-    """The contract."""
-    horizon: Point
-    """When to revalue it, no later than its maturity."""
-    hazard_multiplier: Multiplier = 1.0
-    """Multiplies the rates of default in the values but not in the probabilities, which can so be real-world ones."""
-    confidence: Annotated[float, number(0.5, 1, open_high=True, hint=AS_DECIMAL)] = 0.99
-    """Of the value at risk and the expected shortfall, as a decimal."""
-
-    def reply(self, scope: Scope) -> RatingRevaluationReply:
-        rates, horizon = self.build_rates(scope), scope.future_time(self.horizon, "horizon")
-        scope.executor.reserve(3e-3 * len(self.credit.states))
-        with scope.at("credit"):
-            chain = self.credit.chain(scope)
-        with scope.at("bond"):
-            bond = self.bond.build(scope, self.credit.known_recovery())
-        self._check(scope, horizon - bond.maturities.item(), rates.is_random)
-        priced = chain.scaled(self.hazard_multiplier)
-        outcomes = RatingOutcomes(
-            values_by_rating(bond, priced, rates, horizon, scope.executor),
-            transition_matrices(chain.generator, horizon)[chain.rating],
-        )
-        quantile, tail_mean = outcomes.tail(1 - self.confidence)
-        return RatingRevaluationReply(
-            value=run_plans([bond.plan(priced.join(rates))], scope.executor)[0].totals.item(),
-            states=self.credit.states,
-            probabilities=outcomes.probabilities.tolist(),
-            values=outcomes.values.tolist(),
-            expected_value=outcomes.mean,
-            standard_deviation=outcomes.standard_deviation,
-            value_at_risk=outcomes.mean - quantile,
-            expected_shortfall=outcomes.mean - tail_mean,
-        )
-
-    def _check(self, scope: Scope, past_maturity: float, random_rates: bool) -> None:
-        if self.credit.rating == self.credit.states[-1]:
-            raise InputError(
-                "The issuer has defaulted already, so it has one outcome only.", "credit", "rating", code="defaulted"
-            )
-        if past_maturity > 1e-12:
-            detail = f"It falls after the bond's maturity, got {format_point(self.horizon)}."
-            raise InputError(detail, "horizon", code="after_maturity")
-        if self.bond.settlement_date is not None:
-            scope.warn_unused("the bond is held from today", "bond", "settlement_date")
-        if random_rates:
-            scope.warn(
-                "rate_risk_ignored", "The values are at today's forward rates, without the risk of rates.", "rates"
-            )

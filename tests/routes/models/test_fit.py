@@ -112,3 +112,11 @@ def test_a_zigzag_of_quotes_is_a_poor_fit():
 )
 def test_refusals_point_at_the_fault(changes, pointer):
     assert refusal("models/fit", cds_quotes(market(FLAT, CIR), [5]) | {"model": START} | changes)["pointer"] == pointer
+
+
+def test_calibrated_carries_the_recovery_rate_that_the_fit_was_made_at():
+    quotes = cds_quotes(market(FLAT, CIR))
+    reply, warnings = fit(quotes, model=START | {"recovery_rate": 0.1})
+    assert ("unused", "/model/recovery_rate") in warnings
+    curve = answer("curves/credit", {"rates": FLAT, "credit": reply["calibrated"], "points": [5]})
+    assert curve["par_spreads"] == pytest.approx([quotes["credit"]["quotes"][0]["par_spread"]], rel=1e-7)
