@@ -11,7 +11,7 @@ from benchmarks import workloads
 from benchmarks.quantlib_peer import price_book
 from benchmarks.server import serving
 from benchmarks.timing import calls, heading, median_of, one_core, over_http, require, row, shown, timed
-from pricing.portfolio.book import value_book
+from pricing.portfolio.valuation import value_book
 from schemas.core.scope import Scope
 from schemas.routes.portfolios.price import PortfolioPriceRequest
 
@@ -24,8 +24,8 @@ def core_seconds(document):
     request = PortfolioPriceRequest.read(document)
     scope = Scope(request.valuation_date)
     request.prepare(scope)
-    rates, book = request.build_rates(scope), request.build_book(scope)
-    return timed(lambda: value_book(book, rates, with_risk=request.risk))
+    book = request.build_book(scope)
+    return timed(lambda: value_book(book, with_risk=request.risk))
 
 
 def check_book(book, reply, values, cs01_by_quote):

@@ -13,14 +13,18 @@ NO_TIMES: Floats = np.empty(0)
 
 
 def ragged_indices(counts: Integers) -> tuple[Integers, Integers]:
-    """Lays lists of the given lengths end to end: each entry's list, and its place in that list."""
-    trade_index = np.repeat(np.arange(len(counts)), counts)
-    return trade_index, np.arange(len(trade_index)) - (np.cumsum(counts) - counts)[trade_index]
+    """Lays lists of the given lengths end to end, and gives each entry's list and its index within that list.
+
+    For the counts (2, 3) these are (0, 0, 1, 1, 1) and (0, 1, 0, 1, 2).
+    """
+    list_index = np.repeat(np.arange(len(counts)), counts)
+    list_starts = np.cumsum(counts) - counts
+    return list_index, np.arange(len(list_index)) - list_starts[list_index]
 
 
-def sum_by(trade_index: Integers, values: Floats, count: int) -> Floats:
-    """The total of the values for each of `count` owners."""
-    return np.bincount(trade_index, values, count).astype(np.float64, copy=False)
+def sum_by(group_index: Integers, values: Floats, count: int) -> Floats:
+    """The total of the values in each of `count` groups, such as the payments of each trade."""
+    return np.bincount(group_index, values, count).astype(np.float64, copy=False)
 
 
 def finite_or_none(value: float) -> float | None:

@@ -25,7 +25,7 @@ class Executor:
         """Announces work before any of it is done, in rough seconds of one core. It may raise to refuse."""
 
     def check_affordable(self, seconds: float) -> None:
-        """Refuses now what is sure to be announced later, so that no work goes into preparing it."""
+        """Raises if `reserve` would refuse this much work, but reserves nothing. It saves preparing refused work."""
 
     def map(self, task: Callable[[Item], Result], items: Sequence[Item]) -> Iterator[Result]:
         """The results in the order of the items, so that sums do not depend on who did what.

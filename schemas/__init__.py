@@ -5,7 +5,8 @@ from schemas.core.faults import RefusedError
 from schemas.routes import ROUTES
 from schemas.routes.bonds.hedge import BondHedgeReply, BondHedgeRequest
 from schemas.routes.bonds.price import BondPriceReply, BondPriceRequest
-from schemas.routes.cds.price import CdsConversionReply, CdsConversionRequest, CdsPriceReply, CdsPriceRequest
+from schemas.routes.cds.convert import CdsConversionReply, CdsConversionRequest
+from schemas.routes.cds.price import CdsPriceReply, CdsPriceRequest
 from schemas.routes.claims import ClaimPriceReply, ClaimPriceRequest
 from schemas.routes.curves import CreditCurveReply, CreditCurveRequest, RateCurveReply, RateCurveRequest
 from schemas.routes.cva.batch import CvaBatchReply, CvaBatchRequest

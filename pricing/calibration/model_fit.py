@@ -12,14 +12,15 @@ import numpy as np
 from pricing.arrays import Booleans, Floats
 from pricing.calibration import cost
 from pricing.calibration.bond_quotes import BondQuotes
-from pricing.calibration.cds_quotes import CdsQuotes, QuoteKind, QuoteTable
+from pricing.calibration.cds_quotes import CdsQuotes
 from pricing.calibration.converter import Converter
+from pricing.calibration.quote_table import QuoteKind, QuoteTable
 from pricing.credit.model import Model
 from pricing.engines.engine import Estimate, Plan
 from pricing.errors import CalibrationError
 from pricing.execution import Executor, Progress
 from pricing.instruments.bond.quoting import BondQuoting
-from pricing.instruments.cds.trades import clean_legs, plan_unit_legs
+from pricing.instruments.cds.legs import clean_legs, plan_unit_legs
 from pricing.numerics.units import BASIS_POINT
 from pricing.rates.curves import Rates
 

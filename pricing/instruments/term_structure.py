@@ -14,8 +14,8 @@ from pricing.engines.choice import plan_for, run_plans
 from pricing.engines.engine import Estimate, Plan
 from pricing.errors import NotApplicableError
 from pricing.execution import INLINE, Executor
+from pricing.instruments.cds.legs import par_spreads, plan_unit_legs
 from pricing.instruments.cds.schedules import CdsSchedules
-from pricing.instruments.cds.trades import par_spreads, plan_unit_legs
 from pricing.instruments.claim import Claims, RecoveryScheme, scheme_recovery
 from pricing.numerics.steps import StepCurve
 from pricing.payments.recovery import DefaultPayments

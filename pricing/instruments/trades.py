@@ -51,6 +51,9 @@ class SingleNameTrades(Trades):
     def values_at_default(self, model: Model, values: Floats) -> Floats:
         """What each trade would be worth, with all that it then pays, if its name defaulted now."""
 
+    def values(self, model: Model, executor: Executor) -> Floats:
+        return self.plan(model).run(executor).totals
+
 
 @dataclass(frozen=True, eq=False)
 class LookThroughRisk:

@@ -94,7 +94,13 @@ class Market:
             return unshifted
         return replace(unshifted, spread=self.shift.spread_shift, factor=self.shift.spread_factor)
 
-    def sole_model(self) -> Model:
+    @property
+    def sole_entity(self) -> ReferenceEntity:
+        """The reference entity of a request on one name."""
+        return self.credits[SOLE_CREDIT]
+
+    @cached_property
+    def model(self) -> Model:
         """The joint model of the rates, the credit and the asset of a request on one name."""
         return self.credit(SOLE_CREDIT).join(self.rates, self.assets.get(SOLE_ASSET), self.correlations)
 

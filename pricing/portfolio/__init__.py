@@ -1,1 +1,1 @@
-"""Many trades and many names."""
+"""Books of trades: their values, risk, scenarios and totals."""

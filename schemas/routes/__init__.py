@@ -9,7 +9,8 @@ from schemas.core.request import Request
 from schemas.market import credits
 from schemas.routes.bonds.hedge import BondHedgeRequest
 from schemas.routes.bonds.price import BondPriceRequest
-from schemas.routes.cds.price import CdsConversionRequest, CdsPriceRequest
+from schemas.routes.cds.convert import CdsConversionRequest
+from schemas.routes.cds.price import CdsPriceRequest
 from schemas.routes.claims import ClaimPriceRequest
 from schemas.routes.curves import CreditCurveRequest, RateCurveRequest
 from schemas.routes.cva.batch import CvaBatchRequest

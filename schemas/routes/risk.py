@@ -31,8 +31,13 @@ class Sensitivities(TypedDict):
 
 def sensitivities(risk: Risk) -> list[Sensitivities]:
     """A row for each trade."""
-    buckets = risk.cs01_by_quote.tolist() if risk.cs01_by_quote.shape[1] else [None] * len(risk.cs01)
-    columns = nullable(risk.cs01), buckets, risk.ir01.tolist(), risk.recovery01.tolist(), nullable(risk.jump_to_default)
+    columns = (
+        nullable(risk.cs01),
+        risk.cs01_by_quote.tolist() if risk.quote_count else [None] * len(risk.cs01),
+        risk.ir01.tolist(),
+        risk.recovery01.tolist(),
+        nullable(risk.jump_to_default),
+    )
     return [
         {"cs01": cs01, "cs01_by_quote": by_quote, "ir01": ir01, "recovery01": recovery01, "jump_to_default": jump}
         for cs01, by_quote, ir01, recovery01, jump in zip(*columns, strict=True)

@@ -8,7 +8,7 @@ from typing import Annotated
 import numpy as np
 
 from pricing.arrays import Booleans, Floats
-from pricing.dates.tenor import Tenor, dates_of
+from pricing.dates.tenor import Tenor, dates_of, days_between
 from pricing.errors import InputError, pointing_at
 from pricing.instruments.cds.schedules import CdsSchedules, StandardSchedules, TextbookSchedules, standard_schedules
 from pricing.instruments.cds.trades import CdsTrades
@@ -31,8 +31,11 @@ class Side(StrEnum):
     SELL = "sell"
 
 
+_SIGNS = {Side.BUY: 1.0, Side.SELL: -1.0}
+
+
 class CdsStyle(Input):
-    """How CDS count their time."""
+    """The conventions by which a CDS counts its periods."""
 
     convention: Annotated[CdsConvention, choice(CdsConvention)] | None = None
     """`isda` is the ISDA standard model, and the default with a valuation date. `textbook` works in years."""
@@ -45,6 +48,7 @@ class CdsStyle(Input):
         return self.convention or default_convention(scope)
 
     def check_style(self, scope: Scope) -> None:
+        """Refuses members that the isda convention cannot honour."""
         if self.chosen_convention(scope) is CdsConvention.TEXTBOOK:
             return
         scope.standard_dates("convention")
@@ -52,9 +56,8 @@ class CdsStyle(Input):
             detail = (
                 "The isda convention is quarterly and pays accrual on default. Use the textbook one to change that."
             )
-            raise InputError(
-                detail, "accrual_on_default" if self.accrual_on_default is False else "frequency", code="conflict"
-            )
+            member = "accrual_on_default" if self.accrual_on_default is False else "frequency"
+            raise InputError(detail, member, code="conflict")
 
     def schedules(self, scope: Scope, maturities: Sequence[Moment], locate: Locate) -> CdsSchedules:
         """Contracts that start today. `locate` gives the path of each maturity."""
@@ -71,6 +74,7 @@ def default_convention(scope: Scope) -> CdsConvention:
 
 
 def standard_end(scope: Scope, maturity: Moment) -> date:
+    """The last day of a standard contract. A tenor rolls to a standard date."""
     if isinstance(maturity, float):
         raise InputError(
             f"In the isda convention a maturity is a date or a tenor such as 5Y, got {maturity:g}. "
@@ -106,6 +110,7 @@ class Cds(CdsStyle):
     """When accrual and protection begin, for a forward-starting or a seasoned non-standard contract.
 
     Left out, an isda contract accrues from the last coupon day and a textbook one from today.
+    Do not send a standard contract's effective date here.
     """
     recovery_rate: Fraction | None = None
     """A default pays notional × (1 − this). By default the credit's."""
@@ -117,64 +122,81 @@ class Cds(CdsStyle):
 
 
 def build_cds_trades(scope: Scope, terms: Table[Cds], inherited: Floats, locate: Locate) -> CdsTrades:
-    """Swaps of one convention. `inherited` holds the recovery rates of their credits, NaN where there is none."""
-    own = terms.numbers("recovery_rate")
-    payouts = terms.numbers("fixed_payout")
-    recoveries = np.where(np.isnan(own), inherited, own)
-    if (both := np.flatnonzero(~np.isnan(own + payouts))).size:
+    """Swaps of one convention. `inherited` holds the recovery rates of their credits, and NaN where there is none."""
+    own_recovery_rates = terms.numbers("recovery_rate")
+    recovery_rates = np.where(np.isnan(own_recovery_rates), inherited, own_recovery_rates)
+    fixed_payouts = terms.numbers("fixed_payout")
+    is_digital = ~np.isnan(fixed_payouts)
+
+    has_both = is_digital & ~np.isnan(own_recovery_rates)
+    if has_both.any():
         detail = "A digital swap pays its fixed_payout whatever is recovered. Give that or a recovery_rate, not both."
-        raise InputError(detail, *locate(int(both[0])), "fixed_payout", code="conflict")
-    if (neither := np.flatnonzero(np.isnan(recoveries) & np.isnan(payouts))).size:
-        raise missing_recovery(*locate(int(neither[0])), "recovery_rate")
+        raise InputError(detail, *locate(int(has_both.argmax())), "fixed_payout", code="conflict")
+    has_neither = ~is_digital & np.isnan(recovery_rates)
+    if has_neither.any():
+        raise missing_recovery(*locate(int(has_neither.argmax())), "recovery_rate")
+
     coupons = terms.numbers("coupon")
     highest = int(coupons.argmax())
     scope.warn_if_in_percent(float(coupons[highest]), *locate(highest), "coupon", above=SUSPICIOUS_SPREAD)
-    buy = Side.BUY
-    notionals = terms.numbers("notional") * [1.0 if side is buy else -1.0 for side in terms["side"]]
-    return CdsTrades(_schedules(scope, terms, locate), notionals, coupons, recoveries, payouts)
+    notionals = terms.numbers("notional") * [_SIGNS[side] for side in terms["side"]]
+    return CdsTrades(_schedules(scope, terms, locate), notionals, coupons, recovery_rates, fixed_payouts)
+
+
+def warn_of_start_inside_period(scope: Scope, trades: CdsTrades, locate: Locate) -> None:
+    """A confirmation's effective date is easily sent as `start`, though a standard contract accrues from before it."""
+    standard = trades.schedules.standard
+    if standard is None or standard.starts is None:
+        return
+    affected = np.flatnonzero(standard.starts_inside_current_period)
+    if not affected.size:
+        return
+    first = int(affected[0])
+    start = standard.accrual_starts[first]
+    coupon_day = standard.standard_accrual_starts[first]
+    detail = (
+        f"The premium accrues from {start}, which is {days_between(coupon_day, start)} days into the current coupon "
+        f"period. A standard contract accrues from {coupon_day} whatever its effective date: for one, leave start out."
+    )
+    if len(affected) > 1:
+        detail += f" Trades affected: {len(affected)}."
+    scope.warn("start_inside_period", detail, *locate(first), "start")
 
 
 def _schedules(scope: Scope, terms: Table[Cds], locate: Locate) -> CdsSchedules:
-    first = terms.row(0)
-    standard = first.chosen_convention(scope) is CdsConvention.ISDA
-    with pointing_at(*locate(0)):
-        first.check_style(scope)
-    for index in terms.rows_with("frequency", "accrual_on_default") if standard else ():
+    if terms.row(0).chosen_convention(scope) is CdsConvention.TEXTBOOK:
+        return _textbook_schedules(scope, terms, locate)
+    for index in (0, *terms.rows_with("frequency", "accrual_on_default")):
         with pointing_at(*locate(index)):
             terms.row(index).check_style(scope)
-    return (_standard_schedules if standard else _textbook_schedules)(scope, terms, locate)
+    return _standard_schedules(scope, terms, locate)
 
 
 def _standard_schedules(scope: Scope, terms: Table[Cds], locate: Locate) -> CdsSchedules:
     ends = scope.resolve(terms["maturity"], standard_end, locate_member(locate, "maturity"))
-    starts = terms["start"]
     if not terms.rows_with("start"):
         return standard_schedules(scope.standard_dates(), ends)
-    first_days = np.array(scope.resolve(starts, _standard_start, locate_member(locate, "start")), "datetime64[D]")
-    _check_starts(terms, first_days >= dates_of(ends), locate)
-    return StandardSchedules(scope.standard_dates(), dates_of(ends), first_days)
+    starts = np.array(scope.resolve(terms["start"], _standard_start, locate_member(locate, "start")), "datetime64[D]")
+    _refuse_late_starts(terms, starts >= dates_of(ends), locate)
+    return StandardSchedules(scope.standard_dates(), dates_of(ends), starts)
 
 
 def _textbook_schedules(scope: Scope, terms: Table[Cds], locate: Locate) -> CdsSchedules:
     ends = np.array(scope.resolve(terms["maturity"], Scope.future_time, locate_member(locate, "maturity")))
-    starts = np.array(
-        scope.resolve([start or 0.0 for start in terms["start"]], Scope.time, locate_member(locate, "start"))
-    )
-    _check_starts(terms, starts >= ends, locate)
+    given_starts = [start or 0.0 for start in terms["start"]]
+    starts = np.array(scope.resolve(given_starts, Scope.time, locate_member(locate, "start")))
+    _refuse_late_starts(terms, starts >= ends, locate)
+
     frequencies = np.array([frequency or _TEXTBOOK_FREQUENCY for frequency in terms["frequency"]])
-    longest = int((ends * frequencies).argmax())
-    scope.check_limit("schedule_length", int(ends[longest] * frequencies[longest]), *locate(longest), "maturity")
-    return TextbookSchedules(
-        starts, ends, frequencies, np.array([accrues is not False for accrues in terms["accrual_on_default"]])
-    )
+    period_counts = ends * frequencies
+    longest = int(period_counts.argmax())
+    scope.check_limit("schedule_length", int(period_counts[longest]), *locate(longest), "maturity")
+    accrual_on_default = np.array([accrues is not False for accrues in terms["accrual_on_default"]])
+    return TextbookSchedules(starts, ends, frequencies, accrual_on_default)
 
 
-def _check_starts(terms: Table[Cds], late: Booleans, locate: Locate) -> None:
-    if late.any():
-        index = int(late.argmax())
-        raise InputError(
-            f"It must lie before the maturity, {format_point(terms.row(index).maturity)}.",
-            *locate(index),
-            "start",
-            code="after_maturity",
-        )
+def _refuse_late_starts(terms: Table[Cds], is_late: Booleans, locate: Locate) -> None:
+    if is_late.any():
+        index = int(is_late.argmax())
+        detail = f"The start must lie before the maturity, {format_point(terms.row(index).maturity)}."
+        raise InputError(detail, *locate(index), "start", code="after_maturity")

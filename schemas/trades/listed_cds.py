@@ -11,7 +11,7 @@ from schemas.core.scalars import Name
 from schemas.core.scope import Scope
 from schemas.core.table import Table, group_rows
 from schemas.trades.base import ListedTrade, TradeBatch, TradeContext
-from schemas.trades.cds import Cds, build_cds_trades
+from schemas.trades.cds import Cds, build_cds_trades, warn_of_start_inside_period
 
 
 class ListedCds(Cds, ListedTrade):
@@ -28,6 +28,7 @@ class ListedCds(Cds, ListedTrade):
     def build_position(cls, scope: Scope, batch: TradeBatch, context: TradeContext) -> Position[Trades]:
         references = context.references(batch)
         trades = build_cds_trades(scope, batch.terms, context.recovery_rates[references], batch.locate)
+        warn_of_start_inside_period(scope, trades, batch.locate)
 
         convention = batch.terms.row(0).chosen_convention(scope)
         credits = list(context.credits.values())

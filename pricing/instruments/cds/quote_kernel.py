@@ -1,156 +1,160 @@
-"""The legs of a few CDS as functions of many names' hazard rates, with exact derivatives. The bootstrap's kernel."""
+"""The legs of a few CDS as functions of many names' hazard rates, with exact derivatives, for the bootstrap.
+
+On an interval of the grid let h and f be the integrals of the hazard rate and of the forward rate, Q the survival
+probability at its start, E₁ = ∫₀¹ exp(−(h + f)u) du and E₂ = ∫₀¹ u·exp(−(h + f)u) du. Every leg is then linear in three
+terms for each interval: Q·h·E₁, Q·h·E₂, and the survival probability at its end. The kernel holds their weights.
+"""
 
 from functools import cached_property, lru_cache
 
 import numpy as np
 
-from pricing.arrays import Floats, ragged_indices, sum_by
-from pricing.errors import LimitError
+from pricing.arrays import Floats, sum_by
+from pricing.instruments.cds.legs import CleanLegs
+from pricing.instruments.cds.quote_grid import QuoteGrid
 from pricing.instruments.cds.schedules import CdsSchedules
 from pricing.numerics.decay import decay_moments
 from pricing.numerics.steps import StepCurve
-from pricing.payments.recovery import DefaultPayments
 from pricing.rates.curves import DiscountCurve, Rates
 
-_MOST_CELLS = 4_000_000
+# The longest interval, in years, where forward rates are not flat between nodes.
 _SMOOTH_RATES_STEP = 1 / 24
-_MOST_SHARED_PILLARS = 64
-
-
-class LegValues:
-    """A ladder under some hazard rates, (names, contracts). Its legs are valued on the settlement date."""
-
-    def __init__(self, kernel: "QuoteKernel", hazard_rates: Floats) -> None:
-        self.kernel, self.hazard = kernel, hazard_rates @ kernel.lengths
-        self.decay, self.alive = self.hazard + kernel.interest, np.exp(-hazard_rates @ kernel.exposures)
-        self.level, self.slope = decay_moments(self.decay)
-        weight = self.alive[:, :-1] * self.hazard
-        # What the legs are linear in: by piece, the two moments of default and the survival at its end.
-        self._features = np.concatenate((weight * self.level, weight * self.slope, self.alive[:, 1:]), axis=1)
-        both, count = self._features @ kernel.weights, hazard_rates.shape[1]
-        self.legs: tuple[Floats, Floats] = both[:, :count], both[:, count:] - kernel.schedules.accrued
-        """The price of 1 at default, and of a coupon of 1 less its accrued."""
-
-    def upfronts(self, losses: Floats, coupons: Floats) -> Floats:
-        return losses * self.legs[0] - coupons * self.legs[1]
-
-    @cached_property
-    def leg_slopes(self) -> Floats:
-        """∂leg/∂hazard rate, (names, 2, contracts, rates). No contract depends on a rate beyond its maturity."""
-        small = np.abs(self.decay) < 1e-2
-        curvature = np.where(
-            small,
-            1 / 3 - self.decay * (1 / 4 - self.decay / 10),
-            self.level + (2 * self.slope - 1) / np.where(small, 1.0, self.decay),
-        )
-        start = self.alive[:, :-1]
-        own = start * (self.level - self.hazard * self.slope), start * (self.slope - self.hazard * curvature)
-        return self._by_leg(np.concatenate((self._features, *own), axis=1) @ self.kernel.slope_weights)
-
-    def jacobian(self, losses: Floats, coupons: Floats) -> Floats:
-        """∂upfront/∂hazard rate, (names, contracts, rates)."""
-        return _net(self.leg_slopes, losses, coupons)
-
-    def rough_jacobian(self, losses: Floats, coupons: Floats) -> Floats:
-        """As if every default fell in the middle of its piece: right to four digits, at a fifth of the cost."""
-        return _net(self._by_leg(self.alive @ self.kernel.rough_slope_weights), losses, coupons)
-
-    def _by_leg(self, slopes: Floats) -> Floats:
-        return slopes.reshape(len(slopes), 2, -1, len(self.kernel.exposures))
-
-
-def _net(leg_slopes: Floats, losses: Floats, coupons: Floats) -> Floats:
-    return losses[..., None] * leg_slopes[:, 0] - coupons[..., None] * leg_slopes[:, 1]
-
-
-class _Pieces:
-    """Time, cut at every date of the contracts and every node of the rates, so that each piece is an exact integral."""
-
-    def __init__(self, schedules: CdsSchedules, nodes: Floats) -> None:
-        coupons, accrual = schedules.premium
-        pillars, count = schedules.maturities, len(schedules)
-        self.times = np.unique(np.concatenate(([0.0], coupons.times, accrual.starts, nodes[nodes < pillars[-1]])))
-        if len(self.times) * count**2 > _MOST_CELLS:
-            raise LimitError("These quotes have too many maturities and dates to solve together.", "quotes")
-        self._starts, self._widths = self.times[:-1], np.diff(self.times)
-        self.discounted_times = np.concatenate(
-            (self.times, self._starts + self._widths / 2, coupons.paid, [schedules.settlement_time])
-        )
-        self.maturities = self.times.searchsorted(pillars - 1e-12)
-        self.coupon_cells = (self.times[1:].searchsorted(coupons.times) * 2 + 1) * count + coupons.trade_index
-        self.on_default = np.dstack([self._spread(part, count) for part in (schedules.protection, accrual)])
-        """What multiplies the two moments of default in each leg, before discounting, (2, pieces, legs)."""
-        edges = np.concatenate(([0.0], pillars))[:, None]
-        self.exposures: Floats = np.minimum(np.maximum(self.times, edges[:-1]), edges[1:]) - edges[:-1]
-        """The years that each hazard rate has acted by each time, (rates, times)."""
-        self.lengths = np.diff(self.exposures)
-
-    def _spread(self, payments: DefaultPayments, count: int) -> Floats:
-        first, last = self._starts.searchsorted(payments.starts), self._starts.searchsorted(payments.times)
-        entry, place = ragged_indices(last - first)
-        piece, owner, slopes = first[entry] + place, payments.trade_index[entry], payments.slopes[entry]
-        weights = np.zeros((2, len(self._starts), count))
-        weights[0, piece, owner] = payments.amounts[entry] + slopes * (self._starts[piece] - payments.starts[entry])
-        weights[1, piece, owner] = slopes * self._widths[piece]
-        return weights
+_MOST_CACHED_RATE_PILLARS = 64
+# Below this exponent the closed form of E₃ cancels, and its series is used.
+_SERIES_BELOW = 1e-2
 
 
 class QuoteKernel:
-    """Contracts in order of maturity, each ending one step of the hazard curve."""
+    """Contracts in order of maturity, each of which ends one step of the hazard curve, under given rates."""
 
-    def __init__(self, schedules: CdsSchedules, rates: Rates, pieces: _Pieces) -> None:
-        self.schedules, self.exposures, self.lengths = schedules, pieces.exposures, pieces.lengths
-        (coupons, accrual), count = schedules.premium, len(pieces.times)
-        integrals = rates.integral(pieces.discounted_times)
-        integrals -= integrals[-1]
-        at_times, at_middles = integrals[:count], integrals[count : 2 * count - 1]
-        self.interest, self.interest_to_maturities = at_times[1:] - at_times[:-1], at_times[pieces.maturities]
+    def __init__(self, schedules: CdsSchedules, rates: Rates, grid: QuoteGrid) -> None:
+        self.schedules = schedules
+        self.grid = grid
+        coupons, accrual = schedules.premium
         self.premium_a_year = float(accrual.slopes[0]) or 1.0
-        # Where a forward rate is not flat over a piece, Simpson's rule restores the mean discount factor.
-        discount = np.exp(-at_times[:-1] - 2 / 3 * (at_middles - at_times[:-1] - self.interest / 2))
-        paid = coupons.amounts * np.exp(-integrals[2 * count - 1 : -1])
-        on_survival = sum_by(pieces.coupon_cells, paid, pieces.on_default[0].size)
-        self.weights = np.append(pieces.on_default * discount[:, None], on_survival).reshape(-1, 2 * len(schedules))
+        """What a coupon of 1 pays in a year: 365/360 for standard contracts."""
 
-    @cached_property
-    def slope_weights(self) -> Floats:
-        """A hazard rate thins all that comes after it, and adds defaults within its own pieces."""
-        before, after, lengths = -self.exposures.T[:-1], -self.exposures.T[1:], self.lengths.T
-        weights = np.concatenate((self.weights, self.weights[: 2 * len(lengths)]))
-        factors = np.concatenate((before, before, after, lengths, lengths))
-        return np.reshape(weights[:, :, None] * factors[:, None, :], (len(weights), -1))
+        # Integrals of the forward rate, counted from the settlement date.
+        integrals = rates.integral(grid.discounted_times)
+        integrals -= integrals[-1]
+        count = len(grid.times)
+        at_times = integrals[:count]
+        at_midpoints = integrals[count : 2 * count - 1]
+        at_payments = integrals[2 * count - 1 : -1]
+        self.interest = at_times[1:] - at_times[:-1]
+        """f, for each interval."""
+        self.interest_to_maturities = at_times[grid.maturity_index]
 
-    @cached_property
-    def rough_slope_weights(self) -> Floats:
-        level, slope, on_survival = self.weights.reshape(3, len(self.interest), -1)
-        on_default = (level + slope / 2) * np.exp(-self.interest / 2)[:, None]
-        weights = on_survival - on_default
-        weights[:-1] += on_default[1:]
-        slopes = np.zeros((self.exposures.shape[1], weights.shape[1], len(self.exposures)))
-        slopes[1:] = -weights[:, :, None] * self.exposures.T[1:, None, :]
-        return slopes.reshape(len(slopes), -1)
+        # Where the forward rate is not flat over an interval, Simpson's rule restores the mean discount factor.
+        curvature = at_midpoints - at_times[:-1] - self.interest / 2
+        discount_factors = np.exp(-at_times[:-1] - 2 / 3 * curvature)
+        on_default = grid.default_amounts * discount_factors[:, None]
+        on_survival = sum_by(grid.coupon_cells, coupons.amounts * np.exp(-at_payments), on_default[0].size)
+        self.weights = np.append(on_default, on_survival).reshape(-1, 2 * len(schedules))
+        """(3 × intervals, legs)."""
 
-    def at(self, hazard_rates: Floats) -> LegValues:
+    def at(self, hazard_rates: Floats) -> "LegValues":
         return LegValues(self, hazard_rates)
+
+    @cached_property
+    def derivative_weights(self) -> Floats:
+        """Turns five terms for each interval into ∂leg/∂hazard rate: (5 × intervals, legs × hazard rates).
+
+        Raising a hazard rate by ε multiplies each of the three terms by exp(−ε × the years that it has applied for).
+        It also raises h on the rate's own intervals, which the last two terms account for.
+        """
+        at_starts = -self.grid.years_by_time.T[:-1]
+        at_ends = -self.grid.years_by_time.T[1:]
+        within = self.grid.years_by_interval.T
+        weights = np.concatenate((self.weights, self.weights[: 2 * len(within)]))
+        years = np.concatenate((at_starts, at_starts, at_ends, within, within))
+        return np.reshape(weights[:, :, None] * years[:, None, :], (len(weights), -1))
+
+    @cached_property
+    def midpoint_derivative_weights(self) -> Floats:
+        """The same from survival probabilities alone, as if every default fell in the middle of its interval."""
+        at_start, growth, on_survival = self.weights.reshape(3, len(self.interest), -1)
+        on_default = (at_start + growth / 2) * np.exp(-self.interest / 2)[:, None]
+        # The probability of default in an interval is the survival probability at its start less that at its end.
+        by_survival = on_survival - on_default
+        by_survival[:-1] += on_default[1:]
+
+        years = self.grid.years_by_time.T
+        derivatives = np.zeros((len(years), by_survival.shape[1], years.shape[1]))
+        derivatives[1:] = -by_survival[:, :, None] * years[1:, None, :]
+        return derivatives.reshape(len(derivatives), -1)
+
+
+class LegValues:
+    """The legs of a kernel's contracts under hazard rates of the shape (names, contracts)."""
+
+    def __init__(self, kernel: QuoteKernel, hazard_rates: Floats) -> None:
+        self._kernel = kernel
+        self._hazard = hazard_rates @ kernel.grid.years_by_interval
+        self._exponent = self._hazard + kernel.interest
+        self._survival = np.exp(-hazard_rates @ kernel.grid.years_by_time)
+        self._e1, self._e2 = decay_moments(self._exponent)
+
+        density = self._survival[:, :-1] * self._hazard
+        self._terms = np.concatenate((density * self._e1, density * self._e2, self._survival[:, 1:]), axis=1)
+        legs = self._terms @ kernel.weights
+        contracts = hazard_rates.shape[1]
+        self.legs = CleanLegs(legs[:, :contracts], legs[:, contracts:] - kernel.schedules.accrued)
+
+    @cached_property
+    def leg_derivatives(self) -> Floats:
+        """∂leg/∂hazard rate: (names, 2, contracts, hazard rates). No contract depends on a rate after its maturity."""
+        x = self._exponent
+        is_small = np.abs(x) < _SERIES_BELOW
+        e3_series = 1 / 3 - x * (1 / 4 - x / 10)
+        e3_exact = self._e1 + (2 * self._e2 - 1) / np.where(is_small, 1.0, x)
+        e3 = np.where(is_small, e3_series, e3_exact)
+
+        # With E₃ = ∫₀¹ u²·exp(−xu) du, ∂(h·E₁)/∂h = E₁ − h·E₂ and ∂(h·E₂)/∂h = E₂ − h·E₃.
+        survival_at_starts = self._survival[:, :-1]
+        first_by_hazard = survival_at_starts * (self._e1 - self._hazard * self._e2)
+        second_by_hazard = survival_at_starts * (self._e2 - self._hazard * e3)
+        terms = np.concatenate((self._terms, first_by_hazard, second_by_hazard), axis=1)
+        return self._by_leg(terms @ self._kernel.derivative_weights)
+
+    def jacobian(self, loss_given_default: Floats, coupons: Floats) -> Floats:
+        """∂upfront/∂hazard rate: (names, contracts, hazard rates)."""
+        return _upfront_derivatives(self.leg_derivatives, loss_given_default, coupons)
+
+    def approximate_jacobian(self, loss_given_default: Floats, coupons: Floats) -> Floats:
+        """The same to four digits, at a fifth of the cost, which is enough for a Newton step."""
+        derivatives = self._by_leg(self._survival @ self._kernel.midpoint_derivative_weights)
+        return _upfront_derivatives(derivatives, loss_given_default, coupons)
+
+    def _by_leg(self, derivatives: Floats) -> Floats:
+        contracts = len(self._kernel.grid.years_by_time)
+        return derivatives.reshape(len(derivatives), 2, contracts, contracts)
+
+
+def _upfront_derivatives(leg_derivatives: Floats, loss_given_default: Floats, coupons: Floats) -> Floats:
+    # The upfront is linear in the legs, so its derivatives are the upfronts of theirs.
+    derivatives = CleanLegs(leg_derivatives[:, 0], leg_derivatives[:, 1])
+    return derivatives.upfronts(loss_given_default[..., None], coupons[..., None])
 
 
 def quote_kernel(schedules: CdsSchedules, rates: Rates) -> QuoteKernel:
-    """A desk prices many names on one day's dates and rates, so small ladders are kept, by their content."""
-    if (steps := rates.steps) is None:
+    """Small kernels are cached by their content, since a desk prices many names on one day's dates and rates."""
+    forwards = rates.steps
+    if forwards is None:
         nodes = np.append(rates.nodes, np.arange(0, schedules.maturities[-1], _SMOOTH_RATES_STEP))
-        return QuoteKernel(schedules, rates, _Pieces(schedules, nodes))
-    if not schedules.is_shared or len(steps.pillars) > _MOST_SHARED_PILLARS:
-        return QuoteKernel(schedules, rates, _Pieces(schedules, steps.nodes))
-    return _shared_ladder(schedules, steps.pillars.tobytes(), steps.rates.tobytes())
+        return QuoteKernel(schedules, rates, QuoteGrid(schedules, nodes))
+    if not schedules.is_cached or len(forwards.pillars) > _MOST_CACHED_RATE_PILLARS:
+        return QuoteKernel(schedules, rates, QuoteGrid(schedules, forwards.nodes))
+    return _cached_kernel(schedules, forwards.pillars.tobytes(), forwards.rates.tobytes())
 
 
 @lru_cache(maxsize=64)
-def _shared_ladder(schedules: CdsSchedules, pillars: bytes, forward_rates: bytes) -> QuoteKernel:
-    steps = StepCurve(np.frombuffer(pillars), np.frombuffer(forward_rates)[None])
-    return QuoteKernel(schedules, DiscountCurve(steps), _shared_pieces(schedules, steps.nodes.tobytes()))
+def _cached_kernel(schedules: CdsSchedules, pillars: bytes, forward_rates: bytes) -> QuoteKernel:
+    forwards = StepCurve(np.frombuffer(pillars), np.frombuffer(forward_rates)[None])
+    return QuoteKernel(schedules, DiscountCurve(forwards), _cached_grid(schedules, forwards.nodes.tobytes()))
 
 
 @lru_cache(maxsize=64)
-def _shared_pieces(schedules: CdsSchedules, nodes: bytes) -> _Pieces:
-    """They outlast a tick in the rates."""
-    return _Pieces(schedules, np.frombuffer(nodes))
+def _cached_grid(schedules: CdsSchedules, rate_nodes: bytes) -> QuoteGrid:
+    """Cached by date, since the grid does not depend on the level of the rates."""
+    return QuoteGrid(schedules, np.frombuffer(rate_nodes))

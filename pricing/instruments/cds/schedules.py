@@ -5,12 +5,11 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date
 from functools import cached_property, lru_cache
-from typing import Self
+from typing import NamedTuple, Self
 
 import numpy as np
 
 from pricing.arrays import Booleans, Dates, Floats, Integers, ragged_indices, sum_by
-from pricing.credit.model import Model
 from pricing.dates.cds_dates import StandardDates
 from pricing.dates.schedule import year_periods
 from pricing.dates.tenor import DAYS_PER_YEAR, as_dates, dates_of, days_between, years_between
@@ -20,18 +19,33 @@ from pricing.payments.survival import SurvivalPayments
 _DAY_BASIS = 360
 # One day because a default at the end of day d has accrued day d, and half a day that the standard model adds.
 _ACCRUAL_BIAS_DAYS = 1.5
-_FEW = 16
-_MOST_SHARED_DAYS = 31 * DAYS_PER_YEAR
+# Schedules are cached only up to this size, which holds a curve's quotes and bounds the cache's memory.
+_MOST_CACHED_CONTRACTS = 16
+_MOST_CACHED_DAYS = 31 * DAYS_PER_YEAR
 
-Premium = tuple[SurvivalPayments, DefaultPayments]
-"""A coupon of 1 a year: what each period pays on survival, and what it has accrued at a default."""
+
+class PremiumLeg(NamedTuple):
+    """The payments of a coupon of 1 a year, with an entry for each period, in order of time."""
+
+    coupons: SurvivalPayments
+    accrual_on_default: DefaultPayments
+
+
+class DatedPeriods(NamedTuple):
+    """The coupon periods of standard contracts."""
+
+    trade_index: Integers
+    starts: Dates
+    ends: Dates
+    """The day after each period's last."""
+    payment_dates: Dates
 
 
 class CdsSchedules(ABC):
     """The dates of many contracts. All amounts are for a notional of 1 and a coupon of 1 a year."""
 
-    is_shared: bool = False
-    """Whether this one object stands for these dates in every request."""
+    is_cached: bool = False
+    """Whether every request with these dates gets this very object, so that it can serve as a cache key."""
 
     @property
     @abstractmethod
@@ -40,17 +54,19 @@ class CdsSchedules(ABC):
     @property
     @abstractmethod
     def protection(self) -> DefaultPayments:
-        """1 at a default, an entry a contract."""
+        """A payment of 1 at default, with an entry for each contract."""
 
     @property
     @abstractmethod
-    def premium(self) -> Premium:
-        """An entry a period, in order of time."""
+    def premium(self) -> PremiumLeg: ...
 
     @property
     @abstractmethod
     def accrued(self) -> Floats:
-        """The premium that the buyer is paid back on entering."""
+        """The premium accrued so far, which the buyer is paid back on entering."""
+
+    @abstractmethod
+    def take(self, contracts: Integers) -> "CdsSchedules": ...
 
     @property
     def accrued_at_default(self) -> Floats:
@@ -59,47 +75,32 @@ class CdsSchedules(ABC):
 
     @property
     def settlement_time(self) -> float:
+        """When the upfront is paid, in years."""
         return 0.0
 
     @property
     def standard(self) -> "StandardSchedules | None":
-        """The contracts, if they have calendar dates."""
+        """The same contracts if they follow the ISDA standard model, and else None."""
         return None
-
-    @abstractmethod
-    def take(self, contracts: Integers) -> "CdsSchedules": ...
 
     @cached_property
     def by_maturity(self) -> tuple[Integers, "CdsSchedules"]:
-        """The order that sorts the contracts, and the sorted contracts."""
+        """The order that sorts the contracts by maturity, and the sorted contracts."""
         order = np.argsort(self.maturities, kind="stable")
         return order, self.take(order)
+
+    @cached_property
+    def first_periods(self) -> Integers:
+        """The index in `premium` of each contract's first period."""
+        return self.premium.coupons.trade_index.searchsorted(np.arange(len(self)))
 
     def __len__(self) -> int:
         return len(self.maturities)
 
-    def legs(self, model: Model) -> tuple[Floats, Floats]:
-        """The price of 1 at default, and of the premium, by formula. The model has a name for each contract."""
-        coupons, accrual = self.premium
-        by_period = model.take(coupons.trade_index)
-        after = by_period.default_moments(accrual.times)
-        # Each period starts where the one before it ends, and a contract's first where its protection does.
-        before = np.empty((2, len(accrual.times)))
-        before[:, 1:] = after[0][:-1], after[1][:-1]
-        starts = self.protection.starts
-        before[:, self._first_periods] = model.default_moments(starts) if starts.any() else 0.0
-        premium = coupons.prices(by_period) + accrual.prices_between((before[0], before[1]), after)
-        return sum_by(coupons.trade_index, after[0] - before[0], len(self)), sum_by(
-            coupons.trade_index, premium, len(self)
-        )
-
-    @cached_property
-    def _first_periods(self) -> Integers:
-        return self.premium[0].trade_index.searchsorted(np.arange(len(self)))
-
 
 def _unit_protection(starts: Floats, ends: Floats) -> DefaultPayments:
-    return DefaultPayments(np.arange(len(ends)), ends, np.ones(len(ends)), starts, np.zeros(len(ends)))
+    count = len(ends)
+    return DefaultPayments(np.arange(count), ends, amounts=np.ones(count), starts=starts, slopes=np.zeros(count))
 
 
 @dataclass(frozen=True, eq=False)
@@ -121,27 +122,35 @@ class TextbookSchedules(CdsSchedules):
         return self.ends
 
     def take(self, contracts: Integers) -> Self:
-        columns = self.starts, self.ends, self.frequencies, self.accrual_on_default
-        return type(self)(columns[0][contracts], columns[1][contracts], columns[2][contracts], columns[3][contracts])
+        return type(self)(
+            self.starts[contracts],
+            self.ends[contracts],
+            self.frequencies[contracts],
+            self.accrual_on_default[contracts],
+        )
 
     @cached_property
     def protection(self) -> DefaultPayments:
         return _unit_protection(np.maximum(self.starts, 0), self.ends)
 
     @cached_property
-    def premium(self) -> Premium:
+    def premium(self) -> PremiumLeg:
         trade_index, starts, ends = year_periods(self.protection.starts, self.ends, self.frequencies)
         starts = np.maximum(starts, self.starts[trade_index])
-        covered, accrues = np.maximum(starts, 0), self.accrual_on_default[trade_index].astype(np.float64)
-        coupons = SurvivalPayments(trade_index, ends, ends - starts, ends)
-        return coupons, DefaultPayments(trade_index, ends, accrues * (covered - starts), covered, accrues)
+        coupons = SurvivalPayments(trade_index, ends, amounts=ends - starts, paid=ends)
+
+        protected_from = np.maximum(starts, 0)
+        accrual_rates = self.accrual_on_default[trade_index].astype(np.float64)
+        already_accrued = accrual_rates * (protected_from - starts)
+        accrual = DefaultPayments(trade_index, ends, already_accrued, starts=protected_from, slopes=accrual_rates)
+        return PremiumLeg(coupons, accrual)
 
     @cached_property
     def accrued(self) -> Floats:
         coupons, accrual = self.premium
-        return sum_by(
-            coupons.trade_index, np.where(accrual.starts == 0, coupons.amounts - coupons.times, 0.0), len(self)
-        )
+        has_begun = accrual.starts == 0
+        elapsed = coupons.amounts - coupons.times
+        return sum_by(coupons.trade_index, np.where(has_begun, elapsed, 0.0), len(self))
 
     @property
     def accrued_at_default(self) -> Floats:
@@ -150,23 +159,23 @@ class TextbookSchedules(CdsSchedules):
 
 @dataclass(frozen=True, eq=False)
 class StandardSchedules(CdsSchedules):
-    """Contracts under the ISDA standard model. A start of NaT is the standard one: the last coupon day."""
+    """Contracts under the ISDA standard model. A start of NaT is the standard one: the latest coupon day."""
 
     dates: StandardDates
     ends: Dates
     starts: Dates | None = None
-    is_shared: bool = False
+    is_cached: bool = False
 
     @property
     def standard(self) -> Self:
         return self
 
     def take(self, contracts: Integers) -> "StandardSchedules":
-        if self.starts is None and len(contracts) <= _FEW:
+        if self.starts is not None:
+            return StandardSchedules(self.dates, self.ends[contracts], self.starts[contracts])
+        if len(contracts) <= _MOST_CACHED_CONTRACTS:
             return standard_schedules(self.dates, self.ends[contracts].tolist())
-        return StandardSchedules(
-            self.dates, self.ends[contracts], None if self.starts is None else self.starts[contracts]
-        )
+        return StandardSchedules(self.dates, self.ends[contracts])
 
     @cached_property
     def _today(self) -> Dates:
@@ -181,15 +190,32 @@ class StandardSchedules(CdsSchedules):
         return (self.dates.cash_settlement - self.dates.trade_date).days / DAYS_PER_YEAR
 
     @cached_property
-    def _last(self) -> Integers:
-        """The coupon day on which each contract's last period would begin."""
+    def _current_coupon_day(self) -> int:
+        """The index of the latest coupon day on or before the step-in date."""
+        return int(self.dates.coupon_days.searchsorted(self._today + 1, "right")) - 1
+
+    @cached_property
+    def _last_coupon_days(self) -> Integers:
+        """The index of the coupon day on which each contract's last period begins."""
         return self.dates.coupon_days.searchsorted(self.ends) - 1
 
     @cached_property
+    def standard_accrual_starts(self) -> Dates:
+        """When the current period began for a contract without a start of its own."""
+        return self.dates.coupon_days[np.minimum(self._current_coupon_day, self._last_coupon_days)]
+
+    @cached_property
     def accrual_starts(self) -> Dates:
-        days = self.dates.coupon_days
-        standard = days[np.minimum(days.searchsorted(self._today + 1, "right") - 1, self._last)]
-        return standard if self.starts is None else np.fmax(standard, self.starts)
+        if self.starts is None:
+            return self.standard_accrual_starts
+        return np.fmax(self.standard_accrual_starts, self.starts)
+
+    @property
+    def starts_inside_current_period(self) -> Booleans:
+        """Whether a contract's own start cuts the current period short."""
+        next_coupon_day = self.dates.coupon_days[self._current_coupon_day + 1]
+        is_before_next: Booleans = self.accrual_starts < next_coupon_day
+        return is_before_next & (self.accrual_starts > self.standard_accrual_starts)
 
     @cached_property
     def accrued_days(self) -> Integers:
@@ -201,73 +227,76 @@ class StandardSchedules(CdsSchedules):
 
     @cached_property
     def protection(self) -> DefaultPayments:
-        return _unit_protection(np.maximum(years_between(self._today, self.accrual_starts - 1), 0), self.maturities)
+        protected_from = years_between(self._today, self.accrual_starts - 1)
+        return _unit_protection(np.maximum(protected_from, 0), self.maturities)
 
-    def periods(self) -> tuple[Integers, Dates, Dates, Dates]:
-        """Each period's contract, first day, the day after its last, and its payment date."""
-        days = self.dates.coupon_days
-        first = np.minimum(days.searchsorted(self.accrual_starts, "right") - 1, self._last)
-        trade_index, place = ragged_indices(self._last - first + 1)
-        index, ends = first[trade_index] + place, self.ends[trade_index]
-        is_last = index == self._last[trade_index]
-        starts = np.maximum(days[index], self.accrual_starts[trade_index])
-        paid = np.where(is_last, self.dates.calendar.adjust(self.ends)[trade_index], days[index + 1])
-        return trade_index, starts, np.where(is_last, ends + 1, paid), paid
+    def periods(self) -> DatedPeriods:
+        """Every remaining period of every contract. A last period includes the maturity date."""
+        coupon_days = self.dates.coupon_days
+        last_days = self._last_coupon_days
+        first_days = np.minimum(coupon_days.searchsorted(self.accrual_starts, "right") - 1, last_days)
+        trade_index, period_number = ragged_indices(last_days - first_days + 1)
+        day_index = first_days[trade_index] + period_number
+        is_last = day_index == last_days[trade_index]
 
-    def _premium(self, trade_index: Integers, starts: Dates, ends: Dates, paid: Dates) -> Premium:
-        """Times are the ends of days, so a period covers from the day before its first to its last."""
-        observed, covered = years_between(self._today, ends - 1), np.maximum(starts - 1, self._today)
-        accrued = (days_between(starts, covered) + _ACCRUAL_BIAS_DAYS) / _DAY_BASIS
-        slopes = np.full(len(trade_index), DAYS_PER_YEAR / _DAY_BASIS)
-        return (
-            SurvivalPayments(
-                trade_index, observed, days_between(starts, ends) / _DAY_BASIS, years_between(self._today, paid)
-            ),
-            DefaultPayments(trade_index, observed, accrued, years_between(self._today, covered), slopes),
-        )
+        starts = np.maximum(coupon_days[day_index], self.accrual_starts[trade_index])
+        final_payments = self.dates.calendar.adjust(self.ends)
+        payment_dates = np.where(is_last, final_payments[trade_index], coupon_days[day_index + 1])
+        ends = np.where(is_last, self.ends[trade_index] + 1, payment_dates)
+        return DatedPeriods(trade_index, starts, ends, payment_dates)
 
     @cached_property
-    def premium(self) -> Premium:
-        return self._premium(*self.periods())
+    def premium(self) -> PremiumLeg:
+        return self._premium_over(self.periods())
 
     @cached_property
-    def _shared(self) -> tuple[Premium, Integers, Premium]:
-        """The whole periods that all contracts share, how many of them each has, and each one's own last period."""
-        days = self.dates.coupon_days
-        first = int(days.searchsorted(self._today + 1, "right")) - 1
-        days = days[first : max(int(self._last.max()), first) + 1]
-        whole = self._premium(np.arange(len(days) - 1), days[:-1], days[1:], days[1:])
-        last_starts, paid = self.dates.coupon_days[self._last], self.dates.calendar.adjust(self.ends)
-        return (
-            whole,
-            np.maximum(self._last - first, 0),
-            self._premium(np.arange(len(self)), last_starts, self.ends + 1, paid),
+    def common_premium(self) -> PremiumLeg:
+        """The whole periods from the current one up to the longest contract's last, which all contracts share."""
+        first = self._current_coupon_day
+        last = max(int(self._last_coupon_days.max()), first)
+        days = self.dates.coupon_days[first : last + 1]
+        return self._premium_over(DatedPeriods(np.arange(len(days) - 1), days[:-1], days[1:], days[1:]))
+
+    @cached_property
+    def common_period_counts(self) -> Integers:
+        """How many of the common periods each contract has before its last period."""
+        return np.maximum(self._last_coupon_days - self._current_coupon_day, 0)
+
+    @cached_property
+    def last_premium(self) -> PremiumLeg:
+        """Each contract's last period alone."""
+        starts = self.dates.coupon_days[self._last_coupon_days]
+        payment_dates = self.dates.calendar.adjust(self.ends)
+        return self._premium_over(DatedPeriods(np.arange(len(self)), starts, self.ends + 1, payment_dates))
+
+    def _premium_over(self, periods: DatedPeriods) -> PremiumLeg:
+        """Times are the ends of days, so a period is protected from the day before its first day to its last."""
+        trade_index, starts, ends, payment_dates = periods
+        last_times = years_between(self._today, ends - 1)
+        coupons = SurvivalPayments(
+            trade_index,
+            last_times,
+            amounts=days_between(starts, ends) / _DAY_BASIS,
+            paid=years_between(self._today, payment_dates),
         )
-
-    def legs(self, model: Model) -> tuple[Floats, Floats]:
-        if self.starts is not None or len(self) < _FEW:
-            return super().legs(model)
-        # Running totals over the shared periods, a row a name, make each contract a look-up and one period.
-        (coupons, accrual), counts, (last_coupon, last_accrual) = self._shared
-        every_name, names = model.by_name()
-        first, second = map(np.atleast_2d, every_name.default_moments(np.append(0.0, accrual.times)))
-        accrued = accrual.prices_between((first[:, :-1], second[:, :-1]), (first[:, 1:], second[:, 1:]))
-        totals = np.zeros(first.shape)
-        np.cumsum(coupons.prices(every_name) + accrued, axis=1, out=totals[:, 1:])
-        cells, at_maturity = names * len(totals[0]) + counts, model.default_moments(self.maturities)
-        last = last_coupon.prices(model) + last_accrual.prices_between(
-            (first.take(cells), second.take(cells)), at_maturity
+        protected_from = np.maximum(starts - 1, self._today)
+        accrual = DefaultPayments(
+            trade_index,
+            last_times,
+            amounts=(days_between(starts, protected_from) + _ACCRUAL_BIAS_DAYS) / _DAY_BASIS,
+            starts=years_between(self._today, protected_from),
+            slopes=np.full(len(trade_index), DAYS_PER_YEAR / _DAY_BASIS),
         )
-        return at_maturity[0], totals.take(cells) + last
-
-
-@lru_cache(maxsize=256)
-def _shared_schedules(dates: StandardDates, ends: tuple[date, ...]) -> StandardSchedules:
-    return StandardSchedules(dates, dates_of(ends), is_shared=True)
+        return PremiumLeg(coupons, accrual)
 
 
 def standard_schedules(dates: StandardDates, ends: Sequence[date]) -> StandardSchedules:
-    """Contracts with the standard start. The few that most requests of a day name are worked out once."""
-    if len(ends) > _FEW or (max(ends) - dates.trade_date).days > _MOST_SHARED_DAYS:
+    """Contracts with the standard start. Short lists are cached, since most requests of a day name the same few."""
+    if len(ends) > _MOST_CACHED_CONTRACTS or (max(ends) - dates.trade_date).days > _MOST_CACHED_DAYS:
         return StandardSchedules(dates, dates_of(ends))
-    return _shared_schedules(dates, tuple(ends))
+    return _cached_schedules(dates, tuple(ends))
+
+
+@lru_cache(maxsize=256)
+def _cached_schedules(dates: StandardDates, ends: tuple[date, ...]) -> StandardSchedules:
+    return StandardSchedules(dates, dates_of(ends), is_cached=True)

@@ -6,7 +6,8 @@ from typing import Annotated, Literal
 import numpy as np
 from pydantic import Field
 
-from pricing.calibration.cds_quotes import CdsQuotes, QuoteKind
+from pricing.calibration.cds_quotes import CdsQuotes
+from pricing.calibration.quote_table import QuoteKind
 from pricing.errors import InputError
 from pricing.instruments.cds.schedules import CdsSchedules
 from schemas.core.base import Input
@@ -21,6 +22,7 @@ Upfront = Annotated[float, number(-2, 2, hint="Write it as a decimal of notional
 
 _MEMBERS = {QuoteKind.PAR_SPREAD: "par_spread", QuoteKind.QUOTED_SPREAD: "quoted_spread", QuoteKind.UPFRONT: "upfront"}
 _PAR_SPREAD = QuoteKind.PAR_SPREAD  # Looking up an enum's member is slow, and a book has thousands of quotes.
+_SAME_TIME = 1e-9
 _FORMS = "A quote has a par_spread, or a quoted_spread and a coupon, or an upfront and a coupon."
 
 
@@ -39,8 +41,8 @@ class CdsQuote(Input):
     """The running premium that a quoted spread or an upfront goes with, as a decimal."""
 
     def read(self, index: int) -> tuple[QuoteKind, float, float]:
-        """The kind, the quote and the coupon."""
-        if self.par_spread is not None and self.coupon is self.quoted_spread is self.upfront is None:
+        """The kind of quote, its value and its coupon. `index` is its place in the list, for errors."""
+        if self.par_spread is not None and self.coupon is None and self.quoted_spread is None and self.upfront is None:
             return _PAR_SPREAD, self.par_spread, 0.0
         given = [kind for kind, member in _MEMBERS.items() if getattr(self, member) is not None]
         if len(given) > 1 or given == [QuoteKind.PAR_SPREAD]:
@@ -68,14 +70,15 @@ class CdsQuotesCredit(SolvedCurveInput, CdsStyle):
     def source(self, scope: Scope) -> CdsQuotes:
         kinds, quotes, coupons = zip(*map(CdsQuote.read, self.quotes, count()), strict=True)
         if max(quotes + coupons) > SUSPICIOUS_SPREAD:
-            self._doubt(scope)
+            self._warn_if_in_percent(scope)
         # Names with the same contracts share their schedules, which is what gets them solved together.
         key = (self.convention, self.frequency, self.accrual_on_default, *[quote.maturity for quote in self.quotes])
-        if (schedules := scope.shared.get(key)) is None:
+        schedules = scope.shared.get(key)
+        if schedules is None:
             schedules = scope.shared[key] = self._schedules(scope)
         return CdsQuotes(schedules, self.recovery_rate, kinds, quotes, coupons, self.floor_at_zero)
 
-    def _doubt(self, scope: Scope) -> None:
+    def _warn_if_in_percent(self, scope: Scope) -> None:
         for member in ("par_spread", "quoted_spread", "coupon"):
             values = [getattr(quote, member) or 0.0 for quote in self.quotes]
             scope.warn_if_any_in_percent(values, "quotes", member=member, above=SUSPICIOUS_SPREAD)
@@ -86,7 +89,8 @@ class CdsQuotesCredit(SolvedCurveInput, CdsStyle):
             scope, [quote.maturity for quote in self.quotes], lambda i: ("quotes", i, "maturity")
         )
         order, rising = schedules.by_maturity
-        if (repeats := np.flatnonzero(np.diff(rising.maturities) < 1e-9)).size:
+        repeats = np.flatnonzero(np.diff(rising.maturities) < _SAME_TIME)
+        if repeats.size:
             first, second = sorted(order[repeats[0] : repeats[0] + 2].tolist())
             detail = f"It ends when quote {first} does, whose maturity is {format_point(self.quotes[first].maturity)}."
             raise InputError(detail, "quotes", second, "maturity", code="repeated")

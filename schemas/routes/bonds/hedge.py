@@ -67,7 +67,7 @@ class BondHedgeRequest(CreditRequest[BondHedgeReply]):
                     scope.warn_unused("a hedge rests on values, not on prices", "settlement_date")
         longer = max(bonds, key=lambda member: bonds[member].maturities.item())
         market = self.build_market(scope, bonds[longer].maturities.item(), longer, "maturity")
-        if not market.source.has_spreads or market.model.credit.has_defaulted:
+        if not market.sole_entity.source.has_spreads or market.model.credit.has_defaulted:
             raise InputError(
                 "This hedge needs an intensity. For a firm, firms/price gives the hedge by its assets.",
                 "credit",

@@ -14,12 +14,13 @@ from pricing.instruments.bond.quoting import BondQuoting
 from pricing.instruments.bond.trades import Bonds
 from pricing.instruments.claim import RecoveryScheme
 from pricing.instruments.term_structure import survival_at
+from pricing.risk.single_name import run_with_risk
 from schemas.core.base import Output
 from schemas.core.scope import Scope
 from schemas.market.credits.bond_quotes import CleanPrice
 from schemas.market.parties import Party
 from schemas.routes.methods import EstimatedReply, accuracy
-from schemas.routes.risk import Sensitivities
+from schemas.routes.risk import Sensitivities, sensitivities
 from schemas.routes.single_name import TradeRequest
 from schemas.trades.bond import Bond
 
@@ -112,7 +113,7 @@ class BondPriceRequest(TradeRequest[BondPriceReply]):
             settled = self.bond.as_settled(scope, bond)
         if self.bond.recovery_scheme is RecoveryScheme.MARKET_VALUE:
             model.credit.check_intensity("bond", "recovery_scheme")
-        estimate, risk = self.run_with_risk(scope, bond.plan(model, engine), bond, market)
+        estimate, risk = run_with_risk(bond.plan(model, engine), bond, market, self.risk, scope.executor)
         bought = estimate if settled is bond else run_plans([settled.plan(model, engine)], scope.executor)[0]
         quoting, held = BondQuoting(settled, model.rates), BondQuoting(bond, model.rates)
         value, dirty = estimate.totals.item(), quoting.dirty_price(bought.totals.item())
@@ -127,7 +128,7 @@ class BondPriceRequest(TradeRequest[BondPriceReply]):
             expected_loss=held.default_free_value - value,
             implied=self._implied(scope, quoting),
             cash_flows=_cash_flows(scope, held, model) if self.cash_flows else None,
-            risk=risk,
+            risk=None if risk is None else sensitivities(risk)[0],
             **asdict(quoting.yield_figures(dirty)),
             **accuracy(scope, estimate),
         )

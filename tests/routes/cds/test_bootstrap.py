@@ -5,7 +5,9 @@ import re
 
 import pytest
 
+from pricing.calibration import bootstrapped_curves
 from tests.calls import answer, refusal
+from tests.documents import EXAMPLES
 
 TENORS = ["6M", "1Y", "2Y", "3Y", "5Y", "7Y", "10Y"]
 RATES = {
@@ -107,3 +109,12 @@ def test_a_malformed_quote_is_pointed_at(quote, pointer):
 def test_a_trade_in_the_other_convention_draws_a_warning():
     reply = price(market(par_quotes(0.01, 0.02, 0.03), convention="textbook"), "5Y")
     assert [warning["code"] for warning in reply["warnings"]] == ["mixed_conventions"]
+
+
+def test_a_price_with_risk_bootstraps_its_curve_once(monkeypatch):
+    solved = []
+    bootstrap = bootstrapped_curves.bootstrap
+    monkeypatch.setattr(bootstrapped_curves, "bootstrap", lambda *arguments: solved.append(1) or bootstrap(*arguments))
+    route, request = EXAMPLES["cds/price/standard-cds-with-risk"]
+    assert answer(route, request)["risk"]["cs01"]
+    assert len(solved) == 1

@@ -7,7 +7,7 @@ import random
 import pytest
 
 from pricing.dates.cds_dates import standard_dates
-from pricing.portfolio import book as book_module
+from pricing.portfolio import cost
 from schemas.core import table as table_module
 from tests.calls import answer, refusal
 
@@ -212,6 +212,8 @@ def test_a_scenario_is_the_book_posted_again(scenario, move):
             "value": pytest.approx(expected, abs=0.01),
             "change": pytest.approx(expected - reply["value"], abs=0.01),
             "error": None,
+            "failed_credits": {},
+            "partial_change": None,
         }
     ]
 
@@ -314,8 +316,8 @@ def test_a_doubtful_scenario_draws_a_warning(scenario, code, member):
 def test_cutting_the_book_into_slices_changes_nothing(monkeypatch):
     book = make_book() | {"scenarios": [{"name": "s", "spread_shift": 0.001}]}
     whole = answer(ROUTE, book)
-    monkeypatch.setattr(book_module, "_TRADES_A_GROUP", 20)
-    monkeypatch.setattr(book_module, "_SECONDS_A_TASK", 0)
+    monkeypatch.setattr(cost, "TRADES_A_GROUP", 20)
+    monkeypatch.setattr(cost, "SECONDS_A_TASK", 0)
     sliced = answer(ROUTE, book)
     assert [row["value"] for row in sliced["trades"]] == pytest.approx(
         [row["value"] for row in whole["trades"]], abs=1e-4

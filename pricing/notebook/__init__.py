@@ -1,0 +1,1 @@
+"""The public face of `pricing`: a few functions from arrays to arrays, for a notebook."""

@@ -1,0 +1,154 @@
+"""A book's values and risk by trade, added up by name, by scenario and in total."""
+
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+
+import numpy as np
+
+from pricing.arrays import Booleans, Floats, Integers, finite_or_none, sum_by
+from pricing.errors import Notice
+from pricing.instruments.trades import LookThroughRisk
+from pricing.portfolio.book import NO_NAME, Book
+from pricing.portfolio.groups.group import Failure, GroupValue, RiskPart
+from pricing.risk.sensitivities import Risk
+
+
+@dataclass(frozen=True)
+class TotalRisk:
+    cs01: float | None
+    """None if any trade's is not defined."""
+    ir01: float
+    recovery01: float
+
+
+@dataclass(eq=False)
+class ScenarioResult:
+    """One scenario, over the trades that have a value today."""
+
+    change: float = 0.0
+    """The change in value of those that have one in the scenario too."""
+    failures: list[Failure] = field(default_factory=list)
+    """The others."""
+    notices: list[Notice] = field(default_factory=list)
+
+
+class BookValuation:
+    """Collects the groups' results as they come. Every total is over the trades that have a value today."""
+
+    def __init__(self, book: Book, scenario_count: int) -> None:
+        self.book = book
+        self.values: Floats = np.zeros(book.size)
+        """By row. It is 0 for a trade that failed."""
+        self.is_priced: Booleans = np.zeros(book.size, dtype=np.bool_)
+        self.failures = [Failure(error, np.array([row])) for row, error in book.rejected.items()]
+        self.notices: list[Notice] = []
+        self.risks: list[RiskPart] = []
+        """Of the trades that have a value."""
+        self.scenarios = [ScenarioResult() for _ in range(scenario_count)]
+        self._look_through: list[LookThroughRisk] = []
+
+    def add_today(self, rows: Integers, result: GroupValue) -> None:
+        self.is_priced[rows] = True
+        for failure in result.failures:
+            self.is_priced[failure.rows] = False
+        self.values[rows] = np.where(self.is_priced[rows], result.values, 0.0)
+        self.failures.extend(result.failures)
+        self.notices.extend(result.notices)
+        if result.look_through and result.look_through.names:
+            self._look_through.append(result.look_through)
+
+        for part in result.risks:
+            is_priced = self.is_priced[part.rows]
+            if is_priced.all():
+                self.risks.append(part)
+            elif is_priced.any():
+                self.risks.append(RiskPart(part.rows[is_priced], part.risk.take(is_priced)))
+
+    def add_scenario(self, index: int, rows: Integers, result: GroupValue) -> None:
+        """The group's result for today must have been added before."""
+        scenario = self.scenarios[index]
+        failures = [failure for failure in result.failures if self.is_priced[failure.rows].any()]
+        is_counted = self.is_priced[rows]
+        if failures:
+            is_counted &= ~np.isin(rows, np.concatenate([failure.rows for failure in failures]))
+        scenario.change += float((result.values - self.values[rows])[is_counted].sum())
+        scenario.failures.extend(failures)
+        scenario.notices.extend(result.notices)
+
+    def check_finite(self) -> None:
+        """Raises `OverflowError` unless every figure that must be defined is."""
+        figures = [self.values]
+        for _, risk in self.risks:
+            figures += [risk.cs01_by_quote, risk.ir01, risk.recovery01]
+        if not all(np.isfinite(column).all() for column in figures):
+            raise OverflowError
+
+    @property
+    def failed_count(self) -> int:
+        return self.book.size - int(self.is_priced.sum())
+
+    @cached_property
+    def total_value(self) -> float:
+        return float(self.values.sum())
+
+    def scenario_value(self, scenario: ScenarioResult) -> float:
+        return self.total_value + scenario.change
+
+    def total_risk(self) -> TotalRisk:
+        risks = [part.risk for part in self.risks]
+        return TotalRisk(
+            cs01=finite_or_none(sum(risk.cs01.sum() for risk in risks)),
+            ir01=float(sum(risk.ir01.sum() for risk in risks)),
+            recovery01=float(sum(risk.recovery01.sum() for risk in risks)),
+        )
+
+    def values_by_name(self) -> Floats:
+        """For each credit, the value of the trades on that name alone."""
+        name_index = self.book.name_index
+        has_name = name_index != NO_NAME
+        return sum_by(name_index[has_name], self.values[has_name], len(self.book.names))
+
+    def risk_by_name(self) -> list[RiskPart]:
+        """Each name's own trades, and its share of trades on many names. The parts' rows index the credits."""
+        own = self._own_risk_by_name()
+        return self._with_look_through(own) if self._look_through else own
+
+    def _own_risk_by_name(self) -> list[RiskPart]:
+        parts_by_quote_count: dict[int, list[RiskPart]] = {}
+        for part in self.risks:
+            if self.book.name_index[part.rows[0]] != NO_NAME:
+                parts_by_quote_count.setdefault(part.risk.quote_count, []).append(part)
+
+        totals = []
+        for parts in parts_by_quote_count.values():
+            rows = np.concatenate([part.rows for part in parts])
+            names, index_in_names = np.unique(self.book.name_index[rows], return_inverse=True)
+            risk = Risk.joined([part.risk for part in parts])
+            totals.append(RiskPart(names, risk.summed_by(index_in_names, len(names))))
+        return totals
+
+    def _with_look_through(self, own: list[RiskPart]) -> list[RiskPart]:
+        """A share has no CS01 by quote, so a name that has a share has none either."""
+        index_of_name = {name: index for index, name in enumerate(self.book.names)}
+        shares = [_share_by_name(risk, index_of_name) for risk in self._look_through]
+        shared_names = np.unique(np.concatenate([part.rows for part in shares]))
+
+        unshared = []
+        for names, risk in own:
+            is_shared = np.isin(names, shared_names)
+            unshared.append(RiskPart(names[~is_shared], risk.take(~is_shared)))
+            without_quotes = replace(risk, cs01_by_quote=np.empty((len(names), 0)))
+            shares.append(RiskPart(names[is_shared], without_quotes.take(is_shared)))
+
+        index_in_shared = shared_names.searchsorted(np.concatenate([part.rows for part in shares]))
+        totals = Risk.joined([part.risk for part in shares]).summed_by(index_in_shared, len(shared_names))
+        return [*unshared, RiskPart(shared_names, totals)]
+
+
+def _share_by_name(risk: LookThroughRisk, index_of_name: dict[str, int]) -> RiskPart:
+    assert risk.cs01_by_name is not None
+    assert risk.jump_to_default_by_name is not None
+    names = np.array([index_of_name[name] for name in risk.names])
+    zeros = np.zeros(len(names))
+    no_quotes = np.empty((len(names), 0))
+    return RiskPart(names, Risk(risk.cs01_by_name, no_quotes, zeros, zeros, risk.jump_to_default_by_name))

@@ -1,0 +1,94 @@
+"""Values a book today and in its scenarios, as tasks that an executor may spread over processes."""
+
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from pricing.errors import LimitError, PricingError
+from pricing.execution import INLINE, Executor, Progress
+from pricing.market.shifts import MarketShift
+from pricing.portfolio import cost
+from pricing.portfolio.book import Book
+from pricing.portfolio.grouping import groups_of
+from pricing.portfolio.groups.group import Group, GroupValue
+from pricing.portfolio.results import BookValuation
+
+
+class _GroupJob(NamedTuple):
+    """One group in one market."""
+
+    group: Group
+    seconds: float
+    with_risk: bool = False
+    scenario_index: int = 0
+    scenario: MarketShift | None = None
+    """None for today's market."""
+
+    def run(self) -> GroupValue:
+        try:
+            with np.errstate(all="ignore"):  # A name that failed keeps its row of the matrix, whatever is in it.
+                if self.scenario is None:
+                    return self.group.value(self.with_risk)
+                return self.group.revalue(self.scenario)
+        except LimitError:
+            raise
+        except PricingError as error:
+            return self.group.failed_with(error)
+
+
+def value_book(
+    book: Book, *, with_risk: bool = False, scenarios: Sequence[MarketShift] = (), executor: Executor = INLINE
+) -> BookValuation:
+    """Values every trade today and in each scenario, in full. A name that cannot be built fails only its trades."""
+    tasks = list(_packed(_announced_jobs(groups_of(book), with_risk, scenarios, executor)))
+    valuation = BookValuation(book, len(scenarios))
+    results_by_task = executor.map(_run_jobs, tasks)
+    for done, (jobs, results) in enumerate(zip(tasks, results_by_task, strict=True), 1):
+        for job, result in zip(jobs, results, strict=True):
+            if job.scenario is None:
+                valuation.add_today(job.group.rows, result)
+            else:
+                valuation.add_scenario(job.scenario_index, job.group.rows, result)
+        executor.report(Progress(done, len(tasks)))
+    valuation.check_finite()
+    return valuation
+
+
+def _announced_jobs(
+    groups: list[Group], with_risk: bool, scenarios: Sequence[MarketShift], executor: Executor
+) -> list[_GroupJob]:
+    """Each group's job for today, followed by its scenarios. The executor hears their cost, and may refuse it."""
+    valuations_today = np.array([1 + with_risk * group.valuations_for_risk for group in groups])
+    valuations = valuations_today + len(scenarios)
+    # The first estimate is free. The second builds the models that need an engine, so it waits for the first to pass.
+    by_formula = np.array([group.formula_seconds for group in groups])
+    executor.reserve(float(by_formula @ valuations))
+    by_engine = np.array([group.engine_seconds() for group in groups])
+    executor.reserve(float(by_engine @ valuations))
+
+    jobs = []
+    for group, seconds, count in zip(groups, by_formula + by_engine, valuations_today, strict=True):
+        jobs.append(_GroupJob(group, seconds * count, with_risk))
+        for index, scenario in enumerate(scenarios):
+            jobs.append(_GroupJob(group, seconds, scenario_index=index, scenario=scenario))
+    return jobs
+
+
+def _packed(jobs: list[_GroupJob]) -> Iterator[list[_GroupJob]]:
+    """Packs jobs, in order, into tasks that are worth sending to another process."""
+    task: list[_GroupJob] = []
+    seconds = 0.0
+    for job in jobs:
+        if task and seconds + job.seconds > cost.SECONDS_A_TASK:
+            yield task
+            task = []
+            seconds = 0.0
+        task.append(job)
+        seconds += job.seconds
+    if task:
+        yield task
+
+
+def _run_jobs(jobs: list[_GroupJob]) -> list[GroupValue]:
+    return [job.run() for job in jobs]

@@ -1,0 +1,71 @@
+"""Risk on curves bootstrapped from CDS quotes, by the chain rule through the bootstrap. No curve is solved again."""
+
+import numpy as np
+
+from pricing.arrays import Floats, Integers
+from pricing.calibration.bootstrapped_curves import BootstrappedCurves
+from pricing.credit.credit import HazardCurve
+from pricing.execution import Executor
+from pricing.instruments.cds.trades import CdsTrades
+from pricing.instruments.trades import SingleNameTrades
+from pricing.numerics.steps import StepCurve
+from pricing.numerics.units import BASIS_POINT, PER_CENT
+from pricing.rates.curves import Rates
+from pricing.risk.sensitivities import Risk
+
+# Formulas are smooth to the last digits, so a one-sided bump this small gives seven digits of a derivative.
+_BUMP = 2.0**-26
+
+
+def chain_rule_risk(
+    trades: SingleNameTrades, name_index: Integers, values: Floats, fit: BootstrappedCurves, executor: Executor
+) -> Risk:
+    """dV/dx = ∂V/∂x + Σ ∂V/∂λ·∂λ/∂x over the hazard rates λ, for each quote, the rates and the recovery rate."""
+    curve = fit.curve.hazards
+
+    def derivative(bumped_trades: SingleNameTrades, rates: Rates, hazard_rates: Floats) -> Floats:
+        model = HazardCurve(StepCurve(curve.pillars, hazard_rates)).join(rates).take(name_index)
+        return (bumped_trades.values(model, executor) - values) / _BUMP
+
+    if isinstance(trades, CdsTrades) and trades.shares_periods_with(fit.table.schedules):
+        by_all_hazard_rates = derivative(trades, fit.rates, curve.rates + _BUMP)
+        by_hazard_rate = _split_by_hazard_rate(by_all_hazard_rates, trades, name_index, values, fit)
+    else:
+        bumps = _BUMP * np.eye(len(curve.pillars))
+        by_hazard_rate = np.column_stack([derivative(trades, fit.rates, curve.rates + bump) for bump in bumps])
+
+    hazard_derivatives = fit.hazard_derivatives.swapaxes(0, 1).take(name_index, axis=0)
+    through_curve = np.einsum("tih,th->ti", hazard_derivatives, by_hazard_rate)
+    cs01_by_quote = BASIS_POINT * through_curve[:, :-2]
+    by_rates = through_curve[:, -2] + derivative(trades, fit.rates.shifted(_BUMP), curve.rates)
+    by_recovery = through_curve[:, -1] + derivative(trades.with_recovery_shift(_BUMP), fit.rates, curve.rates)
+    after_default = trades.values_at_default(fit.curve.join(fit.rates).take(name_index), values)
+    return Risk(
+        cs01=cs01_by_quote.sum(axis=1),
+        cs01_by_quote=cs01_by_quote,
+        ir01=BASIS_POINT * by_rates,
+        recovery01=PER_CENT * by_recovery,
+        jump_to_default=after_default - values,
+    )
+
+
+def _split_by_hazard_rate(
+    total: Floats, trades: CdsTrades, name_index: Integers, values: Floats, fit: BootstrappedCurves
+) -> Floats:
+    """∂V/∂λ for each hazard rate, (trades, hazard rates), from its total, for CDS with the quotes' own periods.
+
+    Raising the hazard rate by ε over an interval of length Δ multiplies later survival probabilities by exp(−εΔ).
+    So for a contract that ends after that interval, ∂leg/∂λ + Δ·leg does not depend on its maturity, and can be read
+    from the longest quote. The rest of the total belongs to the interval in which the contract ends.
+    """
+    curve = fit.curve.hazards
+    widths = np.diff(curve.pillars, prepend=0.0)
+    legs, leg_derivatives = fit.longest_contract_legs()
+    independent_of_maturity = (leg_derivatives + legs[..., None] * widths).take(name_index, axis=0)
+    if_ending_later = np.einsum("lt,tlh->th", trades.leg_weights, independent_of_maturity) - values[:, None] * widths
+
+    last_intervals = curve.nodes.searchsorted(trades.maturities)
+    ends_later = np.arange(len(widths)) < last_intervals[:, None]
+    by_hazard_rate: Floats = np.where(ends_later, if_ending_later, 0.0)
+    by_hazard_rate[np.arange(len(trades)), last_intervals] = total - by_hazard_rate.sum(axis=1)
+    return by_hazard_rate

@@ -1,0 +1,139 @@
+"""One CDS, priced on a curve or converted from a quote."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from pricing.arrays import finite_or_none
+from pricing.calibration.bootstrap import HIGHEST_HAZARD
+from pricing.calibration.converter import Converter
+from pricing.credit.credit import HazardCurve
+from pricing.engines.choice import run_plans
+from pricing.engines.engine import Engine, Estimate
+from pricing.errors import CalibrationError
+from pricing.execution import INLINE, Executor
+from pricing.instruments.cds.figures import CdsFigures, CdsPeriods, cds_figures, cds_periods
+from pricing.instruments.cds.legs import plan_unit_legs
+from pricing.instruments.cds.trades import CdsTrades
+from pricing.market.market import Market
+from pricing.numerics.units import BASIS_POINT, PER_CENT
+from pricing.rates.curves import Rates
+from pricing.risk.sensitivities import Risk
+from pricing.risk.single_name import run_with_risk
+
+
+@dataclass(frozen=True, eq=False)
+class CdsValuation:
+    figures: CdsFigures
+    quoted_spread: float | None
+    estimate: Estimate
+    """The two legs in money, with the method and its error."""
+    periods: CdsPeriods | None = None
+    risk: Risk | None = None
+
+
+@dataclass(frozen=True)
+class UpfrontSensitivities:
+    """Changes in the upfront amount, as vendors' screens show them. None where no hazard rate fits the bump."""
+
+    spread: float | None
+    """For 1 bp more on the quoted spread."""
+    rates: float | None
+    """For 1 bp more on every rate quote."""
+    recovery: float | None
+    """Half the change from 0.01 less recovery to 0.01 more."""
+
+
+@dataclass(frozen=True, eq=False)
+class CdsConversion:
+    valuation: CdsValuation
+    hazard_rate: float
+    upfront_risk: UpfrontSensitivities
+
+
+def value_cds(
+    cds: CdsTrades,
+    market: Market,
+    *,
+    engine: Engine | None = None,
+    with_risk: bool = False,
+    with_periods: bool = False,
+    executor: Executor = INLINE,
+) -> CdsValuation:
+    """Values one CDS on the market's only credit."""
+    model = market.model
+    plan = plan_unit_legs(cds.schedules, model, engine)
+    unit_legs, risk = run_with_risk(plan, cds, market, with_risk, executor)
+    figures = cds_figures(cds, model.rates, unit_legs.values, model.credit.has_defaulted)
+
+    quoted_spread = None
+    if not model.credit.has_defaulted:
+        spreads = Converter(cds.schedules, model.rates).spreads(cds.payouts, cds.coupons, np.array([figures.upfront]))
+        quoted_spread = finite_or_none(spreads.item())
+    periods = cds_periods(cds, model, executor) if with_periods else None
+    return CdsValuation(figures, quoted_spread, unit_legs.weighted(cds.leg_weights), periods, risk)
+
+
+def convert_cds(
+    cds: CdsTrades,
+    rates: Rates,
+    bumped_rates: Rates,
+    *,
+    quote: float,
+    is_upfront: bool,
+    with_periods: bool = False,
+    executor: Executor = INLINE,
+) -> CdsConversion:
+    """Values one CDS under the flat hazard rate behind its quote, which is a quoted spread or an upfront.
+
+    `bumped_rates` has one basis point more on every rate quote.
+    """
+    converter = Converter(cds.schedules, rates)
+    hazard_rate = _flat_hazard_rate(converter, cds, quote, is_upfront)
+    quoted_spread = converter.legs(np.array([hazard_rate])).par_spreads(cds.payouts).item() if is_upfront else quote
+
+    model = HazardCurve.constant(hazard_rate).join(rates)
+    (unit_legs,) = run_plans([plan_unit_legs(cds.schedules, model)], executor)
+    valuation = CdsValuation(
+        figures=cds_figures(cds, rates, unit_legs.values),
+        quoted_spread=finite_or_none(quoted_spread),
+        estimate=unit_legs.weighted(cds.leg_weights),
+        periods=cds_periods(cds, model, executor) if with_periods else None,
+    )
+    return CdsConversion(valuation, hazard_rate, _upfront_sensitivities(converter, cds, quoted_spread, bumped_rates))
+
+
+def _flat_hazard_rate(converter: Converter, cds: CdsTrades, quote: float, is_upfront: bool) -> float:
+    quotes = np.array([quote])
+    if is_upfront:
+        hazard_rate = converter.hazard_rates(cds.payouts, cds.coupons, quotes).item()
+    else:
+        hazard_rate = converter.hazard_rates_of_spreads(cds.payouts, quotes).item()
+    if not np.isnan(hazard_rate):
+        return hazard_rate
+
+    detail = f"No hazard rate gives {quote:g} at this recovery rate."
+    if not is_upfront:
+        raise CalibrationError(detail, "quoted_spread")
+    lowest, highest = converter.legs(np.array([0.0, HIGHEST_HAZARD])).upfronts(cds.payouts, cds.coupons)
+    reach = f"Upfronts from {lowest:.6g} to {highest:.6g} would fit; less needs a negative hazard rate."
+    raise CalibrationError(f"{detail} {reach}", "upfront")
+
+
+def _upfront_sensitivities(
+    converter: Converter, cds: CdsTrades, quoted_spread: float, bumped_rates: Rates
+) -> UpfrontSensitivities:
+    # Four conversions at once: as quoted, with a wider spread, with more recovery, and with less.
+    spreads = quoted_spread + np.array([0, BASIS_POINT, 0, 0])
+    loss_given_default = cds.payouts + np.array([0, 0, -PER_CENT, PER_CENT])
+    loss_given_default = np.where(loss_given_default > 0, loss_given_default, np.nan)
+    upfronts = converter.upfronts(loss_given_default, np.repeat(cds.coupons, 4), spreads)
+    as_quoted, wider, more_recovery, less_recovery = upfronts
+
+    higher_rates = Converter(cds.schedules, bumped_rates).upfronts(cds.payouts, cds.coupons, spreads[:1]).item()
+    notional = cds.notionals.item()
+    return UpfrontSensitivities(
+        spread=finite_or_none(notional * (wider - as_quoted)),
+        rates=finite_or_none(notional * (higher_rates - as_quoted)),
+        recovery=finite_or_none(notional * (more_recovery - less_recovery) / 2),
+    )

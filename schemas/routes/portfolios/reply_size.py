@@ -1,0 +1,30 @@
+"""How many values the reply of portfolios/price holds."""
+
+import numpy as np
+
+from pricing.portfolio.book import Book
+from pricing.portfolio.results import BookValuation
+
+# An id, a value, and either an error's three members or a null for it and for the risk.
+_VALUES_A_ROW = 6
+_VALUES_OF_RISK = 5
+_VALUES_A_SCENARIO = 7
+_VALUES_A_FAILURE = 4
+
+
+def of_rows(rows: int, scenarios: int, with_risk: bool) -> int:
+    """What is known before the book is built: all but the names' rows, and the CS01 by quote."""
+    return rows * (_VALUES_A_ROW + with_risk * _VALUES_OF_RISK) + scenarios * _VALUES_A_SCENARIO
+
+
+def of_book(book: Book, scenarios: int, with_risk: bool) -> int:
+    size = of_rows(book.size + int(book.is_referenced.sum()), scenarios, with_risk)
+    if not with_risk:
+        return size
+    quote_counts = np.array([entity.source.quote_count for entity in book.market.credits.values()])
+    return size + int(quote_counts @ (book.trade_counts + book.is_referenced))
+
+
+def of_scenario_failures(valuation: BookValuation) -> int:
+    """Which names fail in which scenario is known only after the work."""
+    return _VALUES_A_FAILURE * sum(len(scenario.failures) for scenario in valuation.scenarios)

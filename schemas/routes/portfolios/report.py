@@ -1,0 +1,86 @@
+"""Words a book's valuation as the reply of portfolios/price."""
+
+from collections.abc import Sequence
+from dataclasses import asdict, dataclass
+
+import numpy as np
+
+from pricing.portfolio.groups.group import RiskPart
+from pricing.portfolio.results import BookValuation, ScenarioResult
+from schemas.core.base import Remark, quoted
+from schemas.routes.portfolios.reply import CreditValue, PortfolioPriceReply, PortfolioRisk, ScenarioValue, TradeValue
+from schemas.routes.risk import Sensitivities, sensitivities
+
+
+@dataclass(frozen=True, eq=False)
+class BookReport:
+    valuation: BookValuation
+    allow_partial: bool
+
+    @property
+    def _has_totals(self) -> bool:
+        return self.allow_partial or not self.valuation.failures
+
+    def reply(self, ids: Sequence[str], scenario_names: Sequence[str], with_risk: bool) -> PortfolioPriceReply:
+        valuation = self.valuation
+        scenarios = zip(scenario_names, valuation.scenarios, strict=True)
+        reply = PortfolioPriceReply(
+            value=valuation.total_value if self._has_totals else None,
+            failed=valuation.failed_count,
+            risk=PortfolioRisk(**asdict(valuation.total_risk())) if with_risk and self._has_totals else None,
+            scenarios=[self._scenario(name, scenario) for name, scenario in scenarios],
+            credits=self._credit_rows(),
+            trades=[],
+        )
+        # The trades' figures were checked as arrays, which is many times faster than validating them row by row.
+        reply.trades = self._trade_rows(ids)
+        return reply
+
+    def _scenario(self, name: str, scenario: ScenarioResult) -> ScenarioValue:
+        has_value = self._has_totals and not scenario.failures
+        failures = sorted(scenario.failures, key=lambda failure: failure.rows[0])
+        failed_credits = {failure.name: Remark.of(failure.error) for failure in failures if failure.name is not None}
+        error = Remark.of(failures[0].error) if failures else None
+        if error and failed_credits:
+            error.detail += f" Names that fail in this scenario: {', '.join(map(quoted, failed_credits))}."
+        return ScenarioValue(
+            name=name,
+            value=self.valuation.scenario_value(scenario) if has_value else None,
+            change=scenario.change if has_value else None,
+            error=error,
+            failed_credits=failed_credits,
+            partial_change=scenario.change if self.allow_partial else None,
+        )
+
+    def _trade_rows(self, ids: Sequence[str]) -> list[TradeValue]:
+        risks = _risk_by_row(self.valuation.risks, len(ids))
+        columns = zip(ids, self.valuation.values.tolist(), risks, strict=True)
+        rows: list[TradeValue] = [
+            {"id": trade_id, "value": value, "risk": risk, "error": None} for trade_id, value, risk in columns
+        ]
+        for failure in self.valuation.failures:
+            error = Remark.of(failure.error)
+            for row in failure.rows.tolist():
+                rows[row].update({"value": None, "error": error})
+        return rows
+
+    def _credit_rows(self) -> dict[str, CreditValue]:
+        book = self.valuation.book
+        values = self.valuation.values_by_name().tolist()
+        risks = _risk_by_row(self.valuation.risk_by_name(), len(book.names))
+        rows: dict[str, CreditValue] = {
+            book.names[index]: {"value": values[index], "risk": risks[index], "error": None}
+            for index in np.flatnonzero(book.is_referenced).tolist()
+        }
+        for failure in self.valuation.failures:
+            if failure.name is not None:
+                rows[failure.name] = {"value": None, "risk": None, "error": Remark.of(failure.error)}
+        return rows
+
+
+def _risk_by_row(parts: Sequence[RiskPart], count: int) -> list[Sensitivities | None]:
+    by_row: list[Sensitivities | None] = [None] * count
+    for rows, risk in parts:
+        for row, figures in zip(rows.tolist(), sensitivities(risk), strict=True):
+            by_row[row] = figures
+    return by_row
