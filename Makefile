@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 PIP := -m pip install --quiet --constraint constraints.txt
 
-.PHONY: run test check bench openapi
+.PHONY: run test check bench openapi client
 
 run: .venv/installed
 	$(BIN)/credit-pricer serve
@@ -22,6 +22,9 @@ bench: .venv/installed-dev .venv-ore/installed
 
 openapi: .venv/installed
 	$(BIN)/python -m app.openapi > openapi.json
+
+client: openapi .venv/installed-dev
+	$(BIN)/python client/generate.py
 
 .venv/installed: pyproject.toml constraints.txt
 	$(PYTHON) -m venv .venv

@@ -3,11 +3,14 @@
 import ipaddress
 import logging
 import os
+import socket
+import sys
 from collections.abc import Iterator
 from types import FrameType
 
 import uvicorn
 
+from app import __version__
 from app.dispatch import Dispatcher
 from app.logs import configure_logs, log
 from app.main import create_app
@@ -36,6 +39,12 @@ class _Server(uvicorn.Server):
         )
         super().__init__(config)
 
+    async def startup(self, sockets: list[socket.socket] | None = None) -> None:
+        await super().startup(sockets)
+        if sys.stderr.isatty():
+            host, port, *_ = self.servers[0].sockets[0].getsockname()
+            print(greeting(host, port), file=sys.stderr)
+
     def handle_exit(self, sig: int, frame: FrameType | None) -> None:
         self._dispatcher.draining = True
         super().handle_exit(sig, frame)
@@ -47,6 +56,14 @@ def run_server(settings: Settings, launcher: Launcher) -> None:
     for caution in cautions(settings):
         log(logging.WARNING, caution)
     _Server(settings, launcher).run()
+
+
+def greeting(host: str, port: int) -> str:
+    """What a person at a terminal is told once the service listens on this address."""
+    # A browser cannot open the address that stands for all interfaces.
+    host = {"0.0.0.0": "127.0.0.1", "::": "::1"}.get(host, host)
+    url = f"http://[{host}]:{port}" if ":" in host else f"http://{host}:{port}"
+    return f"credit-pricer {__version__} is running. Ctrl+C stops it.\n\n  Workbench  {url}/\n  API docs   {url}/docs\n"
 
 
 def cautions(settings: Settings) -> Iterator[str]:

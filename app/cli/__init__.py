@@ -9,7 +9,28 @@ from app.cli.example import example
 from app.cli.run import run
 from app.cli.serve import serve
 
-main = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
+# A line of \b keeps the lines of its paragraph as they are.
+_HELP = """Prices credit risk: CDS, bonds, indices, books and CVA.
+
+\b
+Price a CDS:
+  credit-pricer example cds/price > cds.json
+  credit-pricer run cds/price cds.json
+
+\b
+Value a book from files, into a workbook:
+  credit-pricer run portfolios/price market.json --table trades=book.xlsx
+      --table credits=quotes.csv --output result.xlsx
+
+\b
+Compute the CVA of a netting set:
+  credit-pricer example cva/simulate > netting-set.json
+  credit-pricer run cva/simulate netting-set.json
+
+`credit-pricer serve` offers the same over HTTP, with a workbench for the browser.
+"""
+
+main = typer.Typer(help=_HELP, no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
 for _command in (serve, run, example):
     main.command()(_command)
 
@@ -21,7 +42,7 @@ def _print_version(wanted: bool) -> None:
 
 
 @main.callback()
-def _about(
+def _options(
     _version: Annotated[bool, typer.Option("--version", callback=_print_version, help="Print the release.")] = False,
 ) -> None:
-    """Prices credit risk: claims, bonds, CDS, books and CVA."""
+    """Declares the options that come before a subcommand."""

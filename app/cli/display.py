@@ -12,18 +12,21 @@ from rich.progress import Progress as Bar
 from rich.table import Table
 from rich.text import Text
 
-from app.cli.exits import printable
-from app.cli.sheets import Sheet, sheets_of
+from app.cli.sheets import TerminalSheet, sheets_of
+from app.logs import printable
 from pricing.execution import Progress
 
-_MOST_INLINE = 6
+_MOST_INLINE_ITEMS = 6
+_SHOWN_AS_MONEY_FROM = 1000
+# Widths, in characters.
+_EDGE = 1
 _WIDEST_CELL = 30
 _GAP = 3
 
 
 @contextmanager
 def progress_bar() -> Iterator[Callable[[Progress], None]]:
-    """It appears on the first report, if standard error is a terminal, and goes when the work ends."""
+    """Gives the function to report to. On a terminal, a bar appears at the first report and goes at the end."""
     console = Console(stderr=True)
     columns = BarColumn(), TaskProgressColumn(), TimeElapsedColumn(), TextColumn("{task.description}")
     bar = Bar(*columns, console=console, transient=True, disable=not console.is_terminal)
@@ -46,42 +49,59 @@ def show_reply(reply: dict[str, Any]) -> None:
     console = Console()
     shown = {name: value for name, value in reply.items() if name not in ("warnings", "calibrated")}
     for sheet in sheets_of("", shown):
-        for table in _drawn(sheet, console.width):
+        for table in _fitted_tables(sheet, console.width):
             console.print(table)
 
 
 def _text(value: Any) -> str:
     if isinstance(value, list):
-        return ", ".join(map(_text, value[:_MOST_INLINE])) + ", …" * (len(value) > _MOST_INLINE)
+        ellipsis = ", …" if len(value) > _MOST_INLINE_ITEMS else ""
+        return ", ".join(map(_text, value[:_MOST_INLINE_ITEMS])) + ellipsis
     if isinstance(value, float):
-        return f"{value:,.2f}" if abs(value) >= 1000 else f"{value:.7g}"
+        return f"{value:,.2f}" if abs(value) >= _SHOWN_AS_MONEY_FROM else f"{value:.7g}"
     return "" if value is None else printable(str(value))
 
 
-def _drawn(sheet: Sheet, width: int) -> Iterator[Table]:
-    """A figure is never folded. Columns that do not fit go on in another table, under the first one again."""
-    title, most = printable(sheet.title), sheet.most
+def _fitted_tables(sheet: TerminalSheet, width: int) -> Iterator[Table]:
+    """A figure is never folded. Columns that do not fit go on in another table, which repeats the first column."""
+    title = printable(sheet.title)
     header = [printable(name).replace("_", " ") for name in sheet.header]
-    rows = [list(map(_text, row)) for row in sheet.rows[:most]]
+    rows = [list(map(_text, row)) for row in sheet.rows[: sheet.most_rows]]
+    hidden_rows = len(sheet.rows) - len(rows)
+    # A heading may be folded between its words, so only its longest word counts here.
     widths = [
         _GAP + min(_WIDEST_CELL, max(map(cell_len, [*name.split(), *cells])))
         for name, *cells in zip(header, *rows, strict=True)
     ]
-    parts = [[0]]
-    for column in range(1, len(header)):
-        if len(parts[-1]) > 1 and 1 + sum(widths[each] for each in [*parts[-1], column]) > width:
-            parts.append([0] if header[0] else [])
-        parts[-1].append(column)
-    caption = f"{len(sheet.rows) - most:,} more rows: use --json" if len(sheet.rows) > most else None
-    for part in parts:
-        table = Table(title=Text(title) if title else None, caption=caption, box=box.SIMPLE_HEAD)
-        table.show_header, table.title_justify, table.title_style = any(header), "left", "bold"
-        table.min_width = min(len(title), width)
-        is_tight = 1 + sum(max(widths[column], _GAP + len(header[column])) for column in part) > width
-        for column in part:
-            justify: Any = "left" if isinstance(sheet.rows[0][column], str) else "right"
-            most_width = widths[column] - _GAP if is_tight else None
-            table.add_column(Text(header[column]), justify=justify, overflow="fold", max_width=most_width)
+    for columns in _columns_that_fit(widths, width, repeats_first=bool(header[0])):
+        table = Table(
+            title=Text(title) if title else None,
+            caption=f"{hidden_rows:,} more rows: use --json" if hidden_rows else None,
+            box=box.SIMPLE_HEAD,
+            show_header=any(header),
+            title_justify="left",
+            title_style="bold",
+            min_width=min(len(title), width),
+        )
+        unfolded_width = _EDGE + sum(max(widths[column], _GAP + len(header[column])) for column in columns)
+        for column in columns:
+            table.add_column(
+                Text(header[column]),
+                justify="left" if isinstance(sheet.rows[0][column], str) else "right",
+                overflow="fold",
+                max_width=widths[column] - _GAP if unfolded_width > width else None,
+            )
         for row in rows:
-            table.add_row(*(Text(row[column]) for column in part))
+            table.add_row(*(Text(row[column]) for column in columns))
         yield table
+
+
+def _columns_that_fit(widths: list[int], most_width: int, *, repeats_first: bool) -> list[list[int]]:
+    """The columns' numbers, in groups that are each no wider than the terminal."""
+    groups = [[0]]
+    for column in range(1, len(widths)):
+        width_with_it = _EDGE + sum(widths[each] for each in [*groups[-1], column])
+        if len(groups[-1]) > 1 and width_with_it > most_width:
+            groups.append([0] if repeats_first else [])
+        groups[-1].append(column)
+    return groups

@@ -16,9 +16,10 @@ def example(
     from schemas.routes import ROUTES
 
     if route is None:
-        for each in ROUTES:
-            for title in examples_of(each):
-                typer.echo(f"{each:<20} {title}")
+        width = max(map(len, ROUTES))
+        for listed_route in ROUTES:
+            for listed_name in examples_of(listed_route):
+                typer.echo(f"{listed_route:<{width}} {listed_name}")
         return
     examples = examples_of(known_route(route))
     if name is not None and name not in examples:

@@ -5,6 +5,8 @@ from typing import NoReturn
 
 import typer
 
+from app.logs import printable
+
 
 class Exit(IntEnum):
     REFUSED = 1
@@ -16,11 +18,6 @@ class Exit(IntEnum):
     """There is a reply, but some of its items failed."""
 
 
-def printable(text: str) -> str:
-    """A caller's text with its control characters spelt out, so that it cannot drive the terminal."""
-    return "".join(character if character.isprintable() else ascii(character)[1:-1] for character in text)
-
-
 def fail(code: Exit, *lines: str) -> NoReturn:
     for line in lines:
         typer.echo(printable(line), err=True)
@@ -28,11 +25,12 @@ def fail(code: Exit, *lines: str) -> NoReturn:
 
 
 def known_route(route: str) -> str:
-    """The route without the `/v1/` that may have been typed before it."""
+    """The route without the `/v1/` that may have been typed before it. Exits if there is no such route."""
     from schemas.core.base import quoted, suggestion
     from schemas.routes import ROUTES
 
-    if (name := route.strip("/").removeprefix("v1/")) not in ROUTES:
+    name = route.strip("/").removeprefix("v1/")
+    if name not in ROUTES:
         hint = suggestion(name, ROUTES) or f" The routes are {', '.join(ROUTES)}."
         fail(Exit.USAGE, f"There is no route {quoted(route)}.{hint}")
     return name

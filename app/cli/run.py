@@ -9,14 +9,15 @@ from typing import TYPE_CHECKING, Annotated, Any, NoReturn
 
 import typer
 
-from app.cli.exits import Exit, fail, known_route, printable
+from app.cli.exits import Exit, fail, known_route
+from app.logs import printable
 
 if TYPE_CHECKING:
     from app.client import OnProgress
     from app.problems import Problem
 
 _KEY_VARIABLE = "CREDIT_PRICER_API_KEY"
-_CALLERS_FAULT = (400, 413, 422)
+_REFUSALS = (HTTPStatus.BAD_REQUEST, HTTPStatus.REQUEST_ENTITY_TOO_LARGE, HTTPStatus.UNPROCESSABLE_ENTITY)
 
 
 def run(
@@ -34,7 +35,9 @@ def run(
     from app.cli.display import progress_bar, show_reply
     from app.client import ServiceError
 
-    route, body, as_json = known_route(route), _read(file), as_json or not sys.stdout.isatty()
+    route = known_route(route)
+    body = _read(file)
+    as_json = as_json or not sys.stdout.isatty()
     try:
         with progress_bar() as on_progress:
             reply = _remotely(url, route, body, on_progress) if url else _locally(route, body, on_progress)
@@ -45,7 +48,7 @@ def run(
     else:
         show_reply(reply)
     for warning in reply["warnings"]:
-        typer.echo(printable(f"warning: {warning['pointer']}: {warning['detail']}"), err=True)
+        typer.echo(printable(_line("warning", warning["pointer"], warning["detail"])), err=True)
     if reply.get("failed"):
         raise typer.Exit(Exit.PARTIAL)
 
@@ -60,7 +63,7 @@ def _read(file: str) -> bytes:
 
 
 def _locally(route: str, body: bytes, on_progress: "OnProgress") -> dict[str, Any]:
-    """By the service's own code and under its settings, so that the bytes are the same."""
+    """Prices in this process, by the service's own code and under its settings, so that the reply is the same."""
     from app.cli.serve import read_settings
     from app.client import ServiceError
     from app.jobs import Job, MeteredExecutor, answered
@@ -74,7 +77,7 @@ def _locally(route: str, body: bytes, on_progress: "OnProgress") -> dict[str, An
     with answered(Job(route, body, bounds), executor) as outcome:
         if outcome.trace:
             typer.echo(outcome.trace, err=True)
-        if outcome.status != 200:
+        if outcome.status != HTTPStatus.OK:
             raise ServiceError(Problem.model_validate_json(outcome.body))
         reply: dict[str, Any] = json.loads(outcome.body)
         return reply
@@ -94,10 +97,14 @@ def _remotely(url: str, route: str, body: bytes, on_progress: "OnProgress") -> d
         fail(Exit.UNAVAILABLE, f"No answer from {url}: {error}")
 
 
+def _line(kind: str, pointer: str, detail: str) -> str:
+    return f"{kind}: {pointer}: {detail}" if pointer else f"{kind}: {detail}"
+
+
 def _report(problem: "Problem", as_json: bool) -> NoReturn:
     if as_json:
         typer.echo(problem.model_dump_json())
-    lines = [f"error: {f'{error.pointer}: ' if error.pointer else ''}{error.detail}" for error in problem.errors]
+    lines = [_line("error", error.pointer, error.detail) for error in problem.errors]
     if problem.status == HTTPStatus.UNAUTHORIZED:
         lines.append(f"This command takes the key from {_KEY_VARIABLE}.")
-    fail(Exit.REFUSED if problem.status in _CALLERS_FAULT else Exit.UNAVAILABLE, *lines)
+    fail(Exit.REFUSED if problem.status in _REFUSALS else Exit.UNAVAILABLE, *lines)

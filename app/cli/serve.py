@@ -26,7 +26,7 @@ def serve(
         typer.Option(min=1, help="The processes that share a large simulation or book.", show_default="one a core"),
     ] = None,
 ) -> None:
-    """Serve the REST API. Other settings come from CREDIT_PRICER_* in the environment."""
+    """Serve the REST API, its docs and the workbench. Other settings come from CREDIT_PRICER_* in the environment."""
     os.environ.update(dict.fromkeys(_THREAD_VARIABLES, "1"))
     # Or the fork server would import a folder named `app` from wherever the service is started.
     os.environ["PYTHONSAFEPATH"] = "1"

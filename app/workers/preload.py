@@ -4,10 +4,14 @@ from app.workers.launch import leave_signals_to_the_server
 
 
 def _prepare_fork_server() -> None:
-    leave_signals_to_the_server()  # First, since the import below takes seconds.
-    from app.workers.process import prepare
+    leave_signals_to_the_server()  # First, since the imports below take seconds.
+    from app.settings import Settings
+    from app.warming import warm_up
+    from app.workers.process import configure_process
 
-    prepare()
+    configure_process()
+    for _ in warm_up(Settings.model_construct().bounds):
+        pass
 
 
 _prepare_fork_server()

@@ -11,8 +11,6 @@ from typing import NoReturn
 from app.jobs import answered
 from app.logs import configure_logs, log, trace_of
 from app.memory import keep_freed_memory, peak_memory_bytes
-from app.settings import Settings
-from app.warming import warm_up
 from app.workers.executor import SpreadingExecutor
 from app.workers.messages import Assignment, Channel, Finished, Task, TaskResult
 from app.workers.tasks import perform, use_one_thread
@@ -24,19 +22,17 @@ _MOST_KEPT_BYTES = 128 * 2**20
 
 
 @cache
-def prepare() -> None:
-    """Loads all that a first request would wait for. A forked worker finds it done."""
+def configure_process() -> None:
+    """A forked worker finds this done."""
     configure_logs("warning")
     use_one_thread()
     keep_freed_memory()
-    for _ in warm_up(Settings.model_construct().bounds):
-        pass
 
 
 def work(connection: socket.socket) -> NoReturn:
     threading.Thread(target=_exit_with_the_server, daemon=True).start()
     try:
-        prepare()
+        configure_process()
         if hasattr(os, "nice"):
             os.nice(_NICENESS)
         _answer_messages(Channel(connection))

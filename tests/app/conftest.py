@@ -1,3 +1,4 @@
+import os
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -9,7 +10,8 @@ from benchmarks.server import serving
 
 @pytest.fixture(scope="session")
 def toy_environment():
-    return {"PYTHONPATH": str(Path(__file__).parent / "toys")}
+    folders = [str(Path(__file__).parent / "toys"), os.environ.get("PYTHONPATH")]
+    return {"PYTHONPATH": os.pathsep.join(filter(None, folders))}
 
 
 @pytest.fixture(scope="session")
@@ -25,13 +27,6 @@ def toy_service(toy_environment):
             yield server, client
 
     return start
-
-
-@pytest.fixture(scope="session")
-def service():
-    """The service as it ships."""
-    with serving(workers=2) as server:
-        yield server
 
 
 @pytest.fixture(scope="session")

@@ -1,6 +1,7 @@
 """Worker processes, over real sockets."""
 
 import json
+import multiprocessing
 import signal
 import socket
 import time
@@ -93,6 +94,12 @@ def test_work_that_is_heavier_than_it_announced_moves_on_and_its_trial_answers_n
         return reply["process"] == server.process.pid
 
     wait_until(is_answered_in_the_server)
+
+
+def test_workers_come_from_a_fork_server_where_one_is_offered_and_else_are_spawned(toys):
+    worker = psutil.Process(toys[1].post(RUN, json=HEAVY).json()["process"])
+    start_method = "forkserver" if "forkserver" in multiprocessing.get_all_start_methods() else "spawn"
+    assert f"from multiprocessing.{start_method} import" in " ".join(worker.cmdline())
 
 
 def test_one_task_runs_in_place(toys):
@@ -236,7 +243,7 @@ def test_the_service_outlives_all_its_other_processes(toys):
 
 
 def test_the_deadline_stops_work_and_uploads_and_a_killed_server_leaves_no_process(toy_service, tmp_path):
-    with toy_service(workers=1, deadline_seconds=1) as (server, _):
+    with toy_service(workers=1, deadline_seconds=1) as (server, client):
         with (
             begin(server, endless(tmp_path)) as late,
             socket.create_connection(("127.0.0.1", server.port)) as slow,
@@ -246,6 +253,7 @@ def test_the_deadline_stops_work_and_uploads_and_a_killed_server_leaves_no_proce
             assert code_of(late.getresponse()) == (504, "deadline_exceeded")
             assert slow.recv(12) == b"HTTP/1.1 504"
         wait_until_gone(workers)
+        wait_until(lambda: gauge(client, "worker_processes") == 1)
         with begin(server, endless(tmp_path)):
             wait_until(lambda: len(list(tmp_path.iterdir())) == 2)
             children = server.descendants()

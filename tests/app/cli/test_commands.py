@@ -115,3 +115,10 @@ def test_a_terminal_gets_a_progress_bar_and_a_table(tmp_path):
     os.close(ours)
     assert "±".encode() in screen
     assert re.search(rb"survival_probability +0\.88", screen)
+
+
+def test_the_help_leads_to_a_price_a_book_from_files_and_a_cva():
+    screen = invoke("--help").stdout
+    assert re.findall(r"credit-pricer run (\S+)", screen) == ["cds/price", "portfolios/price", "cva/simulate"]
+    for route in re.findall(r"credit-pricer example (\S+)", screen):
+        assert invoke("run", route, body=json.loads(invoke("example", route).stdout)).exit_code == 0
