@@ -24,6 +24,7 @@ class Bounds:
     depth: int
     values: int
     work_seconds: float
+    body_bytes: int
 
 
 def _split_at_commas(value: object) -> object:
@@ -93,7 +94,7 @@ class Settings(_SizeSettings):
     @cached_property
     def bounds(self) -> Bounds:
         limits = Limits(**{limit.name: getattr(self, f"max_{limit.name}") for limit in fields(Limits)})
-        return Bounds(limits, self.max_body_depth, self.max_body_values, self.max_work_seconds)
+        return Bounds(limits, self.max_body_depth, self.max_body_values, self.max_work_seconds, self.max_body_bytes)
 
 
 def variable(setting: str) -> str:

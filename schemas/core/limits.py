@@ -15,6 +15,11 @@ class Limits:
     paths: int = 20_000_000
     pde_nodes: int = 250_000
     """Nodes of a PDE's grid in space."""
+    table_rows: int = 2_000_000
+    """Rows of a file that is sent as a table."""
+    table_columns: int = 1_000
+    cell_length: int = 10_000
+    """Characters in one cell of a table."""
     reply_values: int = 10_000_000
     """Numbers, texts, flags and nulls in one reply."""
 
