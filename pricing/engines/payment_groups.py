@@ -105,7 +105,7 @@ def event_times(model: Model, groups: Sequence[PaymentGroup], *other_times: Floa
     """The times on which a step must end: today, the payments' dates, any others, and the curves' nodes."""
     dates = np.concatenate([[0.0], *other_times, *(part.dates() for part in all_payments(groups))])
     nodes = np.concatenate((model.nodes, _refinement_times(model)))
-    times = np.unique(np.concatenate((dates, nodes[nodes < dates.max()])))
+    times: Floats = np.unique(np.concatenate((dates, nodes[nodes < dates.max()])))
     is_distinct = np.append(np.diff(times) > _SAME_TIME, True)
     return times[is_distinct]
 

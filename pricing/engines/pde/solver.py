@@ -37,7 +37,9 @@ _LIKELY_RANGE_IN_DEVIATIONS = 10
 _DEFAULT_STEPS_PER_YEAR = 24
 _LEAST_STEPS_PER_YEAR_IF_SMOOTH = 8
 _LEAST_STEPS = 48
-_LEAST_COARSE_STEPS_TO_EXPIRY = 12
+_LEAST_COARSE_STEPS_TO_KINK = 12
+# A grid still resolves a kink whose time is this share of the grid's horizon.
+_RESOLVED_SHARE_OF_HORIZON = 1 / 16
 _MOST_VALUES_AT_ONCE = 2**21
 _MOST_NODES_WITH_JUMPS = 2_000
 
@@ -112,9 +114,9 @@ class Pde(Engine):
 
         underlyings = [exercise.underlying for group in groups for exercise in group.exercises()]
         underlying_groups = group_payments(model, [underlying.leg for underlying in underlyings])
-        expiries = [underlying.expiry for underlying in underlyings]
-        steps_to_expiry = [np.linspace(0, expiry, _LEAST_COARSE_STEPS_TO_EXPIRY + 1) for expiry in expiries]
-        events = event_times(model, groups + underlying_groups, *steps_to_expiry)
+        kink_times = (*(underlying.expiry for underlying in underlyings), *_early_payment_times(model, groups))
+        steps_to_kinks = [np.linspace(0, time, _LEAST_COARSE_STEPS_TO_KINK + 1) for time in kink_times]
+        events = event_times(model, groups + underlying_groups, *steps_to_kinks)
         horizon = float(events[-1])
 
         is_smooth = multiples == [1, 1] and not underlyings
@@ -134,7 +136,7 @@ class Pde(Engine):
         for first in range(0, len(groups), groups_at_once):
             some = groups[first : first + groups_at_once]
             seconds = jump_seconds + cost.pde_seconds(fine_steps, len(some) + len(underlying_groups), size)
-            problems.append(PdeProblem(model, some, strikes, events, steps_per_year, nodes // 2, seconds))
+            problems.append(PdeProblem(model, some, strikes, events, steps_per_year, nodes // 2, seconds, kink_times))
         return problems
 
 
@@ -149,23 +151,20 @@ class PdeProblem:
     steps_per_year: float
     intervals: int
     seconds: float
-
-    @property
-    def _expiries(self) -> list[float]:
-        return [exercise.underlying.expiry for group in self.groups for exercise in group.exercises()]
+    kink_times: tuple[float, ...] = ()
+    """Where the values move to a new grid, which spans only the states that can be reached by then."""
 
     def solve(self, refinement: int) -> Floats:
         """Each group's value today, with `refinement` times the coarser grid's intervals and steps."""
         times = time_grid(self.events, self.steps_per_year, refinement)
-        expiry_indices = {time_index(times, expiry) for expiry in self._expiries}
+        kink_indices = {time_index(times, time) for time in self.kink_times}
         axes = make_axes(self.model, self.strikes, float(times[-1]), self.intervals, refinement)
         grid = Grid(self.model, axes, times)
         columns = ValueColumns(self.model, self.groups, times, grid.shape)
         for now in reversed(range(len(times))):
             time = float(times[now])
-            if now in expiry_indices:
-                # The states that can be reached by a short expiry may span only a cell or two of a grid that covers
-                # the underlying's whole life. So the option gets a grid of its own, before its kink is applied.
+            if now in kink_indices:
+                # On the grid of the whole horizon, the states reached by an early kink may span only a cell or two.
                 axes = make_axes(self.model, self.strikes, time, self.intervals, refinement, focus=time)
                 columns.values = interpolated(columns.values, grid.axes, [axis.nodes for axis in axes])
                 grid = Grid(self.model, axes, times)
@@ -177,7 +176,7 @@ class PdeProblem:
     def solve_on_all_grids(self) -> Floats:
         """The arguments of `extrapolated`, (3, groups). Only a payoff with a kink needs the third grid."""
         coarse = self.solve(1)
-        has_kink = bool(self._expiries) or self.strikes is not None or self.model.credit.firm is not None
+        has_kink = bool(self.kink_times) or self.strikes is not None or self.model.credit.firm is not None
         half_the_nodes = replace(self, intervals=self.intervals // 2).solve(1) if has_kink else coarse
         return np.stack((self.solve(2), coarse, half_the_nodes))
 
@@ -192,6 +191,18 @@ def extrapolated(fine: Floats, coarse: Floats, half_the_nodes: Floats) -> Estima
     error_from_nodes = (half_the_nodes - coarse) / 12
     reported = np.where(np.abs(error_from_nodes) > np.abs(error), error_from_nodes, error)
     return Estimate(Pde.name, fine - error, grid_errors=reported)
+
+
+def _early_payment_times(model: Model, groups: list[PaymentGroup]) -> list[float]:
+    """Payment dates that need a finer grid. A payment on survival makes the value jump at a firm's barrier."""
+    if model.credit.firm is None or model.credit.firm.barrier is None:
+        return []
+    dates = np.unique(np.concatenate([part.times for part in all_payments(groups)]))
+    horizons = [float(dates[-1])]
+    for date in reversed(dates.tolist()):
+        if 0 < date < _RESOLVED_SHARE_OF_HORIZON * horizons[-1]:
+            horizons.append(date)
+    return horizons[1:]
 
 
 def _has_jumps(model: Model) -> bool:
