@@ -134,9 +134,3 @@ def _problem_reference(status: str) -> Document:
 
 def _headers(descriptions: dict[str, str]) -> Document:
     return {name: {"description": text, "schema": {"type": "string"}} for name, text in descriptions.items()}
-
-
-if __name__ == "__main__":
-    from app.main import create_app
-
-    print(json.dumps(create_app().openapi(), indent=1, ensure_ascii=False))

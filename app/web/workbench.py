@@ -1,5 +1,6 @@
 """The workbench at `/`: static files, and Plotly from its own wheel."""
 
+import mimetypes
 from importlib.util import find_spec
 from pathlib import Path
 
@@ -24,6 +25,10 @@ def _plotly() -> Path:
 
 
 def add_workbench(app: FastAPI) -> None:
+    # Windows often registers these as plain text, which a browser would then refuse to run.
+    mimetypes.add_type("text/javascript", ".js")
+    mimetypes.add_type("text/css", ".css")
+
     @app.get("/", include_in_schema=False)
     async def page() -> FileResponse:
         return FileResponse(_STATIC / "index.html", headers={"Content-Security-Policy": _POLICY})
