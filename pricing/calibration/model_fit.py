@@ -133,14 +133,14 @@ class CleanPrices(Quotes):
 
     @cached_property
     def _quotings(self) -> list[BondQuoting]:
-        return [BondQuoting(bond, self.rates) for bond in self.source.bonds]
+        return [BondQuoting(bond.flows, self.rates) for bond in self.source.bonds]
 
     def plans(self, model: Model) -> list[Plan]:
         return [bond.plan(model) for bond in self.source.bonds]
 
     def quoted(self, model: Model, estimates: list[Estimate]) -> Floats:
         pairs = zip(self._quotings, estimates, strict=True)
-        return np.array([quoting.dirty_price(value.totals.item()) - quoting.accrued for quoting, value in pairs])
+        return np.concatenate([quoting.clean_prices(value.totals) for quoting, value in pairs])
 
     def residuals(self, model: Model, estimates: list[Estimate]) -> Floats:
         return (1 - self.quoted(model, estimates) / self.given) / self.maturities

@@ -32,7 +32,7 @@ class IntensityModel(Model):
     def covariance(self, times: Floats, paid: Floats) -> Floats | float:
         return self.covariance_after(0.0, times, paid)
 
-    def covariance_after(self, start: float, times: Floats, paid: Floats) -> Floats | float:
+    def covariance_after(self, start: Floats | float, times: Floats, paid: Floats) -> Floats | float:
         noises = self._shared_noises()
         return gaussian.integral_covariance(*noises, times, paid, start) if noises else 0.0
 

@@ -180,7 +180,7 @@ class Model:
         """Cov(−ln D(paid), Λ(t))."""
         return 0.0
 
-    def covariance_after(self, start: float, times: Floats, paid: Floats) -> Floats | float:
+    def covariance_after(self, start: Floats | float, times: Floats, paid: Floats) -> Floats | float:
         """The part of `covariance` that comes from shocks after `start`."""
         return self.covariance(times - start, paid - start)
 

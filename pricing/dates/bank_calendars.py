@@ -15,7 +15,7 @@ class BankCalendar(StrEnum):
 
     @property
     def known_years(self) -> range:
-        """Outside these the package gives no holidays, and does not say so."""
+        """The years that the `holidays` package covers. Outside them it gives no holidays, and does not say so."""
         return range({BankCalendar.TARGET: 1999, BankCalendar.NEW_YORK: 1996}.get(self, 1990), 2100)
 
 

@@ -17,8 +17,15 @@ class DayCount(StrEnum):
     ACT_360 = "ACT/360"
     ACT_365F = "ACT/365F"
 
-    def year_fraction(self, start: Dates, end: Dates, cycle: CouponCycle | None = None) -> Floats:
-        """The years from `start` to `end`. ACT/ACT ICMA needs the cycle of each one's contract."""
+    @property
+    def needs_contract(self) -> bool:
+        """Whether the coupon cycle or the maturity plays a part."""
+        return self is DayCount.ACT_ACT_ICMA
+
+    def year_fraction(
+        self, start: Dates, end: Dates, cycle: CouponCycle | None = None, maturity: Dates | None = None
+    ) -> Floats:
+        """The years from `start` to `end`. Some day counts need the coupon cycle or the maturity of the contract."""
         match self:
             case DayCount.ACT_360:
                 return days_between(start, end) / 360
@@ -28,15 +35,17 @@ class DayCount(StrEnum):
                 return _calendar_years(end) - _calendar_years(start)
             case DayCount.ACT_ACT_ICMA:
                 assert cycle is not None
-                return cycle.clock(end) - cycle.clock(start)
+                return cycle.icma_years(end) - cycle.icma_years(start)
             case DayCount.THIRTY_360 | DayCount.THIRTY_E_360:
                 return _thirty_360(start, end, european=self is DayCount.THIRTY_E_360)
 
 
 def _calendar_years(days: Dates) -> Floats:
+    """Years since 1970, with each day counting as a share of its own calendar year."""
     years = days.astype("datetime64[Y]")
-    first, next_first = years.astype("datetime64[D]"), (years + 1).astype("datetime64[D]")
-    return years.astype(np.int64) + days_between(first, days) / days_between(first, next_first)
+    new_year = years.astype("datetime64[D]")
+    next_new_year = (years + 1).astype("datetime64[D]")
+    return years.astype(np.int64) + days_between(new_year, days) / days_between(new_year, next_new_year)
 
 
 def _thirty_360(start: Dates, end: Dates, *, european: bool) -> Floats:

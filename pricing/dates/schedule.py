@@ -1,4 +1,4 @@
-"""Periods counted back from maturity, for many contracts at once."""
+"""Regular cycles of coupon dates, for many contracts at once."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -7,12 +7,14 @@ from typing import Generic, NamedTuple, TypeVar
 import numpy as np
 
 from pricing.arrays import Booleans, Dates, Floats, Integers, ragged_indices
-from pricing.dates.tenor import day_of_month, days_between, month_and_day
+from pricing.dates.tenor import MONTHS_PER_YEAR, day_of_month, days_between, month_and_day
 
 Times = TypeVar("Times", Dates, Floats)
 
 # A maturity written to six or more digits, such as 0.583333, is taken to lie on its period's boundary.
 ROUNDING_YEARS = 1e-6
+# As a day of the month it means the last, since a shorter month cuts it back.
+_LAST_DAY = 31
 
 
 class Periods(NamedTuple, Generic[Times]):
@@ -25,45 +27,64 @@ class Periods(NamedTuple, Generic[Times]):
 
 @dataclass(frozen=True, eq=False)
 class CouponCycle:
-    """Each contract's unadjusted coupon dates: a day of the month, every so many months up to its last."""
+    """Each contract's unadjusted coupon dates: one day of the month, every so many months from an anchor date.
 
-    last_months: Integers
-    days: Integers
-    months: Integers
+    The cycle runs on after its anchor too, where the number of periods counted back from it is negative.
+    """
+
+    anchor_months: Integers
+    """Counted from January 1970."""
+    days_of_month: Integers
+    months_per_period: Integers
 
     @classmethod
-    def ending(cls, maturities: Dates, months: Integers | int, month_end: Booleans | bool = False) -> "CouponCycle":
-        last_months, days = month_and_day(maturities)
-        return cls(last_months, np.where(month_end, 31, days), np.broadcast_to(months, days.shape))
+    def ending(cls, anchors: Dates, months: Integers | int, month_end: Booleans | bool = False) -> "CouponCycle":
+        """The cycles through those dates. With `month_end` every date is the last of its month."""
+        anchor_months, days = month_and_day(anchors)
+        return cls(anchor_months, np.where(month_end, _LAST_DAY, days), np.broadcast_to(months, days.shape))
+
+    @property
+    def keeps_month_ends(self) -> Booleans:
+        return np.equal(self.days_of_month, _LAST_DAY)
 
     def take(self, contracts: Integers) -> "CouponCycle":
-        return CouponCycle(self.last_months[contracts], self.days[contracts], self.months[contracts])
+        return CouponCycle(
+            self.anchor_months[contracts], self.days_of_month[contracts], self.months_per_period[contracts]
+        )
 
     def back(self, periods: Integers) -> Dates:
-        return day_of_month(self.last_months - periods * self.months, self.days)
+        """The coupon date that many periods before the anchor."""
+        return day_of_month(self.anchor_months - periods * self.months_per_period, self.days_of_month)
 
     def count_after(self, days: Dates) -> Integers:
-        """How many coupon dates are later than each day."""
-        whole = (self.last_months - month_and_day(days)[0]) // self.months
-        counts: Integers = whole + (self.back(whole) > days)
+        """How many periods before the anchor lies the last coupon date on or before each day."""
+        whole_periods = self._whole_periods_to_anchor(days)
+        counts: Integers = whole_periods + (self.back(whole_periods) > days)
         return counts
 
+    def _whole_periods_to_anchor(self, days: Dates) -> Integers:
+        months, _ = month_and_day(days)
+        return (self.anchor_months - months) // self.months_per_period
+
     def periods(self, after: Dates) -> Periods[Dates]:
-        """Those that end later than `after`."""
+        """The periods up to the anchor that end later than `after`."""
         counts = np.maximum(self.count_after(after), 0)
         trade_index, place = ragged_indices(counts)
-        cycle, left = self.take(trade_index), counts[trade_index] - place
-        return Periods(trade_index, cycle.back(left), cycle.back(left - 1))
+        cycle = self.take(trade_index)
+        periods_left = counts[trade_index] - place
+        return Periods(trade_index, cycle.back(periods_left), cycle.back(periods_left - 1))
 
     def adjusted(self, adjust: Callable[[Dates], Dates]) -> "CouponCycle":
         """The same dates, each moved to a business day."""
-        return _AdjustedCycle(self.last_months, self.days, self.months, adjust)
+        return _AdjustedCycle(self.anchor_months, self.days_of_month, self.months_per_period, adjust)
 
-    def clock(self, days: Dates) -> Floats:
-        """Years from maturity, with each period lasting its months and its days all alike."""
-        left = self.count_after(days)
-        start = self.back(left)
-        return (days_between(start, days) / days_between(start, self.back(left - 1)) - left) * self.months / 12
+    def icma_years(self, days: Dates) -> Floats:
+        """ACT/ACT ICMA years since the anchor: a period lasts its months, which its days share equally."""
+        periods_left = self.count_after(days)
+        start = self.back(periods_left)
+        end = self.back(periods_left - 1)
+        elapsed_share = days_between(start, days) / days_between(start, end)
+        return (elapsed_share - periods_left) * self.months_per_period / MONTHS_PER_YEAR
 
 
 @dataclass(frozen=True, eq=False)
@@ -77,18 +98,24 @@ class _AdjustedCycle(CouponCycle):
         return self.adjust(super().back(periods))
 
     def count_after(self, days: Dates) -> Integers:
-        # A date may have left its month, so its neighbours are asked too.
-        whole = (self.last_months - month_and_day(days)[0]) // self.months
-        counts: Integers = whole - 1 + sum(self.back(whole + step) > days for step in (-1, 0, 1))
+        # An adjusted date may have left its month, so the dates on either side are compared too.
+        whole_periods = self._whole_periods_to_anchor(days)
+        later_neighbours = sum(self.back(whole_periods + step) > days for step in (-1, 0, 1))
+        counts: Integers = whole_periods - 1 + later_neighbours
         return counts
 
 
 def year_periods(after: Floats | float, maturities: Floats, frequencies: Integers | int) -> Periods[Floats]:
-    """The periods of 1/frequency years that end later than `after`."""
-    frequency = np.broadcast_to(frequencies, maturities.shape)
-    counts = np.maximum(np.ceil((maturities - after - ROUNDING_YEARS) * frequency), 1).astype(np.int64)
+    """The periods of 1/frequency years, counted back from maturity, that end later than `after`: at least one each."""
+    frequencies = np.broadcast_to(frequencies, maturities.shape)
+    counts = np.maximum(np.ceil((maturities - after - ROUNDING_YEARS) * frequencies), 1).astype(np.int64)
     trade_index, place = ragged_indices(counts)
-    left, ends, frequency = counts[trade_index] - place, maturities[trade_index], frequency[trade_index]
-    starts, begins = ends - left / frequency, np.broadcast_to(after, maturities.shape)[trade_index]
-    on_boundary = (place == 0) & (starts > begins - ROUNDING_YEARS)
-    return Periods(trade_index, np.where(on_boundary, begins, starts), ends - (left - 1) / frequency)
+    periods_left = counts[trade_index] - place
+    maturity = maturities[trade_index]
+    frequency = frequencies[trade_index]
+    starts = maturity - periods_left / frequency
+    ends = maturity - (periods_left - 1) / frequency
+
+    earliest = np.broadcast_to(after, maturities.shape)[trade_index]
+    starts_on_boundary = (place == 0) & (starts > earliest - ROUNDING_YEARS)
+    return Periods(trade_index, np.where(starts_on_boundary, earliest, starts), ends)

@@ -10,16 +10,25 @@ import numpy as np
 from pricing.arrays import Booleans, Dates, Floats, Integers
 
 DAYS_PER_YEAR = 365
+MONTHS_PER_YEAR = 12
 MAX_YEARS = 200
 
 # NumPy's own casts between days and months are ten times slower than this table, which spans 1570 to 2970.
 _FIRST_MONTH = -4800
 _MONTH_STARTS = np.arange(_FIRST_MONTH, 12_000).astype("datetime64[M]").astype("datetime64[D]").astype(np.int64)
 
+# The Gregorian calendar repeats every 400 years.
+_MONTHS_PER_ERA = 4800
+_DAYS_PER_ERA = 146_097
+# No month starts more days than this after it would if all months were of the mean length.
+_MOST_DAYS_LATE = 3
+
 _TENOR = re.compile(r"(?:(\d{1,6})Y)?(?:(\d{1,6})M)?(?:(\d{1,6})W)?(?:(\d{1,6})D)?", re.ASCII)
 
 
 class Tenor(NamedTuple):
+    """A length of time such as 5Y or 2W. Its months are added to a date first, and then its days."""
+
     months: int = 0
     days: int = 0
 
@@ -30,12 +39,12 @@ class Tenor(NamedTuple):
         if match is None or not text:
             return None
         years, months, weeks, days = (int(part or 0) for part in match.groups())
-        return cls(12 * years + months, 7 * weeks + days)
+        return cls(MONTHS_PER_YEAR * years + months, 7 * weeks + days)
 
     @property
     def years(self) -> float:
         """The length where there is no calendar to count on."""
-        return self.months / 12 + self.days / DAYS_PER_YEAR
+        return self.months / MONTHS_PER_YEAR + self.days / DAYS_PER_YEAR
 
     def after(self, start: date) -> date:
         return as_date(add_months(as_dates(start), self.months) + self.days)
@@ -68,8 +77,8 @@ def as_date(day: Dates) -> date:
 def month_and_day(days: Dates) -> tuple[Integers, Integers]:
     """Months since January 1970, and the day of the month from 1."""
     serials = days.astype(np.int64)
-    # A guess from the mean month is right or one too early.
-    months = (serials - 3) * 4800 // 146097
+    # A guess from the mean length of a month is right or one too early.
+    months = (serials - _MOST_DAYS_LATE) * _MONTHS_PER_ERA // _DAYS_PER_ERA
     months = months + (serials >= _MONTH_STARTS.take(months + 1 - _FIRST_MONTH))
     return months, serials - _MONTH_STARTS.take(months - _FIRST_MONTH) + 1
 
@@ -85,5 +94,6 @@ def is_month_end(days: Dates) -> Booleans:
 
 
 def add_months(days: Dates, months: Integers | int) -> Dates:
+    """The same day of the month that many months later, or that month's last day if it is shorter."""
     month, day = month_and_day(days)
     return day_of_month(month + months, day)

@@ -1,20 +1,14 @@
-"""The coupon periods of bonds and swap legs: on the calendar, or in plain years."""
+"""The coupon periods of bonds and swap legs, and those of contracts that run in plain years, without a calendar."""
 
 from abc import ABC, abstractmethod
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields, replace
 from functools import cached_property
 from typing import NamedTuple, Self
 
 import numpy as np
 
-from pricing.arrays import Booleans, Dates, Floats, Integers
-from pricing.dates.calendars import WEEKENDS, BusinessDayConvention, Calendar
-from pricing.dates.day_count import DayCount
-from pricing.dates.schedule import ROUNDING_YEARS, CouponCycle, Periods, year_periods
-from pricing.dates.tenor import DAYS_PER_YEAR, is_month_end, years_between
-
-# Longer than any run of holidays, so that a period which has ended but is not yet paid is found.
-_LOOK_BACK_DAYS = 14
+from pricing.arrays import Booleans, Dates, Floats, Integers, ragged_indices
+from pricing.dates.schedule import ROUNDING_YEARS
 
 
 class CouponPeriods(NamedTuple):
@@ -25,16 +19,64 @@ class CouponPeriods(NamedTuple):
     ends: Floats
     paid: Floats
     fractions: Floats
+    """The year fraction that each period's coupon pays for."""
 
 
-class CouponSchedules(ABC):
-    """Periods count back from maturity. The first is short from the issue, or long up to a first coupon date."""
+@dataclass(frozen=True, eq=False, kw_only=True)
+class ScheduleTerms:
+    """What fixes the unadjusted coupon dates of each contract. Times are years from today, and NaN if not given."""
 
+    ends: Floats
     frequencies: Integers
+    starts: Floats
+    """When interest begins. Without one, the current period is a regular one."""
+    first_coupons: Floats
+    """The end of a first period that may be long."""
+    last_coupons: Floats
+    """The start of a last period that may be short or long."""
+    anchors: Floats
+    """The date that the cycle is counted from, where the other terms do not imply it."""
+    end_of_month: Booleans
+    """Whether all the dates end their months if the anchor ends its own."""
+    level_coupons: Booleans
+    """Whether a regular period pays for 1/frequency years, whatever the day count makes of its length."""
+    ends_at_maturity: Booleans
+    """False for a stretch of a bond that another stretch follows."""
+
+    @classmethod
+    def regular(cls, ends: Floats, frequencies: Integers, starts: Floats | None = None) -> Self:
+        """Periods counted back from the ends under the month-end rule. Only the first can be short."""
+        not_given = np.full(len(ends), np.nan)
+        return cls(
+            ends=ends,
+            frequencies=frequencies,
+            starts=not_given if starts is None else starts,
+            first_coupons=not_given,
+            last_coupons=not_given,
+            anchors=not_given,
+            end_of_month=np.full(len(ends), True),
+            level_coupons=np.full(len(ends), False),
+            ends_at_maturity=np.full(len(ends), True),
+        )
+
+    def take(self, contracts: Integers) -> Self:
+        return replace(self, **{field.name: getattr(self, field.name)[contracts] for field in fields(self)})
+
+
+@dataclass(frozen=True, eq=False)
+class CouponSchedules(ABC):
+    """When the coupons of many contracts accrue and are paid. All times are in years from today."""
+
+    terms: ScheduleTerms
 
     @property
     @abstractmethod
     def coupons(self) -> CouponPeriods: ...
+
+    @property
+    def frequencies(self) -> Integers:
+        """Coupons a year."""
+        return self.terms.frequencies
 
     @property
     @abstractmethod
@@ -46,145 +88,112 @@ class CouponSchedules(ABC):
 
     @abstractmethod
     def fractions_until(self, periods: Integers, times: Floats) -> Floats:
-        """How much of a year those periods have accrued by those times, which may lie outside them."""
+        """The year fraction that each of those periods has accrued by its time, which may lie outside it."""
 
-    def fraction_before(self, time: float) -> float:
-        """How much of a year lies between that time and the first period, if that has not begun."""
-        return max(float(self.coupons.starts[0]) - time, 0.0)
+    @abstractmethod
+    def fractions_before(self, periods: Integers, times: Floats) -> Floats:
+        """The year fraction from each time to the start of its period, or 0 if that has begun."""
 
-    def accrual_times(self, times: Floats) -> Floats:
-        """When a repayment that is due at these times stops earning interest."""
+    @property
+    def step_numbers(self) -> Integers | int:
+        """For each period, how many of its contract's coupon steps have taken effect."""
+        return 0
+
+    def accrual_times(self, contracts: Integers, times: Floats) -> Floats:
+        """When principal that falls due at these times stops earning interest."""
         return times
 
     def payment_times(self, times: Floats) -> Floats:
+        """When amounts that fall due at these times are paid."""
         return times
 
     def dates_of(self, times: Floats) -> Dates | None:
+        """The calendar dates of the times, or None for contracts in years."""
         return None
 
 
 @dataclass(frozen=True, eq=False)
-class YearSchedules(CouponSchedules):
-    """NaN stands for an issue long ago, and for a regular first coupon."""
+class CycleSchedules(CouponSchedules):
+    """Each contract has one regular cycle of coupon dates. Its first and last periods may be irregular."""
 
-    ends: Floats
-    frequencies: Integers
-    issues: Floats
-    first_coupons: Floats
+    def take(self, contracts: Integers) -> Self:
+        return replace(self, terms=self.terms.take(contracts))
+
+    @cached_property
+    def anchors(self) -> Floats:
+        """The date that each cycle is counted from.
+
+        That is the last coupon date if there is one, else a first coupon date that is off the maturity's cycle, and
+        else the maturity.
+        """
+        terms = self.terms
+        implied = terms.ends
+        has_first = ~np.isnan(terms.first_coupons)
+        if has_first.any():
+            first_or_end = np.where(has_first, terms.first_coupons, terms.ends)
+            implied = np.where(self.is_on_cycle(first_or_end, terms.ends), terms.ends, first_or_end)
+        implied = np.where(np.isnan(terms.last_coupons), implied, terms.last_coupons)
+        return np.where(np.isnan(terms.anchors), implied, terms.anchors)
+
+    def is_on_cycle(self, times: Floats, anchors: Floats) -> Booleans:
+        """Whether each contract's time is one of the regular dates counted from its anchor."""
+        return np.abs(self.latest_cycle_times(times, anchors) - times) < ROUNDING_YEARS
+
+    @abstractmethod
+    def latest_cycle_times(self, times: Floats, anchors: Floats) -> Floats:
+        """For each contract, the last regular date counted from its anchor that is not after its time."""
+
+
+def count_periods(first_counts: Integers, last_counts: Integers, has_stub: Booleans) -> tuple[Integers, Integers]:
+    """Lists each contract's periods: their contracts, and how many periods before its anchor each one starts.
+
+    Regular periods run between the cycle dates with those two counts. A last, irregular one starts at the second.
+    """
+    first_counts = np.maximum(first_counts, last_counts)
+    trade_index, place = ragged_indices(first_counts - last_counts + has_stub)
+    return trade_index, first_counts[trade_index] - place
+
+
+@dataclass(frozen=True, eq=False)
+class YearSchedules(CycleSchedules):
+    """A regular period lasts 1/frequency years, and every period accrues its own length."""
 
     @property
     def maturities(self) -> Floats:
-        return self.ends
+        return self.terms.ends
 
-    def take(self, contracts: Integers) -> Self:
-        return type(self)(
-            self.ends[contracts], self.frequencies[contracts], self.issues[contracts], self.first_coupons[contracts]
-        )
+    def _count_back(self, times: Floats, anchors: Floats) -> Integers:
+        """How many periods before the anchor lies the last regular date that is not after each time."""
+        return np.ceil((anchors - times - ROUNDING_YEARS) * self.frequencies).astype(np.int64)
+
+    def latest_cycle_times(self, times: Floats, anchors: Floats) -> Floats:
+        return anchors - self._count_back(times, anchors) / self.frequencies
 
     @cached_property
     def coupons(self) -> CouponPeriods:
-        after = np.fmax(np.fmax(self.issues, self.first_coupons - 1 / self.frequencies), 0.0)
-        trade_index, starts, ends = year_periods(after, self.ends, self.frequencies)
-        is_first = np.abs(ends - self.first_coupons[trade_index]) < ROUNDING_YEARS
-        starts = np.where(is_first, self.issues[trade_index], np.fmax(starts, self.issues[trade_index]))
+        terms = self.terms
+        after = np.fmax(np.fmax(terms.starts, terms.first_coupons - 1 / terms.frequencies), 0.0)
+        last_counts = self._count_back(np.fmin(terms.last_coupons, terms.ends), self.anchors)
+        has_stub = self.anchors - last_counts / terms.frequencies < terms.ends - ROUNDING_YEARS
+        # A contract that ends within the rounding of `after` still has its last period.
+        first_counts = np.maximum(self._count_back(after, self.anchors), last_counts + ~has_stub)
+        trade_index, counts = count_periods(first_counts, last_counts, has_stub)
+
+        anchors = self.anchors[trade_index]
+        frequencies = terms.frequencies[trade_index]
+        is_last = np.diff(trade_index, append=-1) != 0
+        ends = np.where(is_last, terms.ends[trade_index], anchors - (counts - 1) / frequencies)
+        starts = anchors - counts / frequencies
+        starts = np.where(np.abs(starts - after[trade_index]) < ROUNDING_YEARS, after[trade_index], starts)
+
+        issues = terms.starts[trade_index]
+        is_long_first = np.abs(ends - terms.first_coupons[trade_index]) < ROUNDING_YEARS
+        starts = np.where(is_long_first, issues, np.fmax(starts, issues))
         return CouponPeriods(trade_index, starts, ends, ends, ends - starts)
 
     def fractions_until(self, periods: Integers, times: Floats) -> Floats:
         starts = self.coupons.starts[periods]
         return np.clip(times, starts, self.coupons.ends[periods]) - starts
 
-
-@dataclass(frozen=True, eq=False)
-class DatedSchedules(CouponSchedules):
-    """NaT stands for an issue long ago, and for a regular first coupon."""
-
-    today: Dates
-    ends: Dates
-    frequencies: Integers
-    issues: Dates
-    first_coupons: Dates
-    day_count: DayCount
-    calendar: Calendar = WEEKENDS
-    adjustment: BusinessDayConvention = BusinessDayConvention.UNADJUSTED
-    adjusts_accrual: bool = False
-    end_of_month: Booleans | bool = True
-    """Whether all the dates end their months if the maturity ends its own."""
-    adjusts_start: bool = False
-    """Whether a start on a closed day moves as the other dates do, though never from today or later to before it."""
-    payment_lag: int = 0
-    """Business days from the end of a period to the payment of its coupon."""
-
-    @cached_property
-    def cycle(self) -> CouponCycle:
-        return CouponCycle.ending(self.ends, 12 // self.frequencies, is_month_end(self.ends) & self.end_of_month)
-
-    @cached_property
-    def maturities(self) -> Floats:
-        return years_between(self.today, self._lagged(self._payment_days(self.ends)))
-
-    def take(self, contracts: Integers) -> Self:
-        columns = {name: getattr(self, name)[contracts] for name in ("ends", "frequencies", "issues", "first_coupons")}
-        end_of_month = np.broadcast_to(self.end_of_month, self.ends.shape)[contracts]
-        return replace(self, end_of_month=end_of_month, **columns)
-
-    def _payment_days(self, days: Dates) -> Dates:
-        return self.calendar.adjust(days, self.adjustment)
-
-    def _lagged(self, days: Dates) -> Dates:
-        return self.calendar.advance(days, self.payment_lag) if self.payment_lag else days
-
-    @cached_property
-    def _first_accrual_days(self) -> Dates:
-        if not self.adjusts_start:
-            return self.issues
-        moved = self._payment_days(np.where(np.isnat(self.issues), self.today, self.issues))
-        return np.where(self.issues < self.today, moved, np.maximum(moved, self.today))
-
-    @cached_property
-    def _periods(self) -> tuple[Periods[Dates], Dates]:
-        adjusts = self.adjustment is not BusinessDayConvention.UNADJUSTED
-        look_back = _LOOK_BACK_DAYS * (adjusts + self.payment_lag)
-        after = np.fmax(np.fmax(self.issues, self.first_coupons - 1), self.today - look_back)
-        trade_index, starts, ends = self.cycle.periods(after)
-        issues, paid = self.issues[trade_index], self._payment_days(ends)
-        is_first = (starts <= issues) | (ends == self.first_coupons[trade_index])
-        if self.adjusts_accrual:
-            starts, ends = self._payment_days(starts), paid
-        starts = np.where(is_first, self._first_accrual_days[trade_index], starts)
-        due = self._lagged(paid) > self.today
-        if self.adjusts_start:
-            # A start can move onto the first coupon date, and so leave no first period.
-            due &= (starts < ends) | (paid == self._payment_days(self.ends)[trade_index])
-        return Periods(trade_index[due], starts[due], ends[due]), self._lagged(paid[due])
-
-    def _fractions(self, trade_index: Integers, starts: Dates, ends: Dates) -> Floats:
-        if self.day_count is not DayCount.ACT_ACT_ICMA:
-            return self.day_count.year_fraction(starts, ends)
-        cycle = self.cycle.adjusted(self._payment_days) if self.adjusts_accrual else self.cycle
-        return self.day_count.year_fraction(starts, ends, cycle.take(trade_index))
-
-    @cached_property
-    def coupons(self) -> CouponPeriods:
-        (trade_index, starts, ends), paid = self._periods
-        start, end, payment = (years_between(self.today, days) for days in (starts, ends, paid))
-        return CouponPeriods(trade_index, start, end, payment, self._fractions(trade_index, starts, ends))
-
-    def fractions_until(self, periods: Integers, times: Floats) -> Floats:
-        trade_index, starts, ends = self._periods[0]
-        until = np.minimum(np.maximum(self.dates_of(times), starts[periods]), ends[periods])
-        return self._fractions(trade_index[periods], starts[periods], until)
-
-    def fraction_before(self, time: float) -> float:
-        trade_index, starts, _ = self._periods[0]
-        day = np.minimum(self.dates_of(np.array(time)), starts[:1])
-        return float(self._fractions(trade_index[:1], day, starts[:1])[0])
-
-    def accrual_times(self, times: Floats) -> Floats:
-        return self.payment_times(times) if self.adjusts_accrual else times
-
-    def payment_times(self, times: Floats) -> Floats:
-        return years_between(self.today, self._payment_days(self.dates_of(times)))
-
-    def dates_of(self, times: Floats) -> Dates:
-        days: Dates = self.today + np.rint(times * DAYS_PER_YEAR).astype(np.int64)
-        return days
+    def fractions_before(self, periods: Integers, times: Floats) -> Floats:
+        return np.maximum(self.coupons.starts[periods] - times, 0.0)

@@ -1,91 +1,145 @@
-"""One bond as the market quotes it, on its settlement date and per 100 of the face then outstanding."""
+"""Bonds as the market quotes them: on their settlement dates, and per 100 of the face then outstanding."""
 
-import math
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
-from pricing.arrays import Floats
-from pricing.instruments.bond.trades import Bonds
-from pricing.numerics.yields import continuous_yield
+from pricing.arrays import Booleans, Floats, Integers, sum_by
+from pricing.instruments.bond.flows import SAME_TIME, BondFlows
+from pricing.numerics.ragged import running_sums, search_lists
 from pricing.rates.curves import Rates
 
+PAR = 100.0
 
-@dataclass(frozen=True)
-class YieldFigures:
-    """Compounded at the coupon frequency. All are None where no yield gives the price."""
 
-    yield_to_maturity: float | None = None
-    macaulay_duration: float | None = None
-    modified_duration: float | None = None
-    convexity: float | None = None
+class PromisedPayments(NamedTuple):
+    """Coupons and principal, each bond's together and in the order in which they are earned."""
+
+    trade_index: Integers
+    times: Floats
+    """When each is paid."""
+    earned: Floats
+    """When each is earned: for a coupon, the end of its period."""
+    amounts: Floats
+    """Per 100 of face."""
+    periods: Integers
+    """The coupon period in which each is paid."""
+    is_coupon: Booleans
 
 
 @dataclass(frozen=True, eq=False)
 class BondQuoting:
-    """`bond` holds only what its buyer gets: see `Bonds.settled_at`."""
+    """Turns values into prices, for `flows` that hold what a buyer gets.
 
-    bond: Bonds
-    rates: Rates
+    Without `rates` there is no discounting, and coupons that still float are NaN.
+    """
 
-    @property
-    def _settlement(self) -> float:
-        return self.bond.flows.after
-
-    @cached_property
-    def _per_hundred(self) -> float:
-        return 100 / float(self.bond.flows.principal.amounts.sum())
-
-    @cached_property
-    def _discount(self) -> float:
-        return float(self.rates.discount_factor(np.array(self._settlement)))
-
-    @cached_property
-    def promised(self) -> tuple[Floats, Floats]:
-        """The times and amounts of the coupons, then of the principal. A floater's are at the forward rates."""
-        flows = self.bond.flows
-        times = np.append(flows.schedules.coupons.paid, flows.principal.times)
-        return times, np.append(flows.projected_coupons(self.rates), flows.principal.amounts)
+    flows: BondFlows
+    rates: Rates | None
 
     @property
-    def default_free_value(self) -> float:
-        return float(self.promised[1] @ self.rates.discount_factor(self.promised[0]))
+    def known_rates(self) -> Rates:
+        assert self.rates is not None
+        return self.rates
 
     @cached_property
-    def accrued(self) -> float:
-        flows, paid = self.bond.flows, self.bond.flows.schedules.coupons.paid
-        accruals = flows.accrual_until(np.full(len(paid), self._settlement)) * (paid > self._settlement)
-        return float(self._per_hundred * flows.faces[0] * accruals @ flows.projected_rates(self.rates))
+    def per_hundred(self) -> Floats:
+        """Turns each bond's money into an amount per 100 of its face outstanding. It has the sign of the position."""
+        principal = self.flows.principal
+        return PAR / sum_by(principal.trade_index, principal.amounts, len(self.flows))
 
-    def dirty_price(self, value: float) -> float:
-        return self._per_hundred * value / self._discount
+    def dirty_prices(self, values: Floats) -> Floats:
+        """Values today, carried to the settlement date at the default-free rate."""
+        return self.per_hundred * values / self.known_rates.discount_factor(self.flows.settlements)
 
-    def credit_spread(self, dirty_price: float) -> float | None:
-        times, amounts = self.promised
-        values = self._per_hundred * amounts * self.rates.discount_factor(times) / self._discount
-        return continuous_yield(times - self._settlement, values, dirty_price)
+    def clean_prices(self, values: Floats) -> Floats:
+        return self.dirty_prices(values) - self.accrued
 
-    def _day_count_times(self) -> Floats:
-        """From settlement to each promised payment, period by period in the bond's own day count."""
-        schedules, principal = self.bond.flows.schedules, self.bond.flows.principal
-        coupons = schedules.coupons
-        everything, ends = np.arange(len(coupons.paid)), np.cumsum(coupons.fractions)
-        period = np.minimum(coupons.paid.searchsorted(principal.times - 1e-9), len(ends) - 1)
-        inside = ends[period] - coupons.fractions[period] + schedules.fractions_until(period, principal.times)
-        repaid = np.where(principal.times > coupons.paid[period] - 1e-9, ends[period], inside)
-        elapsed = float(schedules.fractions_until(everything, np.full(len(ends), self._settlement)).sum())
-        # After a coupon that was paid early, the next period has not begun.
-        return np.append(ends, repaid) - elapsed + schedules.fraction_before(self._settlement)
+    @cached_property
+    def coupon_rates(self) -> Floats:
+        """By period."""
+        return self.flows.projected_rates(self.rates)
 
-    def yield_figures(self, dirty_price: float) -> YieldFigures:
-        times, amounts = self._day_count_times(), self._per_hundred * self.promised[1]
-        frequency, rate = int(self.bond.flows.schedules.frequencies[0]), continuous_yield(times, amounts, dirty_price)
-        if rate is None or abs(rate) > 300 * frequency or dirty_price <= 0:
-            return YieldFigures()
-        times, amounts = times[amounts != 0], amounts[amounts != 0]
-        weights, growth = amounts * np.exp(-rate * times) / dirty_price, math.exp(rate / frequency)
-        duration, curvature = float(weights @ times), float(weights @ (times * (times + 1 / frequency)))
-        return YieldFigures(
-            frequency * math.expm1(rate / frequency), duration, duration / growth, curvature / growth**2
+    @cached_property
+    def accrued(self) -> Floats:
+        """The interest that the buyer pays for. A coupon that has gone ex-dividend lowers it by its whole amount."""
+        flows = self.flows
+        periods = flows.schedules.coupons
+        settlements = flows.settlements[periods.trade_index]
+        is_unpaid = periods.paid > settlements
+        accruing = np.flatnonzero(is_unpaid & (periods.starts < settlements))
+        interest = flows.interest_until(accruing, settlements[accruing], flows.accrual_rates(self.coupon_rates))
+        accrued = sum_by(periods.trade_index[accruing], interest, len(flows))
+
+        is_ex_dividend = is_unpaid & ~flows.periods_due
+        if is_ex_dividend.any():
+            missed = flows.whole_coupons(self.coupon_rates)[is_ex_dividend]
+            accrued -= sum_by(periods.trade_index[is_ex_dividend], missed, len(flows))
+        return self.per_hundred * accrued + 0.0  # A short position's would be -0.0.
+
+    @cached_property
+    def payments(self) -> PromisedPayments:
+        """All that is paid after settlement. A coupon that has gone ex-dividend is there with the amount 0."""
+        flows = self.flows
+        periods = flows.schedules.coupons
+        principal = flows.principal
+        unpaid = np.flatnonzero(periods.paid > flows.settlements[periods.trade_index])
+        coupons = np.where(flows.periods_due, flows.whole_coupons(self.coupon_rates), 0.0)
+
+        trade_index = np.append(periods.trade_index[unpaid], principal.trade_index)
+        payments = PromisedPayments(
+            trade_index=trade_index,
+            times=np.append(periods.paid[unpaid], principal.times),
+            earned=np.append(periods.ends[unpaid], principal.times),
+            amounts=self.per_hundred[trade_index] * np.append(coupons[unpaid], principal.amounts),
+            periods=np.append(unpaid, self.periods_holding(principal.trade_index, principal.times, periods.paid)),
+            is_coupon=np.repeat([True, False], [len(unpaid), len(principal.times)]),
         )
+        order = np.argsort(trade_index + 1j * payments.earned, kind="stable")
+        return PromisedPayments._make(column[order] for column in payments)
+
+    def periods_holding(self, bonds: Integers, times: Floats, period_ends: Floats) -> Integers:
+        """For each of those bonds, the first period that ends at or after its time, or else its last."""
+        trade_index = self.flows.schedules.coupons.trade_index
+        found = search_lists(trade_index, period_ends, bonds, times - SAME_TIME)
+        return np.minimum(found, trade_index.searchsorted(bonds, "right") - 1)
+
+    @cached_property
+    def current_periods(self) -> Integers:
+        """For each bond, the first period that is paid after settlement."""
+        periods = self.flows.schedules.coupons
+        return search_lists(
+            periods.trade_index, periods.paid, np.arange(len(self.flows)), self.flows.settlements, "right"
+        )
+
+    @cached_property
+    def years_to_period_ends(self) -> Floats:
+        """By period, the years from settlement to its end, counted period by period in the bond's own day count."""
+        schedules = self.flows.schedules
+        periods = schedules.coupons
+        settlements = self.flows.settlements
+        is_unpaid = periods.paid > settlements[periods.trade_index]
+        begun = np.flatnonzero(is_unpaid & (periods.starts < settlements[periods.trade_index]))
+        elapsed = schedules.fractions_until(begun, settlements[periods.trade_index[begun]])
+        # After a coupon that was paid early, the next period has not begun.
+        waiting = schedules.fractions_before(self.current_periods, settlements)
+        offsets = waiting - sum_by(periods.trade_index[begun], elapsed, len(self.flows))
+        return running_sums(periods.trade_index, periods.fractions * is_unpaid) + offsets[periods.trade_index]
+
+    def years_to(self, periods: Integers, times: Floats) -> Floats:
+        """As `years_to_period_ends`, but to a time within each of those periods."""
+        schedules = self.flows.schedules
+        still_to_accrue = schedules.coupons.fractions[periods] - schedules.fractions_until(periods, times)
+        return self.years_to_period_ends[periods] - still_to_accrue
+
+    @cached_property
+    def years_to_payments(self) -> Floats:
+        """The times that a yield discounts over. What is paid with a coupon counts from the end of that period."""
+        payments = self.payments
+        years = self.years_to_period_ends[payments.periods]
+        is_early = payments.times < self.flows.schedules.coupons.paid[payments.periods] - SAME_TIME
+        if is_early.any():
+            years[is_early] = self.years_to(payments.periods[is_early], payments.times[is_early])
+        return years

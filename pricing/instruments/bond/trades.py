@@ -6,27 +6,30 @@ from typing import Self
 
 from pricing.arrays import Floats, Integers
 from pricing.credit.model import Model
+from pricing.engines.analytic import Analytic
 from pricing.engines.engine import Engine, Plan
-from pricing.instruments.bond.flows import BondFlows
-from pricing.instruments.bond.issuer import Issuer
+from pricing.errors import NotApplicableError
+from pricing.instruments.bond.floating import rates_move_with_credit
+from pricing.instruments.bond.flows import BondFlows, Settlement
+from pricing.instruments.bond.issuer import Issuer, NoteWithIssuer
 from pricing.instruments.claim import Claims, RecoveryScheme, scheme_recovery
 from pricing.instruments.trades import SingleNameTrades
-from pricing.payments.payments import Leg
 from pricing.payments.survival import ScaledIntensityPayments
 
 
 @dataclass(frozen=True, eq=False)
 class Bonds(SingleNameTrades):
-    """If `principal_is_safe`, a default stops only the coupons and nothing is recovered.
-
-    `issuer` is for one note whose default time is a reference entity's, not its issuer's.
-    """
+    """Bonds that share a recovery scheme."""
 
     flows: BondFlows
     recoveries: Floats
     scheme: RecoveryScheme = RecoveryScheme.FACE_VALUE
     principal_is_safe: bool = False
+    """Whether a default stops only the coupons, so that nothing is recovered."""
     issuer: Issuer | None = None
+    """For one credit-linked note, whose model of default is that of its reference entity."""
+    settlement: Settlement | None = None
+    """How the bonds trade, unless a buyer pays today and gets all that the holder does."""
 
     @property
     def maturities(self) -> Floats:
@@ -37,31 +40,55 @@ class Bonds(SingleNameTrades):
         return self.recoveries
 
     def take(self, trades: Integers) -> Self:
-        return replace(self, flows=self.flows.take(trades), recoveries=self.recoveries[trades])
+        settlement = None if self.settlement is None else self.settlement.take(trades)
+        return replace(self, flows=self.flows.take(trades), recoveries=self.recoveries[trades], settlement=settlement)
 
     def with_recovery_shift(self, shift: float) -> Self:
         return replace(self, recoveries=self.recoveries + shift)
 
-    def settled_at(self, time: float) -> Self:
-        """What a buyer gets who pays at that time: the later payments, and their recovery however early the default."""
-        return replace(self, flows=replace(self.flows, after=time)) if time else self
+    @cached_property
+    def settled(self) -> Self:
+        """What a buyer gets: the payments after settlement, and their recovery however early the default."""
+        if self.settlement is None:
+            return self
+        return replace(self, flows=replace(self.flows, settlement=self.settlement), settlement=None)
 
     @cached_property
-    def claims(self) -> Claims:
-        principal: Leg = (self.flows.principal,)
-        from_issuer: Leg = ()
-        coupons, face = self.flows.coupons, self.flows.outstanding
-        if issuer := self.issuer:
-            principal, coupons = issuer.if_alive(principal), issuer.if_alive(coupons)
-            face, from_issuer = issuer.if_alive_at_default(face), (issuer.recovery(face),)
+    def _claims_without_issuer(self) -> Claims:
+        principal = self.flows.principal
+        coupons = self.flows.coupons
         if self.principal_is_safe:
-            safe = tuple(ScaledIntensityPayments.of(part, 0.0) for part in (*principal, *from_issuer))
-            return Claims(self.maturities, safe, coupons)
-        recovery = scheme_recovery(self.scheme, principal + coupons, (face,), self.recoveries)
-        return Claims(self.maturities, (*principal, *from_issuer), coupons, recovery_at_default=recovery)
+            return Claims(self.maturities, (ScaledIntensityPayments.of(principal, 0.0),), coupons)
+        recovery = scheme_recovery(self.scheme, (principal, *coupons), (self.flows.outstanding,), self.recoveries)
+        return Claims(self.maturities, (principal,), coupons, recovery_at_default=recovery)
+
+    def claims(self, model: Model) -> Claims:
+        """The bonds as defaultable claims on the model's name."""
+        if self.issuer is None:
+            return self._claims_without_issuer
+        note = NoteWithIssuer(self.flows, self.issuer, model)
+        if self.principal_is_safe:
+            return note.claim_with_safe_principal()
+        return note.claim(self.scheme, self.recoveries.item())
 
     def plan(self, model: Model, engine: Engine | None = None) -> Plan:
-        return self.claims.plan(model, engine)
+        if self.flows.coupon_rates.is_overnight.any() and rates_move_with_credit(model):
+            return self._plan_by_formula(model, engine)
+        return self.claims(model).plan(model, engine)
+
+    def _plan_by_formula(self, model: Model, engine: Engine | None) -> Plan:
+        """The numerical engines fix a rate at the start of its period, and would miss its later covariance."""
+        reason = "Where the rates move with the credit, overnight coupons are valued only by formula"
+        if engine is not None and engine.name != Analytic.name:
+            raise NotApplicableError(f"{reason}. Leave the method out.", "method")
+        try:
+            return self.claims(model).plan(model, Analytic())
+        except NotApplicableError as error:
+            raise NotApplicableError(f"{reason}, which needs Gaussian rates and a Gaussian intensity.") from error
 
     def values_at_default(self, model: Model, values: Floats) -> Floats:
-        return self.claims.values_at_default(model, values)
+        # A default now comes before the issuer's. So the issuer matters only to what stays exposed to it afterwards,
+        # and to a recovery of the value just before.
+        issuer_matters = self.principal_is_safe or self.scheme is RecoveryScheme.MARKET_VALUE
+        claims = self.claims(model) if issuer_matters else self._claims_without_issuer
+        return claims.values_at_default(model, values)

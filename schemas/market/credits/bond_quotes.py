@@ -18,6 +18,7 @@ from schemas.trades.bond import Bond
 
 CleanPrice = Annotated[float, number(0, 10_000, open_low=True, hint="A price is per 100 of face.")]
 _SECONDS_A_QUOTE = 4e-3
+_TIME_DECIMALS = 8
 
 
 class BondQuote(Input):
@@ -30,11 +31,14 @@ class BondQuote(Input):
 
 
 class BondQuotesCredit(SolvedCurveInput):
-    """Flat hazard rates between the maturities of bonds, which give back their prices. Each is the lowest that does."""
+    """Hazard rates that give back the prices of the issuer's bonds, flat between their maturities.
+
+    Where several rates would fit a price, the lowest is taken.
+    """
 
     type: Literal["bond_quotes"] = "bond_quotes"
     quotes: list[BondQuote] = Field(min_length=1)
-    """In any order, each with a maturity of its own."""
+    """In any order. No two bonds may have the same maturity."""
 
     def known_recovery(self) -> float | None:
         """Its own, or else the one that all its bonds share."""
@@ -45,14 +49,16 @@ class BondQuotesCredit(SolvedCurveInput):
         scope.check_limit("pillars", len(self.quotes), "quotes")
         scope.executor.reserve(_SECONDS_A_QUOTE * len(self.quotes))
         bonds: list[Bonds] = []
-        ends: dict[float, int] = {}
+        quote_by_maturity: dict[float, int] = {}
         for index, quote in enumerate(self.quotes):
             with scope.at("quotes", index, "bond"):
-                bonds.append(quote.bond.as_settled(scope, quote.bond.build(scope, self.recovery_rate)))
+                bonds.append(quote.bond.build_quoted(scope, self.recovery_rate).settled)
                 if quote.bond.sent("side"):
                     scope.warn_unused("a price is the same for both sides", "side")
-                if (other := ends.setdefault(round(bonds[-1].maturities.item(), 8), index)) != index:
-                    raise InputError(f"It ends when the bond of quote {other} does.", "maturity", code="repeated")
+                earlier = quote_by_maturity.setdefault(round(bonds[-1].maturities.item(), _TIME_DECIMALS), index)
+                if earlier != index:
+                    detail = f"The bond of quote {earlier} matures on the same day. Give one price for each maturity."
+                    raise InputError(detail, "maturity", code="repeated")
         return BondQuotes(bonds, [quote.clean_price for quote in self.quotes])
 
 

@@ -1,8 +1,11 @@
 """bonds/hedge."""
 
-from pricing.errors import InputError
-from pricing.risk.hedge import Exposure, hedge_bond
+from dataclasses import asdict
+
+from pricing.instruments.bond.trades import Bonds
+from pricing.risk.hedge import hedge_bond
 from schemas.core.base import Output, Reply
+from schemas.core.limits import ReplySize
 from schemas.core.scope import Scope
 from schemas.core.times import Point
 from schemas.routes.single_name import CreditRequest
@@ -18,10 +21,6 @@ class FactorDeltas(Output):
     """By today's short rate, or by all zero rates where they follow no process; for a move of 1, not of 1 bp."""
     intensity_delta: float
     """By today's intensity, or by all hazard rates where they follow no process; for a move of 1."""
-
-    @classmethod
-    def of(cls, exposure: Exposure) -> "FactorDeltas":
-        return cls(value=exposure.value, rate_delta=exposure.by_rate, intensity_delta=exposure.by_intensity)
 
 
 class BondHedgeReply(Reply):
@@ -58,29 +57,31 @@ class BondHedgeRequest(CreditRequest[BondHedgeReply]):
     default_free_maturity: Point | None = None
     """When the default-free zero-coupon bond pays; by default when the bond matures."""
 
+    def reply_size(self, scope: Scope) -> ReplySize:
+        return ReplySize()
+
     def reply(self, scope: Scope) -> BondHedgeReply:
-        bonds = {}
-        for member, terms in {"bond": self.bond, "issuer_bond": self.issuer_bond}.items():
-            with scope.at(member):
-                bonds[member] = terms.build(scope, self.credit.known_recovery())
-                if terms.settlement_date is not None:
-                    scope.warn_unused("a hedge rests on values, not on prices", "settlement_date")
-        longer = max(bonds, key=lambda member: bonds[member].maturities.item())
-        market = self.build_market(scope, bonds[longer].maturities.item(), longer, "maturity")
-        if not market.sole_entity.source.has_spreads or market.model.credit.has_defaulted:
-            raise InputError(
-                "This hedge needs an intensity. For a firm, firms/price gives the hedge by its assets.",
-                "credit",
-                code="no_intensity",
-            )
-        end = self.default_free_maturity
-        maturity = bonds["bond"].maturities.item() if end is None else scope.future_time(end, "default_free_maturity")
-        hedge = hedge_bond(bonds["bond"], bonds["issuer_bond"], maturity, market.model, scope.executor)
+        bond = self._build(scope, self.bond, "bond")
+        issuer_bond = self._build(scope, self.issuer_bond, "issuer_bond")
+        maturities = {"bond": bond.maturities.item(), "issuer_bond": issuer_bond.maturities.item()}
+        longer = max(maturities, key=maturities.__getitem__)
+        market = self.build_market(scope, maturities[longer], longer, "maturity")
+        default_free_maturity = maturities["bond"]
+        if self.default_free_maturity is not None:
+            default_free_maturity = scope.future_time(self.default_free_maturity, "default_free_maturity")
+
+        hedge = hedge_bond(bond, issuer_bond, default_free_maturity, market, scope.executor)
         return BondHedgeReply(
             issuer_bond_units=hedge.issuer_bond_units,
             default_free_bond_units=hedge.default_free_units,
             jump_to_default=hedge.jump_to_default,
-            bond=FactorDeltas.of(hedge.bond),
-            issuer_bond=FactorDeltas.of(hedge.issuer_bond),
-            default_free_bond=FactorDeltas.of(hedge.default_free_bond),
+            bond=FactorDeltas(**asdict(hedge.bond)),
+            issuer_bond=FactorDeltas(**asdict(hedge.issuer_bond)),
+            default_free_bond=FactorDeltas(**asdict(hedge.default_free_bond)),
         )
+
+    def _build(self, scope: Scope, terms: Bond, member: str) -> Bonds:
+        with scope.at(member):
+            if terms.settlement_date is not None:
+                scope.warn_unused("a hedge rests on values, not on prices", "settlement_date")
+            return terms.build(scope, self.credit.known_recovery())

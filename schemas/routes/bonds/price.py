@@ -1,21 +1,14 @@
 """bonds/price."""
 
-from dataclasses import asdict, replace
+from dataclasses import replace
 from datetime import date
 
-import numpy as np
-
-from pricing.calibration.bond_quotes import flat_hazard_rate
-from pricing.credit.model import Model
-from pricing.engines.choice import run_plans
-from pricing.errors import CalibrationError
+from pricing.arrays import finite_or_none
 from pricing.instruments.bond.issuer import Issuer
-from pricing.instruments.bond.quoting import BondQuoting
-from pricing.instruments.bond.trades import Bonds
-from pricing.instruments.claim import RecoveryScheme
-from pricing.instruments.term_structure import survival_at
-from pricing.risk.single_name import run_with_risk
+from pricing.rates.curves import Rates
+from pricing.valuation.bond import BondValuation, ImpliedFigures, ValuedCashFlows, value_bond
 from schemas.core.base import Output
+from schemas.core.limits import ReplySize
 from schemas.core.scope import Scope
 from schemas.market.credits.bond_quotes import CleanPrice
 from schemas.market.parties import Party
@@ -103,68 +96,73 @@ class BondPriceRequest(TradeRequest[BondPriceReply]):
     market_clean_price: CleanPrice | None = None
     """Per 100 of the face outstanding. Adds the spread, the yield and the flat hazard rate that it implies."""
 
+    def reply_size(self, scope: Scope) -> ReplySize:
+        payment_count = self.bond.most_payments(scope) if self.cash_flows else 0
+        quote_count = scope.limits.pillars if self.risk else 0
+        return ReplySize(payment_count * len(BondCashFlow.model_fields) + quote_count, "cash_flows")
+
     def reply(self, scope: Scope) -> BondPriceReply:
         with scope.at("bond"):
-            bond = self.bond.build(scope, self.credit.known_recovery())
-        market = self.build_market(scope, bond.maturities.item(), "bond", "maturity")
-        model, engine = market.model, self.engine(scope)
-        bond = replace(bond, issuer=self._issuer(scope, bond, model))
-        with scope.at("bond"):
-            settled = self.bond.as_settled(scope, bond)
-        if self.bond.recovery_scheme is RecoveryScheme.MARKET_VALUE:
-            model.credit.check_intensity("bond", "recovery_scheme")
-        estimate, risk = run_with_risk(bond.plan(model, engine), bond, market, self.risk, scope.executor)
-        bought = estimate if settled is bond else run_plans([settled.plan(model, engine)], scope.executor)[0]
-        quoting, held = BondQuoting(settled, model.rates), BondQuoting(bond, model.rates)
-        value, dirty = estimate.totals.item(), quoting.dirty_price(bought.totals.item())
-        accrued = 0.0 if model.credit.has_defaulted else quoting.accrued
-        return BondPriceReply(
-            value=value,
-            dirty_price=dirty,
-            clean_price=dirty - accrued,
-            accrued=accrued,
-            credit_spread=quoting.credit_spread(dirty),
-            default_free_value=held.default_free_value,
-            expected_loss=held.default_free_value - value,
-            implied=self._implied(scope, quoting),
-            cash_flows=_cash_flows(scope, held, model) if self.cash_flows else None,
-            risk=None if risk is None else sensitivities(risk)[0],
-            **asdict(quoting.yield_figures(dirty)),
-            **accuracy(scope, estimate),
+            bond = self.bond.build_quoted(scope, self.credit.known_recovery())
+        maturity = bond.maturities.item()
+        market = self.build_market(scope, maturity, "bond", "maturity")
+        valuation = value_bond(
+            replace(bond, issuer=self._build_issuer(scope, market.rates, maturity)),
+            market,
+            engine=self.engine(scope),
+            market_clean_price=self.market_clean_price,
+            with_risk=self.risk,
+            with_cash_flows=self.cash_flows,
+            executor=scope.executor,
         )
+        return _word_valuation(scope, valuation)
 
-    def _issuer(self, scope: Scope, bond: Bonds, model: Model) -> Issuer | None:
+    def _build_issuer(self, scope: Scope, rates: Rates, maturity: float) -> Issuer | None:
         if self.issuer is None:
             return None
         with scope.at("issuer"):
-            credit = self.issuer.independent_curve(scope, model.rates, bond.maturities.item())
-            return Issuer(credit, 1 - self.issuer.loss_rate(), model.nodes)
+            return Issuer(self.issuer.independent_curve(scope, rates, maturity), 1 - self.issuer.loss_rate())
 
-    def _implied(self, scope: Scope, quoting: BondQuoting) -> ImpliedByPrice | None:
-        if self.market_clean_price is None:
-            return None
-        hazard_rate, dirty = None, self.market_clean_price + quoting.accrued
-        try:
-            hazard_rate = flat_hazard_rate(quoting.bond, quoting.rates, self.market_clean_price)
-        except CalibrationError as error:
-            scope.warn(error.code, error.detail, "market_clean_price")
-        to_maturity = quoting.yield_figures(dirty).yield_to_maturity
-        return ImpliedByPrice(
-            credit_spread=quoting.credit_spread(dirty), yield_to_maturity=to_maturity, hazard_rate=hazard_rate
+
+def _word_valuation(scope: Scope, valuation: BondValuation) -> BondPriceReply:
+    return BondPriceReply(
+        value=valuation.value,
+        dirty_price=valuation.dirty_price,
+        clean_price=valuation.clean_price,
+        accrued=valuation.accrued,
+        yield_to_maturity=finite_or_none(valuation.yield_to_maturity),
+        credit_spread=finite_or_none(valuation.credit_spread),
+        modified_duration=finite_or_none(valuation.yield_risk.modified_duration.item()),
+        macaulay_duration=finite_or_none(valuation.yield_risk.macaulay_duration.item()),
+        convexity=finite_or_none(valuation.yield_risk.convexity.item()),
+        default_free_value=valuation.default_free_value,
+        expected_loss=valuation.expected_loss,
+        implied=_word_implied(scope, valuation.implied) if valuation.implied else None,
+        cash_flows=_word_cash_flows(valuation.cash_flows) if valuation.cash_flows else None,
+        risk=sensitivities(valuation.risk)[0] if valuation.risk else None,
+        **accuracy(scope, valuation.estimate),
+    )
+
+
+def _word_implied(scope: Scope, implied: ImpliedFigures) -> ImpliedByPrice:
+    scope.add_warnings(implied.notices)
+    return ImpliedByPrice(
+        credit_spread=finite_or_none(implied.credit_spread),
+        yield_to_maturity=finite_or_none(implied.yield_to_maturity),
+        hazard_rate=finite_or_none(implied.hazard_rate),
+    )
+
+
+def _word_cash_flows(cash_flows: ValuedCashFlows) -> list[BondCashFlow]:
+    table = cash_flows.table
+    return [
+        BondCashFlow(
+            payment_date=None if table.dates is None else table.dates[row].item(),
+            time=table.times[row],
+            interest=table.interest[row],
+            principal=table.principal[row],
+            discount_factor=cash_flows.discount_factors[row],
+            survival_probability=cash_flows.survival_probabilities[row],
         )
-
-
-def _cash_flows(scope: Scope, held: BondQuoting, model: Model) -> list[BondCashFlow]:
-    schedules, (all_times, amounts) = held.bond.flows.schedules, held.promised
-    is_coupon, due = np.arange(len(amounts)) < len(schedules.coupons.paid), amounts != 0
-    times, day = np.unique(all_times[due].round(12), return_inverse=True)
-    dates = schedules.dates_of(times)
-    columns = {
-        "payment_date": [None] * len(times) if dates is None else dates.tolist(),
-        "time": times.tolist(),
-        "interest": np.bincount(day, (amounts * is_coupon)[due]).tolist(),
-        "principal": np.bincount(day, (amounts * ~is_coupon)[due]).tolist(),
-        "discount_factor": model.rates.discount_factor(times).tolist(),
-        "survival_probability": survival_at(model, times, scope.executor).survival_probabilities.tolist(),
-    }
-    return [BondCashFlow(**dict(zip(columns, row, strict=True))) for row in zip(*columns.values(), strict=True)]
+        for row in range(len(table.times))
+    ]

@@ -8,7 +8,6 @@ from pydantic import Field
 
 from pricing.arrays import Booleans, Floats, Integers, ragged_indices
 from pricing.dates.schedule import ROUNDING_YEARS
-from pricing.dates.tenor import DAYS_PER_YEAR
 from pricing.errors import InputError, Path
 from pricing.instruments.coupon_schedules import CouponSchedules
 from pricing.instruments.rates.flows import CurrencyFlows, search_by_trade
@@ -19,10 +18,10 @@ from schemas.core.base import Input
 from schemas.core.scalars import Currency, Flag, PositiveAmount, Rate, choice, integer
 from schemas.core.scope import Locate, Scope, format_point, locate_member
 from schemas.core.table import Table, group_rows
-from schemas.core.times import Moment, Point
+from schemas.core.times import Point
 from schemas.market.currencies import read_currency
 from schemas.trades.base import TradeBatch
-from schemas.trades.coupons import day_offset, is_dated, refuse_first_row
+from schemas.trades.coupons import calendar_time, is_dated, refuse_first_row
 from schemas.trades.rates.base import RateTrade, ended_in_all, read_rates, require_gaussian_rates, signs_of
 from schemas.trades.rates.floating import LegFloatingRate, read_floating_terms
 from schemas.trades.rates.schedules import LegSchedule, on_calendar, read_schedules
@@ -138,7 +137,7 @@ def _read_repayments(scope: Scope, legs: Table[SwapLeg], schedules: CouponSchedu
     refuse_first_row(repaid > 1 + _ROUNDING * (1 + running), locate_repayment, "amount", detail, "conflict")
 
     points = [repayment.at for repayment in repayments]
-    read_time = _time_on_calendar if is_dated(scope, legs["maturity"][0]) else Scope.time
+    read_time = calendar_time if is_dated(scope, legs["maturity"][0]) else Scope.time
     times = np.array(scope.resolve(points, read_time, locate_member(locate_repayment, "at")))
     leg_starts = np.array([-np.inf if start is None else scope.time(start) for start in legs["start"]])
     periods, is_placed = _periods_ending_at(schedules, leg_index, schedules.payment_times(times))
@@ -148,10 +147,6 @@ def _read_repayments(scope: Scope, legs: Table[SwapLeg], schedules: CouponSchedu
         detail = f"A repayment must fall at the end of one of the leg's periods, got {format_point(points[first])}."
         raise InputError(f"{detail} They count back from the maturity.", *locate_repayment(first), "at")
     return Amortisation(leg_index, periods, shares)
-
-
-def _time_on_calendar(scope: Scope, point: Moment) -> float:
-    return day_offset(scope, point) / DAYS_PER_YEAR
 
 
 def _periods_ending_at(schedules: CouponSchedules, legs: Integers, times: Floats) -> tuple[Integers, Booleans]:

@@ -1,5 +1,6 @@
 """Coupon periods against dates worked out on the calendar."""
 
+from dataclasses import replace
 from datetime import date
 
 import numpy as np
@@ -8,19 +9,14 @@ import pytest
 from pricing.dates.calendars import BusinessDayConvention
 from pricing.dates.day_count import DayCount
 from pricing.dates.tenor import as_dates
-from pricing.instruments.coupon_schedules import DatedSchedules
+from pricing.instruments.coupon_schedules import ScheduleTerms
+from pricing.instruments.dated_schedules import DatedSchedules
 
 
-def period_starts(today, start, maturity, **terms):
-    schedules = DatedSchedules(
-        today=as_dates(today),
-        ends=as_dates([maturity]),
-        frequencies=np.array([2]),
-        issues=as_dates([start]),
-        first_coupons=as_dates(["NaT"]),
-        day_count=DayCount.ACT_360,
-        **terms,
-    )
+def period_starts(today, start, maturity, end_of_month=True, **conventions):
+    starts, ends = (as_dates([[start], [maturity]]) - as_dates(today)) / np.timedelta64(365, "D")
+    terms = replace(ScheduleTerms.regular(ends, np.array([2]), starts), end_of_month=np.array([end_of_month]))
+    schedules = DatedSchedules(terms, as_dates(today), DayCount.ACT_360, **conventions)
     return schedules.dates_of(schedules.coupons.starts).tolist()
 
 

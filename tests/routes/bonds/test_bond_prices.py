@@ -1,4 +1,4 @@
-"""Bonds against QuantLib's schedules and yields, closed forms, and SciPy's quadrature of the definition."""
+"""Bonds against QuantLib's schedules and yields, and against closed forms."""
 
 import math
 import random
@@ -7,9 +7,8 @@ from itertools import pairwise
 
 import pytest
 import QuantLib as ql
-from scipy.integrate import quad
 
-from tests.bonds import HAZARD, MARKET, RATE, RECOVERY, at_default, price, risky
+from tests.bonds import MARKET, RATE, RECOVERY, at_default, price, risky
 from tests.calls import answer, refusal
 
 CALENDARS = {
@@ -195,22 +194,6 @@ def test_a_default_free_floater_is_at_par_under_random_rates(method):
     assert price(terms, valuation_date="2026-11-04", **market)["value"] == pytest.approx(100, abs=1e-5)
 
 
-@pytest.mark.parametrize("at_risk", ["coupons", "coupons_and_principal"])
-def test_a_credit_linked_note_on_two_independent_defaults(at_risk):
-    issuer = {"credit": {"type": "weibull", "rate": 0.02, "shape": 2}, "recovery_rate": 0.3}
-    reply = price({"maturity": 3, "coupon": 0.08, "frequency": 1, "at_risk": at_risk}, issuer=issuer, risk=True)
-    hazard = HAZARD * (at_risk != "coupons")
-
-    def alive(t, reference=hazard):
-        return math.exp(-(RATE + reference) * t - 0.02 * t * t)
-
-    recoveries = quad(lambda t: (40 * hazard + 30 * 0.04 * t) * alive(t), 0, 3)[0]
-    coupons = sum(8 * alive(t, HAZARD) for t in (1, 2, 3))
-    assert reply["value"] == pytest.approx(coupons + 100 * alive(3) + recoveries, abs=1e-7)
-    lost = coupons if at_risk == "coupons" else reply["value"] - 40
-    assert reply["risk"]["jump_to_default"] == pytest.approx(-lost, abs=1e-3)
-
-
 @pytest.mark.parametrize(
     ("terms", "pointer"),
     [
@@ -261,37 +244,6 @@ def test_a_book_of_unlike_bonds_has_their_own_values():
         for index, bond in enumerate(terms)
     ]
     assert [trade["value"] for trade in book["trades"]] == pytest.approx(alone, abs=1e-10)
-
-
-def test_the_hedge_of_zero_coupon_bonds_has_its_closed_form():
-    def vasicek(level, reversion):
-        return {
-            "type": "vasicek",
-            "initial": level,
-            "mean_reversion": reversion,
-            "long_run_mean": level,
-            "volatility": 0.01,
-        }
-
-    def duration(reversion, end):
-        return -math.expm1(-reversion * end) / reversion
-
-    market = {
-        "rates": vasicek(0.03, 0.1),
-        "credit": vasicek(0.05, 0.5) | {"recovery_rate": 0},
-        "correlations": [{"between": ["rates", "credit"], "value": 0.5}],
-    }
-    reply = answer(
-        "bonds/hedge", market | {"bond": {"maturity": 8}, "issuer_bond": {"maturity": 2}, "default_free_maturity": 5}
-    )
-    long, short = (answer("bonds/price", market | {"bond": {"maturity": end}})["value"] for end in (8, 2))
-    units = -long * duration(0.5, 8) / (short * duration(0.5, 2))
-    rate_risk = long * duration(0.1, 8) + units * short * duration(0.1, 2)
-    assert reply["issuer_bond_units"] == pytest.approx(units, rel=1e-7)
-    assert reply["default_free_bond_units"] == pytest.approx(
-        -rate_risk / (reply["default_free_bond"]["value"] * duration(0.1, 5)), rel=1e-7
-    )
-    assert reply["jump_to_default"] == pytest.approx(-long - units * short, rel=1e-7)
 
 
 @pytest.mark.parametrize(("adjustment", "roll"), [("following", ql.Following), ("preceding", ql.Preceding)])

@@ -73,3 +73,12 @@ def test_the_side_of_a_quoted_bond_draws_a_warning():
         "warnings"
     ]
     assert (warning["code"], warning["pointer"]) == ("unused", "/credit/quotes/0/bond/side")
+
+
+def test_a_scenario_solves_only_the_bonds_that_the_trades_need():
+    """After +100 bp the long zero rate would need a negative hazard rate, which a 3-year bond never meets."""
+    long_curve = {"type": "risky_zero_curve", "pillars": [5, 30], "zero_rates": [0.06, 0.038], "recovery_rate": 0}
+    trade = {"id": "short", "type": "bond", "reference": "A", "maturity": 3}
+    book = {"rates": MARKET["rates"], "credits": {"A": long_curve}, "trades": [trade]}
+    (scenario,) = answer("portfolios/price", book | {"scenarios": [{"name": "up", "rate_shift": 0.01}]})["scenarios"]
+    assert scenario["value"] == pytest.approx(100 * math.exp(-0.06 * 3))

@@ -1,0 +1,64 @@
+"""The yield or the spread at which payments are worth a price, for many trades at once."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from pricing.arrays import Booleans, Floats, Integers
+
+Discounting = Callable[[Floats], tuple[Floats, Floats]]
+"""From a rate for each trade: each payment's log discount factor, and its derivative by the rate."""
+
+_MOST_STEPS = 200
+_LOG_PRICE_TOLERANCE = 1e-12
+
+
+def solve_discount_rates(
+    trade_index: Integers, times: Floats, amounts: Floats, prices: Floats, discounting: Discounting
+) -> Floats:
+    """For each trade, the rate at which its discounted amounts add up to its price.
+
+    It is NaN where there is no such rate, or could be several. Each trade has at least one payment, and they lie
+    together. The method is Newton's, on the log ratio of all that is received to all that is paid.
+    """
+    firsts = trade_index.searchsorted(np.arange(len(prices)))
+    received = np.maximum(amounts, 0.0)
+    paid = np.maximum(-amounts, 0.0)
+    is_open = (prices > 0) & _pays_before_receiving(firsts, times, amounts)
+    is_solved = np.full(len(prices), False)
+    rates = np.zeros(len(prices))
+    steps = np.zeros(len(prices))
+
+    with np.errstate(all="ignore"):
+        for _ in range(_MOST_STEPS):
+            logs, log_slopes = discounting(rates)
+            # Each trade's factors are scaled by its largest, so that they neither overflow nor vanish.
+            logs = np.where(amounts == 0, -np.inf, logs)
+            log_scales = np.maximum.reduceat(logs, firsts)
+            factors = np.exp(logs - log_scales[trade_index])
+            factor_slopes = np.where(amounts == 0, 0.0, factors * log_slopes)
+
+            value_received = np.add.reduceat(received * factors, firsts)
+            log_paid = np.log(prices) - log_scales
+            slopes = np.add.reduceat(received * factor_slopes, firsts) / value_received
+            if paid.any():
+                log_paid = np.logaddexp(log_paid, np.log(np.add.reduceat(paid * factors, firsts)))
+                slopes -= np.nan_to_num(np.add.reduceat(paid * factor_slopes, firsts) / np.exp(log_paid))
+            residuals = np.log(value_received) - log_paid
+
+            # A step to where the discount factors do not exist is taken back by half.
+            is_usable = np.isfinite(residuals) & (slopes < 0)
+            steps = np.where(is_usable, -residuals / slopes, steps / 2)
+            rates = rates + is_open * np.where(is_usable, steps, -steps)
+            is_solved |= is_open & is_usable & (np.abs(residuals) < _LOG_PRICE_TOLERANCE)
+            is_open &= ~is_solved & (steps != 0)
+            if not is_open.any():
+                break
+    return np.where(is_solved, rates, np.nan)
+
+
+def _pays_before_receiving(firsts: Integers, times: Floats, amounts: Floats) -> Booleans:
+    """Whether each trade's amounts change sign only once, which by Descartes' rule makes its rate unique."""
+    last_paid = np.maximum.reduceat(np.where(amounts < 0, times, -np.inf), firsts)
+    first_received = np.minimum.reduceat(np.where(amounts > 0, times, np.inf), firsts)
+    return last_paid <= first_received
