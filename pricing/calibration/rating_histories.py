@@ -92,7 +92,8 @@ class RatingEvents:
         is_default = self.states == self.state_count - 1
         defaults_before = np.cumsum(is_default) - is_default
         first_of_name = self.names.searchsorted(self.names)
-        return np.greater(defaults_before, defaults_before[first_of_name])
+        is_after: Booleans = defaults_before > defaults_before[first_of_name]
+        return is_after
 
     def _is_rating(self, states: Integers) -> Booleans:
         """Whether each state is neither withdrawn nor default."""
