@@ -10,6 +10,7 @@ from pricing.errors import InputError, Notice, Step
 from pricing.numerics.steps import StepCurve
 from pricing.processes.factor import Factor
 from pricing.processes.firm_value import FirmValue
+from pricing.processes.process import Jumps
 
 # A node is steep if the cumulative hazard gains this much within this many years after it.
 _STEEP_HAZARD = 0.5
@@ -105,6 +106,11 @@ class DefaultTime(ABC):
         return (self.factor,) if self.factor else ()
 
     @property
+    def factors_by_driver(self) -> dict[str, Factor]:
+        """The `factors`, by the names of their Brownian drivers: `credit`, `credit:2`, `credit:3`…"""
+        return {f"credit:{index + 1}" if index else "credit": factor for index, factor in enumerate(self.factors)}
+
+    @property
     def rate_loading(self) -> float:
         """The multiple of the short rate r in the intensity. It is 0 unless the rates follow a process."""
         return 0.0
@@ -112,6 +118,17 @@ class DefaultTime(ABC):
     def deterministic_integral(self, times: Floats) -> Floats:
         """The part of Λ(t) that is the same on every path: see `factors`. A firm has none."""
         return self.factor.shift_integral(times) if self.factor else self.integral(times)
+
+    def deterministic_rate(self, times: Floats) -> Floats:
+        """The derivative of `deterministic_integral`."""
+        return self.factor.shift(times) if self.factor else self.rate(times)
+
+    @property
+    def jumps(self) -> list[Jumps]:
+        """The jumps of the firm's assets, or of each process in the intensity that has any."""
+        if self.firm:
+            return [self.firm.jumps] if self.firm.jumps else []
+        return [factor.process.jumps for factor in self.factors if factor.process.jumps]
 
     @property
     def is_random(self) -> bool:

@@ -211,18 +211,18 @@ class _FirmModel(Model):
         return self.rates.discount_factor(times) * law.terminal.moment(1, law.debt, np.inf)
 
     def firm_value_price(
-        self, ends: Floats, intercepts: Floats, slopes: Floats, caps: Floats, *, at_maturity: bool
+        self, ends: Floats, intercepts: Floats, slopes: Floats, caps: Floats, *, at_maturity: bool, is_deferred: bool
     ) -> Floats:
         law = self.credit.forward_law
         if at_maturity and law.terminal:
             recoveries = law.terminal.mean_recovery(intercepts, slopes, caps, law.debt)
             return self.rates.discount_factor(ends) * law.is_due(ends) * recoveries
         if not at_maturity and law.passage:
-            return self._price_at_barrier(law.passage, ends, intercepts, slopes, caps)
+            return self._price_at_barrier(law.passage, ends, intercepts, slopes, caps, is_deferred)
         return np.zeros(len(ends))
 
     def _price_at_barrier(
-        self, passage: FirstPassage, ends: Floats, intercepts: Floats, slopes: Floats, caps: Floats
+        self, passage: FirstPassage, ends: Floats, intercepts: Floats, slopes: Floats, caps: Floats, is_deferred: bool
     ) -> Floats:
         """The integral, over the density of the passage time, of what is paid when the assets equal the barrier."""
         firm = self.credit.value
@@ -232,7 +232,8 @@ class _FirmModel(Model):
             # Under random rates the barrier is a number of bonds for T, so its forward value gives today's price too.
             barriers = np.exp(firm.log_barrier(self.rates.log_forward_price, times, 0.0))
             payments = intercepts[:, None] + slopes[:, None] * barriers
-            return np.clip(self.rates.discount_factor(times) * payments, 0, discounted_caps)
+            discounts = self.rates.discount_factor(ends[:, None] if is_deferred else times)
+            return np.clip(discounts * payments, 0, discounted_caps)
 
         # Only the change since today is integrated, so a density that spikes at 0 does no harm.
         payments_today = discounted_payments(np.zeros(1))
@@ -273,10 +274,12 @@ class _FirmModelUnderRandomRates(_FirmModel):
         raise self._no_formula()
 
     def firm_value_price(
-        self, ends: Floats, intercepts: Floats, slopes: Floats, caps: Floats, *, at_maturity: bool
+        self, ends: Floats, intercepts: Floats, slopes: Floats, caps: Floats, *, at_maturity: bool, is_deferred: bool
     ) -> Floats:
         law = self.credit.forward_law
-        is_in_bonds = (intercepts == 0) & (law.is_due(ends) | np.isinf(caps))
+        is_in_bonds = (intercepts == 0) & (law.is_due(ends) | np.isinf(caps)) & (not is_deferred)
         if law.passage and not at_maturity and not is_in_bonds.all():
             raise self._no_formula()
-        return super().firm_value_price(ends, intercepts, slopes, caps, at_maturity=at_maturity)
+        return super().firm_value_price(
+            ends, intercepts, slopes, caps, at_maturity=at_maturity, is_deferred=is_deferred
+        )

@@ -107,7 +107,7 @@ def negative_intensity_notices(times: Floats, means: Floats, deviations: Floats)
     if probabilities.max() < _NOTABLE_PROBABILITY:
         return []
     detail = (
-        f"This Gaussian intensity is negative with probability {probabilities.max():.0%} at "
+        f"This intensity is negative with probability {probabilities.max():.0%} at "
         f"{times[probabilities.argmax()]:.3g} years. It is priced as it is, so default probabilities and "
         "adjustments can come out too low, or negative. A cir intensity stays positive."
     )

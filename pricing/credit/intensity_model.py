@@ -19,43 +19,34 @@ def gaussian_noise(factor: Factor | None) -> Gaussian:
 class IntensityModel(Model):
     """Closed-form covariances between an intensity and whatever it is correlated with, where both are Gaussian."""
 
-    def _shared_noises(self) -> tuple[Gaussian, Gaussian] | None:
-        """The part of the rate's noise that the intensity's driver explains, and the intensity's noise.
-
-        None if the two are independent.
-        """
+    def _shared_noises(self) -> list[tuple[Gaussian, Gaussian]]:
+        """For each driver that moves both: the noise that it gives the short rate, and the noise of the intensity."""
         correlation = self.correlations.between("rates", "credit")
         if not (correlation and self.rates.is_random and self.credit.is_random):
-            return None
-        return gaussian_noise(self.rates.factor).scaled(correlation), gaussian_noise(self.credit.factors[0])
+            return []
+        return [(gaussian_noise(self.rates.factor).scaled(correlation), gaussian_noise(self.credit.factors[0]))]
 
     def covariance(self, times: Floats, paid: Floats) -> Floats | float:
         return self.covariance_after(0.0, times, paid)
 
     def covariance_after(self, start: Floats | float, times: Floats, paid: Floats) -> Floats | float:
-        noises = self._shared_noises()
-        return gaussian.integral_covariance(*noises, times, paid, start) if noises else 0.0
+        return sum((gaussian.integral_covariance(*pair, times, paid, start) for pair in self._shared_noises()), 0.0)
 
     def rate_covariance(self, times: Floats) -> Floats | float:
-        noises = self._shared_noises()
-        return gaussian.state_covariance(*noises, times) if noises else 0.0
+        return sum((gaussian.state_covariance(*pair, times) for pair in self._shared_noises()), 0.0)
 
     def intensity_covariance(self, times: Floats) -> Floats | float:
-        noises = self._shared_noises()
-        if noises is None:
-            return 0.0
-        rate_noise, intensity_noise = noises
-        return gaussian.state_covariance(intensity_noise, rate_noise, times)
+        pairs = self._shared_noises()
+        return sum((gaussian.state_covariance(intensity, rate, times) for rate, intensity in pairs), 0.0)
 
     def fixing_covariance(self, starts: Floats, ends: Floats) -> Floats | float:
-        noises = self._shared_noises()
-        if noises is None:
-            return 0.0
-        rate_noise, intensity_noise = noises
-        # The coupon passes on a shock to the rate before the fixing, which so affects only the discounting up to it.
-        before_fixing = gaussian.integral_covariance(intensity_noise, rate_noise, starts, ends)
-        after_fixing = gaussian.integral_covariance(rate_noise, intensity_noise, ends, ends, start=starts)
-        return before_fixing + after_fixing
+        total: Floats | float = 0.0
+        for rate, intensity in self._shared_noises():
+            # The coupon passes on a shock to the rate before the fixing, so that counts only up to the fixing.
+            before_fixing = gaussian.integral_covariance(intensity, rate, starts, ends)
+            after_fixing = gaussian.integral_covariance(rate, intensity, ends, ends, start=starts)
+            total = total + before_fixing + after_fixing
+        return total
 
     def asset_covariances(self, times: Floats) -> tuple[Floats | float, Floats | float]:
         correlation = self.correlations.between("credit", "asset")

@@ -209,11 +209,12 @@ class Model:
         raise NotApplicableError("There is no formula for a payment out of this firm's value.")
 
     def firm_value_price(
-        self, ends: Floats, intercepts: Floats, slopes: Floats, caps: Floats, *, at_maturity: bool
+        self, ends: Floats, intercepts: Floats, slopes: Floats, caps: Floats, *, at_maturity: bool, is_deferred: bool
     ) -> Floats:
         """The price of intercept + slope·V(τ), held between 0 and the cap, paid at a default by `ends`.
 
         With `at_maturity` it counts only a default at the debt's maturity, and without it only one at the barrier.
         The cap is an amount due at `ends`, so an earlier default pays at most the cap's default-free value.
+        If the payment `is_deferred`, it is made at `ends` instead of at the default.
         """
         raise NotApplicableError("There is no formula for a payment out of this firm's value.")

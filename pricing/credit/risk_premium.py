@@ -61,6 +61,9 @@ class Adjusted(DerivedCredit):
     def deterministic_integral(self, times: Floats) -> Floats:
         return self.outcome.deterministic_integral(times)
 
+    def deterministic_rate(self, times: Floats) -> Floats:
+        return self.outcome.deterministic_rate(times)
+
     @property
     def steps(self) -> StepCurve | None:
         return self.outcome.steps

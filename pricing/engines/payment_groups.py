@@ -72,16 +72,10 @@ def all_payments(groups: Sequence[PaymentGroup]) -> list[Payments]:
 def _fastest_rates(model: Model, starts: Floats) -> Floats:
     """The hazard rate just after each start. For today, the first start, the mean reversions count too."""
     credit = model.credit
-    intensity = credit.factor
-    if credit.firm:
-        hazard_rates = np.zeros(len(starts))
-    elif intensity:
-        hazard_rates = intensity.shift(starts + _JUST_AFTER)
-    else:
-        hazard_rates = credit.rate(starts + _JUST_AFTER)
-    today = [hazard_rates[0]]
-    today += [factor.process.mean_reversion for factor in (model.rates.factor, intensity) if factor]
-    if intensity:
+    hazard_rates: Floats = np.zeros(len(starts)) if credit.firm else credit.deterministic_rate(starts + _JUST_AFTER)
+    today = [float(hazard_rates[0])]
+    today += [factor.process.mean_reversion for factor in (model.rates.factor, *credit.factors) if factor]
+    for intensity in credit.factors:
         process = intensity.process
         states_soon = process.start + np.array([0.0, _REFINED_YEARS]) * process.drift(np.array(process.start))
         today.append(float(process.level(states_soon).max() + hazard_rates[0]))

@@ -12,7 +12,7 @@ from pricing.engines import tabulated
 from pricing.engines.analytic import Analytic
 from pricing.engines.choice import plan_for, run_plans
 from pricing.engines.engine import Estimate, Plan
-from pricing.errors import NotApplicableError
+from pricing.errors import InputError, NotApplicableError
 from pricing.execution import INLINE, Executor
 from pricing.instruments.cds.legs import par_spreads, plan_unit_legs
 from pricing.instruments.cds.schedules import CdsSchedules
@@ -114,10 +114,13 @@ def survival_curve(model: Model, horizon: float, executor: Executor = INLINE) ->
     model.check_horizon(horizon)
     credit = model.credit
     assert isinstance(credit, Credit)
+    if credit.rate_loading:
+        detail = "With a rate_loading on random rates, default depends on the rates. This calculation needs it not to."
+        raise InputError(detail, code="not_a_curve")
     with suppress(NotApplicableError):
         model.survival_probability(np.array([horizon]))
         return credit
-    if credit.factor:
+    if len(credit.factors) == 1 and credit.factor:
         executor.reserve(tabulated.SECONDS)
         pillars = np.linspace(0, horizon, _INTENSITY_PILLARS + 1)[1:]
         hazards = tabulated.tabulated_integral(credit.factor, horizon, 0.0, pillars, credit.factor.process.start)

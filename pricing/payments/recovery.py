@@ -97,10 +97,16 @@ class FirmValuePayments(Payments):
     pays_at_default: ClassVar[bool] = True
     needs_firm: ClassVar[bool] = True
     at_maturity: ClassVar[bool] = False
+    is_deferred: ClassVar[bool] = False
 
     def prices(self, model: Model) -> Floats:
         unit_prices = model.firm_value_price(
-            self.times, self.intercepts, self.slopes, self.caps, at_maturity=self.at_maturity
+            self.times,
+            self.intercepts,
+            self.slopes,
+            self.caps,
+            at_maturity=self.at_maturity,
+            is_deferred=self.is_deferred,
         )
         return self.amounts * unit_prices
 

@@ -74,18 +74,8 @@ class FirmValue:
         return np.concatenate((self.volatilities.nodes, self.payout_rates.nodes, self.barrier_growth_rates.nodes))
 
     @property
-    def asset_volatility(self) -> float:
-        """σ today."""
-        return self.volatility_at(0.0)
-
-    @property
-    def barrier_growth(self) -> float:
-        """γ today."""
-        return self.barrier_growth_at(0.0)
-
-    @property
-    def diffusion(self) -> Asset:
-        return self.diffusion_at(0.0)
+    def _compensator(self) -> float:
+        return self.jumps.compensator if self.jumps else 0.0
 
     def volatility_at(self, time: float) -> float:
         return float(self.volatilities.rate(np.asarray(time)))
@@ -96,8 +86,7 @@ class FirmValue:
     def diffusion_at(self, time: float) -> Asset:
         """How the assets move between jumps, in a step of time that holds `time` and no node."""
         payout_rate = float(self.payout_rates.rate(np.asarray(time)))
-        compensator = self.jumps.compensator if self.jumps else 0.0
-        return Asset(self.asset_value, self.volatility_at(time), payout_rate + compensator)
+        return Asset(self.asset_value, self.volatility_at(time), payout_rate + self._compensator)
 
     @cached_property
     def _variance_rates(self) -> StepCurve:
@@ -110,6 +99,11 @@ class FirmValue:
     def mean_volatility(self, horizon: float) -> float:
         """The constant volatility that gives the same variance up to the horizon."""
         return math.sqrt(self.variance(horizon) / horizon)
+
+    def mean_diffusion(self, horizon: float) -> Asset:
+        """The constant parameters that give the assets the same distribution at the horizon, but for the jumps."""
+        payout_rate = float(self.payout_rates.integral(np.asarray(horizon))) / horizon
+        return Asset(self.asset_value, self.mean_volatility(horizon), payout_rate + self._compensator)
 
     @cached_property
     def _barrier_growth_to_maturity(self) -> float:

@@ -1,5 +1,7 @@
 """Control variates: quantities on each path whose mean is known to be zero."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from pricing.arrays import Floats, FloatsLike
@@ -18,7 +20,7 @@ class Controls:
     """
 
     def __init__(self, model: Model, times: Floats) -> None:
-        factors = (model.rates.factor, model.credit.factor)
+        factors = (model.rates.factor, *model.credit.factors)
         means = [factor.process.step_means(times) if factor else None for factor in factors]
         self._means = {index: mean for index, mean in enumerate(means) if mean is not None}
         self._weights = np.diff(times, prepend=0.0)[:, None] * times[:, None] ** _POWERS
@@ -26,7 +28,7 @@ class Controls:
     def __len__(self) -> int:
         return len(self._means) * len(_POWERS)
 
-    def add(self, totals: Floats, time_index: int, states: tuple[FloatsLike, FloatsLike]) -> None:
+    def add(self, totals: Floats, time_index: int, states: Sequence[FloatsLike]) -> None:
         """Adds one time's term of each integral to `totals`, (controls, paths). `states` are of rates and credit."""
         weights = self._weights[time_index, :, None]
         for control, (factor, means) in enumerate(self._means.items()):

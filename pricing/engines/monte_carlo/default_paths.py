@@ -1,6 +1,7 @@
 """Default along simulated paths: each path's survival probability, and its probability of default in each step."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Protocol
 
@@ -10,6 +11,7 @@ from pricing.arrays import Floats, FloatsLike
 from pricing.credit.model import Model
 from pricing.paths.blocks import Block
 from pricing.paths.factor_paths import FactorPaths
+from pricing.paths.intensity_paths import IntensityPaths
 from pricing.processes.firm_value import FirmValue
 from pricing.processes.process import draw_jumps
 
@@ -29,14 +31,14 @@ class DefaultEvent:
 
 class DefaultPaths(Protocol):
     @property
-    def state(self) -> FloatsLike:
-        """The state of the intensity, or the logarithm of the firm's value."""
+    def states(self) -> list[FloatsLike]:
+        """The state of each process in the intensity, or the logarithm of the firm's value."""
 
     def survival(self, hazard_scale: float) -> FloatsLike:
         """The probability of no default so far on each path, with the intensity multiplied by the scale."""
 
     def advance(
-        self, step: int, normals: Floats | None, interest: FloatsLike, generator: np.random.Generator
+        self, step: int, normals: Mapping[str, Floats], interest: FloatsLike, generator: np.random.Generator
     ) -> list[DefaultEvent]:
         """Moves on one step. `interest` is the integral of the short rate over it."""
 
@@ -48,18 +50,22 @@ class HazardPaths:
         self._credit = model.credit
         self._times = times
         self._time_index = 0
-        self._intensity = FactorPaths.start(model.credit, model.credit.factor, times, block.size)
+        self._intensity = IntensityPaths(model.credit, times, block.size)
+        self._scaling_gaps: dict[float, Floats] = {}
         self._survival: FloatsLike = 1.0
 
     @property
-    def state(self) -> FloatsLike:
-        return self._intensity.state
+    def states(self) -> list[FloatsLike]:
+        return self._intensity.states
 
     def _cumulative_hazard(self, scale: float) -> FloatsLike:
-        if self._credit.factor is None and scale not in (0, 1):
+        if not scale:
+            return 0.0
+        if scale not in self._scaling_gaps:
             # Under a rating chain, scaling the intensity is not the same as scaling the curve.
-            return self._credit.scaled(scale).integral(self._times[self._time_index : self._time_index + 1])
-        return scale * self._intensity.integral if scale else 0.0
+            of_scaled = self._credit.scaled(scale).deterministic_integral(self._times)
+            self._scaling_gaps[scale] = of_scaled - scale * self._credit.deterministic_integral(self._times)
+        return scale * self._intensity.integral + float(self._scaling_gaps[scale][self._time_index])
 
     def _survival_given(self, cumulative_hazard: FloatsLike) -> FloatsLike:
         return np.exp(np.negative(cumulative_hazard))
@@ -72,10 +78,10 @@ class HazardPaths:
         return self._survival if hazard_scale == 1 else self._survival_given(self._cumulative_hazard(hazard_scale))
 
     def advance(
-        self, step: int, normals: Floats | None, interest: FloatsLike, generator: np.random.Generator
+        self, step: int, normals: Mapping[str, Floats], interest: FloatsLike, generator: np.random.Generator
     ) -> list[DefaultEvent]:
         survival_before = self._survival
-        step_hazard = self._intensity.advance(step, normals, generator)
+        step_hazard = self._intensity.advance(step, normals, interest, generator)
         self._time_index = step + 1
         self._survival = self._survival_given(self._intensity.integral)
         defaulting = survival_before - self._survival
@@ -110,7 +116,11 @@ class FirmPaths:
         self.state: Floats = np.full(block.size, math.log(firm.asset_value))
         self._survival = np.ones(block.size)
         self._log_barrier = self._log_barrier_at(0.0)
-        self._variance_rate = self._variance_rate_at(0.0)
+        self._barrier_volatility = barrier_volatility(model, firm, 0.0, rates.state)
+
+    @property
+    def states(self) -> list[FloatsLike]:
+        return [self.state]
 
     def survival(self, hazard_scale: float) -> FloatsLike:
         return self._survival if hazard_scale else 1.0
@@ -118,22 +128,21 @@ class FirmPaths:
     def _log_barrier_at(self, time: float) -> FloatsLike:
         return self._firm.log_barrier(self._model.rates.log_bond_price, time, self._rates.state)
 
-    def _variance_rate_at(self, time: float) -> FloatsLike:
-        """The variance a year of ln(assets / barrier)."""
-        volatility = self._firm.asset_volatility
-        of_barrier = barrier_volatility(self._model, self._firm, time, self._rates.state)
+    def _variance_rate(self, volatility: float, of_barrier: FloatsLike) -> FloatsLike:
+        """The variance a year of ln(assets / barrier), from the volatilities of the two."""
         correlation = self._model.correlations.between("rates", "credit")
         return volatility**2 + of_barrier * (of_barrier + 2 * correlation * volatility)
 
     def advance(
-        self, step: int, normals: Floats | None, interest: FloatsLike, generator: np.random.Generator
+        self, step: int, normals: Mapping[str, Floats], interest: FloatsLike, generator: np.random.Generator
     ) -> list[DefaultEvent]:
-        assert normals is not None
         firm = self._firm
         start, end = self._rates.times[step : step + 2].tolist()
         defaults = self._jump((end - start) / 2, generator, at_end=False)
         state_before = self.state
-        self.state = self.state + firm.diffusion.log_return(end - start, interest, normals)
+        self.state = self.state + firm.diffusion_at((start + end) / 2).log_return(
+            end - start, interest, normals["credit"]
+        )
         if firm.barrier is not None:
             defaults += self._cross_barrier(state_before, start, end)
         defaults += self._jump((end - start) / 2, generator, at_end=True)
@@ -151,11 +160,13 @@ class FirmPaths:
     def _cross_barrier(self, state_before: Floats, start: float, end: float) -> list[DefaultEvent]:
         """A bridge between the distances d₀ and d₁ touches the barrier with probability exp(−2·d₀·d₁ / variance)."""
         log_barrier_before = self._log_barrier
-        variance_rate_before = self._variance_rate
+        volatility = self._firm.volatility_at((start + end) / 2)
+        variance_rate_before = self._variance_rate(volatility, self._barrier_volatility)
         self._log_barrier = self._log_barrier_at(end)
-        self._variance_rate = self._variance_rate_at(end)
+        self._barrier_volatility = barrier_volatility(self._model, self._firm, end, self._rates.state)
+        variance_rate = self._variance_rate(volatility, self._barrier_volatility)
         distances = np.maximum(state_before - log_barrier_before, 0) * np.maximum(self.state - self._log_barrier, 0)
-        variance = np.maximum((variance_rate_before + self._variance_rate) / 2 * (end - start), 1e-200)
+        variance = np.maximum((variance_rate_before + variance_rate) / 2 * (end - start), 1e-200)
         half = self._remove_survivors(np.exp(-2 * distances / variance)) / 2
         return [
             DefaultEvent(half, at_end=False, firm_value=np.exp(log_barrier_before)),

@@ -24,7 +24,12 @@ class ModelPaths:
         self._generator = block.generator()
         self._asset = model.asset if with_asset else None
         credit = model.credit
-        candidates = {"rates": model.rates.factor, "credit": credit.factor or credit.firm, "asset": self._asset}
+        candidates = {
+            "rates": model.rates.factor,
+            "credit": credit.firm,
+            **credit.factors_by_driver,
+            "asset": self._asset,
+        }
         self._drivers = [name for name, candidate in candidates.items() if candidate]
         self._correlation_root = matrix_root(model.correlations.matrix(self._drivers))
         self._rates = FactorPaths.start(model.rates, model.rates.factor, times, block.size)
@@ -36,7 +41,7 @@ class ModelPaths:
         model = self._model
         if model.credit.firm:
             return FirmPaths(model, model.credit.firm, self._rates, self._block)
-        has_random_intensity = model.credit.factor and model.credit.factor.process.is_random
+        has_random_intensity = any(factor.process.is_random for factor in model.credit.factors)
         has_random_asset = self._asset and self._asset.volatility
         if model.rates.is_random or has_random_intensity or has_random_asset:
             return HazardPaths(model, self._times, self._block)
@@ -44,14 +49,20 @@ class ModelPaths:
 
     def _observe(self, time_index: int) -> None:
         self.discount = np.exp(np.negative(self._rates.integral))
+        credit_state = next(iter(self._default.states), 0.0)
         self.state = State(
             time=float(self._times[time_index]),
             rates=self._model.rates,
             rate_state=self._rates.state,
-            credit_state=self._default.state,
+            credit_state=credit_state,
             asset=np.exp(self._log_asset),
-            firm_value=np.exp(self._default.state) if self._model.credit.firm else 0.0,
+            firm_value=np.exp(credit_state) if self._model.credit.firm else 0.0,
         )
+
+    @property
+    def factor_states(self) -> list[FloatsLike]:
+        """The state of the short rate, and then of each process in the credit."""
+        return [self._rates.state, *self._default.states]
 
     def weight(self, group: PaymentGroup) -> FloatsLike:
         """The present value on each path of 1 that the group pays now, on survival."""
@@ -63,7 +74,7 @@ class ModelPaths:
         correlated = self._correlation_root @ draws if len(draws) > 1 else draws
         normals = dict(zip(self._drivers, correlated, strict=True))
         interest = self._rates.advance(step, normals.get("rates"), self._generator)
-        defaults = self._default.advance(step, normals.get("credit"), interest, self._generator)
+        defaults = self._default.advance(step, normals, interest, self._generator)
         if self._asset:
             length = float(self._times[step + 1] - self._times[step])
             self._log_asset = self._log_asset + self._asset.log_return(length, interest, normals["asset"])

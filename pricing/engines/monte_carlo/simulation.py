@@ -72,8 +72,8 @@ class MonteCarlo(Engine):
 
 def _default_steps_per_year(model: Model) -> int:
     """Two Gaussian factors take exact steps, so if they revert slowly half as many will do."""
-    noises = [factor.gaussian if factor else None for factor in (model.rates.factor, model.credit.factor)]
-    are_slow_gaussians = all(noise and noise.mean_reversion <= _SLOW_REVERSION for noise in noises)
+    noises = [factor.gaussian if factor else None for factor in (model.rates.factor, *model.credit.factors)]
+    are_slow_gaussians = len(noises) > 1 and all(noise and noise.mean_reversion <= _SLOW_REVERSION for noise in noises)
     return _DEFAULT_STEPS_PER_YEAR // 2 if are_slow_gaussians and model.asset is None else _DEFAULT_STEPS_PER_YEAR
 
 
@@ -97,14 +97,13 @@ class _LegSimulation:
 
     def seconds(self, paths: int, blocks: int) -> float:
         credit = self.model.credit
-        jumps = credit.firm.jumps if credit.firm else credit.factor and credit.factor.process.jumps
         firm_recoveries = sum(part.needs_firm and part.pays_at_default for part in all_payments(self.groups))
         return cost.simulation_seconds(
             steps=len(self.times),
             paths=paths,
             blocks=blocks,
             groups=len(self.groups),
-            jumps_per_path=jumps.intensity * float(self.times[-1]) if jumps else 0.0,
+            jumps_per_path=sum(jumps.intensity for jumps in credit.jumps) * float(self.times[-1]),
             barrier_recoveries=firm_recoveries if credit.firm and credit.firm.barrier else 0,
             has_random_rates=self.model.rates.factor is not None,
             zero_bonds=sum(len(option.underlying.amounts) for option in self.options),
@@ -130,7 +129,7 @@ class _LegSimulation:
         for now in range(len(self.times)):
             if now:
                 self._step(paths, now - 1, totals)
-                self.controls.add(controls, now, (paths.state.rate_state, paths.state.credit_state))
+                self.controls.add(controls, now, paths.factor_states)
             for group, cash_flow in fixings.pop(now, ()):
                 due[time_index(self.times, cash_flow.time)].append((group, cash_flow.amount(paths.state)))
             for group, amount in due.pop(now, ()):

@@ -122,8 +122,8 @@ class FirmAxis(Axis):
         log_barrier_today = float(self.log_barrier(0.0, model.rates.state_today))
         self.start = math.log(firm.asset_value) - log_barrier_today
         self.debt_level = math.log(firm.debt / (firm.barrier or 1.0)) if firm.debt else None
-        mean_path = _mean_log_returns(model, firm.diffusion, firm.jumps, horizon)
-        margin = _log_price_margin(model, firm.diffusion, firm.jumps, horizon)
+        mean_path = _mean_log_returns(model, firm.mean_diffusion(horizon), firm.jumps, horizon)
+        margin = _log_price_margin(model, firm.mean_diffusion(horizon), firm.jumps, horizon)
         anchors = [] if self.debt_level is None else [self.debt_level]
         floor = -math.inf
         if firm.barrier is not None:
@@ -141,11 +141,11 @@ class FirmAxis(Axis):
     def dynamics(self, points: Floats, step: Midstep) -> Dynamics:
         firm = self._firm
         bond_volatility = barrier_volatility(self._model, firm, step.time, step.rate_state)
-        growth = firm.barrier_growth if firm.barrier else 0.0
+        growth = firm.barrier_growth_at(step.time) if firm.barrier else 0.0
         # A barrier that follows a bond earns the short rate too, less the bond's own convexity.
         carry = bond_volatility * bond_volatility / 2 if firm.barrier_follows_bond else step.short_rate
-        drift = firm.diffusion.log_return(1.0, carry - growth, 0.0)
-        return Dynamics(drift, {"credit": firm.asset_volatility, "rates": bond_volatility})
+        drift = firm.diffusion_at(step.time).log_return(1.0, carry - growth, 0.0)
+        return Dynamics(drift, {"credit": firm.volatility_at(step.time), "rates": bond_volatility})
 
 
 def _mean_log_returns(model: Model, asset: Asset, jumps: Jumps | None, horizon: float) -> Floats:

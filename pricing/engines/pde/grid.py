@@ -27,7 +27,7 @@ def make_axes(
 ) -> list[Axis]:
     """An axis for each factor of the model. The asset gets one only if there are strikes on it."""
     intervals *= refinement
-    factors = {"rates": model.rates.factor, "credit": model.credit.factor}
+    factors = {"rates": model.rates.factor, **model.credit.factors_by_driver}
     axes: list[Axis] = [
         ProcessAxis(driver, factor.process, horizon, intervals, focus) for driver, factor in factors.items() if factor
     ]
@@ -56,6 +56,7 @@ class Grid:
 
     def __init__(self, model: Model, axes: Sequence[Axis], times: Floats) -> None:
         self._model = model
+        self._credit_factors = model.credit.factors_by_driver
         self.axes = axes
         self.shape = tuple(len(axis.nodes) for axis in axes)
         self._firm_axis = next((axis for axis in axes if isinstance(axis, FirmAxis)), None)
@@ -115,16 +116,18 @@ class Grid:
         """What the state on each node adds to the short rate or to the intensity."""
         return factor.scale * factor.process.level(self._points[driver]) if factor else 0.0
 
-    def _hazard(self, scale: float, half_step: int, length: float) -> FloatsLike:
-        """The integral over a half step of the intensity times the scale."""
+    def _hazard(self, scale: float, half_step: int, length: float, interest: FloatsLike) -> FloatsLike:
+        """The integral over a half step of the intensity times the scale. `interest` is that of the short rate."""
         credit = self._model.credit
         if credit.firm or not scale:
             return 0.0
         if scale not in self._deterministic_hazards:
             scaled = credit if scale == 1 else credit.scaled(scale)
-            self._deterministic_hazards[scale] = deterministic_part(scaled, scaled.factor, self._half_step_times)
+            self._deterministic_hazards[scale] = np.diff(scaled.deterministic_integral(self._half_step_times))
         deterministic = float(self._deterministic_hazards[scale][half_step])
-        return deterministic + scale * length * self._random_part(credit.factor, "credit")
+        levels = sum((self._random_part(factor, driver) for driver, factor in self._credit_factors.items()), 0.0)
+        hazard = deterministic + scale * length * levels
+        return hazard + scale * credit.rate_loading * interest if credit.rate_loading else hazard
 
     def _half_step(
         self, groups: Sequence[PaymentGroup], half_step: int, at_start: Floats, at_end: Floats, during: float
@@ -141,7 +144,7 @@ class Grid:
         kind_by_group = [(group.hazard_scale, group.discounted) for group in groups]
         kinds = list(dict.fromkeys(kind_by_group))
         rows = [kinds.index(kind) for kind in kind_by_group] if len(kinds) > 1 else [0]
-        hazard = self._stacked([self._hazard(scale, half_step, length) for scale, _ in kinds])
+        hazard = self._stacked([self._hazard(scale, half_step, length, interest) for scale, _ in kinds])
         exponent = hazard + self._stacked([interest if discounted else 0.0 for _, discounted in kinds])
         mean_decay, first_moment = decay_moments(exponent)
 

@@ -76,7 +76,7 @@ class Pde(Engine):
 
     def node_count(self, model: Model, horizon: float, default: int) -> int:
         """The nodes along each factor of the finer grid. Refuses a number that cannot follow a bond's price."""
-        factors = [factor for factor in (model.rates.factor, model.credit.factor) if factor]
+        factors = [factor for factor in (model.rates.factor, *model.credit.factors) if factor]
         log_range = max((log_price_range(factor, horizon) for factor in factors), default=0.0)
         needed = min(math.ceil(_DEFAULT_NODES_PER_LOG_UNIT * log_range), _MOST_DEFAULT_NODES)
         nodes = self.nodes or max(default, needed)
@@ -97,7 +97,7 @@ class Pde(Engine):
         """A smooth problem in two factors needs fewer steps, the more slowly they revert."""
         default: float = _DEFAULT_STEPS_PER_YEAR
         if is_smooth:
-            factors = (model.rates.factor, model.credit.factor)
+            factors = (model.rates.factor, *model.credit.factors)
             reversion = max(factor.process.mean_reversion for factor in factors if factor)
             default = max(default * min(reversion, 1.0), _LEAST_STEPS_PER_YEAR_IF_SMOOTH)
         return max(self.steps_per_year or default, _LEAST_STEPS / max(horizon, 1e-6)) / 2
@@ -107,7 +107,7 @@ class Pde(Engine):
         if not groups:
             return []
         on_asset = [part for part in all_payments(groups) if part.needs_asset]
-        multiples = [1 for factor in (model.rates.factor, model.credit.factor) if factor]
+        multiples = [1 for factor in (model.rates.factor, *model.credit.factors) if factor]
         multiples += [PRICE_AXIS_MULTIPLE for price in (model.credit.firm, on_asset) if price]
         if len(multiples) > 2:
             raise NotApplicableError("The PDE takes at most two factors among the rates, the credit and the asset.")
@@ -206,8 +206,7 @@ def _early_payment_times(model: Model, groups: list[PaymentGroup]) -> list[float
 
 
 def _has_jumps(model: Model) -> bool:
-    credit = model.credit
-    return bool(credit.firm.jumps if credit.firm else credit.factor and credit.factor.process.jumps)
+    return bool(model.credit.jumps)
 
 
 def log_price_range(factor: Factor, horizon: float) -> float:
