@@ -10,6 +10,13 @@ _PDE_COLUMN_STEP = 4e-5
 _PDE_NODE_STEP = 2e-7
 _MATRIX_EXPONENTIAL_PER_CUBED_NODE = 1e-9
 
+_EXERCISE_STEP = 4e-4
+_EXERCISE_NODE_STEP_BY_FACTORS = {1: 5e-7, 2: 1.5e-6}
+_LATTICE_SETUP = 5e-3
+_LATTICE_BOND_STEP = 1e-6
+_STATES_OF_A_LATTICE = 60
+_REGRESSION_PATH_STEP_PER_FACTOR = 2e-7
+
 _BLOCK_STEP = 1e-4
 _BLOCK_STEP_PER_GROUP = 2e-5
 _PATH_STEP = 6e-8
@@ -30,6 +37,20 @@ def pde_seconds(steps: float, columns: int, nodes: int) -> float:
 def jump_matrix_seconds(nodes: int, step_lengths: int) -> float:
     """A PDE with jumps takes one matrix exponential for each length of step."""
     return nodes**3 * _MATRIX_EXPONENTIAL_PER_CUBED_NODE * step_lengths
+
+
+def exercise_pde_seconds(steps: int, nodes: int, factors: int) -> float:
+    """One bond with options on all its grids, given the size of the finest."""
+    return steps * (_EXERCISE_STEP + nodes * _EXERCISE_NODE_STEP_BY_FACTORS[factors])
+
+
+def lattice_seconds(steps: float, steps_with_coupon_axis: float) -> float:
+    """One valuation of bonds on a shared lattice, given their steps in all."""
+    return _LATTICE_SETUP + _LATTICE_BOND_STEP * (steps + _STATES_OF_A_LATTICE * steps_with_coupon_axis)
+
+
+def regression_seconds(steps: int, paths: int, factors: int) -> float:
+    return steps * paths * max(factors, 1) * _REGRESSION_PATH_STEP_PER_FACTOR
 
 
 def simulation_seconds(

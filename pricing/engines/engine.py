@@ -48,6 +48,19 @@ class Estimate:
         error = self.error_estimate
         return error is not None and bool(error > _TOLERATED_GRID_ERROR * np.abs(self.values[:, 0]).sum())
 
+    def with_leg(self, other: "Estimate") -> "Estimate":
+        """These legs, which must not be simulated, and then the one leg of the other estimate, under its method."""
+        values = np.vstack((self.values, other.values))
+        covariance = None
+        if other.covariance is not None:
+            covariance = np.zeros((values.shape[1], len(values), len(values)))
+            covariance[:, -1:, -1:] = other.covariance
+        grid_errors = None
+        if other.grid_errors is not None:
+            own_errors = np.zeros(self.values.shape) if self.grid_errors is None else self.grid_errors
+            grid_errors = np.vstack((own_errors, other.grid_errors))
+        return Estimate(other.method, values, covariance, grid_errors)
+
     def weighted(self, weights: Floats) -> "Estimate":
         """The estimate of each leg times its weight, (legs, trades)."""
         by_trade = weights.T

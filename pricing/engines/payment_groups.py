@@ -101,7 +101,7 @@ def event_times(model: Model, groups: Sequence[PaymentGroup], *other_times: Floa
     nodes = np.concatenate((model.nodes, _refinement_times(model)))
     times: Floats = np.unique(np.concatenate((dates, nodes[nodes < dates.max()])))
     is_distinct = np.append(np.diff(times) > _SAME_TIME, True)
-    return times[is_distinct]
+    return times.compress(is_distinct)
 
 
 def time_grid(events: Floats, steps_per_year: float, refinement: int = 1) -> Floats:

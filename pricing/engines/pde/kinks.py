@@ -23,3 +23,26 @@ def positive_part(values: Floats, axes: tuple[int, ...] | None = None) -> Floats
     distances = sizes / np.maximum(np.maximum(slopes, sizes), 1e-300)
     corrected: Floats = np.maximum(values, 0) + slopes * kink_correction(distances)
     return corrected
+
+
+def cap_in_place(values: Floats, caps: Floats) -> None:
+    """min(values, cap) along the last axis, corrected beside each kink. `caps` broadcast against the other axes."""
+    caps = np.broadcast_to(caps, values.shape[:-1])
+    is_above = values > caps[..., None]
+    crossings = np.flatnonzero(is_above[..., 1:] != is_above[..., :-1])
+    *lines, cells = np.unravel_index(crossings, (*caps.shape, max(values.shape[-1] - 1, 1)))
+    left_nodes = (*lines, cells)
+    right_nodes = (*lines, cells + 1)
+    left = values[left_nodes]
+    slopes = np.abs(values[right_nodes] - left)
+    distances = np.abs(left - caps[tuple(lines)]) / slopes
+    np.minimum(values, caps[..., None], out=values)
+    values[left_nodes] -= slopes * kink_correction(distances)
+    values[right_nodes] -= slopes * kink_correction(1 - distances)
+
+
+def floor_in_place(values: Floats, floors: Floats) -> None:
+    """max(values, floor), as `cap_in_place`."""
+    values *= -1
+    cap_in_place(values, -floors)
+    values *= -1

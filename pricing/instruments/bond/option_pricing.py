@@ -1,0 +1,213 @@
+"""Bonds with calls, puts or conversion under default risk: the bond without them, plus the value of the options."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from pricing.arrays import Floats, Integers
+from pricing.credit.credit import HazardCurve
+from pricing.credit.model import Model
+from pricing.engines.analytic import Analytic
+from pricing.engines.engine import Engine, Estimate, Plan
+from pricing.engines.exercise.bond_grid import random_factors
+from pricing.engines.exercise.lattice import BondLattice, lattice_seconds
+from pricing.engines.exercise.pde import BondWithOptions
+from pricing.engines.exercise.pde_problem import DELTA, GAMMA, ExerciseProblem
+from pricing.engines.exercise.regression import plan_regression
+from pricing.engines.exercise.timeline import DefaultRecovery
+from pricing.engines.monte_carlo.simulation import MonteCarlo
+from pricing.engines.payment_groups import event_times
+from pricing.engines.pde.solver import Pde
+from pricing.errors import InputError, NotApplicableError, Notice
+from pricing.execution import Executor, Progress
+from pricing.instruments.bond.exercise_dates import FACE, ExerciseDates
+from pricing.instruments.bond.flows import BondFlows
+from pricing.instruments.bond.options import BondOptions, CallStyle
+from pricing.instruments.claim import RecoveryScheme
+from pricing.numerics.steps import StepCurve
+
+# A lattice's error is estimated from one with this share of its states and steps.
+_COARSER_LATTICE = 0.5
+# The figures of a convertible take three solves on the finer grid, and one on the coarser.
+_SOLVES_FOR_FIGURES = 2
+
+
+@dataclass(frozen=True)
+class ShareRisk:
+    """Of a convertible's dirty price, per 100 of the principal outstanding."""
+
+    delta: float
+    """In shares."""
+    gamma: float
+    vega: float
+    """For 0.01 of volatility."""
+
+
+@dataclass(frozen=True, eq=False)
+class OptionValuation:
+    """The options of some bonds under a model that has a name for each."""
+
+    flows: BondFlows
+    options: BondOptions
+    recovery_rates: Floats
+    scheme: RecoveryScheme
+    model: Model
+
+    def plan(self, straight: Plan, engine: Engine | None = None) -> Plan:
+        """The legs of `straight`, which values the bonds without their options, and a last leg with the options.
+
+        The engine is for the options alone, so `straight` should be the plan of the most exact one.
+        """
+        self._check_model()
+        dates = ExerciseDates(self.flows, self.options, self.model.rates)
+        is_simulated = isinstance(engine, MonteCarlo) and not self.model.credit.has_defaulted
+        if self.model.credit.has_defaulted:
+            options = Plan.done(Estimate(Analytic.name, np.zeros((1, len(self.flows)))))
+        elif isinstance(engine, MonteCarlo):
+            options = plan_regression(self._bonds(dates)[0], engine)
+        else:
+            options = self._plan_on_grid(dates, engine)
+
+        def run(executor: Executor) -> Estimate:
+            without = straight.run(executor)
+            estimate = options.run(executor).weighted(dates.units[None, :])
+            if is_simulated:
+                # The simulation values the whole bond.
+                estimate = replace(estimate, values=estimate.values - without.totals)
+            return without.with_leg(estimate)
+
+        return Plan(straight.seconds + options.seconds, run)
+
+    def _check_model(self) -> None:
+        if self.model.credit.firm or self.model.credit.point_mass_times.size:
+            detail = "Calls, puts and conversion need an intensity model or a curve, but this credit is a firm."
+            raise InputError(detail, "credit", code="no_intensity")
+        if self.options.conversion and self.model.asset is None:
+            raise InputError("A convertible needs the share that it converts into.", "asset", code="missing")
+
+    @property
+    def _recovery(self) -> DefaultRecovery:
+        schemes = (RecoveryScheme.FACE_VALUE, RecoveryScheme.TREASURY_VALUE, RecoveryScheme.MARKET_VALUE)
+        return DefaultRecovery(*(self.recovery_rates * (self.scheme is scheme) for scheme in schemes))
+
+    def _plan_on_grid(self, dates: ExerciseDates, engine: Engine | None) -> Plan:
+        factors = random_factors(self.model)
+        is_random = bool(factors or self.options.conversion)
+        if isinstance(engine, Analytic) and is_random:
+            others = "pde" if self.options.conversion else "pde or monte_carlo"
+            detail = f"Early exercise has no formula where anything is random. Use {others}, or leave the method out."
+            raise NotApplicableError(detail, "method")
+        pde = engine if isinstance(engine, Pde) else Pde()
+        sets_own_grid = bool(pde.nodes or pde.steps_per_year)
+        if self.options.conversion or "credit" in factors or (is_random and sets_own_grid):
+            return _plan_problems([ExerciseProblem.of(bond, pde) for bond in self._bonds(dates)])
+        return self._plan_on_lattice(dates, Pde.name if is_random or engine is pde else Analytic.name)
+
+    def _plan_on_lattice(self, dates: ExerciseDates, method: str) -> Plan:
+        model = self.model
+        if model.rates.factor and model.rates.is_random:
+            shared_times = model.rates.factor.process.nodes
+        else:
+            # Between the nodes of two step curves, the best moment for a call is at one end.
+            is_continuous = self.options.call_style is CallStyle.CONTINUOUS
+            shared_times = np.unique(model.nodes) if is_continuous else model.nodes[:0]
+        timeline = dates.timeline(dates.starts, shared_times)
+        smooth_curves = not (model.rates.steps and model.credit.steps)
+
+        def values(resolution: float) -> Floats:
+            lattice = BondLattice(timeline, model.rates, resolution, smooth_curves=smooth_curves)
+            return lattice.option_values(model, self._recovery)[None, :]
+
+        def run(executor: Executor) -> Estimate:
+            found = values(1.0)
+            # Only a single bond's reply reports an error.
+            if method == Analytic.name or len(self.flows) > 1:
+                return Estimate(method, found)
+            return Estimate(method, found, grid_errors=(values(_COARSER_LATTICE) - found) / 3)
+
+        return Plan(3 * lattice_seconds(timeline), run)
+
+    def _bonds(self, dates: ExerciseDates) -> list[BondWithOptions]:
+        """Each bond by itself, from today and under its own name's model."""
+        count = len(self.flows)
+        horizon = self.flows.schedules.maturities.max(keepdims=True)
+        timeline = dates.timeline(np.zeros(count), event_times(self.model, [], horizon))
+        recovery = self._recovery
+        return [
+            BondWithOptions(
+                timeline=timeline.take(bond),
+                model=_model_of(self.model, bond),
+                recovery=recovery.take(bond),
+                conversion=dates.conversion_right(bond.item()),
+            )
+            for bond in np.arange(count)[:, None]
+        ]
+
+    def share_risk(self, engine: Engine | None, executor: Executor) -> ShareRisk:
+        """Of one convertible, whose flows are those that its buyer gets."""
+        if self.model.credit.has_defaulted:
+            return ShareRisk(0.0, 0.0, 0.0)
+        self._check_model()
+        (bond,) = self._bonds(ExerciseDates(self.flows, self.options, self.model.rates))
+        problem = ExerciseProblem.of(bond, engine if isinstance(engine, Pde) else Pde())
+        executor.reserve(_SOLVES_FOR_FIGURES * problem.seconds)
+        settlement = self.flows.settlements
+        share_outstanding = self.flows.outstanding_at(np.arange(1), settlement) / self.flows.faces
+        per_hundred = 1 / float((share_outstanding * self.model.rates.discount_factor(settlement)).item())
+        figures = problem.extrapolate()
+        return ShareRisk(
+            delta=per_hundred * float(figures[DELTA]),
+            gamma=per_hundred * float(figures[GAMMA]),
+            vega=per_hundred * problem.vega(),
+        )
+
+    def values_at_default(self, values: Floats, without_options: Floats) -> Floats:
+        """What a default today would pay, given each bond's value and what it would pay without its options."""
+        if self.model.credit.has_defaulted:
+            return values
+        recovered = self.recovery_rates * values if self.scheme is RecoveryScheme.MARKET_VALUE else without_options
+        conversion = self.options.conversion
+        if conversion is None or self.model.asset is None:
+            return recovered
+        principals = np.abs(self.flows.outstanding_at(np.arange(len(values)), np.zeros(len(values))))
+        fallen_shares = conversion.ratios * principals / FACE * self.model.asset.spot * (1 - conversion.price_drops)
+        signs = np.sign(self.flows.faces)
+        return signs * np.maximum(signs * recovered, np.where(conversion.starts <= 0, fallen_shares, 0.0))
+
+    def notices(self) -> list[Notice]:
+        """The warning that calls and puts have no time value where nothing is random."""
+        if self.options.conversion or self.model.credit.has_defaulted or random_factors(self.model):
+            return []
+        if not ExerciseDates(self.flows, self.options, self.model.rates).has_options_left.any():
+            return []
+        return [no_time_value("rates such as hull_white, or an intensity such as cir")]
+
+
+def no_time_value(remedy: str) -> Notice:
+    detail = (
+        "Nothing is random here, so calls and puts are exercised on the dates that are best today, and have no "
+        f"time value. For that, use {remedy}."
+    )
+    return Notice("no_time_value", detail, ("rates",))
+
+
+def _model_of(model: Model, bond: Integers) -> Model:
+    """The model of one bond's name, out of one with a row of hazard rates for each of many names."""
+    hazards = model.credit.steps
+    if hazards is None or len(hazards.rates) == 1:
+        return model
+    _, row = model.take(bond).by_name()
+    return model.with_credit(HazardCurve(StepCurve(hazards.pillars, hazards.rates[row].reshape(1, -1))))
+
+
+def _plan_problems(problems: list[ExerciseProblem]) -> Plan:
+    def run(executor: Executor) -> Estimate:
+        values = np.zeros((1, len(problems)))
+        errors = np.zeros((1, len(problems)))
+        for bond, estimate in enumerate(executor.map(ExerciseProblem.estimate, problems)):
+            values[:, bond] = estimate.totals
+            errors[:, bond] = estimate.error_estimate
+            executor.report(Progress(bond + 1, len(problems)))
+        return Estimate(Pde.name, values, grid_errors=errors)
+
+    return Plan(sum(problem.seconds for problem in problems), run)
