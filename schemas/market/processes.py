@@ -8,7 +8,7 @@ from schemas.core.base import Input
 from schemas.core.scalars import MeanReversion, Volatility, number
 from schemas.core.scope import Scope
 
-_SUSPICIOUS_NORMAL_VOLATILITY = 0.1
+SUSPICIOUS_NORMAL_VOLATILITY = 0.1
 MAX_INTENSITY = 1e6
 
 IntensityLevel = Annotated[float, number(0, MAX_INTENSITY)]
@@ -28,7 +28,7 @@ class HullWhiteTerms(_Reverting):
         return self._gaussian(scope, 0.0, 0.0)
 
     def _gaussian(self, scope: Scope, initial: float, long_run_mean: float) -> OrnsteinUhlenbeck:
-        scope.warn_if_in_percent(self.volatility, "volatility", above=_SUSPICIOUS_NORMAL_VOLATILITY)
+        scope.warn_if_in_percent(self.volatility, "volatility", above=SUSPICIOUS_NORMAL_VOLATILITY)
         return OrnsteinUhlenbeck(initial, self.mean_reversion, long_run_mean, self.volatility)
 
 

@@ -32,7 +32,10 @@ class RateQuote(Input):
 
 
 class MarketQuotesRates(RateCurveInput):
-    """Deposit and swap rates, bootstrapped as in the ISDA standard CDS model."""
+    """Deposit and swap rates, bootstrapped as in the ISDA standard CDS model.
+
+    In `forward_curves` they are bootstrapped against their currency's discount curve instead.
+    """
 
     type: Literal["market_quotes"] = "market_quotes"
     currency: Currency
@@ -49,15 +52,27 @@ class MarketQuotesRates(RateCurveInput):
     """The day count of the swaps' fixed leg. By default the currency's."""
     fixed_frequency: Frequency | None = None
     """Fixed coupons a year. By default the currency's, and 1 for an overnight index."""
+    float_frequency: Frequency | None = None
+    """For a forward curve, the swaps' floating coupons a year. By default the currency's, or if overnight the fixed."""
+    float_day_count: DayCountName | None = None
+    """For a forward curve, the day count of its index, in which deposits are then quoted unless they have their own.
+
+    The value of a swap's floating leg does not depend on it, since the rate is quoted in the same day count.
+    """
 
     def build(self, scope: Scope) -> Rates:
         quotes = self._par_rates(scope)
+        for member in ("float_frequency", "float_day_count"):
+            if self.sent(member):
+                scope.warn_unused("only a curve in forward_curves depends on the floating leg", member)
         return bootstrap_rates(scope.today(needed_by="A curve from market quotes"), quotes, self._conventions())
 
     def build_forward(self, scope: Scope, discount: Rates) -> Rates:
         quotes = self._par_rates(scope)
         today = scope.today(needed_by="A curve from market quotes")
-        conventions = self._conventions()
+        conventions = self._conventions(self.float_day_count)
+        if self.float_frequency and not self._has(RateInstrument.SWAP):
+            scope.warn_unused("no quote is of that kind", "float_frequency")
         return bootstrap_forward_curve(today, quotes, conventions, self._float_frequency(conventions), discount)
 
     def bumped(self, scope: Scope, rates: Rates) -> Rates:
@@ -81,7 +96,7 @@ class MarketQuotesRates(RateCurveInput):
             return {"fixed_day_count": DayCount.ACT_360, "fixed_frequency": 1}
         return {} if self._has(RateInstrument.DEPOSIT) else {"deposit_day_count": DayCount.ACT_360}
 
-    def _conventions(self) -> RateConventions:
+    def _conventions(self, index_day_count: DayCount | None = None) -> RateConventions:
         """Those that were sent, and for the rest the currency's."""
         if (self.currency, self.index) in CONVENTIONS:
             chosen = asdict(CONVENTIONS[self.currency, self.index])
@@ -89,16 +104,20 @@ class MarketQuotesRates(RateCurveInput):
             chosen = self._unneeded_conventions()
             if self.index is RateIndex.OVERNIGHT:
                 chosen["fixed_frequency"] = 1
+        if index_day_count is not None:
+            chosen["deposit_day_count"] = index_day_count
         chosen |= {member: getattr(self, member) for member in _CONVENTION_MEMBERS if self.sent(member)}
         missing = [member for member in _CONVENTION_MEMBERS if member not in chosen]
         if missing:
             raise self._unknown_conventions(missing)
-        for member in _CONVENTION_MEMBERS:
-            if chosen[member] is DayCount.ACT_ACT_ICMA:
+        for member in ("deposit_day_count", "fixed_day_count", "float_day_count"):
+            if getattr(self, member) is DayCount.ACT_ACT_ICMA:
                 raise InputError("ACT/ACT ICMA is a day count of bonds. Rate quotes use ACT/ACT ISDA.", member)
         return RateConventions(**chosen)
 
     def _float_frequency(self, conventions: RateConventions) -> int:
+        if self.float_frequency is not None:
+            return self.float_frequency
         if self.index is RateIndex.OVERNIGHT or not self._has(RateInstrument.SWAP):
             return conventions.fixed_frequency
         if self.currency not in IBOR_FLOAT_FREQUENCIES:
