@@ -113,7 +113,7 @@ def _check_distinct(pillars: Floats, spot: float, order: Integers) -> None:
 
 
 @dataclass(frozen=True)
-class QuotedCurve(DiscountCurve):
+class QuotedRateCurve(DiscountCurve):
     """A curve that keeps its instruments, so that it can be solved again for other rates."""
 
     instruments: QuotedInstruments
@@ -121,7 +121,9 @@ class QuotedCurve(DiscountCurve):
     """In the order in which they were given."""
 
     @classmethod
-    def solve(cls, instruments: QuotedInstruments, par_rates: Floats, discount: Rates | None = None) -> "QuotedCurve":
+    def solve(
+        cls, instruments: QuotedInstruments, par_rates: Floats, discount: Rates | None = None
+    ) -> "QuotedRateCurve":
         """A discount curve, or with `discount` the forward curve whose instruments are at par under it."""
         rates = par_rates[instruments.order]
         if discount is None:
@@ -135,22 +137,22 @@ class QuotedCurve(DiscountCurve):
             raise CalibrationError(detail, "quotes", int(instruments.order[unfit[0]]))
         return cls(StepCurve(instruments.pillars, forwards[None]), instruments, tuple(par_rates.tolist()))
 
-    def with_quotes_shifted(self, shifts: Floats | float, discount: Rates | None = None) -> "QuotedCurve":
+    def with_quotes_shifted(self, shifts: Floats | float, discount: Rates | None = None) -> "QuotedRateCurve":
         return self.solve(self.instruments, np.add(self.par_rates, shifts), discount)
 
 
-def bootstrap_rates(today: date, quotes: Sequence[ParRate], conventions: RateConventions) -> QuotedCurve:
+def bootstrap_rates(today: date, quotes: Sequence[ParRate], conventions: RateConventions) -> QuotedRateCurve:
     """Each quote is a par bond from the spot date, and a deposit has one coupon. The quotes may come in any order."""
     instruments = QuotedInstruments.of(today, quotes, conventions, None)
-    return QuotedCurve.solve(instruments, np.array([quote.rate for quote in quotes]))
+    return QuotedRateCurve.solve(instruments, np.array([quote.rate for quote in quotes]))
 
 
 def bootstrap_forward_curve(
     today: date, quotes: Sequence[ParRate], conventions: RateConventions, float_frequency: int, discount: Rates
-) -> QuotedCurve:
+) -> QuotedRateCurve:
     """The curve I for which each swap's floating coupons, I(start)/I(end) − 1, are worth as much as its fixed ones."""
     instruments = QuotedInstruments.of(today, quotes, conventions, float_frequency)
-    return QuotedCurve.solve(instruments, np.array([quote.rate for quote in quotes]), discount)
+    return QuotedRateCurve.solve(instruments, np.array([quote.rate for quote in quotes]), discount)
 
 
 class _CurveTimes:

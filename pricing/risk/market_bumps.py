@@ -22,7 +22,7 @@ from pricing.numerics.units import BASIS_POINT, PER_CENT
 from pricing.processes.factor import Factor
 from pricing.rates.curves import DiscountCurve, Rates, ShortRate
 from pricing.rates.hull_white import hull_white_rates
-from pricing.rates.market_quotes import QuotedCurve
+from pricing.rates.market_quotes import QuotedRateCurve
 
 _BUMP = MarketShift(is_bump=True)
 
@@ -75,7 +75,7 @@ class PillarBump(MarketBump):
             return market.changed(_BUMP, forward_curves=forward_curves)
         discount = self._bumped(discount, amount, None)
         for name, curve in market.forward_curves.items():
-            if curve.currency == self.currency and isinstance(curve.rates, QuotedCurve):
+            if curve.currency == self.currency and isinstance(curve.rates, QuotedRateCurve):
                 forward_curves[name] = replace(curve, rates=curve.rates.with_quotes_shifted(0.0, discount))
         return _with_rates(market, self.currency, discount, forward_curves=forward_curves)
 
@@ -88,7 +88,7 @@ class PillarBump(MarketBump):
         assert rates.steps is not None
         pillars = rates.steps.pillars
         shifts = amount * (np.arange(len(pillars)) == self.place)
-        if isinstance(rates, QuotedCurve):
+        if isinstance(rates, QuotedRateCurve):
             return rates.with_quotes_shifted(shifts, discount)
         change = StepCurve.through(pillars, pillars * shifts)
         return DiscountCurve(StepCurve(pillars, rates.steps.rates + change.rates))
@@ -195,7 +195,7 @@ def market_bumps(market: Market) -> list[MarketBump]:
 
 
 def _pillar_bumps(curve: Rates, currency: str | None, name: str | None) -> list[PillarBump]:
-    if isinstance(curve, QuotedCurve):
+    if isinstance(curve, QuotedRateCurve):
         maturities = curve.instruments.pillars[np.argsort(curve.instruments.order)].tolist()
         return [PillarBump(currency, name, place, time, is_quote=True) for place, time in enumerate(maturities)]
     if curve.steps is None or not curve.nodes.size:

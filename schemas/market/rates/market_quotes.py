@@ -10,7 +10,13 @@ from pricing.errors import InputError
 from pricing.numerics.units import BASIS_POINT
 from pricing.rates.conventions import CONVENTIONS, IBOR_FLOAT_FREQUENCIES, RateConventions, RateIndex
 from pricing.rates.curves import Rates
-from pricing.rates.market_quotes import ParRate, QuotedCurve, RateInstrument, bootstrap_forward_curve, bootstrap_rates
+from pricing.rates.market_quotes import (
+    ParRate,
+    QuotedRateCurve,
+    RateInstrument,
+    bootstrap_forward_curve,
+    bootstrap_rates,
+)
 from schemas.core.base import Input
 from schemas.core.scalars import Currency, DayCountName, Frequency, Rate, choice, integer
 from schemas.core.scope import Scope
@@ -76,7 +82,7 @@ class MarketQuotesRates(RateCurveInput):
         return bootstrap_forward_curve(today, quotes, conventions, self._float_frequency(conventions), discount)
 
     def bumped(self, scope: Scope, rates: Rates) -> Rates:
-        assert isinstance(rates, QuotedCurve)
+        assert isinstance(rates, QuotedRateCurve)
         return rates.with_quotes_shifted(BASIS_POINT)
 
     def _par_rates(self, scope: Scope) -> list[ParRate]:
