@@ -2,8 +2,8 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
-from dataclasses import dataclass
-from typing import Self
+from dataclasses import dataclass, fields, replace
+from typing import Any, Self
 
 import numpy as np
 
@@ -51,6 +51,10 @@ class SingleNameTrades(Trades):
     def values_at_default(self, model: Model, values: Floats) -> Floats:
         """What each trade would be worth, with all that it then pays, if its name defaulted now."""
 
+    def in_market(self, market: Market) -> Self:
+        """The trades with whatever they read from the market beyond a `Model`, such as a basis, read from this one."""
+        return self
+
     def values(self, model: Model, executor: Executor) -> Floats:
         return self.plan(model).run(executor).totals
 
@@ -68,6 +72,12 @@ class LookThroughRisk:
     cs01_by_name: Floats | None = None
     """For each of `names`, the total over these trades, as is `jump_to_default_by_name`."""
     jump_to_default_by_name: Floats | None = None
+
+    def scaled(self, factor: float) -> Self:
+        """With every amount multiplied, as by an exchange rate."""
+        members = {field.name: getattr(self, field.name) for field in fields(self)}
+        amounts: dict[str, Any] = {name: factor * one for name, one in members.items() if isinstance(one, np.ndarray)}
+        return replace(self, **amounts)
 
 
 class MarketTrades(Trades):
@@ -88,6 +98,15 @@ class MarketTrades(Trades):
         """By default the trades depend on no credit."""
         zeros = np.zeros(len(self))
         return LookThroughRisk(cs01=zeros, recovery01=zeros, jump_to_default=zeros)
+
+    @property
+    def currencies(self) -> set[str | None] | None:
+        """For trades that convert their own flows to the base currency: the currencies of those flows.
+
+        None for trades that take every amount to be in the base currency. In another currency they are valued in the
+        market as seen from it.
+        """
+        return None
 
     def references(self, market: Market) -> Sequence[str]:
         """The keys of the market's credits that the trades depend on."""

@@ -42,7 +42,7 @@ class Market:
     credits: Mapping[str, ReferenceEntity] = field(default_factory=dict)
     assets: Mapping[str, Asset] = field(default_factory=dict)
     correlations: Correlations = UNCORRELATED
-    """Between the drivers: `rates`, and the keys of `credits` and `assets`."""
+    """Between the drivers: `rates`, `rates:EUR`, `fx:EUR`, and the keys of `credits` and `assets`."""
     base_currency: str | None = None
     currencies: Mapping[str, ForeignCurrency] = field(default_factory=dict)
     forward_curves: Mapping[str, ForwardCurve] = field(default_factory=dict)
@@ -72,7 +72,9 @@ class Market:
         volatility = self.currencies[currency].fx_volatility
         if volatility is None:
             detail = f"A simulation or an FX option needs the volatility of the {currency} exchange rate, such as 0.1."
-            raise InputError(detail, "currencies", currency, "fx_volatility", code="missing")
+            raise InputError(
+                detail, "currencies", self.currencies[currency].key or currency, "fx_volatility", code="missing"
+            )
         return volatility
 
     def credit(self, name: str, horizon: float = math.inf) -> Credit:
@@ -107,6 +109,36 @@ class Market:
     def with_only(self, names: Iterable[str]) -> "Market":
         """The same market with only these credits, which is all that a worker valuing their trades must be sent."""
         return replace(self, credits={name: self.credits[name] for name in names})
+
+    def seen_from(self, currency: str | None) -> "Market":
+        """The market with that base currency, in which trades that know only one currency are valued.
+
+        It is for values today: it has no FX volatilities and no correlations, as those are against the first base.
+        """
+        if currency is None:
+            return self
+        old_base = self.base_currency
+        assert old_base is not None
+
+        def renamed(code: str | None) -> str | None:
+            return None if code == currency else code or old_base
+
+        return replace(
+            self,
+            rates=self.rates_of(currency),
+            base_currency=currency,
+            currencies={
+                code: ForeignCurrency(self.rates_of(code), self.fx_spot(code) / self.fx_spot(currency))
+                for code in (old_base, *self.currencies)
+                if code != currency
+            },
+            credits={name: one._replace(currency=renamed(one.currency)) for name, one in self.credits.items()},
+            forward_curves={
+                name: replace(curve, currency=renamed(curve.currency)) for name, curve in self.forward_curves.items()
+            },
+            correlations=UNCORRELATED,
+            origin=self.origin and self.origin.seen_from(currency),
+        )
 
     def shifted(self, shift: MarketShift) -> "Market":
         """Today's market after the shift."""

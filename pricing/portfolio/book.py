@@ -56,6 +56,10 @@ class Book:
         chosen = [position for position in self.positions if isinstance(position.trades, MarketTrades)]
         return cast(list[Position[MarketTrades]], chosen)
 
+    @property
+    def has_rate_trades(self) -> bool:
+        return any(position.trades.currencies is not None for position in self.market_positions)
+
     @cached_property
     def name_index(self) -> Integers:
         """By row, the index among the credits of the one name that the trade is on, or `NO_NAME`."""

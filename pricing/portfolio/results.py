@@ -1,5 +1,6 @@
 """A book's values and risk by trade, added up by name, by scenario and in total."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
@@ -10,6 +11,7 @@ from pricing.errors import Notice
 from pricing.instruments.trades import LookThroughRisk
 from pricing.portfolio.book import NO_NAME, Book
 from pricing.portfolio.groups.group import Failure, GroupValue, RiskPart
+from pricing.risk.market_bumps import MarketBump, MarketRisk
 from pricing.risk.sensitivities import Risk
 
 
@@ -35,7 +37,7 @@ class ScenarioResult:
 class BookValuation:
     """Collects the groups' results as they come. Every total is over the trades that have a value today."""
 
-    def __init__(self, book: Book, scenario_count: int) -> None:
+    def __init__(self, book: Book, scenario_count: int, bumps: Sequence[MarketBump] = ()) -> None:
         self.book = book
         self.values: Floats = np.zeros(book.size)
         """By row. It is 0 for a trade that failed."""
@@ -45,6 +47,7 @@ class BookValuation:
         self.risks: list[RiskPart] = []
         """Of the trades that have a value."""
         self.scenarios = [ScenarioResult() for _ in range(scenario_count)]
+        self.market_risk = MarketRisk(bumps, np.zeros(len(bumps)))
         self._look_through: list[LookThroughRisk] = []
 
     def add_today(self, rows: Integers, result: GroupValue) -> None:
@@ -54,6 +57,8 @@ class BookValuation:
         self.values[rows] = np.where(self.is_priced[rows], result.values, 0.0)
         self.failures.extend(result.failures)
         self.notices.extend(result.notices)
+        if result.market_sensitivities is not None:
+            self.market_risk.sensitivities[:] += result.market_sensitivities
         if result.look_through and result.look_through.names:
             self._look_through.append(result.look_through)
 
@@ -90,6 +95,13 @@ class BookValuation:
     @cached_property
     def total_value(self) -> float:
         return float(self.values.sum())
+
+    def local_values(self) -> Floats:
+        """By row, the value in the trade's own currency."""
+        spots = np.ones(self.book.size)
+        for position in self.book.positions:
+            spots[position.rows] = self.book.market.fx_spot(position.currency)
+        return self.values / spots
 
     def scenario_value(self, scenario: ScenarioResult) -> float:
         return self.total_value + scenario.change

@@ -1,6 +1,7 @@
 """Values a book today and in its scenarios, as tasks that an executor may spread over processes."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -12,7 +13,9 @@ from pricing.portfolio import cost
 from pricing.portfolio.book import Book
 from pricing.portfolio.grouping import groups_of
 from pricing.portfolio.groups.group import Group, GroupValue
+from pricing.portfolio.market_risk import book_bumps, group_sensitivities, revaluation_count
 from pricing.portfolio.results import BookValuation
+from pricing.risk.market_bumps import MarketBump
 
 
 class _GroupJob(NamedTuple):
@@ -24,13 +27,18 @@ class _GroupJob(NamedTuple):
     scenario_index: int = 0
     scenario: MarketShift | None = None
     """None for today's market."""
+    bumps: Sequence[MarketBump] = ()
+    """Those behind the book's market risk."""
 
     def run(self) -> GroupValue:
         try:
             with np.errstate(all="ignore"):  # A name that failed keeps its row of the matrix, whatever is in it.
-                if self.scenario is None:
-                    return self.group.value(self.with_risk)
-                return self.group.revalue(self.scenario)
+                if self.scenario is not None:
+                    return self.group.revalue(self.group.market.shifted(self.scenario))
+                today = self.group.value(self.with_risk)
+                if not self.bumps:
+                    return today
+                return replace(today, market_sensitivities=group_sensitivities(self.group, today, self.bumps))
         except LimitError:
             raise
         except PricingError as error:
@@ -38,11 +46,20 @@ class _GroupJob(NamedTuple):
 
 
 def value_book(
-    book: Book, *, with_risk: bool = False, scenarios: Sequence[MarketShift] = (), executor: Executor = INLINE
+    book: Book,
+    *,
+    with_risk: bool = False,
+    in_buckets: bool = False,
+    scenarios: Sequence[MarketShift] = (),
+    executor: Executor = INLINE,
 ) -> BookValuation:
-    """Values every trade today and in each scenario, in full. A name that cannot be built fails only its trades."""
-    tasks = list(_packed(_announced_jobs(groups_of(book), with_risk, scenarios, executor)))
-    valuation = BookValuation(book, len(scenarios))
+    """Values every trade today and in each scenario, in full. A name that cannot be built fails only its trades.
+
+    `in_buckets` adds the rate risk by pillar and the vegas to the risk, at a revaluation for each.
+    """
+    bumps = book_bumps(book.market, in_buckets) if with_risk else []
+    tasks = list(_packed(_announced_jobs(groups_of(book), with_risk, bumps, scenarios, executor)))
+    valuation = BookValuation(book, len(scenarios), bumps)
     results_by_task = executor.map(_run_jobs, tasks)
     for done, (jobs, results) in enumerate(zip(tasks, results_by_task, strict=True), 1):
         for job, result in zip(jobs, results, strict=True):
@@ -56,10 +73,11 @@ def value_book(
 
 
 def _announced_jobs(
-    groups: list[Group], with_risk: bool, scenarios: Sequence[MarketShift], executor: Executor
+    groups: list[Group], with_risk: bool, bumps: list[MarketBump], scenarios: Sequence[MarketShift], executor: Executor
 ) -> list[_GroupJob]:
     """Each group's job for today, followed by its scenarios. The executor hears their cost, and may refuse it."""
     valuations_today = np.array([1 + with_risk * group.valuations_for_risk for group in groups])
+    valuations_today = valuations_today + [revaluation_count(group, bumps) for group in groups]
     valuations = valuations_today + len(scenarios)
     # The first estimate is free. The second builds the models that need an engine, so it waits for the first to pass.
     by_formula = np.array([group.formula_seconds for group in groups])
@@ -69,7 +87,7 @@ def _announced_jobs(
 
     jobs = []
     for group, seconds, count in zip(groups, by_formula + by_engine, valuations_today, strict=True):
-        jobs.append(_GroupJob(group, seconds * count, with_risk))
+        jobs.append(_GroupJob(group, seconds * count, with_risk, bumps=bumps))
         for index, scenario in enumerate(scenarios):
             jobs.append(_GroupJob(group, seconds, scenario_index=index, scenario=scenario))
     return jobs

@@ -10,6 +10,7 @@ from pricing.instruments.trades import MarketTrades, SingleNameTrades
 from pricing.market.market import Market
 from pricing.market.shifts import MarketShift
 from pricing.numerics.units import BASIS_POINT, PER_CENT
+from pricing.rates.curves import Rates
 from pricing.risk.sensitivities import Risk
 
 _BUMP = BASIS_POINT / 2
@@ -34,13 +35,18 @@ def bumped_risk(
     losses_given_default: Floats,
     executor: Executor,
     name_index: Integers | None = None,
+    quote_rates: Rates | None = None,
 ) -> Risk:
-    """`model` is built from `source`. Where that holds many names, `name_index` says which one each trade is on."""
+    """`model` is built from `source`. Where that holds many names, `name_index` says which one each trade is on.
+
+    `quote_rates` calibrate the credit, if it is quoted in another currency than the trades are written in.
+    """
     names = np.zeros(len(trades), dtype=np.int64) if name_index is None else name_index
 
     def bumped_values(spread: FloatsLike, rate: float, recovery: float) -> Floats:
         rates = model.rates.shifted(rate) if rate else model.rates
-        credit = source.build(rates, CreditShift(spread, recovery=recovery, loss_rate=1.0, is_bump=True))
+        calibration_rates = rates if quote_rates is None else quote_rates.shifted(rate)
+        credit = source.build(calibration_rates, CreditShift(spread, recovery=recovery, loss_rate=1.0, is_bump=True))
         bumped_model = credit.join(rates, model.asset, model.correlations).take(names)
         bumped_trades = trades.with_recovery_shift(recovery) if recovery else trades
         return bumped_trades.values(bumped_model, executor)

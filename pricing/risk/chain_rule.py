@@ -18,28 +18,37 @@ _BUMP = 2.0**-26
 
 
 def chain_rule_risk(
-    trades: SingleNameTrades, name_index: Integers, values: Floats, fit: BootstrappedCurves, executor: Executor
+    trades: SingleNameTrades,
+    name_index: Integers,
+    values: Floats,
+    fit: BootstrappedCurves,
+    executor: Executor,
+    trade_rates: Rates | None = None,
 ) -> Risk:
-    """dV/dx = ∂V/∂x + Σ ∂V/∂λ·∂λ/∂x over the hazard rates λ, for each quote, the rates and the recovery rate."""
+    """dV/dx = ∂V/∂x + Σ ∂V/∂λ·∂λ/∂x over the hazard rates λ, for each quote, the rates and the recovery rate.
+
+    `trade_rates` discount the trades, if they are written in another currency than the quotes.
+    """
     curve = fit.curve.hazards
+    discount = trade_rates or fit.rates
 
     def derivative(bumped_trades: SingleNameTrades, rates: Rates, hazard_rates: Floats) -> Floats:
         model = HazardCurve(StepCurve(curve.pillars, hazard_rates)).join(rates).take(name_index)
         return (bumped_trades.values(model, executor) - values) / _BUMP
 
-    if isinstance(trades, CdsTrades) and trades.shares_periods_with(fit.table.schedules):
-        by_all_hazard_rates = derivative(trades, fit.rates, curve.rates + _BUMP)
+    if discount is fit.rates and isinstance(trades, CdsTrades) and trades.shares_periods_with(fit.table.schedules):
+        by_all_hazard_rates = derivative(trades, discount, curve.rates + _BUMP)
         by_hazard_rate = _split_by_hazard_rate(by_all_hazard_rates, trades, name_index, values, fit)
     else:
         bumps = _BUMP * np.eye(len(curve.pillars))
-        by_hazard_rate = np.column_stack([derivative(trades, fit.rates, curve.rates + bump) for bump in bumps])
+        by_hazard_rate = np.column_stack([derivative(trades, discount, curve.rates + bump) for bump in bumps])
 
     hazard_derivatives = fit.hazard_derivatives.swapaxes(0, 1).take(name_index, axis=0)
     through_curve = np.einsum("tih,th->ti", hazard_derivatives, by_hazard_rate)
     cs01_by_quote = BASIS_POINT * through_curve[:, :-2]
-    by_rates = through_curve[:, -2] + derivative(trades, fit.rates.shifted(_BUMP), curve.rates)
-    by_recovery = through_curve[:, -1] + derivative(trades.with_recovery_shift(_BUMP), fit.rates, curve.rates)
-    after_default = trades.values_at_default(fit.curve.join(fit.rates).take(name_index), values)
+    by_rates = through_curve[:, -2] + derivative(trades, discount.shifted(_BUMP), curve.rates)
+    by_recovery = through_curve[:, -1] + derivative(trades.with_recovery_shift(_BUMP), discount, curve.rates)
+    after_default = trades.values_at_default(fit.curve.join(discount).take(name_index), values)
     return Risk(
         cs01=cs01_by_quote.sum(axis=1),
         cs01_by_quote=cs01_by_quote,

@@ -28,6 +28,9 @@ _BUMP = MarketShift(is_bump=True)
 
 
 class MarketBump(ABC):
+    currency: str | None
+    """The currency whose rates or exchange rate it moves. None for the base currency, which assets are in."""
+
     @abstractmethod
     def apply(self, market: Market, multiple: float) -> Market:
         """Today's market after that multiple of the stated move. The sensitivity is the derivative by the multiple."""
@@ -158,6 +161,7 @@ class AssetVolatilityBump(VolatilityBump):
     """A point, which is 0.01, on the volatility of an asset."""
 
     asset: str
+    currency: None = None
 
     @property
     def driver(self) -> str:

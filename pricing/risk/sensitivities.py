@@ -33,6 +33,10 @@ class Risk:
     def take(self, trades: Booleans | Integers) -> "Risk":
         return Risk(*(column[trades] for column in self._columns()))
 
+    def scaled(self, factor: float) -> "Risk":
+        """With every amount multiplied, as by an exchange rate."""
+        return Risk(*(factor * column for column in self._columns()))
+
     @classmethod
     def joined(cls, parts: Sequence["Risk"]) -> "Risk":
         """The parts one after another. They must have the same number of quotes."""

@@ -41,6 +41,8 @@ class Scope:
     cds_dates_used: bool = False
     shared: dict[Hashable, Any] = field(default_factory=dict)
     """A cache for this request, such as the CDS schedules that many credits have in common."""
+    cds_dates_of: Callable[[str], StandardDates] | None = None
+    """The calendar of standard CDS in a currency other than the base."""
     _path: Path = ()
 
     @contextmanager
@@ -53,6 +55,18 @@ class Scope:
                 yield
         finally:
             self._path = outer
+
+    @contextmanager
+    def in_currency(self, currency: str | None) -> Iterator[None]:
+        """Inside, standard CDS follow the calendar of that currency. None stands for the base currency."""
+        outer_dates, outer_shared = self.cds_dates, self.shared
+        if currency is not None and self.cds_dates_of is not None:
+            self.cds_dates = self.cds_dates_of(currency)
+            self.shared = outer_shared.setdefault(self.cds_dates, {})
+        try:
+            yield
+        finally:
+            self.cds_dates, self.shared = outer_dates, outer_shared
 
     @property
     def depth(self) -> int:

@@ -10,11 +10,12 @@ from pricing.arrays import Integers
 from pricing.errors import InputError, Step
 from pricing.instruments.rates.flows import NO_INDEX
 from pricing.market.currencies import ForeignCurrency, ForwardCurve, fx_driver, rates_driver
-from pricing.market.market import Market
+from pricing.market.market import Market, ReferenceEntity
 from schemas.core.base import Input, quoted, suggestion
 from schemas.core.request import ReplyType
 from schemas.core.scalars import Name, Volatility, number
 from schemas.core.scope import Locate, Scope
+from schemas.market.credits.base import CreditInput
 from schemas.market.rates import RateCurveInput, RatesInput
 from schemas.market.requests import RatesRequest
 
@@ -69,16 +70,17 @@ class CurrenciesRequest(ForwardCurvesRequest[ReplyType]):
     """The other currencies, by ISO code. The base currency is that of `rates`, and the reply's amounts are in it."""
 
     def build_rate_market(self, scope: Scope) -> Market:
-        """The market of all the rates, exchange rates and forward curves. Credits and correlations are still to add."""
+        """The market of all the rates, exchange rates and forward curves. Add each credit by `read_entity`."""
         base = self.rates.currency_code()
         if self.currencies and base is None:
             self._refuse_unnamed_base()
-        rates = self.build_rates(scope)
+        with scope.at("rates"):
+            rates = self.rates.build(scope)
         scope.check_limit("pillars", len(self.currencies), "currencies")
         currencies: dict[str, ForeignCurrency] = {}
         for key, currency in self.currencies.items():
             with scope.at("currencies", key):
-                code = _read_code(key)
+                code = read_currency_code(key)
                 if code == base:
                     raise InputError(f"{code} is the base currency, which `rates` discounts.", code="conflict")
                 if code in currencies:
@@ -95,7 +97,8 @@ class CurrenciesRequest(ForwardCurvesRequest[ReplyType]):
         raise InputError(detail, "rates", *path, code="missing")
 
 
-def _read_code(key: str) -> str:
+def read_currency_code(key: str) -> str:
+    """The ISO code that the key of a map stands for, in any letter case."""
     code = key.strip().upper()
     if not (len(code) == _CODE_LENGTH and code.isascii() and code.isalpha()):
         detail = f"Expected a three-letter currency code such as EUR, got {quoted(key)}."
@@ -110,6 +113,16 @@ def rate_drivers(market: Market) -> dict[str, bool]:
         drivers[rates_driver(code)] = currency.rates.is_random
         drivers[fx_driver(code)] = bool(currency.fx_volatility)
     return drivers
+
+
+def read_entity(scope: Scope, market: Market, credit: CreditInput) -> ReferenceEntity:
+    """A credit in a market of several currencies. Its quotes follow the calendar of their own."""
+    code, path = credit.quote_currency()
+    if code is None:
+        return ReferenceEntity(credit.source(scope), credit.known_recovery())
+    currency = read_currency(market, code, *path)
+    with scope.in_currency(currency):
+        return ReferenceEntity(credit.source(scope), credit.known_recovery(), currency)
 
 
 def read_currency(market: Market, code: str | None, *path: Step) -> str | None:

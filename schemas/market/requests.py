@@ -5,7 +5,7 @@ from typing import Annotated
 
 from pydantic import Field
 
-from pricing.dates.cds_dates import CdsCalendar, standard_dates
+from pricing.dates.cds_dates import CdsCalendar, StandardDates, standard_dates
 from pricing.errors import InputError
 from pricing.processes.asset import Asset
 from pricing.processes.correlations import UNCORRELATED, Correlations, matrix_root
@@ -15,6 +15,7 @@ from schemas.core.request import ReplyType, Request
 from schemas.core.scalars import Name, PositiveAmount, Rate, SignedFraction, Volatility, choice
 from schemas.core.scope import SUSPICIOUS_VOLATILITY, Scope
 from schemas.core.times import Day
+from schemas.market.credits.base import refuse_foreign_credits
 from schemas.market.rates import RatesInput
 
 
@@ -28,6 +29,8 @@ class RatesRequest(DatedRequest[ReplyType]):
     """The default-free rates."""
 
     def build_rates(self, scope: Scope) -> Rates:
+        """For a request in one currency, whose credits must all be quoted in it."""
+        refuse_foreign_credits(self, self.rates.currency_code())
         with scope.at("rates"):
             return self.rates.build(scope)
 
@@ -38,15 +41,21 @@ class CdsCalendarMembers(Input):
     calendar: Annotated[CdsCalendar, choice(CdsCalendar)] | None = None
     """The holidays that move coupon days of CDS in the isda convention. Bonds and swaps have `business_days`.
 
-    By default `new_york` for USD rates, `tokyo` for JPY, and else `weekends`.
+    By default it follows each contract's currency: `new_york` for USD, `tokyo` for JPY, and else `weekends`.
     """
     holidays: list[Day] = Field(default=[], max_length=20_000)
     """Further days on which standard CDS do not pay."""
 
     def set_calendar(self, scope: Scope, currency: str | None) -> None:
-        if scope.valuation_date:
-            calendar = self.calendar or CdsCalendar.of_currency(currency)
-            scope.cds_dates = standard_dates(scope.valuation_date, calendar, frozenset(self.holidays))
+        today, holidays = scope.valuation_date, frozenset(self.holidays)
+        if today is None:
+            return
+
+        def dates_in(code: str | None) -> StandardDates:
+            return standard_dates(today, self.calendar or CdsCalendar.of_currency(code), holidays)
+
+        scope.cds_dates = dates_in(currency)
+        scope.cds_dates_of = dates_in
 
     def review_calendar(self, scope: Scope) -> None:
         for member in () if scope.cds_dates_used else ("calendar", "holidays"):

@@ -2,9 +2,9 @@
 
 from abc import abstractmethod
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 
@@ -16,11 +16,12 @@ from pricing.instruments.trades import Trades
 from pricing.market.market import Market
 from schemas.core.base import Tagged
 from schemas.core.names import indices_of
-from schemas.core.scalars import Name
+from schemas.core.scalars import Currency, Name
 from schemas.core.scope import Locate, Scope, format_point, locate_member
-from schemas.core.table import Table
+from schemas.core.table import Table, group_rows
 from schemas.core.times import Moment
 from schemas.market.credits.base import CreditInput
+from schemas.market.currencies import read_currency
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,6 +65,11 @@ class ListedTrade(Tagged):
 
     id: Name
     """Unique in the book or the netting set. The reply gives it back."""
+    currency: Currency | None = None
+    """The currency that it is written in, and of its `local_value`. By default the base currency."""
+
+    converts_currencies: ClassVar[bool] = False
+    """Whether it is built on the whole market. If not, it sees one in which its own currency is the base."""
 
     @classmethod
     def alike(cls, scope: Scope, terms: Table[Any]) -> list[Integers]:
@@ -140,8 +146,19 @@ def build_positions(
             built.matured[int(rows[index])] = error
         if len(matured) < terms.size:
             live = batch.take(np.delete(np.arange(terms.size), list(matured)))
-            built.positions.extend(_positions_of_one_kind(scope, live, context))
+            for group in group_rows(live.terms["currency"]):
+                built.positions.extend(_positions_in_one_currency(scope, live.take(group), context))
     return built
+
+
+def _positions_in_one_currency(scope: Scope, batch: TradeBatch, context: TradeContext) -> list[Position[Trades]]:
+    currency = read_currency(context.market, batch.terms["currency"][0], *batch.locate(0), "currency")
+    if currency is None:
+        return _positions_of_one_kind(scope, batch, context)
+    if not batch.terms.kind.converts_currencies:
+        context = replace(context, market=context.market.seen_from(currency))
+    with scope.in_currency(currency):
+        return [replace(position, currency=currency) for position in _positions_of_one_kind(scope, batch, context)]
 
 
 def _positions_of_one_kind(scope: Scope, batch: TradeBatch, context: TradeContext) -> list[Position[Trades]]:

@@ -99,6 +99,10 @@ class CapsAndFloors(MarketTrades):
         np.maximum.at(last, self.caplets.trade_index, self.caplets.ends)
         return last
 
+    @property
+    def currencies(self) -> set[str | None]:
+        return {self.currency}
+
     def take(self, trades: Integers) -> "CapsAndFloors":
         new_indices = indices_after_taking(trades, self.count)
         caplets = self.caplets.renumbered(new_indices)

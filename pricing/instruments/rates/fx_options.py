@@ -62,6 +62,10 @@ class FxOptions(MarketTrades):
     def maturities(self) -> Floats:
         return self.expiries
 
+    @property
+    def currencies(self) -> set[str | None]:
+        return {self.received_currency, self.paid_currency}
+
     def take(self, trades: Integers) -> "FxOptions":
         columns = {name: getattr(self, name)[trades] for name in ("received", "paid", "expiries", "signs")}
         return replace(self, **columns)

@@ -40,6 +40,10 @@ class LinearRateTrades(MarketTrades):
         last: Floats = np.max([flows.last_payments(self.count) for flows in self.flows.values()], axis=0)
         return last
 
+    @property
+    def currencies(self) -> set[str | None]:
+        return set(self.flows)
+
     def take(self, trades: Integers) -> "LinearRateTrades":
         new_indices = indices_after_taking(trades, self.count)
         flows = {currency: some.renumbered(new_indices) for currency, some in self.flows.items()}

@@ -66,6 +66,10 @@ class Swaptions(MarketTrades):
         last_exercises = self.dates.times[self.dates.dates_left == 0]
         return np.where(self.is_physical, self.swaps.last_payments(len(self)), last_exercises)
 
+    @property
+    def currencies(self) -> set[str | None]:
+        return {self.currency}
+
     def take(self, trades: Integers) -> "Swaptions":
         new_indices = indices_after_taking(trades, len(self))
         dates = self.dates.renumbered(new_indices)

@@ -10,7 +10,7 @@ from pricing.calibration.quote_table import QuoteTable
 from pricing.credit.credit import HazardCurve, missing_loss_rate
 from pricing.errors import CalibrationError, PricingError
 from pricing.execution import INLINE
-from pricing.market.shifts import MarketShift
+from pricing.market.market import Market
 from pricing.numerics.steps import StepCurve
 from pricing.portfolio.groups.group import GroupValue, NameGroup, RiskPart, values_after_defaults
 from pricing.risk.bumps import bumped_risk
@@ -29,21 +29,22 @@ class QuotedGroup(NameGroup):
         return QuoteTable.of([entity.source for entity in self.entities if isinstance(entity.source, CdsQuotes)])
 
     def value(self, with_risk: bool) -> GroupValue:
-        fit = bootstrap_curves(self._quotes, self.market.rates)
-        values = self._position_values(fit.curve.join(fit.rates))
+        fit = bootstrap_curves(self._quotes, self._quote_rates(self.market))
+        rates = self.market.rates
+        values = self._position_values(fit.curve.join(rates), self.market)
         risks = []
         if with_risk:
             for position, position_values in zip(self.positions, values, strict=True):
-                risk = chain_rule_risk(position.trades, position.name_index, position_values, fit, INLINE)
+                risk = chain_rule_risk(position.trades, position.name_index, position_values, fit, INLINE, rates)
                 risks.append(RiskPart(position.rows, risk))
         return GroupValue(np.concatenate(values), self._failures(fit.errors), self._notices(fit.notices), risks)
 
-    def revalue(self, shift: MarketShift) -> GroupValue:
-        rates = self.market.shifted(shift).rates
-        spreads = self._spread_shifts(shift)
+    def revalue(self, market: Market) -> GroupValue:
+        rates = self._quote_rates(market)
+        spreads = self._spread_shifts(market.shift)
         quotes = self._quotes.with_spread_shift(rates, spreads.shifts[:, None], spreads.factors[:, None])
         fit = bootstrap_curves(quotes, rates, self.horizons)
-        values = self._position_values(fit.curve.join(rates), spreads.defaults)
+        values = self._position_values(fit.curve.join(market.rates), market, spreads.defaults)
         return GroupValue(np.concatenate(values), self._failures(fit.errors), self._notices(fit.notices))
 
 
@@ -58,7 +59,7 @@ class HazardCurveGroup(NameGroup):
     def value(self, with_risk: bool) -> GroupValue:
         credit = HazardCurve(self._hazards)
         model = credit.join(self.market.rates)
-        values = self._position_values(model)
+        values = self._position_values(model, self.market)
         risks = []
         if with_risk:
             for position, position_values in zip(self.positions, values, strict=True):
@@ -67,14 +68,14 @@ class HazardCurveGroup(NameGroup):
                 risks.append(RiskPart(position.rows, risk))
         return GroupValue(np.concatenate(values), risks=risks)
 
-    def revalue(self, shift: MarketShift) -> GroupValue:
-        rates = self.market.shifted(shift).rates
-        spreads = self._spread_shifts(shift)
+    def revalue(self, market: Market) -> GroupValue:
+        rates = market.rates
+        spreads = self._spread_shifts(market.shift)
         pillars = self._hazards.pillars
         step_starts = np.append(0.0, self._hazards.nodes)
         values = []
         errors: dict[int, PricingError] = {}
-        for position in self.positions:
+        for position in self._positions_in(market):
             # Each trade gets a curve of its own, since its own recovery rate may turn the spread into a hazard rate.
             names = position.name_index
             shifts = spreads.shifts[names]

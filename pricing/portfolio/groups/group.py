@@ -3,7 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
 from copy import copy
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -18,6 +18,7 @@ from pricing.instruments.trades import LookThroughRisk, SingleNameTrades
 from pricing.market.market import Market, ReferenceEntity
 from pricing.market.shifts import MarketShift
 from pricing.portfolio import cost
+from pricing.rates.curves import Rates
 from pricing.risk.bumps import bump_count, loss_given_default
 from pricing.risk.sensitivities import Risk
 
@@ -49,10 +50,14 @@ class GroupValue:
     """Their paths start at the request."""
     risks: list[RiskPart] = field(default_factory=list)
     look_through: LookThroughRisk | None = None
+    market_sensitivities: Floats | None = None
+    """To each of the book's bumps, in total over the trades that have a value."""
 
 
 class Group(ABC):
     """Trades that are valued together, with the part of the market that they need. It can be sent to a worker."""
+
+    market: Market
 
     @property
     @abstractmethod
@@ -64,8 +69,18 @@ class Group(ABC):
         """In today's market."""
 
     @abstractmethod
-    def revalue(self, shift: MarketShift) -> GroupValue:
-        """In a scenario."""
+    def revalue(self, market: Market) -> GroupValue:
+        """In its own market after a scenario or a bump."""
+
+    @property
+    def currencies(self) -> set[str | None]:
+        """Those whose rates it depends on: the ones that it is paid in, and those of its credits' quotes."""
+        return self.paid_in | {entity.currency for entity in self.market.credits.values()}
+
+    @property
+    def paid_in(self) -> set[str | None]:
+        """The currencies of its cash flows."""
+        return {None}
 
     @abstractmethod
     def failed_with(self, error: PricingError) -> GroupValue:
@@ -108,6 +123,10 @@ class NameGroup(Group):
     @cached_property
     def entities(self) -> list[ReferenceEntity]:
         return list(self.market.credits.values())
+
+    def _quote_rates(self, market: Market) -> Rates:
+        """The rates that calibrate the names, which are all quoted in one currency."""
+        return market.rates_of(self.entities[0].currency)
 
     @cached_property
     def rows(self) -> Integers:
@@ -158,10 +177,15 @@ class NameGroup(Group):
             defaults=np.array([name in shift.defaults for name in self.names]),
         )
 
-    def _position_values(self, model: Model, defaults: Booleans | None = None) -> list[Floats]:
+    def _positions_in(self, market: Market) -> Sequence[Position[SingleNameTrades]]:
+        if market is self.market or not market.forward_curves:
+            return self.positions
+        return [replace(position, trades=position.trades.in_market(market)) for position in self.positions]
+
+    def _position_values(self, model: Model, market: Market, defaults: Booleans | None = None) -> list[Floats]:
         """Each position's values under a model of all the names, of which those in `defaults` default now."""
         values = []
-        for position in self.positions:
+        for position in self._positions_in(market):
             has_defaulted = None if defaults is None else defaults[position.name_index]
             values.append(values_after_defaults(position.trades, model.take(position.name_index), has_defaulted))
         return values

@@ -10,7 +10,6 @@ from pricing.execution import INLINE
 from pricing.instruments.position import Position
 from pricing.instruments.trades import MarketTrades
 from pricing.market.market import Market
-from pricing.market.shifts import MarketShift
 from pricing.portfolio.groups.group import Failure, Group, GroupValue, RiskPart
 from pricing.risk.bumps import bumped_ir01
 from pricing.risk.sensitivities import Risk
@@ -29,6 +28,10 @@ class MarketTradesGroup(Group):
     @property
     def rows(self) -> Integers:
         return self.position.rows
+
+    @property
+    def paid_in(self) -> set[str | None]:
+        return self.position.trades.currencies or {None}
 
     @property
     def formula_seconds(self) -> float:
@@ -54,8 +57,8 @@ class MarketTradesGroup(Group):
         )
         return GroupValue(values, notices=notices, risks=[RiskPart(self.rows, risk)], look_through=credit_risk)
 
-    def revalue(self, shift: MarketShift) -> GroupValue:
-        return GroupValue(self.position.trades.values(self.market.shifted(shift), INLINE))
+    def revalue(self, market: Market) -> GroupValue:
+        return GroupValue(self.position.trades.values(market, INLINE))
 
     def failed_with(self, error: PricingError) -> GroupValue:
         name = str(error.path[1]) if error.path[:1] == ("credits",) else None

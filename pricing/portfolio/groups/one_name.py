@@ -12,7 +12,6 @@ from pricing.execution import INLINE
 from pricing.instruments.position import Position
 from pricing.instruments.trades import SingleNameTrades
 from pricing.market.market import Market
-from pricing.market.shifts import MarketShift
 from pricing.portfolio.groups.curves import negative_hazard_error
 from pricing.portfolio.groups.group import GroupValue, NameGroup, RiskPart, values_after_defaults
 from pricing.risk.bumps import bumped_risk
@@ -32,7 +31,11 @@ class OneNameGroup(NameGroup):
         return float(self.horizons[0])
 
     def _model(self) -> Model:
-        return self.market.credit(self.names[0]).join(self.market.rates)
+        credit = self.market.credit(self.names[0])
+        if credit.firm is not None and self.entities[0].currency is not None:
+            detail = "A firm's assets earn the rates of its own currency, so trades on it must be in that currency."
+            raise InputError(detail, "currency", code="not_supported")
+        return credit.join(self.market.rates)
 
     def engine_seconds(self) -> float:
         try:
@@ -45,12 +48,15 @@ class OneNameGroup(NameGroup):
 
     def value(self, with_risk: bool) -> GroupValue:
         model = self._model()
-        values = self._position_values(model)
+        values = self._position_values(model, self.market)
         risks = []
         if with_risk:
+            quote_rates = None if self.entities[0].currency is None else self._quote_rates(self.market)
             for position, position_values in zip(self.positions, values, strict=True):
                 losses = self._losses_given_default(position)
-                risk = bumped_risk(position.trades, position_values, self._source, model, losses, INLINE)
+                risk = bumped_risk(
+                    position.trades, position_values, self._source, model, losses, INLINE, None, quote_rates
+                )
                 risks.append(RiskPart(position.rows, risk))
 
         # A firm warns of a trade that ends before it can default, and an intensity of what happens far out.
@@ -58,9 +64,9 @@ class OneNameGroup(NameGroup):
         notices = model.credit.notices(self._horizon if self._source.has_spreads else shortest)
         return GroupValue(np.concatenate(values), notices=self._notices({0: notices}), risks=risks)
 
-    def revalue(self, shift: MarketShift) -> GroupValue:
-        market = self.market.shifted(shift)
-        return GroupValue(np.concatenate([self._shifted_values(position, market) for position in self.positions]))
+    def revalue(self, market: Market) -> GroupValue:
+        values = [self._shifted_values(position, market) for position in self._positions_in(market)]
+        return GroupValue(np.concatenate(values))
 
     def _shifted_values(self, position: Position[SingleNameTrades], market: Market) -> Floats:
         name = self.names[0]
@@ -71,7 +77,7 @@ class OneNameGroup(NameGroup):
 
         values = np.empty(len(position))
         for loss in np.unique(losses).tolist():
-            credit = self._source.build(market.rates, replace(credit_shift, loss_rate=loss))
+            credit = self._source.build(self._quote_rates(market), replace(credit_shift, loss_rate=loss))
             if credit_shift.spread < 0 and _has_negative_hazard(credit, self._horizon):
                 raise negative_hazard_error()
             chosen = np.flatnonzero(losses == loss)

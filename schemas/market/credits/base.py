@@ -5,12 +5,15 @@ from typing import Any
 
 from pricing.credit.credit import Credit, CreditSource
 from pricing.credit.default_time import DefaultTime
-from pricing.errors import Step
+from pricing.errors import InputError, Path, Step, pointing_at
 from pricing.rates.curves import Rates
-from schemas.core.base import Tagged
-from schemas.core.scalars import Fraction
+from schemas.core.base import Input, Tagged
+from schemas.core.scalars import Currency, Fraction
 from schemas.core.scope import Scope, missing_recovery
 from schemas.trades.cds import CdsConvention
+
+# The members in which one credit holds another.
+_INNER_CREDITS = ("curve", "credit")
 
 
 class CreditInput(Tagged):
@@ -18,6 +21,11 @@ class CreditInput(Tagged):
 
     recovery_rate: Fraction | None = None
     """The recovery rate, as a decimal, of any CDS, bond or party that does not give its own. A claim states its own."""
+    currency: Currency | None = None
+    """The currency of its quotes, whose rates calibrate it. Its hazard rates are the same in every currency.
+
+    By default that of `rates`. Only a book and a simulated CVA, which take `currencies`, can have another.
+    """
 
     @abstractmethod
     def source(self, scope: Scope) -> CreditSource:
@@ -26,6 +34,21 @@ class CreditInput(Tagged):
     def known_recovery(self) -> float | None:
         """Its own recovery rate, or the one that it inherits."""
         return self.recovery_rate
+
+    def quote_currency(self) -> tuple[str | None, Path]:
+        """Its own currency or that of the credit that it is built on, and the path to the member that names it."""
+        for member in _INNER_CREDITS:
+            inner = self.__dict__.get(member)
+            if inner is None:
+                continue
+            code, path = inner.quote_currency()
+            if code is None:
+                break
+            if self.currency not in (None, code):
+                detail = f"It is {code}, but the credit that is built on it is in {self.currency}."
+                raise InputError(detail, member, *path, code="conflict")
+            return code, (member, *path)
+        return self.currency, ("currency",)
 
     def quote_convention(self, scope: Scope) -> CdsConvention | None:
         """The convention of the CDS quotes behind it, if there are any."""
@@ -71,5 +94,22 @@ class SolvedCurveInput(CreditCurveInput):
     def calibrated(self, credit: DefaultTime) -> dict[str, Any]:
         assert credit.steps is not None
         curve = {"pillars": credit.steps.pillars.tolist(), "hazard_rates": credit.steps.rates[0].tolist()}
-        recovery = self.known_recovery()
-        return {"type": "hazard_curve", **curve, **({} if recovery is None else {"recovery_rate": recovery})}
+        kept = {"recovery_rate": self.known_recovery(), "currency": self.currency}
+        return {"type": "hazard_curve", **curve, **{name: value for name, value in kept.items() if value is not None}}
+
+
+def refuse_foreign_credits(holder: Input | dict[str, Any], currency: str | None) -> None:
+    """Refuses any credit, among the members and maps of a request in one currency, that is quoted in another."""
+    members = holder.__dict__ if isinstance(holder, Input) else holder
+    for step, member in members.items():
+        if not isinstance(member, Input | dict):
+            continue
+        with pointing_at(step):
+            if not isinstance(member, CreditInput):
+                refuse_foreign_credits(member, currency)
+                continue
+            code, path = member.quote_currency()
+            if code not in (None, currency):
+                own = f"are in {currency}" if currency else "name no currency"
+                detail = f"The credit is quoted in {code}, but the rates {own}. This route takes one currency."
+                raise InputError(detail, *path, code="conflict")

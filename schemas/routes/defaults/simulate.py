@@ -20,7 +20,7 @@ from schemas.core.limits import ReplySize
 from schemas.core.scalars import Name, PathCount, Seed, integer
 from schemas.core.scope import Scope, format_point
 from schemas.core.times import Point
-from schemas.market.credits.base import CreditInput
+from schemas.market.credits.base import CreditInput, refuse_foreign_credits
 from schemas.market.dependence import Dependence, IndependentDependence
 from schemas.market.rates import RatesInput
 from schemas.market.requests import CdsCalendarMembers, DatedRequest
@@ -128,6 +128,7 @@ class DefaultSimulationRequest(CdsCalendarMembers, DatedRequest[DefaultSimulatio
         return orders
 
     def _credits(self, scope: Scope, horizon: float) -> dict[str, Credit]:
+        refuse_foreign_credits(self, self.rates.currency_code() if self.rates else None)
         with scope.at("rates"):
             rates = self.rates.build(scope) if self.rates else None
         credits = {}

@@ -1,6 +1,7 @@
 """portfolios/price."""
 
-from pricing.credit.credit import CreditSource
+from dataclasses import replace
+
 from pricing.errors import InputError
 from pricing.market.market import Market, ReferenceEntity
 from pricing.portfolio.book import Book, BrokenSource
@@ -11,7 +12,8 @@ from schemas.core.scalars import Flag, Name
 from schemas.core.scope import Scope
 from schemas.core.table import ColumnarList
 from schemas.market.credits.base import CreditInput
-from schemas.market.requests import MarketRequest
+from schemas.market.currencies import CurrenciesRequest, rate_drivers, read_entity
+from schemas.market.requests import Correlation, MarketRequest, read_correlations, warn_of_idle_correlations
 from schemas.routes.portfolios import reply_size
 from schemas.routes.portfolios import trades as _trades  # noqa: F401  Its classes join the union of trades.
 from schemas.routes.portfolios.reply import PortfolioPriceReply
@@ -24,11 +26,11 @@ from schemas.trades.base import PortfolioTrade, TradeContext, build_positions
 _MARKET_DATA_FAULTS = {"in_the_past", "not_decreasing", "not_increasing", "repeated"}
 
 
-class PortfolioPriceRequest(MarketRequest[PortfolioPriceReply]):
+class PortfolioPriceRequest(CurrenciesRequest[PortfolioPriceReply], MarketRequest[PortfolioPriceReply]):
     """Price a book.
 
-    Values trades on named credits, with their risk and scenarios. A curve that cannot be built fails only its own
-    trades.
+    Values credit trades and their rate and FX hedges, in any currencies, with their risk and scenarios.
+    A curve that cannot be built fails only its own trades.
     """
 
     route = "portfolios/price"
@@ -41,6 +43,13 @@ class PortfolioPriceRequest(MarketRequest[PortfolioPriceReply]):
     """In any order."""
     risk: Flag = False
     """Adds the sensitivities by trade, by name and for the book."""
+    risk_in_buckets: Flag | None = None
+    """Whether `risk` also has `ir01_by_pillar` and `vegas`, which cost a revaluation for each pillar and volatility.
+
+    By default it has them if the book holds a rate or an FX trade, `currencies` or `forward_curves`.
+    """
+    correlations: list[Correlation] = []
+    """Between the drivers `rates`, `rates:EUR` and `fx:EUR`, for FX options. Pairs left out are 0."""
     scenarios: list[PortfolioScenario] = []
     """Each is a full revaluation."""
     allow_partial: Flag = False
@@ -54,23 +63,39 @@ class PortfolioPriceRequest(MarketRequest[PortfolioPriceReply]):
         scope.check_limit("trades", len(self.credits), "credits")
         scope.check_limit("scenarios", len(self.scenarios), "scenarios")
         book = self.build_book(scope)
-        scenarios = build_scenarios(scope, self.scenarios, self.credits)
+        scenarios = build_scenarios(scope, self.scenarios, book.market)
         scope.check_reply_size(reply_size.of_book(book, len(scenarios), self.risk), "trades")
 
-        valuation = value_book(book, with_risk=self.risk, scenarios=scenarios, executor=scope.executor)
+        valuation = value_book(
+            book,
+            with_risk=self.risk,
+            in_buckets=self._in_buckets(scope, book),
+            scenarios=scenarios,
+            executor=scope.executor,
+        )
 
         scope.check_reply_size(reply_size.of_scenario_failures(valuation), "scenarios")
         warn_about_book(scope, valuation, self.allow_partial)
         report = BookReport(valuation, self.allow_partial)
         return report.reply(self.trades["id"], [scenario.name for scenario in self.scenarios], self.risk)
 
+    def _in_buckets(self, scope: Scope, book: Book) -> bool:
+        if self.risk_in_buckets is None:
+            return bool(self.currencies or self.forward_curves or book.has_rate_trades)
+        if self.risk_in_buckets and not self.risk:
+            scope.warn_unused("risk is not asked for", "risk_in_buckets")
+        return self.risk_in_buckets
+
     def build_market(self, scope: Scope) -> Market:
-        rates = self.build_rates(scope)
+        market = self.build_rate_market(scope)
         entities = {}
         for name, credit in self.credits.items():
             with scope.at("credits", name):
-                entities[name] = ReferenceEntity(_source_or_fault(credit, scope), credit.known_recovery())
-        return Market(rates, entities)
+                entities[name] = _entity_or_fault(scope, market, credit)
+        drivers = rate_drivers(market)
+        correlations = read_correlations(scope, self.correlations, drivers)
+        warn_of_idle_correlations(scope, self.correlations, drivers)
+        return replace(market, credits=entities, correlations=correlations)
 
     def build_book(self, scope: Scope) -> Book:
         market = self.build_market(scope)
@@ -82,10 +107,10 @@ class PortfolioPriceRequest(MarketRequest[PortfolioPriceReply]):
         return Book(market, trades.positions, trades.matured)
 
 
-def _source_or_fault(credit: CreditInput, scope: Scope) -> CreditSource:
+def _entity_or_fault(scope: Scope, market: Market, credit: CreditInput) -> ReferenceEntity:
     try:
-        return credit.source(scope)
+        return read_entity(scope, market, credit)
     except InputError as error:
         if error.code not in _MARKET_DATA_FAULTS:
             raise
-        return BrokenSource(error)
+        return ReferenceEntity(BrokenSource(error), credit.known_recovery())

@@ -1,8 +1,11 @@
 """The reply of portfolios/price."""
 
+from typing import NotRequired
+
 from typing_extensions import TypedDict
 
 from schemas.core.base import Output, Remark, Reply
+from schemas.routes.market_risk import MarketRiskMembers
 from schemas.routes.risk import ROW, Sensitivities
 
 
@@ -13,7 +16,9 @@ class TradeValue(TypedDict):
     id: str
     """As sent."""
     value: float | None
-    """In money, to our side; null if the trade failed."""
+    """In the base currency, to our side; null if the trade failed."""
+    local_value: NotRequired[float | None]
+    """The same in the trade's own `currency`. Every row has it."""
     risk: Sensitivities | None
     """On request."""
     error: Remark | None
@@ -32,13 +37,13 @@ class CreditValue(TypedDict):
     """Why the name's trades have no value."""
 
 
-class PortfolioRisk(Output):
-    """The sums over the trades, in money."""
+class PortfolioRisk(MarketRiskMembers):
+    """The sums over the trades, in the base currency. See `risk_in_buckets` for `ir01_by_pillar` and `vegas`."""
 
     cs01: float | None
     """For 1 bp on every spread; null if any trade's is."""
     ir01: float
-    """For 1 bp on all zero rates."""
+    """For 1 bp on the zero rates of every curve."""
     recovery01: float
     """For 0.01 on every recovery rate."""
 

@@ -4,9 +4,10 @@ import numpy as np
 
 from pricing.portfolio.book import Book
 from pricing.portfolio.results import BookValuation
+from schemas.routes.market_risk import market_risk_size
 
-# An id, a value, and either an error's three members or a null for it and for the risk.
-_VALUES_A_ROW = 6
+# An id, two values, and either an error's three members or a null for it and for the risk.
+_VALUES_A_ROW = 7
 _VALUES_OF_RISK = 5
 _VALUES_A_SCENARIO = 7
 _VALUES_A_FAILURE = 4
@@ -22,7 +23,7 @@ def of_book(book: Book, scenarios: int, with_risk: bool) -> int:
     if not with_risk:
         return size
     quote_counts = np.array([entity.source.quote_count for entity in book.market.credits.values()])
-    return size + int(quote_counts @ (book.trade_counts + book.is_referenced))
+    return size + market_risk_size(book.market) + int(quote_counts @ (book.trade_counts + book.is_referenced))
 
 
 def of_scenario_failures(valuation: BookValuation) -> int:

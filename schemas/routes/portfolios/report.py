@@ -8,6 +8,7 @@ import numpy as np
 from pricing.portfolio.groups.group import RiskPart
 from pricing.portfolio.results import BookValuation, ScenarioResult
 from schemas.core.base import Remark, quoted
+from schemas.routes.market_risk import market_risk_members
 from schemas.routes.portfolios.reply import CreditValue, PortfolioPriceReply, PortfolioRisk, ScenarioValue, TradeValue
 from schemas.routes.risk import Sensitivities, sensitivities
 
@@ -27,7 +28,7 @@ class BookReport:
         reply = PortfolioPriceReply(
             value=valuation.total_value if self._has_totals else None,
             failed=valuation.failed_count,
-            risk=PortfolioRisk(**asdict(valuation.total_risk())) if with_risk and self._has_totals else None,
+            risk=self._risk() if with_risk and self._has_totals else None,
             scenarios=[self._scenario(name, scenario) for name, scenario in scenarios],
             credits=self._credit_rows(),
             trades=[],
@@ -35,6 +36,11 @@ class BookReport:
         # The trades' figures were checked as arrays, which is many times faster than validating them row by row.
         reply.trades = self._trade_rows(ids)
         return reply
+
+    def _risk(self) -> PortfolioRisk:
+        valuation = self.valuation
+        by_market = market_risk_members(valuation.book.market, valuation.market_risk)
+        return PortfolioRisk(**asdict(valuation.total_risk()), **by_market)
 
     def _scenario(self, name: str, scenario: ScenarioResult) -> ScenarioValue:
         has_value = self._has_totals and not scenario.failures
@@ -54,14 +60,16 @@ class BookReport:
 
     def _trade_rows(self, ids: Sequence[str]) -> list[TradeValue]:
         risks = _risk_by_row(self.valuation.risks, len(ids))
-        columns = zip(ids, self.valuation.values.tolist(), risks, strict=True)
+        values = self.valuation.values.tolist()
+        local_values = self.valuation.local_values().tolist() if self.valuation.book.market.currencies else values
         rows: list[TradeValue] = [
-            {"id": trade_id, "value": value, "risk": risk, "error": None} for trade_id, value, risk in columns
+            {"id": trade_id, "value": value, "local_value": local_value, "risk": risk, "error": None}
+            for trade_id, value, local_value, risk in zip(ids, values, local_values, risks, strict=True)
         ]
         for failure in self.valuation.failures:
             error = Remark.of(failure.error)
             for row in failure.rows.tolist():
-                rows[row].update({"value": None, "error": error})
+                rows[row].update({"value": None, "local_value": None, "error": error})
         return rows
 
     def _credit_rows(self) -> dict[str, CreditValue]:

@@ -3,13 +3,17 @@
 from collections.abc import Collection, Sequence
 from typing import Annotated
 
+from pricing.errors import InputError
+from pricing.market.market import Market
 from pricing.market.shifts import MarketShift
 from schemas.core.base import Input
 from schemas.core.names import check_unique, indices_of
 from schemas.core.scalars import AS_DECIMAL, Name, Rate, SignedSpread, number
 from schemas.core.scope import SUSPICIOUS_SPREAD, Scope
+from schemas.market.currencies import read_currency, read_currency_code
 
 _SUSPICIOUS_WIDENING = 4
+_SUSPICIOUS_FX_MOVE = 1
 
 
 class PortfolioScenario(Input):
@@ -24,11 +28,14 @@ class PortfolioScenario(Input):
     references: list[Name] | None = None
     """The names whose spreads move. Left out, all do."""
     rate_shift: Rate = 0.0
-    """Added to all zero rates, as a decimal. The credit curves are then recalibrated."""
+    """Added to the zero rates of every curve, forward curves too, as a decimal. Credits are then recalibrated."""
+    fx_shifts: dict[Name, Annotated[float, number(-1, 100, open_low=True, hint=AS_DECIMAL)]] = {}
+    """By key in `currencies`, the relative move of its `fx_spot`: at -0.1 that currency loses a tenth of its value."""
     defaults: list[Name] = []
     """Names that default now."""
 
-    def build(self, scope: Scope, credits: Collection[str]) -> MarketShift:
+    def build(self, scope: Scope, market: Market) -> MarketShift:
+        credits = market.credits
         scope.warn_if_in_percent(self.spread_shift, "spread_shift", above=SUSPICIOUS_SPREAD)
         scope.warn_if_in_percent(self.rate_shift, "rate_shift")
         scope.warn_if_in_percent(self.relative_spread_shift, "relative_spread_shift", above=_SUSPICIOUS_WIDENING)
@@ -40,7 +47,21 @@ class PortfolioScenario(Input):
             references=references,
             defaults=_known_names(self.defaults, credits, "defaults"),
             rate_shift=self.rate_shift,
+            fx_shifts=self._fx_shifts(scope, market),
         )
+
+    def _fx_shifts(self, scope: Scope, market: Market) -> dict[str, float]:
+        shifts: dict[str, float] = {}
+        for key, shift in self.fx_shifts.items():
+            with scope.at("fx_shifts", key):
+                code = read_currency(market, read_currency_code(key))
+                if code is None:
+                    raise InputError("The base currency has no exchange rate. Move the others.", code="conflict")
+                if code in shifts:
+                    raise InputError(f"{code} is given twice.", code="repeated")
+                scope.warn_if_in_percent(shift, above=_SUSPICIOUS_FX_MOVE)
+                shifts[code] = shift
+        return shifts
 
     def _warn_of_unused_members(self, scope: Scope) -> None:
         spread_members = [member for member in ("spread_shift", "relative_spread_shift") if self.sent(member)]
@@ -57,12 +78,10 @@ def _known_names(names: list[str], credits: Collection[str], member: str) -> fro
     return frozenset(names)
 
 
-def build_scenarios(
-    scope: Scope, scenarios: Sequence[PortfolioScenario], credits: Collection[str]
-) -> list[MarketShift]:
+def build_scenarios(scope: Scope, scenarios: Sequence[PortfolioScenario], market: Market) -> list[MarketShift]:
     check_unique([scenario.name for scenario in scenarios], lambda index: ("scenarios", index, "name"))
     shifts = []
     for index, scenario in enumerate(scenarios):
         with scope.at("scenarios", index):
-            shifts.append(scenario.build(scope, credits))
+            shifts.append(scenario.build(scope, market))
     return shifts

@@ -12,7 +12,6 @@ from pricing.errors import InputError, Path, Step
 from pricing.instruments.position import Position
 from pricing.instruments.trades import MarketTrades, Trades
 from pricing.market.market import Market
-from schemas.core.scalars import Currency
 from schemas.core.scope import Locate, Scope
 from schemas.core.table import Table, group_rows
 from schemas.core.times import Moment
@@ -23,22 +22,22 @@ from schemas.trades.base import NettedTrade, PortfolioTrade, TradeBatch, TradeCo
 class RateTrade(NettedTrade, PortfolioTrade):
     """A trade that depends on rates and exchange rates alone, in a book or in a netting set."""
 
-    currency: Currency | None = None
-    """The currency of the trade and of its `local_value`. By default the base currency."""
+    converts_currencies = True
 
     @classmethod
     def alike(cls, scope: Scope, terms: Table[Any]) -> list[Integers]:
-        return group_rows(terms["currency"], *cls.shared_terms(scope, terms))
+        shared = cls.shared_terms(scope, terms)
+        return group_rows(*shared) if shared else super().alike(scope, terms)
 
     @classmethod
     def shared_terms(cls, scope: Scope, terms: Table[Any]) -> list[list[Any]]:
-        """The columns, beside the currency, that trades must agree in to be built together."""
+        """The columns that trades must agree in to be built together."""
         return []
 
     @classmethod
     def build_position(cls, scope: Scope, batch: TradeBatch, context: TradeContext) -> Position[Trades]:
         currency = read_currency(context.market, batch.terms["currency"][0], *batch.locate(0), "currency")
-        return Position(cls.build_trades(scope, batch, context.market, currency), batch.rows, currency=currency)
+        return Position(cls.build_trades(scope, batch, context.market, currency), batch.rows)
 
     @classmethod
     @abstractmethod

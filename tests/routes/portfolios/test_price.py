@@ -122,9 +122,8 @@ def test_risk_matches_bumped_requests_and_adds_up():
         for risk, expected in zip(risks, slopes(book, "spread", quote=quote), strict=True):
             if len(risk["cs01_by_quote"] or ()) > quote:
                 assert risk["cs01_by_quote"][quote] == pytest.approx(expected, abs=0.005)
-    assert reply["risk"] == pytest.approx(
-        {key: sum(risk[key] for risk in risks) for key in ("cs01", "ir01", "recovery01")}
-    )
+    for key in ("cs01", "ir01", "recovery01"):
+        assert reply["risk"][key] == pytest.approx(sum(risk[key] for risk in risks))
     for name, row in reply["credits"].items():
         own = [risk for risk, trade in zip(risks, book["trades"], strict=True) if trade["reference"] == name]
         assert row["risk"]["jump_to_default"] == pytest.approx(sum(risk["jump_to_default"] for risk in own))
@@ -251,7 +250,8 @@ def test_a_bad_curve_fails_its_own_trades_alone_and_totals_say_so():
     bad["credits"]["twin"]["quotes"][0]["quoted_spread"] = 0.001
     reply, partial = answer(ROUTE, bad), answer(ROUTE, bad | {"allow_partial": True})
     assert (reply["value"], reply["risk"], reply["scenarios"][0]["value"], reply["failed"]) == (None, None, None, 10)
-    assert reply["trades"][1] == {"id": "t1", "value": None, "risk": None, "error": reply["credits"]["twin"]["error"]}
+    error = reply["credits"]["twin"]["error"]
+    assert reply["trades"][1] == {"id": "t1", "value": None, "local_value": None, "risk": None, "error": error}
     assert reply["trades"][1]["error"]["pointer"] == "/credits/twin/quotes/0"
     rest = answer(ROUTE, good | {"trades": [trade for trade in good["trades"] if trade["reference"] != "twin"]})
     assert partial["value"] == pytest.approx(rest["value"], abs=1e-3)
