@@ -95,6 +95,10 @@ class CouponSchedules(ABC):
         """The year fraction from each time to the start of its period, or 0 if that has begun."""
 
     @property
+    def runs_on_calendar(self) -> bool:
+        return False
+
+    @property
     def step_numbers(self) -> Integers | int:
         """For each period, how many of its contract's coupon steps have taken effect."""
         return 0
@@ -134,6 +138,12 @@ class CycleSchedules(CouponSchedules):
             implied = np.where(self.is_on_cycle(first_or_end, terms.ends), terms.ends, first_or_end)
         implied = np.where(np.isnan(terms.last_coupons), implied, terms.last_coupons)
         return np.where(np.isnan(terms.anchors), implied, terms.anchors)
+
+    def counted_forward(self) -> Self:
+        """The dates counted forward from the first coupon, else the start, else today, as far as fits by the end."""
+        terms = self.terms
+        anchors = np.where(np.isnan(terms.first_coupons), np.nan_to_num(terms.starts), terms.first_coupons)
+        return replace(self, terms=replace(terms, anchors=anchors, ends=self.latest_cycle_times(terms.ends, anchors)))
 
     def is_on_cycle(self, times: Floats, anchors: Floats) -> Booleans:
         """Whether each contract's time is one of the regular dates counted from its anchor."""

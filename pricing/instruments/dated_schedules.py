@@ -41,6 +41,10 @@ class DatedSchedules(CycleSchedules):
     payment_lag: int = 0
     """Business days from the end of a period to the payment of its coupon."""
 
+    @property
+    def runs_on_calendar(self) -> bool:
+        return True
+
     def dates_of(self, times: Floats) -> Dates:
         """NaN becomes NaT."""
         days: Dates = self.today + np.rint(times * DAYS_PER_YEAR).astype("timedelta64[D]")
@@ -99,7 +103,8 @@ class DatedSchedules(CycleSchedules):
         regular_ends = cycle.back(counts - 1)
 
         ends = np.where(counts == last_counts[trade_index], maturities[trade_index], regular_ends)
-        is_first = (regular_starts <= issues[trade_index]) | (ends == first_coupons[trade_index])
+        is_long_first = (ends == first_coupons[trade_index]) & ~np.isnat(issues)[trade_index]
+        is_first = (regular_starts <= issues[trade_index]) | is_long_first
         is_regular = (ends == regular_ends) & (~is_first | (regular_starts == issues[trade_index]))
         paid = self._adjusted(ends)
         starts = regular_starts

@@ -1,26 +1,31 @@
 """One bond under a model of its credit."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from pricing.arrays import Floats
 from pricing.calibration.bond_quotes import flat_hazard_rate
 from pricing.credit.model import Model
+from pricing.engines.analytic import Analytic
 from pricing.engines.choice import run_plans
 from pricing.engines.engine import Engine, Estimate
 from pricing.errors import CalibrationError, Notice
 from pricing.execution import INLINE, Executor
 from pricing.instruments.bond.cash_flow_table import CashFlowTable, cash_flow_table
-from pricing.instruments.bond.quoting import BondQuoting
-from pricing.instruments.bond.spreads import BondSpreads
+from pricing.instruments.bond.figures import BondCalculator, BondFigures, CallYields
+from pricing.instruments.bond.option_adjusted_values import FORMULA_RATE_SHIFT, EffectiveRisk
 from pricing.instruments.bond.trades import Bonds
-from pricing.instruments.bond.yields import BondYields, YieldRisk
+from pricing.instruments.bond.yields import YieldConvention
 from pricing.instruments.claim import RecoveryScheme
 from pricing.instruments.term_structure import survival_at
 from pricing.market.market import Market
+from pricing.rates.curves import Rates
 from pricing.risk.sensitivities import Risk
 from pricing.risk.single_name import run_with_risk
+
+# A value from a grid or from paths is slightly rough in the rates, so its differences need a wider shift.
+_NUMERICAL_RATE_SHIFT = 5e-4
 
 
 @dataclass(frozen=True)
@@ -42,23 +47,18 @@ class ValuedCashFlows:
 
 @dataclass(frozen=True, eq=False)
 class BondValuation:
-    """Values are in money today. Prices are at settlement, per 100 of face. What is not defined is NaN."""
+    """Values are in money today. What is not defined is NaN."""
 
     value: float
     estimate: Estimate
     default_free_value: float
-    dirty_price: float
-    accrued: float
-    yield_to_maturity: float
-    yield_risk: YieldRisk
+    figures: BondFigures
+    """At the model's price. Its effective duration and convexity hold the hazard rates."""
     credit_spread: float
     implied: ImpliedFigures | None
     cash_flows: ValuedCashFlows | None
+    call_yields: CallYields | None
     risk: Risk | None
-
-    @property
-    def clean_price(self) -> float:
-        return self.dirty_price - self.accrued
 
     @property
     def expected_loss(self) -> float:
@@ -70,6 +70,7 @@ def value_bond(
     market: Market,
     *,
     engine: Engine | None = None,
+    convention: YieldConvention = YieldConvention.COMPOUND,
     market_clean_price: float | None = None,
     with_risk: bool = False,
     with_cash_flows: bool = False,
@@ -84,10 +85,17 @@ def value_bond(
     if bond.settlement is not None:
         (bought,) = run_plans([bond.settled.plan(model, engine)], executor)
 
-    quoting = BondQuoting(bond.settled.flows, model.rates)
-    dirty_prices = quoting.dirty_prices(bought.totals)
-    yields = BondYields(quoting)
-    yields_to_maturity = yields.to_maturity(dirty_prices)
+    calculator = BondCalculator(bond, model.rates, convention)
+    dirty_prices = calculator.quoting.dirty_prices(bought.totals)
+    effective = _effective_risk(bond.settled, model, bought if engine is None else None, executor)
+    figures = replace(
+        calculator.figures(dirty_prices),
+        effective_duration=effective.durations,
+        effective_convexity=effective.convexities,
+    )
+    if model.credit.has_defaulted:
+        figures = replace(figures, accrued=np.zeros(1), clean_price=dirty_prices)
+
     promised = cash_flow_table(bond.flows, model.rates)
     return BondValuation(
         value=estimate.totals.item(),
@@ -95,29 +103,45 @@ def value_bond(
         default_free_value=float(
             (promised.interest + promised.principal) @ model.rates.discount_factor(promised.times)
         ),
-        dirty_price=dirty_prices.item(),
-        accrued=0.0 if model.credit.has_defaulted else quoting.accrued.item(),
-        yield_to_maturity=yields_to_maturity.item(),
-        yield_risk=yields.risk(dirty_prices, yields_to_maturity),
-        credit_spread=BondSpreads(quoting).credit_spread.spreads(dirty_prices).item(),
-        implied=None if market_clean_price is None else _implied_by(market_clean_price, bond, yields),
+        figures=figures,
+        credit_spread=calculator.spreads.credit_spread.spreads(dirty_prices).item(),
+        implied=None if market_clean_price is None else _implied_by(market_clean_price, calculator),
         cash_flows=_valued_cash_flows(promised, model, executor) if with_cash_flows else None,
+        call_yields=calculator.call_yields(dirty_prices) if with_cash_flows else None,
         risk=risk,
     )
 
 
-def _implied_by(clean_price: float, bond: Bonds, yields: BondYields) -> ImpliedFigures:
-    quoting = yields.quoting
-    dirty_prices = clean_price + quoting.accrued
+def _effective_risk(settled: Bonds, model: Model, unshifted: Estimate | None, executor: Executor) -> EffectiveRisk:
+    """By the most exact engine, whose `unshifted` estimate may be known already. A firm keeps its assets."""
+    if unshifted is None:
+        (unshifted,) = run_plans([settled.plan(model)], executor)
+    shift = FORMULA_RATE_SHIFT if unshifted.method == Analytic.name else _NUMERICAL_RATE_SHIFT
+    models = [model.credit.join(model.rates.shifted(move), model.asset, model.correlations) for move in (-shift, shift)]
+    lower, higher = run_plans([settled.plan(shifted) for shifted in models], executor)
+
+    def at_settlement(estimate: Estimate, rates: Rates) -> Floats:
+        return estimate.totals / rates.discount_factor(settled.flows.settlements)
+
+    return EffectiveRisk.by_differences(
+        at_settlement(lower, models[0].rates),
+        at_settlement(unshifted, model.rates),
+        at_settlement(higher, models[1].rates),
+        shift,
+    )
+
+
+def _implied_by(clean_price: float, calculator: BondCalculator) -> ImpliedFigures:
+    dirty_prices = clean_price + calculator.quoting.accrued
     notices = []
     try:
-        hazard_rate = flat_hazard_rate(bond, quoting.known_rates, clean_price)
+        hazard_rate = flat_hazard_rate(calculator.bonds, calculator.quoting.known_rates, clean_price)
     except CalibrationError as error:
         hazard_rate = np.nan
         notices.append(Notice(error.code, error.detail, ("market_clean_price",)))
     return ImpliedFigures(
-        credit_spread=BondSpreads(quoting).credit_spread.spreads(dirty_prices).item(),
-        yield_to_maturity=yields.to_maturity(dirty_prices).item(),
+        credit_spread=calculator.spreads.credit_spread.spreads(dirty_prices).item(),
+        yield_to_maturity=calculator.yields.to_maturity(dirty_prices).item(),
         hazard_rate=hazard_rate,
         notices=notices,
     )

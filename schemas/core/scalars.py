@@ -94,11 +94,15 @@ def _fold(text: str) -> str:
 
 
 def choice(
-    options: type[StrEnum], spellings: Mapping[str, StrEnum] | None = None, causes: Mapping[str, str] | None = None
+    options: type[StrEnum],
+    spellings: Mapping[str, StrEnum] | None = None,
+    causes: Mapping[str, str] | None = None,
+    *,
+    suggests: bool = True,
 ) -> GetPydanticSchema:
     """A member of an enum, in any letter case and with any spacing, or under one of its other `spellings`.
 
-    `causes` says why some well-known names are refused.
+    `causes` says why some well-known names are refused. Unless it `suggests`, an error names no nearest option.
     """
     hints = {_fold(name): f" {cause}" for name, cause in (causes or {}).items()}
     exact: dict[str, StrEnum] = {option.value: option for option in options}
@@ -107,7 +111,9 @@ def choice(
     def read(value: object) -> StrEnum:
         if isinstance(value, str) and (found := exact.get(value) or folded.get(_fold(value))):
             return found
-        hint = hints.get(_fold(value)) or suggestion(value, exact) if isinstance(value, str) else ""
+        hint = ""
+        if isinstance(value, str):
+            hint = hints.get(_fold(value), suggestion(value, exact) if suggests else "")
         raise refusal("unknown_choice", f"It must be one of {', '.join(exact)}, got {quoted(value)}.{hint}")
 
     return reader(read, {"type": "string", "enum": list(exact)})
@@ -127,7 +133,13 @@ def _read_currency(value: object) -> str:
     raise refusal("not_a_currency", f"Expected a three-letter currency code such as USD, got {quoted(value)}.")
 
 
-_DAY_COUNT_CAUSES = {"ACT/ACT": "That is ambiguous: bonds mostly use ACT/ACT ICMA, and swaps ACT/ACT ISDA."}
+_DAY_COUNT_CAUSES = {
+    "ACT/ACT": "That is ambiguous: bonds mostly use ACT/ACT ICMA, and swaps ACT/ACT ISDA.",
+    **dict.fromkeys(
+        ["ACT/365L", "ACT/364", "ACT/365.25", "ACT/ACT AFB", "BUS/252", "30E+/360", "30/365", "30/360 PSA"],
+        "That day count is not offered, and none of these is the same.",
+    ),
+}
 _DAY_COUNT_SPELLINGS = {
     spelling: day_count
     for day_count, spellings in {
@@ -140,6 +152,9 @@ _DAY_COUNT_SPELLINGS = {
             "thirty360",
         ],
         DayCount.THIRTY_E_360: ["eurobond basis", "30E/360 eurobond basis", "30/360 european", "30/360 ICMA"],
+        DayCount.THIRTY_360_US: ["30U/360", "30US/360", "30/360 SIA", "US 30/360"],
+        DayCount.THIRTY_E_360_ISDA: ["30/360 German", "German"],
+        DayCount.NL_365: ["ACT/365 NL", "ACT/365 no leap"],
         DayCount.ACT_ACT_ICMA: ["ACT/ACT ISMA", "ACT/ACT bond", "ISMA-99"],
         DayCount.ACT_ACT_ISDA: ["ACT/ACT historical"],
         DayCount.ACT_360: ["A/360"],
@@ -166,4 +181,5 @@ Seed = Annotated[int, integer(0, 2**64 - 1)]
 Flag = Annotated[bool, reader(_read_flag, {"type": "boolean"})]
 Name = Annotated[str, StringConstraints(strict=True, min_length=1, max_length=256)]
 Currency = Annotated[str, reader(_read_currency, {"type": "string", "pattern": "^[A-Za-z]{3}$"})]
-DayCountName = Annotated[DayCount, choice(DayCount, _DAY_COUNT_SPELLINGS, _DAY_COUNT_CAUSES)]
+# Day counts with nearly the same name give different numbers, so the nearest name is no help.
+DayCountName = Annotated[DayCount, choice(DayCount, _DAY_COUNT_SPELLINGS, _DAY_COUNT_CAUSES, suggests=False)]

@@ -9,19 +9,33 @@ import numpy as np
 
 from pricing.arrays import Floats, Integers
 from pricing.dates.day_count import DayCount
+from pricing.dates.tenor import MAX_YEARS
 from pricing.instruments.bond.flows import BondFlows
 from pricing.instruments.bond.trades import Bonds
 from pricing.instruments.claim import RecoveryScheme
+from pricing.market.market import Market
 from schemas.core.base import Input
-from schemas.core.scalars import DayCountName, Flag, Fraction, Frequency, NonNegativeRate, PositiveAmount, choice
+from schemas.core.scalars import (
+    DayCountName,
+    Flag,
+    Fraction,
+    Frequency,
+    NonNegativeRate,
+    PositiveAmount,
+    choice,
+    integer,
+)
 from schemas.core.scope import Locate, Scope, missing_recovery
 from schemas.core.table import Table, group_rows
 from schemas.core.times import Point
-from schemas.trades.bond_coupons import FloatingCoupon, read_coupon_rates
+from schemas.trades.bond_coupons import CouponRows, CouponStep, FloatingCoupon, read_coupon_rates
 from schemas.trades.bond_principal import Repayment, read_repayments, read_settlement
+from schemas.trades.bond_schedules import read_bond_schedules, run_on_calendar
 from schemas.trades.cds import Side
-from schemas.trades.coupons import BusinessDays, CouponTerms, is_dated
+from schemas.trades.coupons import BusinessDays
 
+SETTLEMENT_MEMBERS = ("settlement_date", "settlement_days", "ex_dividend_days")
+RECOVERY_MEMBERS = ("recovery_rate", "recovery_scheme", "at_risk")
 _MOST_IRREGULAR_PERIODS = 3
 
 
@@ -31,10 +45,15 @@ class AtRisk(StrEnum):
 
 
 class Bond(Input):
-    """A bond, a loan or a credit-linked note. Coupon dates count back from the maturity."""
+    """A bond, a loan or a credit-linked note. By default its coupon dates count back from the maturity."""
 
-    maturity: Point
-    """A date or a tenor, or years for a bond that needs no calendar."""
+    maturity: Point | None = None
+    """A date or a tenor, or years for a bond that needs no calendar. It is required unless the bond is `perpetual`."""
+    perpetual: Flag = False
+    """In place of a maturity. The bond is valued as if repaid on its last coupon date within 200 years.
+
+    Its coupon dates count forward from `first_coupon_date`, else from `issue_date`, else from today.
+    """
     side: Annotated[Side, choice(Side)] = Side.BUY
     """`sell` is a short position, whose value and risk change sign."""
     face: PositiveAmount = 100.0
@@ -43,22 +62,34 @@ class Bond(Input):
     """The fixed rate a year, as a decimal."""
     floating: FloatingCoupon | None = None
     """In place of a fixed coupon."""
+    coupon_steps: list[CouponStep] = []
+    """Later changes of the coupon, in order of time."""
     frequency: Frequency = 2
-    """Coupons a year."""
+    """Coupons a year. Yields compound at it, even if a step changes it."""
     issue_date: Point | None = None
     """When interest starts. Left out, the current period is a regular one."""
     first_coupon_date: Point | None = None
-    """For a long first coupon. Left out, it is the first coupon date after the issue."""
+    """For a long first coupon. If it is off the maturity's cycle, the dates count forward from it."""
+    last_coupon_date: Point | None = None
+    """The last coupon date before maturity, for a short or long last period. The dates count back from it."""
+    end_of_month: Flag | None = None
+    """Whether all coupon dates end their months if the date that they count from ends its own. True by default."""
     day_count: DayCountName = DayCount.THIRTY_360
-    """For a bond on the calendar. In years, a period accrues its length."""
+    """For a bond on the calendar. `30/360` is the ISDA bond basis. In years, a period accrues its length."""
+    level_coupons: Flag | None = None
+    """Whether a regular period pays coupon / frequency whatever its length. By default only under `30/360 US`."""
     business_days: BusinessDays | None = None
-    """Left out, no date is adjusted."""
+    """Moves payments off closed days. Left out, no date is adjusted."""
     adjust_accrual: Flag = False
     """Whether a fixed coupon accrues between the adjusted dates, as a floating one always does."""
     repayments: list[Repayment] = []
     """In any order. What they leave of the face is repaid at maturity."""
     settlement_date: Point | None = None
-    """The day of the prices, the accrued interest and the yield; by default the valuation date."""
+    """The day of the prices, the accrued interest and the yield. By default it is the valuation date."""
+    settlement_days: Annotated[int, integer(0, 366)] | None = None
+    """In place of `settlement_date`: business days after today, on the calendar of `business_days` or else weekdays."""
+    ex_dividend_days: Annotated[int, integer(0, 366)] = 0
+    """A buyer who settles this many calendar days before a coupon is paid, or fewer, does not get it."""
     recovery_rate: Fraction | None = None
     """As a decimal. By default the credit's."""
     recovery_scheme: Annotated[RecoveryScheme, choice(RecoveryScheme)] = RecoveryScheme.FACE_VALUE
@@ -66,73 +97,101 @@ class Bond(Input):
     at_risk: Annotated[AtRisk, choice(AtRisk)] = AtRisk.COUPONS_AND_PRINCIPAL
     """What a default stops. With `coupons`, a credit-linked note repays its principal in any case."""
 
+    @property
+    def end_member(self) -> str:
+        """The member that says how long the bond runs."""
+        return "perpetual" if self.perpetual else "maturity"
+
+    @property
+    def names_an_index(self) -> bool:
+        coupons = [self.floating, *(step.floating for step in self.coupon_steps)]
+        return any(coupon is not None and coupon.index is not None for coupon in coupons)
+
     def most_payments(self, scope: Scope) -> int:
         """An upper bound on the days on which it pays."""
         with scope.at("bond", "maturity"):
-            years = max(scope.time(self.maturity), 0.0)
-        return math.ceil(years * self.frequency) + _MOST_IRREGULAR_PERIODS + len(self.repayments)
+            years = MAX_YEARS if self.maturity is None else max(scope.time(self.maturity), 0.0)
+        frequency = max([self.frequency, *(step.frequency or 0 for step in self.coupon_steps)])
+        odd_periods = _MOST_IRREGULAR_PERIODS + len(self.coupon_steps)
+        return math.ceil(years * frequency) + odd_periods + len(self.repayments)
 
-    def build(self, scope: Scope, credit_recovery_rate: float | None) -> Bonds:
-        """The bond as it is held from today."""
-        return build_bonds(scope, Table.of([self]), np.array([credit_recovery_rate], dtype=np.float64), _locate_itself)
+    def build(self, scope: Scope, credit_recovery_rate: float | None, market: Market | None = None) -> Bonds:
+        """The bond as it is held from today. `market` holds the forward curves, on a route that takes them."""
+        recovery_rates = np.array([credit_recovery_rate], dtype=np.float64)
+        return build_bonds(scope, Table.of([self]), recovery_rates, _locate_itself, market)
 
-    def build_quoted(self, scope: Scope, credit_recovery_rate: float | None) -> Bonds:
+    def build_quoted(self, scope: Scope, credit_recovery_rate: float | None, market: Market | None = None) -> Bonds:
         """The bond with its settlement, which its prices need."""
-        return with_settlement(scope, Table.of([self]), self.build(scope, credit_recovery_rate), _locate_itself)
+        bond = self.build(scope, credit_recovery_rate, market)
+        return with_settlement(scope, Table.of([self]), bond, _locate_itself)
+
+    def warn_unused(self, scope: Scope, members: tuple[str, ...], reason: str) -> None:
+        warn_of_unused_members(scope, Table.of([self]), members, reason, _locate_itself)
 
 
 def _locate_itself(_: int) -> tuple[()]:
     return ()
 
 
+def shared_bond_terms(scope: Scope, bonds: Table[Bond]) -> list[list[object]]:
+    """The columns that bonds must agree in to be built together."""
+    equal = ("perpetual", "day_count", "business_days", "adjust_accrual", "recovery_scheme", "at_risk")
+    present = ("floating", "coupon_steps")
+    return [
+        list(run_on_calendar(scope, bonds)),
+        *(bonds[member] for member in equal if member in bonds.columns),
+        *([bool(value) for value in bonds[member]] for member in present if member in bonds.columns),
+    ]
+
+
 def alike_bonds(scope: Scope, bonds: Table[Bond]) -> list[Integers]:
     """Groups the bonds that can be built together, by their indices."""
-    shared = ("day_count", "business_days", "adjust_accrual", "recovery_scheme", "at_risk")
-    floats = [floating is not None for floating in bonds["floating"]] if "floating" in bonds.columns else [False]
-    in_years = [type(maturity) is float for maturity in bonds["maturity"]]
-    return group_rows(in_years, floats, *(bonds[member] for member in shared if member in bonds.columns))
+    return group_rows(*shared_bond_terms(scope, bonds))
 
 
-def build_bonds(scope: Scope, bonds: Table[Bond], credit_recovery_rates: Floats, locate: Locate) -> Bonds:
-    """Bonds that are alike. A credit's recovery rate is NaN where it has none."""
+def build_bonds(
+    scope: Scope,
+    bonds: Table[Bond],
+    credit_recovery_rates: Floats,
+    locate: Locate,
+    market: Market | None = None,
+) -> Bonds:
+    """Bonds that are alike, as they are held from today. A credit's recovery rate is NaN where it has none."""
     first = bonds.row(0)
     own_recovery_rates = bonds.numbers("recovery_rate")
     recovery_rates = np.where(np.isnan(own_recovery_rates), credit_recovery_rates, own_recovery_rates)
     principal_is_safe = first.at_risk is AtRisk.COUPONS
     if not principal_is_safe and np.isnan(recovery_rates).any():
         raise missing_recovery(*locate(int(np.isnan(recovery_rates).argmax())), "recovery_rate")
-    _warn_of_idle_members(scope, bonds, locate)
 
-    schedules = CouponTerms(
-        maturities=bonds["maturity"],
-        frequencies=np.array(bonds["frequency"]),
-        starts=bonds["issue_date"],
-        first_coupons=bonds["first_coupon_date"],
-        day_count=first.day_count,
-        business_days=first.business_days,
-        adjusts_accrual=first.adjust_accrual or first.floating is not None,
-        start="issue_date",
-    ).schedules(scope, locate)
+    rows = CouponRows(bonds, locate)
+    schedules = read_bond_schedules(scope, rows)
     faces = bonds.numbers("face")
     faces[bonds.rows_with("side")] *= -1
-    coupon_rates = read_coupon_rates(scope, bonds, schedules, locate)
+    coupon_rates = read_coupon_rates(scope, rows, schedules, market)
     flows = BondFlows(schedules, faces, coupon_rates, read_repayments(scope, bonds, schedules, locate))
-    return Bonds(flows, recovery_rates, first.recovery_scheme, principal_is_safe)
+
+    if not schedules.runs_on_calendar:
+        reason = "the bond runs in years, not on the calendar"
+        warn_of_unused_members(scope, bonds, ("day_count", "end_of_month", "level_coupons"), reason, locate)
+    if not first.business_days:
+        warn_of_unused_members(scope, bonds, ("adjust_accrual",), "there are no business_days", locate)
+    if principal_is_safe:
+        warn_of_unused_members(
+            scope, bonds, ("recovery_rate", "recovery_scheme"), "the principal is not at risk", locate
+        )
+    built = Bonds(flows, recovery_rates, first.recovery_scheme, principal_is_safe)
+    return built if market is None else built.in_market(market)
 
 
 def with_settlement(scope: Scope, terms: Table[Bond], bonds: Bonds, locate: Locate) -> Bonds:
     return replace(bonds, settlement=read_settlement(scope, terms, bonds.flows, locate))
 
 
-def _warn_of_idle_members(scope: Scope, bonds: Table[Bond], locate: Locate) -> None:
-    first = bonds.row(0)
-    reasons = {}
-    if not is_dated(scope, first.maturity):
-        reasons["day_count"] = "the bond runs in years, not on the calendar"
-    if not first.business_days:
-        reasons["adjust_accrual"] = "there are no business_days"
-    if first.at_risk is AtRisk.COUPONS:
-        reasons["recovery_rate"] = reasons["recovery_scheme"] = "the principal is not at risk"
-    for member, reason in reasons.items():
+def warn_of_unused_members(
+    scope: Scope, bonds: Table[Bond], members: tuple[str, ...], reason: str, locate: Locate
+) -> None:
+    """Warns once of each of the members, at the first bond that gives it."""
+    for member in members:
         for row in bonds.rows_with(member)[:1]:
             scope.warn_unused(reason, *locate(row), member)

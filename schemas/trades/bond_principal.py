@@ -1,10 +1,14 @@
 """When a bond's principal is repaid, and when a buyer pays for it."""
 
+from datetime import date
 from typing import Any
 
 import numpy as np
 
 from pricing.arrays import Floats
+from pricing.dates.bank_calendars import bank_calendar
+from pricing.dates.calendars import WEEKENDS, Calendar
+from pricing.dates.tenor import DAYS_PER_YEAR, as_date, as_dates, years_between
 from pricing.errors import InputError
 from pricing.instruments.bond.flows import BondFlows, Repayments, Settlement
 from pricing.instruments.coupon_schedules import CouponSchedules
@@ -13,7 +17,7 @@ from schemas.core.scalars import PositiveAmount
 from schemas.core.scope import Locate, Scope, locate_member
 from schemas.core.table import Table
 from schemas.core.times import Point
-from schemas.trades.coupons import calendar_time, read_times, refuse_first_row
+from schemas.trades.coupons import BusinessDays, calendar_time, read_times, refuse_first_row
 
 _SECONDS_A_REPAYMENT_AND_PERIOD = 1e-7
 # A share of the face that is smaller than this is only rounding.
@@ -29,16 +33,12 @@ class Repayment(Input):
     """In money."""
 
 
-def _runs_on_calendar(schedules: CouponSchedules) -> bool:
-    return schedules.dates_of(np.zeros(0)) is not None
-
-
 def read_repayments(scope: Scope, bonds: Table[Any], schedules: CouponSchedules, locate: Locate) -> Repayments:
     trade_index: list[int] = []
     times: list[float] = []
     shares: list[float] = []
     faces = bonds["face"]
-    on_calendar = _runs_on_calendar(schedules)
+    on_calendar = schedules.runs_on_calendar
     terms = schedules.terms
     for bond in bonds.rows_with("repayments"):
         repayments: list[Repayment] = bonds["repayments"][bond]
@@ -70,23 +70,61 @@ def _check_total(repayments: list[Repayment], face: float) -> None:
             )
 
 
+def settlement_times(scope: Scope, bonds: Table[Any], on_calendar: bool, locate: Locate) -> Floats:
+    """For bonds that share their business days. Without a settlement_date or settlement_days it is today."""
+    times = read_times(scope, bonds["settlement_date"], on_calendar, locate_member(locate, "settlement_date"))
+    refuse_first_row(times < 0, locate, "settlement_date", "It lies before the valuation date.", "in_the_past")
+    lags = bonds.numbers("settlement_days")
+    has_lag = ~np.isnan(lags)
+    if has_lag.any():
+        detail = "Give settlement_date or settlement_days, not both."
+        refuse_first_row(has_lag & ~np.isnan(times), locate, "settlement_days", detail, "conflict")
+        detail = "Business days need a valuation_date, and a date or a tenor as the maturity."
+        refuse_first_row(has_lag & (not on_calendar), locate, "settlement_days", detail, "conflict")
+        calendar = _calendar(bonds["business_days"][0])
+        today = as_dates(scope.today())
+        times[has_lag] = years_between(today, calendar.advance(today, lags[has_lag].astype(np.int64)))
+    return np.nan_to_num(times)
+
+
+def settle_at_maturity(scope: Scope, bonds: Table[Any]) -> list[int]:
+    """The bonds on the calendar that settle on or after their maturity. Faulty terms are left to `read_settlement`."""
+    if scope.valuation_date is None or not {"settlement_date", "settlement_days"} & bonds.columns.keys():
+        return []
+    today = as_dates(scope.valuation_date)
+    settlements: dict[tuple[Any, ...], date] = {}
+    late = []
+    columns = zip(bonds["settlement_date"], bonds["settlement_days"], bonds["business_days"], strict=True)
+    for row, (terms, maturity) in enumerate(zip(columns, bonds["maturity"], strict=True)):
+        if terms not in settlements:
+            day, lag, business_days = terms
+            settlements[terms] = (
+                day if isinstance(day, date) else as_date(_calendar(business_days).advance(today, lag or 0))
+            )
+        if isinstance(maturity, date) and settlements[terms] >= maturity:
+            late.append(row)
+    return late
+
+
+def _calendar(business_days: BusinessDays | None) -> Calendar:
+    return WEEKENDS if business_days is None else bank_calendar(business_days.calendar)
+
+
 def read_settlement(scope: Scope, bonds: Table[Any], flows: BondFlows, locate: Locate) -> Settlement | None:
     """None if every buyer pays today, and gets all that the holder does."""
-    on_calendar = _runs_on_calendar(flows.schedules)
-    times = np.nan_to_num(
-        read_times(scope, bonds["settlement_date"], on_calendar, locate_member(locate, "settlement_date"))
-    )
-    refuse_first_row(times < 0, locate, "settlement_date", "It lies before the valuation date.", "in_the_past")
-    settlement = Settlement(times, np.zeros(bonds.size))
-
-    is_repaid = (times >= flows.schedules.maturities) | (_share_left(flows, settlement) < _ROUNDING)
+    schedules = flows.schedules
+    times = settlement_times(scope, bonds, schedules.runs_on_calendar, locate)
+    share_left = flows.outstanding_at(np.arange(bonds.size), times) / flows.faces
+    is_repaid = (times >= schedules.maturities) | (share_left < _ROUNDING)
+    has_lag = ~np.isnan(bonds.numbers("settlement_days"))
     detail = "No principal is left outstanding by then."
     refuse_first_row(is_repaid & (times == 0), locate, "repayments", detail)
+    refuse_first_row(is_repaid & has_lag, locate, "settlement_days", detail)
     refuse_first_row(is_repaid, locate, "settlement_date", detail)
     detail = "The bond settles before it is issued. Give a settlement_date on or after this."
-    refuse_first_row(flows.schedules.terms.starts > times, locate, "issue_date", detail, "conflict")
-    return settlement if times.any() else None
+    refuse_first_row(schedules.terms.starts > times, locate, "issue_date", detail, "conflict")
 
-
-def _share_left(flows: BondFlows, settlement: Settlement) -> Floats:
-    return flows.outstanding_at(np.arange(len(flows)), settlement.times) / flows.faces
+    ex_dividend_years = bonds.numbers("ex_dividend_days") / DAYS_PER_YEAR
+    detail = "It must be shorter than a coupon period."
+    refuse_first_row(ex_dividend_years * schedules.frequencies >= 1, locate, "ex_dividend_days", detail, "out_of_range")
+    return Settlement(times, ex_dividend_years) if times.any() or ex_dividend_years.any() else None

@@ -136,8 +136,10 @@ class CouponTerms:
         detail = "It must lie before the maturity."
         refuse_first_row(terms.starts >= terms.ends, locate, self.start, detail, "after_maturity")
         refuse_first_row(terms.last_coupons >= terms.ends, locate, "last_coupon_date", detail, "after_maturity")
-        lacks_start = ~np.isnan(terms.first_coupons) & np.isnan(terms.starts)
-        refuse_first_row(lacks_start, locate, self.start, "A first_coupon_date needs it.", "missing")
+        lacks_start = (terms.first_coupons > 0) & np.isnan(terms.starts)
+        refuse_first_row(
+            lacks_start, locate, self.start, "A first_coupon_date that is still to come needs it.", "missing"
+        )
         detail = f"It must lie after the {self.start}."
         refuse_first_row(terms.first_coupons <= terms.starts, locate, "first_coupon_date", detail)
         refuse_first_row(terms.last_coupons <= terms.starts, locate, "last_coupon_date", detail)
@@ -171,10 +173,11 @@ class CouponTerms:
 
 def _check_cycle(schedules: CycleSchedules, locate: Locate) -> None:
     terms = schedules.terms
-    has_first = ~np.isnan(terms.first_coupons)
-    if has_first.any():
-        is_off_cycle = ~schedules.is_on_cycle(np.where(has_first, terms.first_coupons, terms.ends), terms.ends)
-        detail = "It must be one of the coupon dates counted back from the maturity."
+    has_both = ~np.isnan(terms.first_coupons) & ~np.isnan(terms.last_coupons)
+    if has_both.any():
+        anchors = schedules.anchors
+        is_off_cycle = ~schedules.is_on_cycle(np.where(has_both, terms.first_coupons, anchors), anchors)
+        detail = "It must be one of the coupon dates counted back from the last_coupon_date."
         refuse_first_row(is_off_cycle, locate, "first_coupon_date", detail)
 
 

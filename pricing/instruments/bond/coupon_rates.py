@@ -1,17 +1,17 @@
 """What sets the rate of each coupon: a fixed rate, or an index and a margin."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, field, fields, replace
+from collections.abc import Sequence
+from dataclasses import dataclass, fields, replace
 from typing import Self
 
 import numpy as np
 
 from pricing.arrays import Booleans, Floats, Integers
+from pricing.instruments.coupon_schedules import CouponSchedules
+from pricing.instruments.rates.flows import NO_INDEX
 from pricing.numerics.ragged import entries_of
 from pricing.rates.curves import Rates
 from pricing.rates.floating import log_basis
-
-NO_INDEX = -1
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -46,6 +46,11 @@ class CouponRates:
             indices=np.full(count, NO_INDEX),
         )
 
+    def rows_of(self, schedules: CouponSchedules) -> Integers:
+        """For each period of the same bonds, the row that sets its rate."""
+        first_rows = self.trade_index.searchsorted(np.arange(len(schedules.frequencies)))
+        return first_rows[schedules.coupons.trade_index] + schedules.step_numbers
+
     def at(self, rows: Integers) -> Self:
         return replace(self, **{column.name: getattr(self, column.name)[rows] for column in fields(self)})
 
@@ -62,19 +67,19 @@ class CouponRates:
 
 @dataclass(frozen=True, eq=False)
 class ForwardBases:
-    """The forward curves that coupons float on, by name, and the discount curve that they are a basis over.
+    """The forward curves that coupons float on, and the discount curve that they are a basis over.
 
     A basis is fixed today, so it holds in any model of the discount rates and under any parallel shift of all curves.
     """
 
-    forward_curves: Mapping[str, Rates] = field(default_factory=dict)
+    forward_curves: Sequence[Rates] = ()
     discount: Rates | None = None
 
     def logs(self, indices: Integers, starts: Floats, ends: Floats) -> Floats:
         """ln b for each period, which is 0 without an index."""
         logs = np.zeros(len(indices))
-        for index, curve in enumerate(self.forward_curves.values()):
+        for index in np.unique(indices[indices != NO_INDEX]).tolist():
             assert self.discount is not None
             on_curve = indices == index
-            logs[on_curve] = log_basis(self.discount, curve, starts[on_curve], ends[on_curve])
+            logs[on_curve] = log_basis(self.discount, self.forward_curves[index], starts[on_curve], ends[on_curve])
         return logs

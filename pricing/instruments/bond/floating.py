@@ -28,7 +28,7 @@ def rates_move_with_credit(model: Model) -> bool:
     if not model.rates.is_random:
         return False
     is_correlated = model.credit.is_random and model.correlations.between("rates", "credit") != 0
-    return is_correlated or model.credit.firm is not None
+    return is_correlated or model.credit.rate_loading != 0 or model.credit.firm is not None
 
 
 def _overnight_growth_prices(model: Model, starts: Floats, ends: Floats) -> Floats:

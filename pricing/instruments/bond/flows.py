@@ -130,8 +130,7 @@ class BondFlows:
     @cached_property
     def _rate_rows(self) -> Integers:
         """By period, its row in the coupon rates."""
-        first_rows = self.coupon_rates.trade_index.searchsorted(np.arange(len(self)))
-        return first_rows[self.schedules.coupons.trade_index] + self.schedules.step_numbers
+        return self.coupon_rates.rows_of(self.schedules)
 
     @cached_property
     def period_terms(self) -> CouponRates:

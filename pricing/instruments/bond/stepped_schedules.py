@@ -38,6 +38,10 @@ class SteppedSchedules(CouponSchedules):
     def maturities(self) -> Floats:
         return self.payment_times(self.terms.ends)
 
+    @property
+    def runs_on_calendar(self) -> bool:
+        return self.parts[0].schedules.runs_on_calendar
+
     def payment_times(self, times: Floats) -> Floats:
         return self.parts[0].schedules.payment_times(times)
 

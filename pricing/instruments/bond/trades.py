@@ -9,11 +9,15 @@ from pricing.credit.model import Model
 from pricing.engines.analytic import Analytic
 from pricing.engines.engine import Engine, Plan
 from pricing.errors import NotApplicableError
+from pricing.instruments.bond.coupon_rates import ForwardBases
 from pricing.instruments.bond.floating import rates_move_with_credit
 from pricing.instruments.bond.flows import BondFlows, Settlement
 from pricing.instruments.bond.issuer import Issuer, NoteWithIssuer
+from pricing.instruments.bond.yields import NO_CALLS, CallDates
 from pricing.instruments.claim import Claims, RecoveryScheme, scheme_recovery
+from pricing.instruments.rates.flows import NO_INDEX
 from pricing.instruments.trades import SingleNameTrades
+from pricing.market.market import Market
 from pricing.payments.survival import ScaledIntensityPayments
 
 
@@ -46,12 +50,24 @@ class Bonds(SingleNameTrades):
     def with_recovery_shift(self, shift: float) -> Self:
         return replace(self, recoveries=self.recoveries + shift)
 
+    def in_market(self, market: Market) -> Self:
+        """The same bonds, with their forward curves taken from that market."""
+        if (self.flows.coupon_rates.indices == NO_INDEX).all():
+            return self
+        bases = ForwardBases([curve.rates for curve in market.forward_curves.values()], market.rates)
+        return replace(self, flows=replace(self.flows, bases=bases))
+
     @cached_property
     def settled(self) -> Self:
         """What a buyer gets: the payments after settlement, and their recovery however early the default."""
         if self.settlement is None:
             return self
         return replace(self, flows=replace(self.flows, settlement=self.settlement), settlement=None)
+
+    @property
+    def call_dates(self) -> CallDates:
+        """Those that count for a yield to worst."""
+        return NO_CALLS
 
     @cached_property
     def _claims_without_issuer(self) -> Claims:

@@ -49,6 +49,7 @@ class Redemptions(NamedTuple):
     """From settlement, in the bond's day count."""
     payment_counts: Integers
     """How many of the bond's promised payments are made."""
+    clean_prices: Floats
     call_amounts: Floats
     """What is paid on top of those, per 100 of face."""
     is_simple: Booleans
@@ -83,13 +84,13 @@ class BondYields:
     def at_maturity(self) -> Redemptions:
         quoting = self.quoting
         bonds = np.arange(len(quoting.flows))
-        periods = quoting.flows.schedules.coupons
-        last_periods = periods.trade_index.searchsorted(bonds, "right") - 1
+        last_periods = quoting.flows.schedules.coupons.trade_index.searchsorted(bonds, "right") - 1
         return Redemptions(
             trade_index=bonds,
-            times=periods.ends[last_periods],
+            times=quoting.flows.schedules.terms.ends,
             years=quoting.years_to_period_ends[last_periods],
             payment_counts=np.diff(self._first_payments, append=len(quoting.payments.times)),
+            clean_prices=np.full(len(bonds), PAR),
             call_amounts=np.zeros(len(bonds)),
             is_simple=self._is_simple(bonds, last_periods),
         )
@@ -114,6 +115,7 @@ class BondYields:
             times=times,
             years=quoting.years_to(periods, times),
             payment_counts=counts,
+            clean_prices=prices,
             call_amounts=outstanding * prices / PAR + np.where(is_accruing, interest, 0.0),
             is_simple=self._is_simple(bonds, periods),
         )

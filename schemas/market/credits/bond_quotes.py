@@ -2,6 +2,7 @@
 
 from typing import Annotated, Literal
 
+import numpy as np
 from pydantic import Field
 
 from pricing.calibration.bond_quotes import BondQuotes, RiskyZeroRates
@@ -9,14 +10,14 @@ from pricing.errors import InputError
 from pricing.instruments.bond.trades import Bonds
 from pricing.instruments.claim import RecoveryScheme
 from schemas.core.base import Input
-from schemas.core.scalars import Rate, choice, number
+from schemas.core.scalars import Rate, choice
 from schemas.core.scope import SUSPICIOUS_SPREAD, Scope, column
 from schemas.core.times import Point
 from schemas.market.credits.base import SolvedCurveInput
 from schemas.market.credits.cds_quotes import QuotedRecovery
 from schemas.trades.bond import Bond
+from schemas.trades.bond_prices import BondPrice, warn_of_price_units
 
-CleanPrice = Annotated[float, number(0, 10_000, open_low=True, hint="A price is per 100 of face.")]
 _SECONDS_A_QUOTE = 4e-3
 _TIME_DECIMALS = 8
 
@@ -26,7 +27,7 @@ class BondQuote(Input):
 
     bond: Bond
     """The contract. Without a recovery rate of its own it takes the credit's."""
-    clean_price: CleanPrice
+    clean_price: BondPrice
     """Per 100 of the face outstanding, on the bond's settlement date."""
 
 
@@ -59,7 +60,9 @@ class BondQuotesCredit(SolvedCurveInput):
                 if earlier != index:
                     detail = f"The bond of quote {earlier} matures on the same day. Give one price for each maturity."
                     raise InputError(detail, "maturity", code="repeated")
-        return BondQuotes(bonds, [quote.clean_price for quote in self.quotes])
+        prices = [quote.clean_price for quote in self.quotes]
+        warn_of_price_units(scope, np.array(prices), lambda index: ("quotes", index, "clean_price"))
+        return BondQuotes(bonds, prices)
 
 
 class RiskyZeroCurveCredit(SolvedCurveInput):

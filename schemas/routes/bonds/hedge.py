@@ -3,13 +3,15 @@
 from dataclasses import asdict
 
 from pricing.instruments.bond.trades import Bonds
+from pricing.market.market import Market
 from pricing.risk.hedge import hedge_bond
 from schemas.core.base import Output, Reply
 from schemas.core.limits import ReplySize
 from schemas.core.scope import Scope
 from schemas.core.times import Point
+from schemas.routes.bonds.market import BondMarketRequest
 from schemas.routes.single_name import CreditRequest
-from schemas.trades.bond import Bond
+from schemas.trades.bond import SETTLEMENT_MEMBERS, Bond
 
 
 class FactorDeltas(Output):
@@ -40,7 +42,7 @@ class BondHedgeReply(Reply):
     """The bond that pays 1."""
 
 
-class BondHedgeRequest(CreditRequest[BondHedgeReply]):
+class BondHedgeRequest(CreditRequest[BondHedgeReply], BondMarketRequest[BondHedgeReply]):
     """Hedge a risky bond.
 
     A second bond of the issuer takes out the risk of the intensity, and a default-free bond that of the rate.
@@ -61,11 +63,12 @@ class BondHedgeRequest(CreditRequest[BondHedgeReply]):
         return ReplySize()
 
     def reply(self, scope: Scope) -> BondHedgeReply:
-        bond = self._build(scope, self.bond, "bond")
-        issuer_bond = self._build(scope, self.issuer_bond, "issuer_bond")
+        forward_market = self.build_forward_market(scope, self.bond, self.issuer_bond) if self.forward_curves else None
+        bond = self._build(scope, "bond", forward_market)
+        issuer_bond = self._build(scope, "issuer_bond", forward_market)
         maturities = {"bond": bond.maturities.item(), "issuer_bond": issuer_bond.maturities.item()}
         longer = max(maturities, key=maturities.__getitem__)
-        market = self.build_market(scope, maturities[longer], longer, "maturity")
+        market = self.build_market(scope, maturities[longer], longer, getattr(self, longer).end_member)
         default_free_maturity = maturities["bond"]
         if self.default_free_maturity is not None:
             default_free_maturity = scope.future_time(self.default_free_maturity, "default_free_maturity")
@@ -80,8 +83,8 @@ class BondHedgeRequest(CreditRequest[BondHedgeReply]):
             default_free_bond=FactorDeltas(**asdict(hedge.default_free_bond)),
         )
 
-    def _build(self, scope: Scope, terms: Bond, member: str) -> Bonds:
+    def _build(self, scope: Scope, member: str, forward_market: Market | None) -> Bonds:
+        terms: Bond = getattr(self, member)
         with scope.at(member):
-            if terms.settlement_date is not None:
-                scope.warn_unused("a hedge rests on values, not on prices", "settlement_date")
-            return terms.build(scope, self.credit.known_recovery())
+            terms.warn_unused(scope, SETTLEMENT_MEMBERS, "a hedge rests on values, not on prices")
+            return terms.build(scope, self.credit.known_recovery(), forward_market)

@@ -3,19 +3,30 @@
 from dataclasses import replace
 from datetime import date
 
+import numpy as np
+
 from pricing.arrays import finite_or_none
 from pricing.instruments.bond.issuer import Issuer
+from pricing.instruments.bond.yields import YieldConvention
 from pricing.rates.curves import Rates
 from pricing.valuation.bond import BondValuation, ImpliedFigures, ValuedCashFlows, value_bond
 from schemas.core.base import Output
 from schemas.core.limits import ReplySize
 from schemas.core.scope import Scope
-from schemas.market.credits.bond_quotes import CleanPrice
 from schemas.market.parties import Party
+from schemas.routes.bonds.figures import (
+    BondAnalytics,
+    YieldConventionName,
+    YieldToCall,
+    analytics_rows,
+    yields_to_calls,
+)
+from schemas.routes.bonds.market import BondMarketRequest
 from schemas.routes.methods import EstimatedReply, accuracy
 from schemas.routes.risk import Sensitivities, sensitivities
 from schemas.routes.single_name import TradeRequest
 from schemas.trades.bond import Bond
+from schemas.trades.bond_prices import BondPrice, warn_of_price_units
 
 
 class BondCashFlow(Output):
@@ -26,7 +37,7 @@ class BondCashFlow(Output):
     time: float
     """Of the payment, in years."""
     interest: float
-    """The coupon. A floater's is at the forward rate."""
+    """The coupon. One that floats is at its forward rate, with the value of any floor or cap."""
     principal: float
     """Repaid on that day."""
     discount_factor: float
@@ -46,43 +57,31 @@ class ImpliedByPrice(Output):
     """The lowest flat hazard rate that gives it, a year; null, with a warning, if none does."""
 
 
-class BondPriceReply(EstimatedReply):
+class BondPriceReply(BondAnalytics, EstimatedReply):
     """The value of a bond, and its quotes. Those are on the settlement date, per 100 of the face then outstanding."""
 
     value: float
     """In money, at the valuation date, of all that is paid after it."""
-    dirty_price: float
-    """Per 100 of face, with the accrued interest."""
-    clean_price: float
-    """Per 100 of face, without the accrued interest."""
-    accrued: float
-    """The interest accrued by the settlement date, per 100 of face."""
-    yield_to_maturity: float | None
-    """As a decimal, compounded at the coupon frequency and counted by the day count, through a broken period too."""
     credit_spread: float | None
     """The constant addition to the zero rates at which the promised payments are worth the price, as a decimal."""
-    modified_duration: float | None
-    """The fall of the dirty price by the yield, over that price, in years."""
+    default_free_value: float
+    """In money: what the bond would be worth if no one could default."""
     expected_loss: float
     """In money: the default-free value less the value. It is negative for a short position."""
-    macaulay_duration: float | None
-    """The mean time to the promised payments, weighted by their value at the yield, in years."""
-    convexity: float | None
-    """The second derivative of the dirty price by the yield, over that price, in years squared."""
-    default_free_value: float
-    """In money: what the promised payments would be worth if no one could default."""
     implied: ImpliedByPrice | None = None
     """With `market_clean_price`."""
     cash_flows: list[BondCashFlow] | None = None
     """On request."""
+    yields_to_calls: list[YieldToCall] | None = None
+    """With `cash_flows`: each call date that counts for the yield to worst."""
     risk: Sensitivities | None = None
     """On request."""
 
 
-class BondPriceRequest(TradeRequest[BondPriceReply]):
+class BondPriceRequest(TradeRequest[BondPriceReply], BondMarketRequest[BondPriceReply]):
     """Price a bond, a loan or a credit-linked note.
 
-    Gives its value, prices, yield and spread under any rates and credit, and what a market price implies.
+    Gives its value, prices, yields and spreads under any rates and credit, and what a market price implies.
     """
 
     route = "bonds/price"
@@ -93,23 +92,30 @@ class BondPriceRequest(TradeRequest[BondPriceReply]):
     """The contract."""
     issuer: Party | None = None
     """For a credit-linked note, where `credit` is the reference entity: the issuer, who defaults independently."""
-    market_clean_price: CleanPrice | None = None
+    market_clean_price: BondPrice | None = None
     """Per 100 of the face outstanding. Adds the spread, the yield and the flat hazard rate that it implies."""
+    yield_convention: YieldConventionName = YieldConvention.COMPOUND
+    """`street` takes simple interest in the last period and to a call within the current one. `compound` never does."""
 
     def reply_size(self, scope: Scope) -> ReplySize:
         payment_count = self.bond.most_payments(scope) if self.cash_flows else 0
         quote_count = scope.limits.pillars if self.risk else 0
-        return ReplySize(payment_count * len(BondCashFlow.model_fields) + quote_count, "cash_flows")
+        row_size = len(BondCashFlow.model_fields) + len(YieldToCall.model_fields)
+        return ReplySize(payment_count * row_size + quote_count, "cash_flows")
 
     def reply(self, scope: Scope) -> BondPriceReply:
+        forward_market = self.build_forward_market(scope, self.bond) if self.forward_curves else None
         with scope.at("bond"):
-            bond = self.bond.build_quoted(scope, self.credit.known_recovery())
+            bond = self.bond.build_quoted(scope, self.credit.known_recovery(), forward_market)
+        if self.market_clean_price is not None:
+            warn_of_price_units(scope, np.array([self.market_clean_price]), lambda _: ("market_clean_price",))
         maturity = bond.maturities.item()
-        market = self.build_market(scope, maturity, "bond", "maturity")
+        market = self.build_market(scope, maturity, "bond", self.bond.end_member)
         valuation = value_bond(
             replace(bond, issuer=self._build_issuer(scope, market.rates, maturity)),
             market,
             engine=self.engine(scope),
+            convention=self.yield_convention,
             market_clean_price=self.market_clean_price,
             with_risk=self.risk,
             with_cash_flows=self.cash_flows,
@@ -125,20 +131,16 @@ class BondPriceRequest(TradeRequest[BondPriceReply]):
 
 
 def _word_valuation(scope: Scope, valuation: BondValuation) -> BondPriceReply:
+    (figures,) = analytics_rows(valuation.figures)
     return BondPriceReply(
+        **figures,
         value=valuation.value,
-        dirty_price=valuation.dirty_price,
-        clean_price=valuation.clean_price,
-        accrued=valuation.accrued,
-        yield_to_maturity=finite_or_none(valuation.yield_to_maturity),
         credit_spread=finite_or_none(valuation.credit_spread),
-        modified_duration=finite_or_none(valuation.yield_risk.modified_duration.item()),
-        macaulay_duration=finite_or_none(valuation.yield_risk.macaulay_duration.item()),
-        convexity=finite_or_none(valuation.yield_risk.convexity.item()),
         default_free_value=valuation.default_free_value,
         expected_loss=valuation.expected_loss,
         implied=_word_implied(scope, valuation.implied) if valuation.implied else None,
         cash_flows=_word_cash_flows(valuation.cash_flows) if valuation.cash_flows else None,
+        yields_to_calls=yields_to_calls(valuation.call_yields),
         risk=sensitivities(valuation.risk)[0] if valuation.risk else None,
         **accuracy(scope, valuation.estimate),
     )

@@ -13,7 +13,7 @@ from schemas.core.times import Point
 from schemas.market.credits.rating import RatingCredit
 from schemas.market.credits.risk_premium import Multiplier
 from schemas.market.requests import RatesRequest
-from schemas.trades.bond import Bond
+from schemas.trades.bond import SETTLEMENT_MEMBERS, Bond
 
 _SAME_TIME = 1e-12
 
@@ -90,8 +90,8 @@ class RatingRevaluationRequest(RatesRequest[RatingRevaluationReply]):
         if horizon > maturity + _SAME_TIME:
             detail = f"It falls after the bond's maturity, got {format_point(self.horizon)}."
             raise InputError(detail, "horizon", code="after_maturity")
-        if self.bond.settlement_date is not None:
-            scope.warn_unused("the bond is held from today", "bond", "settlement_date")
+        with scope.at("bond"):
+            self.bond.warn_unused(scope, SETTLEMENT_MEMBERS, "the bond is held from today")
         if rates.is_random:
             detail = "The values are at today's forward rates, without the risk of rates."
             scope.warn("rate_risk_ignored", detail, "rates")

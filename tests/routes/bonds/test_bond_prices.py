@@ -206,7 +206,7 @@ def test_a_default_free_floater_is_at_par_under_random_rates(method):
         ({"issue_date": "2026-12-01"}, "issue_date"),
         ({"issue_date": -1}, "issue_date"),
         ({"first_coupon_date": "2027-05-15"}, "issue_date"),
-        ({"first_coupon_date": "2027-05-14", "issue_date": "2026-10-01"}, "first_coupon_date"),
+        ({"first_coupon_date": "2026-09-15", "issue_date": "2026-10-01"}, "first_coupon_date"),
         ({"settlement_date": "2026-11-03"}, "settlement_date"),
         ({"settlement_date": "2030-05-15"}, "settlement_date"),
         ({"repayments": [{"at": "1Y", "amount": 60}, {"at": "2Y", "amount": 60}]}, "repayments/1/amount"),
