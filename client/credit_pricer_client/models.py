@@ -1,4 +1,5 @@
 # Generated from openapi.json by `make client`. Do not edit.
+# ruff: noqa: E501, UP007
 
 from __future__ import annotations
 
@@ -100,10 +101,10 @@ class BusinessDays(TypedDict):
     """How payment dates avoid closed days."""
 
     calendar: NotRequired[Literal["weekends", "target", "new_york", "london", "tokyo"]]
-    """Whose holidays count. `new_york` is the bond market's, by SIFMA."""
+    """Whose holidays count. `new_york` is the US bond market's calendar, as SIFMA sets it."""
 
     adjustment: NotRequired[Literal["unadjusted", "following", "modified_following", "preceding", "modified_preceding"]]
-    """Where a payment goes that falls on a closed day."""
+    """Which business day a payment moves to if it falls on a closed day."""
 
 
 class CallPayoff(TypedDict):
@@ -148,6 +149,7 @@ class Cds(TypedDict):
     When accrual and protection begin, for a forward-starting or a seasoned non-standard contract.
 
     Left out, an isda contract accrues from the last coupon day and a textbook one from today.
+    Do not send a standard contract's effective date here.
     """
 
     recovery_rate: NotRequired[float | None]
@@ -164,13 +166,13 @@ class CdsCashFlow(TypedDict):
     """The period's first day; null in the textbook convention, as are the other dates."""
 
     accrual_end: NotRequired[str | None]
-    """The day after its last."""
+    """The day after the period's last day."""
 
     payment_date: NotRequired[str | None]
     """When its coupon is paid."""
 
     time: float
-    """Of the payment, in years."""
+    """The time of the payment, in years."""
 
     year_fraction: float
     """The length of the period: ACT/360, or years in the textbook convention."""
@@ -179,13 +181,13 @@ class CdsCashFlow(TypedDict):
     """The coupon, in money."""
 
     discount_factor: float
-    """To the payment."""
+    """The discount factor to the payment date."""
 
     survival_probability: float
-    """To the end of the period's last day."""
+    """The probability of no default by the end of the period's last day."""
 
     coupon_value: float
-    """Of the coupon, in money."""
+    """The present value of the coupon, in money."""
 
     accrual_value: float
     """The present value of the premium accrued at a default in the period, in money."""
@@ -685,7 +687,7 @@ class FlatRates(TypedDict):
 
 
 class FloatingCoupon(TypedDict):
-    """A coupon of the period's simple default-free rate, fixed at its start, plus a margin. It has no floor."""
+    """A coupon of the period's simple default-free rate, fixed at its start, plus a margin."""
 
     margin: NotRequired[float]
     """A year, as a decimal."""
@@ -895,6 +897,7 @@ class NettedCds(TypedDict):
     When accrual and protection begin, for a forward-starting or a seasoned non-standard contract.
 
     Left out, an isda contract accrues from the last coupon day and a textbook one from today.
+    Do not send a standard contract's effective date here.
     """
 
     recovery_rate: NotRequired[float | None]
@@ -1052,10 +1055,7 @@ class PortfolioCds(TypedDict):
     """A credit default swap in a book."""
 
     id: str
-    """Unique in the book. The reply gives it back."""
-
-    reference: str
-    """The key in `credits` of the name whose default it depends on."""
+    """Unique in the book or the netting set. The reply gives it back."""
 
     convention: NotRequired[Literal["isda", "textbook"] | None]
     """`isda` is the ISDA standard model, and the default with a valuation date. `textbook` works in years."""
@@ -1083,6 +1083,7 @@ class PortfolioCds(TypedDict):
     When accrual and protection begin, for a forward-starting or a seasoned non-standard contract.
 
     Left out, an isda contract accrues from the last coupon day and a textbook one from today.
+    Do not send a standard contract's effective date here.
     """
 
     recovery_rate: NotRequired[float | None]
@@ -1090,6 +1091,9 @@ class PortfolioCds(TypedDict):
 
     fixed_payout: NotRequired[float | None]
     """For a digital swap, the fraction of notional that a default pays whatever is recovered."""
+
+    reference: str
+    """The key in `credits` of the name whose default it depends on."""
 
     type: Literal["cds"]
     """Tells which kind of object this is."""
@@ -1115,7 +1119,7 @@ class PortfolioScenario(TypedDict):
     """Unique among the scenarios. The reply gives it back."""
 
     spread_shift: NotRequired[float]
-    """Added to each spread, as a decimal. Without CDS quotes it adds this over (1 − recovery) to the hazard rate."""
+    """Added to each spread, as a decimal. Without CDS quotes, spread_shift / (1 − recovery) is added to the hazard."""
 
     relative_spread_shift: NotRequired[float]
     """0.25 widens each spread by a quarter. Without CDS quotes it scales the hazard rate."""
@@ -1323,10 +1327,16 @@ class ScenarioValue(TypedDict):
     """In money, of the same trades as the book's value; null if that is, or if the scenario has an error."""
 
     change: float | None
-    """From the book's value, in money."""
+    """The scenario's value less the book's, in money."""
 
     error: Remark | None
-    """Why the scenario could not be built."""
+    """Why the scenario could not be built. It points at the first name that failed, and lists all that did."""
+
+    failed_credits: NotRequired[dict[str, Remark]]
+    """Each name whose curve could not be built in this scenario, with the reason."""
+
+    partial_change: NotRequired[float | None]
+    """With `allow_partial`: the change in value, in money, of the trades that did not fail in this scenario."""
 
 
 class ScheduleRecovery(TypedDict):
@@ -1800,7 +1810,11 @@ class BondQuote(TypedDict):
 
 
 class BondQuotesCredit(TypedDict):
-    """Flat hazard rates between the maturities of bonds, which give back their prices. Each is the lowest that does."""
+    """
+    Hazard rates that give back the prices of the issuer's bonds, flat between their maturities.
+
+    Where several rates would fit a price, the lowest is taken.
+    """
 
     recovery_rate: NotRequired[float | None]
     """The recovery rate, as a decimal, of any CDS, bond or party that does not give its own. A claim states its own."""
@@ -1809,7 +1823,7 @@ class BondQuotesCredit(TypedDict):
     """Tells which kind of object this is."""
 
     quotes: list[BondQuote]
-    """In any order, each with a maturity of its own."""
+    """In any order. No two bonds may have the same maturity."""
 
 
 class CdsConversionReply(TypedDict):
@@ -2441,10 +2455,7 @@ class PortfolioBond(TypedDict):
     """A bond or a loan in a book."""
 
     id: str
-    """Unique in the book. The reply gives it back."""
-
-    reference: str
-    """The key in `credits` of the name whose default it depends on."""
+    """Unique in the book or the netting set. The reply gives it back."""
 
     maturity: float | str
     """A date or a tenor, or years for a bond that needs no calendar."""
@@ -2497,6 +2508,9 @@ class PortfolioBond(TypedDict):
     type: Literal["bond"]
     """Tells which kind of object this is."""
 
+    reference: str
+    """The key in `credits` of the name whose default it depends on."""
+
 
 class PortfolioPriceReply(TypedDict):
     """The book's values, by trade, by name and in total."""
@@ -2517,7 +2531,7 @@ class PortfolioPriceReply(TypedDict):
     """In the order sent."""
 
     credits: dict[str, CreditValue]
-    """By name, for those that have trades."""
+    """By name, for those that a trade depends on."""
 
     trades: list[TradeValue]
     """In the order sent."""
@@ -2813,13 +2827,10 @@ class HullWhiteRates(TypedDict):
 
 
 class PortfolioClaim(TypedDict):
-    """A defaultable claim in a book. A book has no asset, so it cannot hold a call or a put."""
+    """A defaultable claim in a book. It cannot hold a call or a put on an asset."""
 
     id: str
-    """Unique in the book. The reply gives it back."""
-
-    reference: str
-    """The key in `credits` of the name whose default it depends on."""
+    """Unique in the book or the netting set. The reply gives it back."""
 
     maturity: float | str
     """T: years, a tenor or a date."""
@@ -2838,6 +2849,9 @@ class PortfolioClaim(TypedDict):
 
     type: Literal["claim"]
     """Tells which kind of object this is."""
+
+    reference: str
+    """The key in `credits` of the name whose default it depends on."""
 
 
 PortfolioTrade: TypeAlias = PortfolioBond | PortfolioCds | PortfolioClaim
@@ -3008,7 +3022,7 @@ class FirmPriceRequest(TypedDict):
     """The firm, with its debt and that debt's maturity."""
 
     correlations: NotRequired[list[Correlation]]
-    """Between the drivers `rates`, `credit` (an intensity, or a firm's assets) and a claim's `asset`. Else 0."""
+    """Between the drivers `rates`, `credit` (an intensity, or a firm's assets) and `asset`. Pairs left out are 0."""
 
     method: NotRequired[Method | None]
     """Left out, the most exact one that applies."""
@@ -3104,7 +3118,7 @@ class BondHedgeRequest(TypedDict):
     """The model of the default time τ."""
 
     correlations: NotRequired[list[Correlation]]
-    """Between the drivers `rates`, `credit` (an intensity, or a firm's assets) and a claim's `asset`. Else 0."""
+    """Between the drivers `rates`, `credit` (an intensity, or a firm's assets) and `asset`. Pairs left out are 0."""
 
     bond: Bond
     """The position to hedge."""
@@ -3143,7 +3157,7 @@ class BondOptionRequest(TypedDict):
     """The model of the default time τ."""
 
     correlations: NotRequired[list[Correlation]]
-    """Between the drivers `rates`, `credit` (an intensity, or a firm's assets) and a claim's `asset`. Else 0."""
+    """Between the drivers `rates`, `credit` (an intensity, or a firm's assets) and `asset`. Pairs left out are 0."""
 
     method: NotRequired[Method | None]
     """Left out, the most exact one that applies."""
@@ -3179,7 +3193,7 @@ class BondPriceRequest(TypedDict):
     """The model of the default time τ."""
 
     correlations: NotRequired[list[Correlation]]
-    """Between the drivers `rates`, `credit` (an intensity, or a firm's assets) and a claim's `asset`. Else 0."""
+    """Between the drivers `rates`, `credit` (an intensity, or a firm's assets) and `asset`. Pairs left out are 0."""
 
     method: NotRequired[Method | None]
     """Left out, the most exact one that applies."""
@@ -3227,7 +3241,7 @@ class CdsOptionRequest(TypedDict):
     """The model of the default time τ."""
 
     correlations: NotRequired[list[Correlation]]
-    """Between the drivers `rates`, `credit` (an intensity, or a firm's assets) and a claim's `asset`. Else 0."""
+    """Between the drivers `rates`, `credit` (an intensity, or a firm's assets) and `asset`. Pairs left out are 0."""
 
     method: NotRequired[Method | None]
     """Left out, the most exact one that applies."""
@@ -3266,7 +3280,7 @@ class CdsPriceRequest(TypedDict):
     """The model of the default time τ."""
 
     correlations: NotRequired[list[Correlation]]
-    """Between the drivers `rates`, `credit` (an intensity, or a firm's assets) and a claim's `asset`. Else 0."""
+    """Between the drivers `rates`, `credit` (an intensity, or a firm's assets) and `asset`. Pairs left out are 0."""
 
     method: NotRequired[Method | None]
     """Left out, the most exact one that applies."""
@@ -3339,7 +3353,7 @@ class ClaimPriceRequest(TypedDict):
     """The model of the default time τ."""
 
     correlations: NotRequired[list[Correlation]]
-    """Between the drivers `rates`, `credit` (an intensity, or a firm's assets) and a claim's `asset`. Else 0."""
+    """Between the drivers `rates`, `credit` (an intensity, or a firm's assets) and `asset`. Pairs left out are 0."""
 
     method: NotRequired[Method | None]
     """Left out, the most exact one that applies."""
@@ -3429,7 +3443,7 @@ class CreditCurveRequest(TypedDict):
     """The model of the default time τ."""
 
     correlations: NotRequired[list[Correlation]]
-    """Between the drivers `rates`, `credit` (an intensity, or a firm's assets) and a claim's `asset`. Else 0."""
+    """Between the drivers `rates`, `credit` (an intensity, or a firm's assets) and `asset`. Pairs left out are 0."""
 
     convention: NotRequired[Literal["isda", "textbook"] | None]
     """`isda` is the ISDA standard model, and the default with a valuation date. `textbook` works in years."""
@@ -3774,8 +3788,8 @@ class PortfolioPriceRequest(TypedDict):
     """
     Price a book.
 
-    CDS, bonds and claims on named credits, with their risk and scenarios. A curve that cannot be built fails
-    only its own trades.
+    Values trades on named credits, with their risk and scenarios. A curve that cannot be built fails only its own
+    trades.
     """
 
     valuation_date: NotRequired[str | None]
@@ -3807,7 +3821,7 @@ class PortfolioPriceRequest(TypedDict):
     """Each is a full revaluation."""
 
     allow_partial: NotRequired[bool]
-    """If some trades fail, gives the totals of the rest instead of null."""
+    """If some trades fail, gives the totals of the rest instead of null. A matured trade then fails only its row."""
 
 
 class SharpeShiftCredit(TypedDict):

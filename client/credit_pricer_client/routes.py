@@ -1,4 +1,5 @@
 # Generated from openapi.json by `make client`. Do not edit.
+# ruff: noqa: E501
 """A method for each route. A whole request is checked against its type, and one that comes with tables is not."""
 
 from abc import ABC, abstractmethod
