@@ -9,9 +9,10 @@ import sys
 from pathlib import Path
 from typing import Any
 
-PACKAGE = Path(__file__).with_name("credit_pricer_client")
-OPENAPI = Path(__file__).parents[1] / "openapi.json"
+PACKAGE = Path(__file__).resolve().with_name("credit_pricer_client")
+OPENAPI = PACKAGE.parents[1] / "openapi.json"
 
+JSON = "application/json"
 NOTICE = "# Generated from openapi.json by `make client`. Do not edit."
 GENERATOR_OPTIONS = [
     "--input-file-type=openapi",
@@ -65,9 +66,8 @@ def models_source() -> str:
 
 def routes_source() -> str:
     paths = json.loads(OPENAPI.read_text(encoding="utf-8"))["paths"]
-    routes = [
-        facts_of(path, item["post"]) for path, item in paths.items() if path.startswith("/v1/") and "post" in item
-    ]
+    posts = {path: item["post"] for path, item in paths.items() if "post" in item}
+    routes = [facts_of(path, post) for path, post in posts.items() if JSON in post["requestBody"]["content"]]
     source = ROUTES_HEAD
     for class_name, define, wait in [("RouteMethods", "def", ""), ("AsyncRouteMethods", "async def", "await ")]:
         source += CLASS_HEAD.format(class_name=class_name, define=define, options=OPTIONS)
@@ -86,7 +86,7 @@ def facts_of(path: str, operation: dict[str, Any]) -> dict[str, str]:
 
 
 def schema_name(message: dict[str, Any]) -> str:
-    reference: str = message["content"]["application/json"]["schema"]["$ref"]
+    reference: str = message["content"][JSON]["schema"]["$ref"]
     return reference.rpartition("/")[2]
 
 
@@ -96,7 +96,9 @@ def formatted(file: Path, source: str) -> str:
 
 def run(module: str, *arguments: str, text: str = "") -> str:
     command = [sys.executable, "-X", "utf8", "-m", module, *arguments]
-    return subprocess.run(command, input=text, stdout=subprocess.PIPE, encoding="utf-8", check=True).stdout
+    # The generator takes its line length from the pyproject.toml of the folder that it runs in.
+    done = subprocess.run(command, cwd=OPENAPI.parent, input=text, stdout=subprocess.PIPE, encoding="utf-8", check=True)
+    return done.stdout
 
 
 def main() -> None:
