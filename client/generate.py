@@ -25,11 +25,11 @@ GENERATOR_OPTIONS = [
     "--use-single-line-docstring",
     "--no-use-closed-typed-dict",
     "--formatters=builtin",
-    f"--custom-file-header={NOTICE}\n# ruff: noqa: E501, UP007",
+    f"--custom-file-header={NOTICE}\n# ruff: noqa: E501, UP007, RUF100",
 ]
 
 ROUTES_HEAD = f'''{NOTICE}
-# ruff: noqa: E501
+# ruff: noqa: E501, RUF100
 """A method for each route. A whole request is checked against its type, and one that comes with tables is not."""
 
 from abc import ABC, abstractmethod
