@@ -1,5 +1,5 @@
 # Generated from openapi.json by `make client`. Do not edit.
-# ruff: noqa: E501, UP007
+# ruff: noqa: E501, UP007, RUF100
 
 from __future__ import annotations
 
@@ -18,6 +18,13 @@ class BlackCoxCredit(TypedDict):
 
     recovery_rate: NotRequired[float | None]
     """The recovery rate, as a decimal, of any CDS, bond or party that does not give its own. A claim states its own."""
+
+    currency: NotRequired[str | None]
+    """
+    The currency of its quotes, whose rates calibrate it. Its hazard rates are the same in every currency.
+
+    By default that of `rates`. Only a book and a simulated CVA, which take `currencies`, can have another.
+    """
 
     asset_value: float
     """The value of the assets today, in money."""
@@ -57,7 +64,7 @@ class BondCashFlow(TypedDict):
     """Of the payment, in years."""
 
     interest: float
-    """The coupon. A floater's is at the forward rate."""
+    """The coupon. One that floats is at its forward rate, with the value of any floor or cap."""
 
     principal: float
     """Repaid on that day."""
@@ -105,6 +112,22 @@ class BusinessDays(TypedDict):
 
     adjustment: NotRequired[Literal["unadjusted", "following", "modified_following", "preceding", "modified_preceding"]]
     """Which business day a payment moves to if it falls on a closed day."""
+
+
+class BuyersCashFlow(TypedDict):
+    """What a buyer is promised on one day, in money."""
+
+    payment_date: str | None
+    """Null for a bond in years."""
+
+    time: float
+    """Of the payment, in years."""
+
+    interest: float | None
+    """The coupon. One that floats is projected from the rates, and null without them."""
+
+    principal: float
+    """Repaid on that day."""
 
 
 class CallPayoff(TypedDict):
@@ -280,6 +303,13 @@ class CdsQuotesCredit(TypedDict):
     recovery_rate: float
     """The recovery that the quotes assume, as a decimal. Trades without one of their own take it too."""
 
+    currency: NotRequired[str | None]
+    """
+    The currency of its quotes, whose rates calibrate it. Its hazard rates are the same in every currency.
+
+    By default that of `rates`. Only a book and a simulated CVA, which take `currencies`, can have another.
+    """
+
     type: Literal["cds_quotes"]
     """Tells which kind of object this is."""
 
@@ -356,6 +386,13 @@ class ConstantHazardCredit(TypedDict):
     recovery_rate: NotRequired[float | None]
     """The recovery rate, as a decimal, of any CDS, bond or party that does not give its own. A claim states its own."""
 
+    currency: NotRequired[str | None]
+    """
+    The currency of its quotes, whose rates calibrate it. Its hazard rates are the same in every currency.
+
+    By default that of `rates`. Only a book and a simulated CVA, which take `currencies`, can have another.
+    """
+
     type: Literal["constant_hazard"]
     """Tells which kind of object this is."""
 
@@ -397,6 +434,35 @@ class CreditComparison(TypedDict):
 
     default_probability_ratios: list[float | None]
     """The first credit's over the second's; null where the second's is 0."""
+
+
+class CurrencyAmount(TypedDict):
+    """One side of an exchange."""
+
+    currency: str
+    """The base currency, or a key in `currencies`."""
+
+    amount: float
+    """In that currency."""
+
+
+class CurveRisk(TypedDict):
+    """The rate risk of one curve, with all other curves and quotes held."""
+
+    currency: str
+    """The curve's ISO code, or `base` if the rates name none."""
+
+    forward_curve: str | None
+    """Its key in `forward_curves`, or null for the currency's discount curve."""
+
+    bumped: str
+    """`quote` for each quote of a `market_quotes` curve, in the order sent, or `zero_rate` for each pillar's."""
+
+    times: list[float | None]
+    """Each quote's maturity or each pillar, in years. Null for rates without pillars, which move as a whole."""
+
+    ir01: list[float | None]
+    """The derivative by each, scaled to +1 bp."""
 
 
 class CvaBreakdown(TypedDict):
@@ -516,6 +582,13 @@ class DefaultedCredit(TypedDict):
 
     recovery_rate: NotRequired[float | None]
     """The recovery rate, as a decimal, of any CDS, bond or party that does not give its own. A claim states its own."""
+
+    currency: NotRequired[str | None]
+    """
+    The currency of its quotes, whose rates calibrate it. Its hazard rates are the same in every currency.
+
+    By default that of `rates`. Only a book and a simulated CVA, which take `currencies`, can have another.
+    """
 
     type: Literal["defaulted"]
     """Tells which kind of object this is."""
@@ -687,13 +760,72 @@ class FlatRates(TypedDict):
 
 
 class FloatingCoupon(TypedDict):
-    """A coupon of the period's simple default-free rate, fixed at its start, plus a margin."""
+    """A coupon of the period's floating rate plus a margin. The rate is simple, and by default fixed at the start."""
+
+    index: NotRequired[str | None]
+    """A key in `forward_curves`, in the leg's currency. Left out, the leg floats on its currency's `rates`."""
 
     margin: NotRequired[float]
-    """A year, as a decimal."""
+    """Added to the floating rate, as a decimal."""
+
+    overnight: NotRequired[bool]
+    """Whether the rate compounds over the period, as SOFR does, instead of being fixed at its start."""
 
     current_fixing: NotRequired[float | None]
-    """The rate of the period that has begun, without the margin, as a decimal."""
+    """The rate of the period that has begun, as a decimal. If overnight, as compounded from its start to today."""
+
+    floor: NotRequired[float | None]
+    """The lowest rate that is paid, before the margin, as a decimal."""
+
+    cap: NotRequired[float | None]
+    """The highest rate that is paid, before the margin, as a decimal."""
+
+
+class FxForward(TypedDict):
+    """An exchange of two currencies on a later date."""
+
+    id: str
+    """Unique in the book or the netting set. The reply gives it back."""
+
+    currency: NotRequired[str | None]
+    """The currency that it is written in, and of its `local_value`. By default the base currency."""
+
+    buy: CurrencyAmount
+    """What is received at the maturity: by us in a forward, and by the holder in an option."""
+
+    sell: CurrencyAmount
+    """What is paid for it, in another currency."""
+
+    maturity: float | str
+    """When the two amounts are exchanged."""
+
+    type: Literal["fx_forward"]
+    """Tells which kind of object this is."""
+
+
+class FxOption(TypedDict):
+    """The right to exchange two currencies at the maturity, where its exposure ends. Its premium is already paid."""
+
+    id: str
+    """Unique in the book or the netting set. The reply gives it back."""
+
+    currency: NotRequired[str | None]
+    """The currency that it is written in, and of its `local_value`. By default the base currency."""
+
+    buy: CurrencyAmount
+    """What is received at the maturity: by us in a forward, and by the holder in an option."""
+
+    sell: CurrencyAmount
+    """What is paid for it, in another currency."""
+
+    maturity: float | str
+    """When the two amounts are exchanged."""
+
+    type: Literal["fx_option"]
+    """Tells which kind of object this is."""
+
+    side: Literal["buy", "sell"]
+    """Whether we bought the option or sold it."""
 
 
 class GaussianDependence(TypedDict):
@@ -714,6 +846,13 @@ class HazardCurveCredit(TypedDict):
 
     recovery_rate: NotRequired[float | None]
     """The recovery rate, as a decimal, of any CDS, bond or party that does not give its own. A claim states its own."""
+
+    currency: NotRequired[str | None]
+    """
+    The currency of its quotes, whose rates calibrate it. Its hazard rates are the same in every currency.
+
+    By default that of `rates`. Only a book and a simulated CVA, which take `currencies`, can have another.
+    """
 
     type: Literal["hazard_curve"]
     """Tells which kind of object this is."""
@@ -776,11 +915,37 @@ class IndependentDependence(TypedDict):
     """Tells which kind of object this is."""
 
 
+class LegFloatingRate(TypedDict):
+    """The floating rate of a leg. A coupon pays notional × (the period's rate + margin) × year fraction."""
+
+    index: NotRequired[str | None]
+    """A key in `forward_curves`, in the leg's currency. Left out, the leg floats on its currency's `rates`."""
+
+    margin: NotRequired[float]
+    """Added to the floating rate, as a decimal."""
+
+    overnight: NotRequired[bool]
+    """Whether the rate compounds over the period, as SOFR does, instead of being fixed at its start."""
+
+    current_fixing: NotRequired[float | None]
+    """The rate of the period that has begun, as a decimal. If overnight, as compounded from its start to today."""
+
+    previous_fixing: NotRequired[float | None]
+    """The rate of a period that has ended but, under a `payment_lag`, is not yet paid."""
+
+
 class LognormalCredit(TypedDict):
     """ln λ is Gaussian, and reverts to ln long_run_level. It has no closed form."""
 
     recovery_rate: NotRequired[float | None]
     """The recovery rate, as a decimal, of any CDS, bond or party that does not give its own. A claim states its own."""
+
+    currency: NotRequired[str | None]
+    """
+    The currency of its quotes, whose rates calibrate it. Its hazard rates are the same in every currency.
+
+    By default that of `rates`. Only a book and a simulated CVA, which take `currencies`, can have another.
+    """
 
     type: Literal["lognormal"]
     """Tells which kind of object this is."""
@@ -817,6 +982,13 @@ class MertonCredit(TypedDict):
     recovery_rate: NotRequired[float | None]
     """The recovery rate, as a decimal, of any CDS, bond or party that does not give its own. A claim states its own."""
 
+    currency: NotRequired[str | None]
+    """
+    The currency of its quotes, whose rates calibrate it. Its hazard rates are the same in every currency.
+
+    By default that of `rates`. Only a book and a simulated CVA, which take `currencies`, can have another.
+    """
+
     asset_value: float
     """The value of the assets today, in money."""
 
@@ -850,19 +1022,6 @@ class MonteCarloMethod(TypedDict):
 
     steps_per_year: NotRequired[int | None]
     """Time steps a year: by default 24, or 12 for two slowly reverting Gaussian factors. At least 32 in all."""
-
-
-class NettedCashFlows(TypedDict):
-    """Fixed payments, such as a loan's or a premium still to be paid."""
-
-    id: str
-    """Unique in the netting set. The reply gives it back."""
-
-    type: Literal["cash_flows"]
-    """Tells which kind of object this is."""
-
-    payments: list[DatedAmount]
-    """Positive if we receive them. All lie after the valuation date."""
 
 
 class NettedCds(TypedDict):
@@ -960,55 +1119,14 @@ class NettedOption(TypedDict):
     """To buy or to sell at the strike."""
 
 
-class NettedSwap(TypedDict):
-    """An interest-rate swap. Each floating coupon is the period's simple rate, fixed at its start."""
+class NotionalRepayment(TypedDict):
+    """A fall in a leg's notional."""
 
-    id: str
-    """Unique in the netting set. The reply gives it back."""
+    at: float | str
+    """The end of a period, before or after it is moved to a business day. One in the past only lowers the notional."""
 
-    type: Literal["swap"]
-    """Tells which kind of object this is."""
-
-    side: Literal["payer", "receiver"]
-    """Whether we pay or receive the fixed rate."""
-
-    notional: float
-    """In money."""
-
-    fixed_rate: float
-    """A year, as a decimal."""
-
-    maturity: float | str
-    """Periods count back from it: on the calendar for a date, or a tenor beside a valuation date."""
-
-    fixed_frequency: Literal[1, 2, 3, 4, 6, 12]
-    """Fixed coupons a year."""
-
-    float_frequency: Literal[1, 2, 3, 4, 6, 12]
-    """Floating coupons a year."""
-
-    start: NotRequired[float | str | None]
-    """When interest begins; a first period is then short. Left out, the current periods are whole ones."""
-
-    fixed_day_count: NotRequired[
-        Literal["30/360", "30E/360", "ACT/ACT ICMA", "ACT/ACT ISDA", "ACT/360", "ACT/365F"] | None
-    ]
-    """For a swap on the calendar; ACT/365F by default."""
-
-    float_day_count: NotRequired[
-        Literal["30/360", "30E/360", "ACT/ACT ICMA", "ACT/ACT ISDA", "ACT/360", "ACT/365F"] | None
-    ]
-    """ACT/365F by default. It matters only to the current fixing: later rates are quoted in the same day count."""
-
-    business_days: NotRequired[BusinessDays | None]
-    """Moves the ends of periods, and their payments, off closed days. Left out, no date is moved."""
-
-    current_fixing: NotRequired[float | None]
-    """The rate of a floating period that has begun, as a decimal."""
-
-
-NettedTrade: TypeAlias = NettedCashFlows | NettedCds | NettedForward | NettedOption | NettedSwap
-"""A trade with the counterparty, seen from our side."""
+    amount: float
+    """In the leg's currency."""
 
 
 class NthDefault(TypedDict):
@@ -1057,6 +1175,9 @@ class PortfolioCds(TypedDict):
     id: str
     """Unique in the book or the netting set. The reply gives it back."""
 
+    currency: NotRequired[str | None]
+    """The currency that it is written in, and of its `local_value`. By default the base currency."""
+
     convention: NotRequired[Literal["isda", "textbook"] | None]
     """`isda` is the ISDA standard model, and the default with a valuation date. `textbook` works in years."""
 
@@ -1099,19 +1220,6 @@ class PortfolioCds(TypedDict):
     """Tells which kind of object this is."""
 
 
-class PortfolioRisk(TypedDict):
-    """The sums over the trades, in money."""
-
-    cs01: float | None
-    """For 1 bp on every spread; null if any trade's is."""
-
-    ir01: float
-    """For 1 bp on all zero rates."""
-
-    recovery01: float
-    """For 0.01 on every recovery rate."""
-
-
 class PortfolioScenario(TypedDict):
     """A move of the market. Each spread s becomes s·(1 + relative_spread_shift) + spread_shift."""
 
@@ -1128,7 +1236,10 @@ class PortfolioScenario(TypedDict):
     """The names whose spreads move. Left out, all do."""
 
     rate_shift: NotRequired[float]
-    """Added to all zero rates, as a decimal. The credit curves are then recalibrated."""
+    """Added to the zero rates of every curve, forward curves too, as a decimal. Credits are then recalibrated."""
+
+    fx_shifts: NotRequired[dict[str, float]]
+    """By key in `currencies`, the relative move of its `fx_spot`: at -0.1 that currency loses a tenth of its value."""
 
     defaults: NotRequired[list[str]]
     """Names that default now."""
@@ -1163,6 +1274,124 @@ class PutPayoff(TypedDict):
     """The number of options; negative if sold."""
 
     type: Literal["put"]
+    """Tells which kind of object this is."""
+
+
+class RateCap(TypedDict):
+    """Pays notional × (rate − strike)⁺ × year fraction at the end of every period, one that fixes today included."""
+
+    id: str
+    """Unique in the book or the netting set. The reply gives it back."""
+
+    currency: NotRequired[str | None]
+    """The currency that it is written in, and of its `local_value`. By default the base currency."""
+
+    notional: float
+    """In the leg's currency."""
+
+    start: NotRequired[float | str | None]
+    """When interest begins. The first period is then short if need be. Left out, the current period is a whole one."""
+
+    maturity: float | str
+    """Periods count back from it: on the calendar for a date, or for a tenor beside a valuation date."""
+
+    frequency: Literal[1, 2, 3, 4, 6, 12]
+    """Periods a year."""
+
+    day_count: NotRequired[
+        Literal[
+            "30/360",
+            "30E/360",
+            "ACT/ACT ICMA",
+            "ACT/ACT ISDA",
+            "ACT/360",
+            "ACT/365F",
+            "30/360 US",
+            "30E/360 ISDA",
+            "NL/365",
+        ]
+        | None
+    ]
+    """For a leg on the calendar. ACT/365F by default."""
+
+    business_days: NotRequired[BusinessDays | None]
+    """Moves the start and the ends of periods off closed days. Left out, no date is moved."""
+
+    end_of_month: NotRequired[bool]
+    """Whether every period ends on the last day of a month if the maturity does."""
+
+    side: Literal["buy", "sell"]
+    """Whether we bought it or sold it. Its premium is already paid."""
+
+    strike: float
+    """A year, as a decimal."""
+
+    index: NotRequired[str | None]
+    """A key in `forward_curves`, in the trade's currency. Left out, the rate is that of the currency's `rates`."""
+
+    current_fixing: NotRequired[float | None]
+    """The rate of the period that has begun, as a decimal."""
+
+    type: Literal["cap"]
+    """Tells which kind of object this is."""
+
+
+class RateFloor(TypedDict):
+    """Pays notional × (strike − rate)⁺ × year fraction at the end of every period, one that fixes today included."""
+
+    id: str
+    """Unique in the book or the netting set. The reply gives it back."""
+
+    currency: NotRequired[str | None]
+    """The currency that it is written in, and of its `local_value`. By default the base currency."""
+
+    notional: float
+    """In the leg's currency."""
+
+    start: NotRequired[float | str | None]
+    """When interest begins. The first period is then short if need be. Left out, the current period is a whole one."""
+
+    maturity: float | str
+    """Periods count back from it: on the calendar for a date, or for a tenor beside a valuation date."""
+
+    frequency: Literal[1, 2, 3, 4, 6, 12]
+    """Periods a year."""
+
+    day_count: NotRequired[
+        Literal[
+            "30/360",
+            "30E/360",
+            "ACT/ACT ICMA",
+            "ACT/ACT ISDA",
+            "ACT/360",
+            "ACT/365F",
+            "30/360 US",
+            "30E/360 ISDA",
+            "NL/365",
+        ]
+        | None
+    ]
+    """For a leg on the calendar. ACT/365F by default."""
+
+    business_days: NotRequired[BusinessDays | None]
+    """Moves the start and the ends of periods off closed days. Left out, no date is moved."""
+
+    end_of_month: NotRequired[bool]
+    """Whether every period ends on the last day of a month if the maturity does."""
+
+    side: Literal["buy", "sell"]
+    """Whether we bought it or sold it. Its premium is already paid."""
+
+    strike: float
+    """A year, as a decimal."""
+
+    index: NotRequired[str | None]
+    """A key in `forward_curves`, in the trade's currency. Left out, the rate is that of the currency's `rates`."""
+
+    current_fixing: NotRequired[float | None]
+    """The rate of the period that has begun, as a decimal."""
+
+    type: Literal["floor"]
     """Tells which kind of object this is."""
 
 
@@ -1202,6 +1431,13 @@ class RatingCredit(TypedDict):
 
     recovery_rate: NotRequired[float | None]
     """The recovery rate, as a decimal, of any CDS, bond or party that does not give its own. A claim states its own."""
+
+    currency: NotRequired[str | None]
+    """
+    The currency of its quotes, whose rates calibrate it. Its hazard rates are the same in every currency.
+
+    By default that of `rates`. Only a book and a simulated CVA, which take `currencies`, can have another.
+    """
 
     type: Literal["rating"]
     """Tells which kind of object this is."""
@@ -1303,6 +1539,13 @@ class RiskyZeroCurveCredit(TypedDict):
 
     recovery_rate: float
     """The recovery that the yields assume, as a decimal. Trades without one of their own take it too."""
+
+    currency: NotRequired[str | None]
+    """
+    The currency of its quotes, whose rates calibrate it. Its hazard rates are the same in every currency.
+
+    By default that of `rates`. Only a book and a simulated CVA, which take `currencies`, can have another.
+    """
 
     type: Literal["risky_zero_curve"]
     """Tells which kind of object this is."""
@@ -1435,6 +1678,13 @@ class SurvivalCurveCredit(TypedDict):
     recovery_rate: NotRequired[float | None]
     """The recovery rate, as a decimal, of any CDS, bond or party that does not give its own. A claim states its own."""
 
+    currency: NotRequired[str | None]
+    """
+    The currency of its quotes, whose rates calibrate it. Its hazard rates are the same in every currency.
+
+    By default that of `rates`. Only a book and a simulated CVA, which take `currencies`, can have another.
+    """
+
     type: Literal["survival_curve"]
     """Tells which kind of object this is."""
 
@@ -1443,6 +1693,78 @@ class SurvivalCurveCredit(TypedDict):
 
     survival_probabilities: list[float]
     """Decimals that do not rise, one for each pillar."""
+
+
+class SwapLeg(TypedDict):
+    """One leg, with either a `fixed_rate` or a `floating` rate."""
+
+    notional: float
+    """In the leg's currency."""
+
+    start: NotRequired[float | str | None]
+    """When interest begins. The first period is then short if need be. Left out, the current period is a whole one."""
+
+    maturity: float | str
+    """Periods count back from it: on the calendar for a date, or for a tenor beside a valuation date."""
+
+    frequency: Literal[1, 2, 3, 4, 6, 12]
+    """Periods a year."""
+
+    day_count: NotRequired[
+        Literal[
+            "30/360",
+            "30E/360",
+            "ACT/ACT ICMA",
+            "ACT/ACT ISDA",
+            "ACT/360",
+            "ACT/365F",
+            "30/360 US",
+            "30E/360 ISDA",
+            "NL/365",
+        ]
+        | None
+    ]
+    """For a leg on the calendar. ACT/365F by default."""
+
+    business_days: NotRequired[BusinessDays | None]
+    """Moves the start and the ends of periods off closed days. Left out, no date is moved."""
+
+    end_of_month: NotRequired[bool]
+    """Whether every period ends on the last day of a month if the maturity does."""
+
+    side: Literal["pay", "receive"]
+    """Whether we pay or receive its coupons."""
+
+    currency: NotRequired[str | None]
+    """By default the trade's."""
+
+    fixed_rate: NotRequired[float | None]
+    """A year, as a decimal."""
+
+    floating: NotRequired[LegFloatingRate | None]
+    """For a floating leg. An empty object floats on the currency's `rates`."""
+
+    repayments: NotRequired[list[NotionalRepayment]]
+    """In any order. Each lowers the notional of the later periods."""
+
+    payment_lag: NotRequired[int]
+    """Business days, of the leg's calendar, by which the coupons are paid late. The notional is not delayed."""
+
+    exchange_notional: NotRequired[bool]
+    """Whether who receives the leg pays the notional at a future start, and gets the repayments and the rest back."""
+
+
+class SwaptionQuote(TypedDict):
+    """An at-the-money swaption, into a swap on the curve itself with yearly fixed periods in ACT/365F."""
+
+    expiry: float | str
+    """When it may be exercised, which is when its swap starts."""
+
+    tenor: float | str
+    """The length of the swap: a tenor such as 10Y, or a number of years."""
+
+    normal_volatility: float
+    """Absolute, a year: 0.01 is 100 bp. The swaption is worth annuity × this × √(expiry / 2π)."""
 
 
 class TradeCva(TypedDict):
@@ -1468,7 +1790,10 @@ class TradeValue(TypedDict):
     """As sent."""
 
     value: float | None
-    """In money, to our side; null if the trade failed."""
+    """In the base currency, to our side; null if the trade failed."""
+
+    local_value: NotRequired[float | None]
+    """The same in the trade's own `currency`. Every row has it."""
 
     risk: Sensitivities | None
     """On request."""
@@ -1510,6 +1835,84 @@ class TreasuryValueRecovery(TypedDict):
     """As a decimal."""
 
 
+class UnderlyingSwap(TypedDict):
+    """The swap of a swaption, as its holder would have it."""
+
+    index: NotRequired[str | None]
+    """A key in `forward_curves`, in the leg's currency. Left out, the leg floats on its currency's `rates`."""
+
+    margin: NotRequired[float]
+    """Added to the floating rate, as a decimal."""
+
+    overnight: NotRequired[bool]
+    """Whether the rate compounds over the period, as SOFR does, instead of being fixed at its start."""
+
+    current_fixing: NotRequired[float | None]
+    """The rate of the period that has begun, as a decimal. If overnight, as compounded from its start to today."""
+
+    side: Literal["payer", "receiver"]
+    """Whether we pay or receive the fixed rate. In a swaption, whether its holder would."""
+
+    notional: float
+    """In the swap's currency."""
+
+    fixed_rate: float
+    """A year, as a decimal."""
+
+    maturity: float | str
+    """Periods count back from it: on the calendar for a date, or for a tenor beside a valuation date."""
+
+    fixed_frequency: Literal[1, 2, 3, 4, 6, 12]
+    """Fixed coupons a year."""
+
+    float_frequency: Literal[1, 2, 3, 4, 6, 12]
+    """Floating coupons a year."""
+
+    start: NotRequired[float | str | None]
+    """When interest begins. The first periods are then short if need be. Left out, the current ones are whole."""
+
+    fixed_day_count: NotRequired[
+        Literal[
+            "30/360",
+            "30E/360",
+            "ACT/ACT ICMA",
+            "ACT/ACT ISDA",
+            "ACT/360",
+            "ACT/365F",
+            "30/360 US",
+            "30E/360 ISDA",
+            "NL/365",
+        ]
+        | None
+    ]
+    """For a swap on the calendar. ACT/365F by default."""
+
+    float_day_count: NotRequired[
+        Literal[
+            "30/360",
+            "30E/360",
+            "ACT/ACT ICMA",
+            "ACT/ACT ISDA",
+            "ACT/360",
+            "ACT/365F",
+            "30/360 US",
+            "30E/360 ISDA",
+            "NL/365",
+        ]
+        | None
+    ]
+    """ACT/365F by default. It matters only to the margin and the current fixing, as later rates are quoted in it."""
+
+    business_days: NotRequired[BusinessDays | None]
+    """Moves the start, the ends of periods and their payments off closed days. Left out, no date is moved."""
+
+    end_of_month: NotRequired[bool]
+    """Whether every period ends on the last day of a month if the maturity does."""
+
+    currency: NotRequired[str | None]
+    """By default the swaption's."""
+
+
 class UpfrontRisk(TypedDict):
     """Changes in the upfront amount, in money, as vendors' screens show them. Null where no hazard rate fits a bump."""
 
@@ -1541,6 +1944,13 @@ class VasicekCredit(TypedDict):
     recovery_rate: NotRequired[float | None]
     """The recovery rate, as a decimal, of any CDS, bond or party that does not give its own. A claim states its own."""
 
+    currency: NotRequired[str | None]
+    """
+    The currency of its quotes, whose rates calibrate it. Its hazard rates are the same in every currency.
+
+    By default that of `rates`. Only a book and a simulated CVA, which take `currencies`, can have another.
+    """
+
     type: Literal["vasicek"]
     """Tells which kind of object this is."""
 
@@ -1564,11 +1974,44 @@ class VasicekRates(TypedDict):
     """Tells which kind of object this is."""
 
 
+class VolatilityCurve(TypedDict):
+    """Volatilities of the short rate. Each holds up to its pillar, and the last runs on."""
+
+    pillars: list[float | str]
+    """Rising points in time: years, tenors or dates."""
+
+    volatilities: list[float]
+    """One for each pillar. They are absolute, a year: 0.01 is 100 bp."""
+
+
+class VolatilityRisk(TypedDict):
+    """The vegas to the volatilities of one driver."""
+
+    driver: str
+    """As in `correlations`: `rates`, `rates:EUR`, `fx:EUR`, or a key of `assets`."""
+
+    bumped: str
+    """`quote` for each of the `swaptions`, in the order sent, or `volatility` for the model's own."""
+
+    times: list[float | None]
+    """Each swaption's expiry, or the end of each volatility's period, in years. Null for one that runs on."""
+
+    vega: list[float | None]
+    """The derivative by each, scaled to +1 bp for rates, and to +0.01 for an exchange rate or an asset."""
+
+
 class WeibullCredit(TypedDict):
     """Survival is exp(−λ·t^α)."""
 
     recovery_rate: NotRequired[float | None]
     """The recovery rate, as a decimal, of any CDS, bond or party that does not give its own. A claim states its own."""
+
+    currency: NotRequired[str | None]
+    """
+    The currency of its quotes, whose rates calibrate it. Its hazard rates are the same in every currency.
+
+    By default that of `rates`. Only a book and a simulated CVA, which take `currencies`, can have another.
+    """
 
     type: Literal["weibull"]
     """Tells which kind of object this is."""
@@ -1578,6 +2021,22 @@ class WeibullCredit(TypedDict):
 
     shape: float
     """α: above 1 the hazard rate rises with time, and below 1 it falls."""
+
+
+class YieldToCall(TypedDict):
+    """The yield if the bond is called on one date."""
+
+    call_date: str | None
+    """Null for a bond in years."""
+
+    time: float
+    """Of the call, in years."""
+
+    price: float
+    """The clean call price, per 100 outstanding."""
+
+    yield_to_call: float | None
+    """As a decimal, in the same convention as the yield to maturity."""
 
 
 class ZeroCurveRates(TypedDict):
@@ -1601,6 +2060,13 @@ class ZhouCredit(TypedDict):
 
     recovery_rate: NotRequired[float | None]
     """The recovery rate, as a decimal, of any CDS, bond or party that does not give its own. A claim states its own."""
+
+    currency: NotRequired[str | None]
+    """
+    The currency of its quotes, whose rates calibrate it. Its hazard rates are the same in every currency.
+
+    By default that of `rates`. Only a book and a simulated CVA, which take `currencies`, can have another.
+    """
 
     asset_value: float
     """The value of the assets today, in money."""
@@ -1639,56 +2105,251 @@ class ZhouCredit(TypedDict):
     """The standard deviation of the logarithm of a jump's factor."""
 
 
-class Bond(TypedDict):
-    """A bond, a loan or a credit-linked note. Coupon dates count back from the maturity."""
+class SchemasRoutesCvaTradesNettedCashFlows(TypedDict):
+    """Fixed payments, such as a loan's or a premium still to be paid."""
+
+    id: str
+    """Unique in the netting set. The reply gives it back."""
+
+    type: Literal["cash_flows"]
+    """Tells which kind of object this is."""
+
+    payments: list[DatedAmount]
+    """Positive if we receive them. All lie after the valuation date."""
+
+
+class SchemasRoutesCvaTradesNettedSwap(TypedDict):
+    """An interest-rate swap. Each floating coupon is the period's simple rate, fixed at its start."""
+
+    id: str
+    """Unique in the netting set. The reply gives it back."""
+
+    type: Literal["swap"]
+    """Tells which kind of object this is."""
+
+    side: Literal["payer", "receiver"]
+    """Whether we pay or receive the fixed rate."""
+
+    notional: float
+    """In money."""
+
+    fixed_rate: float
+    """A year, as a decimal."""
 
     maturity: float | str
-    """A date or a tenor, or years for a bond that needs no calendar."""
+    """Periods count back from it: on the calendar for a date, or a tenor beside a valuation date."""
 
-    side: NotRequired[Literal["buy", "sell"]]
-    """`sell` is a short position, whose value and risk change sign."""
+    fixed_frequency: Literal[1, 2, 3, 4, 6, 12]
+    """Fixed coupons a year."""
 
-    face: NotRequired[float]
-    """The principal at issue, in money."""
+    float_frequency: Literal[1, 2, 3, 4, 6, 12]
+    """Floating coupons a year."""
 
-    coupon: NotRequired[float]
-    """The fixed rate a year, as a decimal."""
+    start: NotRequired[float | str | None]
+    """When interest begins; a first period is then short. Left out, the current periods are whole ones."""
 
-    floating: NotRequired[FloatingCoupon | None]
-    """In place of a fixed coupon."""
+    fixed_day_count: NotRequired[
+        Literal[
+            "30/360",
+            "30E/360",
+            "ACT/ACT ICMA",
+            "ACT/ACT ISDA",
+            "ACT/360",
+            "ACT/365F",
+            "30/360 US",
+            "30E/360 ISDA",
+            "NL/365",
+        ]
+        | None
+    ]
+    """For a swap on the calendar; ACT/365F by default."""
 
-    frequency: NotRequired[Literal[1, 2, 3, 4, 6, 12]]
-    """Coupons a year."""
-
-    issue_date: NotRequired[float | str | None]
-    """When interest starts. Left out, the current period is a regular one."""
-
-    first_coupon_date: NotRequired[float | str | None]
-    """For a long first coupon. Left out, it is the first coupon date after the issue."""
-
-    day_count: NotRequired[Literal["30/360", "30E/360", "ACT/ACT ICMA", "ACT/ACT ISDA", "ACT/360", "ACT/365F"]]
-    """For a bond on the calendar. In years, a period accrues its length."""
+    float_day_count: NotRequired[
+        Literal[
+            "30/360",
+            "30E/360",
+            "ACT/ACT ICMA",
+            "ACT/ACT ISDA",
+            "ACT/360",
+            "ACT/365F",
+            "30/360 US",
+            "30E/360 ISDA",
+            "NL/365",
+        ]
+        | None
+    ]
+    """ACT/365F by default. It matters only to the current fixing: later rates are quoted in the same day count."""
 
     business_days: NotRequired[BusinessDays | None]
-    """Left out, no date is adjusted."""
+    """Moves the ends of periods, and their payments, off closed days. Left out, no date is moved."""
 
-    adjust_accrual: NotRequired[bool]
-    """Whether a fixed coupon accrues between the adjusted dates, as a floating one always does."""
+    current_fixing: NotRequired[float | None]
+    """The rate of a floating period that has begun, as a decimal."""
 
-    repayments: NotRequired[list[Repayment]]
-    """In any order. What they leave of the face is repaid at maturity."""
 
-    settlement_date: NotRequired[float | str | None]
-    """The day of the prices, the accrued interest and the yield; by default the valuation date."""
+class SchemasTradesRatesCashFlowsNettedCashFlows(TypedDict):
+    """Fixed payments, such as a loan's or a premium still to be paid."""
 
-    recovery_rate: NotRequired[float | None]
-    """As a decimal. By default the credit's."""
+    id: str
+    """Unique in the book or the netting set. The reply gives it back."""
 
-    recovery_scheme: NotRequired[Literal["face_value", "treasury_value", "market_value"]]
-    """What the recovery rate is a fraction of. Accrued interest is not recovered."""
+    currency: NotRequired[str | None]
+    """The currency that it is written in, and of its `local_value`. By default the base currency."""
 
-    at_risk: NotRequired[Literal["coupons_and_principal", "coupons"]]
-    """What a default stops. With `coupons`, a credit-linked note repays its principal in any case."""
+    type: Literal["cash_flows"]
+    """Tells which kind of object this is."""
+
+    payments: list[DatedAmount]
+    """Positive if we receive them. All lie after the valuation date."""
+
+
+class SchemasTradesRatesSwapNettedSwap(TypedDict):
+    """An interest-rate swap of a fixed rate for a term or a compounded overnight rate."""
+
+    id: str
+    """Unique in the book or the netting set. The reply gives it back."""
+
+    currency: NotRequired[str | None]
+    """The currency that it is written in, and of its `local_value`. By default the base currency."""
+
+    index: NotRequired[str | None]
+    """A key in `forward_curves`, in the leg's currency. Left out, the leg floats on its currency's `rates`."""
+
+    margin: NotRequired[float]
+    """Added to the floating rate, as a decimal."""
+
+    overnight: NotRequired[bool]
+    """Whether the rate compounds over the period, as SOFR does, instead of being fixed at its start."""
+
+    current_fixing: NotRequired[float | None]
+    """The rate of the period that has begun, as a decimal. If overnight, as compounded from its start to today."""
+
+    side: Literal["payer", "receiver"]
+    """Whether we pay or receive the fixed rate. In a swaption, whether its holder would."""
+
+    notional: float
+    """In the swap's currency."""
+
+    fixed_rate: float
+    """A year, as a decimal."""
+
+    maturity: float | str
+    """Periods count back from it: on the calendar for a date, or for a tenor beside a valuation date."""
+
+    fixed_frequency: Literal[1, 2, 3, 4, 6, 12]
+    """Fixed coupons a year."""
+
+    float_frequency: Literal[1, 2, 3, 4, 6, 12]
+    """Floating coupons a year."""
+
+    start: NotRequired[float | str | None]
+    """When interest begins. The first periods are then short if need be. Left out, the current ones are whole."""
+
+    fixed_day_count: NotRequired[
+        Literal[
+            "30/360",
+            "30E/360",
+            "ACT/ACT ICMA",
+            "ACT/ACT ISDA",
+            "ACT/360",
+            "ACT/365F",
+            "30/360 US",
+            "30E/360 ISDA",
+            "NL/365",
+        ]
+        | None
+    ]
+    """For a swap on the calendar. ACT/365F by default."""
+
+    float_day_count: NotRequired[
+        Literal[
+            "30/360",
+            "30E/360",
+            "ACT/ACT ICMA",
+            "ACT/ACT ISDA",
+            "ACT/360",
+            "ACT/365F",
+            "30/360 US",
+            "30E/360 ISDA",
+            "NL/365",
+        ]
+        | None
+    ]
+    """ACT/365F by default. It matters only to the margin and the current fixing, as later rates are quoted in it."""
+
+    business_days: NotRequired[BusinessDays | None]
+    """Moves the start, the ends of periods and their payments off closed days. Left out, no date is moved."""
+
+    end_of_month: NotRequired[bool]
+    """Whether every period ends on the last day of a month if the maturity does."""
+
+    type: Literal["swap"]
+    """Tells which kind of object this is."""
+
+
+class BondConvertReply(TypedDict):
+    """A bond's prices, yields and spreads on its settlement date. What is not defined, or needs rates, is null."""
+
+    warnings: NotRequired[list[Remark]]
+    """Everything in the request that was repaired, ignored or found suspicious. Empty if nothing was."""
+
+    dirty_price: float
+    """Per 100 of the face outstanding, with the accrued interest."""
+
+    clean_price: float
+    """Per 100 of the face outstanding, without the accrued interest."""
+
+    accrued: float
+    """The interest accrued by the settlement date, per 100 of face. It is negative when ex-dividend."""
+
+    yield_to_maturity: float | None
+    """As a decimal, compounded at the coupon frequency over times in the day count. See `yield_convention`."""
+
+    yield_to_worst: NotRequired[float | None]
+    """The lowest of the yield to maturity and the yields to each call."""
+
+    worst_date: NotRequired[str | None]
+    """The call date or the maturity that gives the yield to worst. Null for a bond in years."""
+
+    worst_time: NotRequired[float | None]
+    """The same, in years from the valuation date."""
+
+    z_spread: NotRequired[float | None]
+    """Added to the zero rates, both compounded at the coupon frequency, it gives the price. Options play no part."""
+
+    option_adjusted_spread: NotRequired[float | None]
+    """Added to the short rate for discounting, with no default, it gives the price of the bond with its options."""
+
+    asset_swap_spread: NotRequired[float | None]
+    """Of a par asset swap to maturity, over a quarterly ACT/360 floating leg."""
+
+    discount_margin: NotRequired[float | None]
+    """For a floater: added to each period's forward rate, it discounts the payments to the price."""
+
+    macaulay_duration: float | None
+    """The mean time to the promised payments, weighted by their value at the yield to maturity, in years."""
+
+    modified_duration: float | None
+    """−P′/P of the dirty price P by the yield to maturity, in years."""
+
+    convexity: float | None
+    """P″/P of the dirty price by the yield to maturity, in years squared."""
+
+    effective_duration: NotRequired[float | None]
+    """
+    −P′/P for a parallel move of the zero rates, in years. Floating coupons and options respond to the move.
+
+    `bonds/price` holds the hazard rates. Elsewhere the option-adjusted spread is held.
+    """
+
+    effective_convexity: NotRequired[float | None]
+    """P″/P for the same move, in years squared."""
+
+    cash_flows: NotRequired[list[BuyersCashFlow] | None]
+    """On request: the payments after settlement, up to maturity."""
+
+    yields_to_calls: NotRequired[list[YieldToCall] | None]
+    """With `cash_flows`: each call date that counts for the yield to worst."""
 
 
 class BondHedgeReply(TypedDict):
@@ -1756,38 +2417,69 @@ class BondPriceReply(TypedDict):
     error_estimate: NotRequired[float | None]
     """After a PDE, the error in the price or value on the finer grid. Extrapolation has removed most of it."""
 
-    value: float
-    """In money, at the valuation date, of all that is paid after it."""
-
     dirty_price: float
-    """Per 100 of face, with the accrued interest."""
+    """Per 100 of the face outstanding, with the accrued interest."""
 
     clean_price: float
-    """Per 100 of face, without the accrued interest."""
+    """Per 100 of the face outstanding, without the accrued interest."""
 
     accrued: float
-    """The interest accrued by the settlement date, per 100 of face."""
+    """The interest accrued by the settlement date, per 100 of face. It is negative when ex-dividend."""
 
     yield_to_maturity: float | None
-    """As a decimal, compounded at the coupon frequency and counted by the day count, through a broken period too."""
+    """As a decimal, compounded at the coupon frequency over times in the day count. See `yield_convention`."""
+
+    yield_to_worst: NotRequired[float | None]
+    """The lowest of the yield to maturity and the yields to each call."""
+
+    worst_date: NotRequired[str | None]
+    """The call date or the maturity that gives the yield to worst. Null for a bond in years."""
+
+    worst_time: NotRequired[float | None]
+    """The same, in years from the valuation date."""
+
+    z_spread: NotRequired[float | None]
+    """Added to the zero rates, both compounded at the coupon frequency, it gives the price. Options play no part."""
+
+    option_adjusted_spread: NotRequired[float | None]
+    """Added to the short rate for discounting, with no default, it gives the price of the bond with its options."""
+
+    asset_swap_spread: NotRequired[float | None]
+    """Of a par asset swap to maturity, over a quarterly ACT/360 floating leg."""
+
+    discount_margin: NotRequired[float | None]
+    """For a floater: added to each period's forward rate, it discounts the payments to the price."""
+
+    macaulay_duration: float | None
+    """The mean time to the promised payments, weighted by their value at the yield to maturity, in years."""
+
+    modified_duration: float | None
+    """−P′/P of the dirty price P by the yield to maturity, in years."""
+
+    convexity: float | None
+    """P″/P of the dirty price by the yield to maturity, in years squared."""
+
+    effective_duration: NotRequired[float | None]
+    """
+    −P′/P for a parallel move of the zero rates, in years. Floating coupons and options respond to the move.
+
+    `bonds/price` holds the hazard rates. Elsewhere the option-adjusted spread is held.
+    """
+
+    effective_convexity: NotRequired[float | None]
+    """P″/P for the same move, in years squared."""
+
+    value: float
+    """In money, at the valuation date, of all that is paid after it."""
 
     credit_spread: float | None
     """The constant addition to the zero rates at which the promised payments are worth the price, as a decimal."""
 
-    modified_duration: float | None
-    """The fall of the dirty price by the yield, over that price, in years."""
+    default_free_value: float
+    """In money: what the bond would be worth if no one could default."""
 
     expected_loss: float
     """In money: the default-free value less the value. It is negative for a short position."""
-
-    macaulay_duration: float | None
-    """The mean time to the promised payments, weighted by their value at the yield, in years."""
-
-    convexity: float | None
-    """The second derivative of the dirty price by the yield, over that price, in years squared."""
-
-    default_free_value: float
-    """In money: what the promised payments would be worth if no one could default."""
 
     implied: NotRequired[ImpliedByPrice | None]
     """With `market_clean_price`."""
@@ -1795,35 +2487,11 @@ class BondPriceReply(TypedDict):
     cash_flows: NotRequired[list[BondCashFlow] | None]
     """On request."""
 
+    yields_to_calls: NotRequired[list[YieldToCall] | None]
+    """With `cash_flows`: each call date that counts for the yield to worst."""
+
     risk: NotRequired[Sensitivities | None]
     """On request."""
-
-
-class BondQuote(TypedDict):
-    """The market price of one bond."""
-
-    bond: Bond
-    """The contract. Without a recovery rate of its own it takes the credit's."""
-
-    clean_price: float
-    """Per 100 of the face outstanding, on the bond's settlement date."""
-
-
-class BondQuotesCredit(TypedDict):
-    """
-    Hazard rates that give back the prices of the issuer's bonds, flat between their maturities.
-
-    Where several rates would fit a price, the lowest is taken.
-    """
-
-    recovery_rate: NotRequired[float | None]
-    """The recovery rate, as a decimal, of any CDS, bond or party that does not give its own. A claim states its own."""
-
-    type: Literal["bond_quotes"]
-    """Tells which kind of object this is."""
-
-    quotes: list[BondQuote]
-    """In any order. No two bonds may have the same maturity."""
 
 
 class CdsConversionReply(TypedDict):
@@ -2002,6 +2670,38 @@ class ClaimPriceReply(TypedDict):
 
     credit_spread: float | None
     """The addition to all zero rates at which X and A are worth the price; null if there is none, or several."""
+
+
+class CouponStep(TypedDict):
+    """A change of coupon, as in a step-up or a fixed-to-floating bond. Give `coupon` or `floating`."""
+
+    start: float | str
+    """The coupon date from which the new coupon accrues."""
+
+    coupon: NotRequired[float | None]
+    """The new fixed rate a year, as a decimal."""
+
+    floating: NotRequired[FloatingCoupon | None]
+    """The new floating coupon."""
+
+    frequency: NotRequired[Literal[1, 2, 3, 4, 6, 12] | None]
+    """Coupons a year from then on. By default as before."""
+
+    day_count: NotRequired[
+        Literal[
+            "30/360",
+            "30E/360",
+            "ACT/ACT ICMA",
+            "ACT/ACT ISDA",
+            "ACT/360",
+            "ACT/365F",
+            "30/360 US",
+            "30E/360 ISDA",
+            "NL/365",
+        ]
+        | None
+    ]
+    """From then on. By default as before."""
 
 
 class CreditCurveReply(TypedDict):
@@ -2282,7 +2982,11 @@ class FirmPriceReply(TypedDict):
 
 
 class MarketQuotesRates(TypedDict):
-    """Deposit and swap rates, bootstrapped as in the ISDA standard CDS model."""
+    """
+    Deposit and swap rates, bootstrapped as in the ISDA standard CDS model.
+
+    In `forward_curves` they are bootstrapped against their currency's discount curve instead.
+    """
 
     currency: str
     """The ISO code. It chooses the conventions, and the default calendar of standard CDS."""
@@ -2300,17 +3004,62 @@ class MarketQuotesRates(TypedDict):
     """Business days from the valuation date to the start of the quotes. By default the currency's."""
 
     deposit_day_count: NotRequired[
-        Literal["30/360", "30E/360", "ACT/ACT ICMA", "ACT/ACT ISDA", "ACT/360", "ACT/365F"] | None
+        Literal[
+            "30/360",
+            "30E/360",
+            "ACT/ACT ICMA",
+            "ACT/ACT ISDA",
+            "ACT/360",
+            "ACT/365F",
+            "30/360 US",
+            "30E/360 ISDA",
+            "NL/365",
+        ]
+        | None
     ]
     """The day count of deposits. By default the currency's."""
 
     fixed_day_count: NotRequired[
-        Literal["30/360", "30E/360", "ACT/ACT ICMA", "ACT/ACT ISDA", "ACT/360", "ACT/365F"] | None
+        Literal[
+            "30/360",
+            "30E/360",
+            "ACT/ACT ICMA",
+            "ACT/ACT ISDA",
+            "ACT/360",
+            "ACT/365F",
+            "30/360 US",
+            "30E/360 ISDA",
+            "NL/365",
+        ]
+        | None
     ]
     """The day count of the swaps' fixed leg. By default the currency's."""
 
     fixed_frequency: NotRequired[Literal[1, 2, 3, 4, 6, 12] | None]
     """Fixed coupons a year. By default the currency's, and 1 for an overnight index."""
+
+    float_frequency: NotRequired[Literal[1, 2, 3, 4, 6, 12] | None]
+    """For a forward curve, the swaps' floating coupons a year. By default the currency's, or if overnight the fixed."""
+
+    float_day_count: NotRequired[
+        Literal[
+            "30/360",
+            "30E/360",
+            "ACT/ACT ICMA",
+            "ACT/ACT ISDA",
+            "ACT/360",
+            "ACT/365F",
+            "30/360 US",
+            "30E/360 ISDA",
+            "NL/365",
+        ]
+        | None
+    ]
+    """
+    For a forward curve, the day count of its index, in which deposits are then quoted unless they have their own.
+
+    The value of a swap's floating leg does not depend on it, since the rate is quoted in the same day count.
+    """
 
 
 class MarketReplicationReply(TypedDict):
@@ -2396,6 +3145,28 @@ class ModelFitReply(TypedDict):
     """The method that priced the quotes: `analytic` or `pde`."""
 
 
+class MultiLegSwap(TypedDict):
+    """A swap of any legs, in any currencies: a cross-currency, basis or amortising swap."""
+
+    id: str
+    """Unique in the book or the netting set. The reply gives it back."""
+
+    currency: NotRequired[str | None]
+    """The currency that it is written in, and of its `local_value`. By default the base currency."""
+
+    type: Literal["multi_leg"]
+    """Tells which kind of object this is."""
+
+    legs: list[SwapLeg]
+    """In any order."""
+
+
+NettedTrade: TypeAlias = (
+    SchemasRoutesCvaTradesNettedCashFlows | NettedCds | NettedForward | NettedOption | SchemasRoutesCvaTradesNettedSwap
+)
+"""A trade with the counterparty, seen from our side."""
+
+
 class NettingSetCva(TypedDict):
     """The figures of one netting set, as cva/simulate gives them for it alone."""
 
@@ -2457,8 +3228,18 @@ class PortfolioBond(TypedDict):
     id: str
     """Unique in the book or the netting set. The reply gives it back."""
 
-    maturity: float | str
-    """A date or a tenor, or years for a bond that needs no calendar."""
+    currency: NotRequired[str | None]
+    """The currency that it is written in, and of its `local_value`. By default the base currency."""
+
+    maturity: NotRequired[float | str | None]
+    """A date or a tenor, or years for a bond that needs no calendar. It is required unless the bond is `perpetual`."""
+
+    perpetual: NotRequired[bool]
+    """
+    In place of a maturity. The bond is valued as if repaid on its last coupon date within 200 years.
+
+    Its coupon dates count forward from `first_coupon_date`, else from `issue_date`, else from today.
+    """
 
     side: NotRequired[Literal["buy", "sell"]]
     """`sell` is a short position, whose value and risk change sign."""
@@ -2472,20 +3253,44 @@ class PortfolioBond(TypedDict):
     floating: NotRequired[FloatingCoupon | None]
     """In place of a fixed coupon."""
 
+    coupon_steps: NotRequired[list[CouponStep]]
+    """Later changes of the coupon, in order of time."""
+
     frequency: NotRequired[Literal[1, 2, 3, 4, 6, 12]]
-    """Coupons a year."""
+    """Coupons a year. Yields compound at it, even if a step changes it."""
 
     issue_date: NotRequired[float | str | None]
     """When interest starts. Left out, the current period is a regular one."""
 
     first_coupon_date: NotRequired[float | str | None]
-    """For a long first coupon. Left out, it is the first coupon date after the issue."""
+    """For a long first coupon. If it is off the maturity's cycle, the dates count forward from it."""
 
-    day_count: NotRequired[Literal["30/360", "30E/360", "ACT/ACT ICMA", "ACT/ACT ISDA", "ACT/360", "ACT/365F"]]
-    """For a bond on the calendar. In years, a period accrues its length."""
+    last_coupon_date: NotRequired[float | str | None]
+    """The last coupon date before maturity, for a short or long last period. The dates count back from it."""
+
+    end_of_month: NotRequired[bool | None]
+    """Whether all coupon dates end their months if the date that they count from ends its own. True by default."""
+
+    day_count: NotRequired[
+        Literal[
+            "30/360",
+            "30E/360",
+            "ACT/ACT ICMA",
+            "ACT/ACT ISDA",
+            "ACT/360",
+            "ACT/365F",
+            "30/360 US",
+            "30E/360 ISDA",
+            "NL/365",
+        ]
+    ]
+    """For a bond on the calendar. `30/360` is the ISDA bond basis. In years, a period accrues its length."""
+
+    level_coupons: NotRequired[bool | None]
+    """Whether a regular period pays coupon / frequency whatever its length. By default only under `30/360 US`."""
 
     business_days: NotRequired[BusinessDays | None]
-    """Left out, no date is adjusted."""
+    """Moves payments off closed days. Left out, no date is adjusted."""
 
     adjust_accrual: NotRequired[bool]
     """Whether a fixed coupon accrues between the adjusted dates, as a floating one always does."""
@@ -2494,7 +3299,13 @@ class PortfolioBond(TypedDict):
     """In any order. What they leave of the face is repaid at maturity."""
 
     settlement_date: NotRequired[float | str | None]
-    """The day of the prices, the accrued interest and the yield; by default the valuation date."""
+    """The day of the prices, the accrued interest and the yield. By default it is the valuation date."""
+
+    settlement_days: NotRequired[int | None]
+    """In place of `settlement_date`: business days after today, on the calendar of `business_days` or else weekdays."""
+
+    ex_dividend_days: NotRequired[int]
+    """A buyer who settles this many calendar days before a coupon is paid, or fewer, does not get it."""
 
     recovery_rate: NotRequired[float | None]
     """As a decimal. By default the credit's."""
@@ -2512,29 +3323,29 @@ class PortfolioBond(TypedDict):
     """The key in `credits` of the name whose default it depends on."""
 
 
-class PortfolioPriceReply(TypedDict):
-    """The book's values, by trade, by name and in total."""
+class PortfolioRisk(TypedDict):
+    """The sums over the trades, in the base currency. See `risk_in_buckets` for `ir01_by_pillar` and `vegas`."""
 
-    warnings: NotRequired[list[Remark]]
-    """Everything in the request that was repaired, ignored or found suspicious. Empty if nothing was."""
+    fx_deltas: NotRequired[dict[str, float | None]]
+    """By foreign currency, the derivative scaled to +1% of its `fx_spot`."""
 
-    value: float | None
-    """In money. It is null if any trade failed, unless `allow_partial` asks for the value of the rest."""
+    ir01_by_currency: NotRequired[dict[str, float | None]]
+    """For +1 bp on the zero rates of one currency and of its forward curves. They add up to `ir01`."""
 
-    failed: int
-    """How many trades have no value."""
+    ir01_by_pillar: NotRequired[list[CurveRisk]]
+    """For each discount curve, and then each forward curve."""
 
-    risk: PortfolioRisk | None
-    """On request, and of the same trades as the value."""
+    vegas: NotRequired[list[VolatilityRisk]]
+    """For Gaussian rates, with today's curve held, and for exchange rates and assets."""
 
-    scenarios: list[ScenarioValue]
-    """In the order sent."""
+    cs01: float | None
+    """For 1 bp on every spread; null if any trade's is."""
 
-    credits: dict[str, CreditValue]
-    """By name, for those that a trade depends on."""
+    ir01: float
+    """For 1 bp on the zero rates of every curve."""
 
-    trades: list[TradeValue]
-    """In the order sent."""
+    recovery01: float
+    """For 0.01 on every recovery rate."""
 
 
 class Problem(TypedDict):
@@ -2729,6 +3540,154 @@ RecoveryAtMaturity: TypeAlias = CallPayoff | FirmValueRecovery | FixedAmount | P
 """What is paid at maturity after a default. A number is short for a `fixed` amount."""
 
 
+class Swaption(TypedDict):
+    """The right to enter a swap on one date, or on one of several for a Bermudan. Its premium is already paid."""
+
+    id: str
+    """Unique in the book or the netting set. The reply gives it back."""
+
+    currency: NotRequired[str | None]
+    """The currency that it is written in, and of its `local_value`. By default the base currency."""
+
+    type: Literal["swaption"]
+    """Tells which kind of object this is."""
+
+    side: Literal["buy", "sell"]
+    """Whether we bought the option or sold it."""
+
+    swap: UnderlyingSwap
+    """An exercise brings its periods that start then or later. It is decided on default-free values."""
+
+    exercises: list[float | str]
+    """Rising points in time, all after the valuation date."""
+
+    settlement: NotRequired[Literal["physical", "cash"]]
+    """`physical` enters the swap. `cash` pays its value at the exercise, which ends the exposure."""
+
+
+class Bond(TypedDict):
+    """A bond, a loan or a credit-linked note. By default its coupon dates count back from the maturity."""
+
+    maturity: NotRequired[float | str | None]
+    """A date or a tenor, or years for a bond that needs no calendar. It is required unless the bond is `perpetual`."""
+
+    perpetual: NotRequired[bool]
+    """
+    In place of a maturity. The bond is valued as if repaid on its last coupon date within 200 years.
+
+    Its coupon dates count forward from `first_coupon_date`, else from `issue_date`, else from today.
+    """
+
+    side: NotRequired[Literal["buy", "sell"]]
+    """`sell` is a short position, whose value and risk change sign."""
+
+    face: NotRequired[float]
+    """The principal at issue, in money."""
+
+    coupon: NotRequired[float]
+    """The fixed rate a year, as a decimal."""
+
+    floating: NotRequired[FloatingCoupon | None]
+    """In place of a fixed coupon."""
+
+    coupon_steps: NotRequired[list[CouponStep]]
+    """Later changes of the coupon, in order of time."""
+
+    frequency: NotRequired[Literal[1, 2, 3, 4, 6, 12]]
+    """Coupons a year. Yields compound at it, even if a step changes it."""
+
+    issue_date: NotRequired[float | str | None]
+    """When interest starts. Left out, the current period is a regular one."""
+
+    first_coupon_date: NotRequired[float | str | None]
+    """For a long first coupon. If it is off the maturity's cycle, the dates count forward from it."""
+
+    last_coupon_date: NotRequired[float | str | None]
+    """The last coupon date before maturity, for a short or long last period. The dates count back from it."""
+
+    end_of_month: NotRequired[bool | None]
+    """Whether all coupon dates end their months if the date that they count from ends its own. True by default."""
+
+    day_count: NotRequired[
+        Literal[
+            "30/360",
+            "30E/360",
+            "ACT/ACT ICMA",
+            "ACT/ACT ISDA",
+            "ACT/360",
+            "ACT/365F",
+            "30/360 US",
+            "30E/360 ISDA",
+            "NL/365",
+        ]
+    ]
+    """For a bond on the calendar. `30/360` is the ISDA bond basis. In years, a period accrues its length."""
+
+    level_coupons: NotRequired[bool | None]
+    """Whether a regular period pays coupon / frequency whatever its length. By default only under `30/360 US`."""
+
+    business_days: NotRequired[BusinessDays | None]
+    """Moves payments off closed days. Left out, no date is adjusted."""
+
+    adjust_accrual: NotRequired[bool]
+    """Whether a fixed coupon accrues between the adjusted dates, as a floating one always does."""
+
+    repayments: NotRequired[list[Repayment]]
+    """In any order. What they leave of the face is repaid at maturity."""
+
+    settlement_date: NotRequired[float | str | None]
+    """The day of the prices, the accrued interest and the yield. By default it is the valuation date."""
+
+    settlement_days: NotRequired[int | None]
+    """In place of `settlement_date`: business days after today, on the calendar of `business_days` or else weekdays."""
+
+    ex_dividend_days: NotRequired[int]
+    """A buyer who settles this many calendar days before a coupon is paid, or fewer, does not get it."""
+
+    recovery_rate: NotRequired[float | None]
+    """As a decimal. By default the credit's."""
+
+    recovery_scheme: NotRequired[Literal["face_value", "treasury_value", "market_value"]]
+    """What the recovery rate is a fraction of. Accrued interest is not recovered."""
+
+    at_risk: NotRequired[Literal["coupons_and_principal", "coupons"]]
+    """What a default stops. With `coupons`, a credit-linked note repays its principal in any case."""
+
+
+class BondQuote(TypedDict):
+    """The market price of one bond."""
+
+    bond: Bond
+    """The contract. Without a recovery rate of its own it takes the credit's."""
+
+    clean_price: float
+    """Per 100 of the face outstanding, on the bond's settlement date."""
+
+
+class BondQuotesCredit(TypedDict):
+    """
+    Hazard rates that give back the prices of the issuer's bonds, flat between their maturities.
+
+    Where several rates would fit a price, the lowest is taken.
+    """
+
+    recovery_rate: NotRequired[float | None]
+    """The recovery rate, as a decimal, of any CDS, bond or party that does not give its own. A claim states its own."""
+
+    currency: NotRequired[str | None]
+    """
+    The currency of its quotes, whose rates calibrate it. Its hazard rates are the same in every currency.
+
+    By default that of `rates`. Only a book and a simulated CVA, which take `currencies`, can have another.
+    """
+
+    type: Literal["bond_quotes"]
+    """Tells which kind of object this is."""
+
+    quotes: list[BondQuote]
+    """In any order. No two bonds may have the same maturity."""
+
+
 class Claim(TypedDict):
     """A defaultable claim (X, A, X̃, Z, τ). A part that is left out is 0."""
 
@@ -2811,13 +3770,7 @@ class FirmCalibrationReply(TypedDict):
 
 
 class HullWhiteRates(TypedDict):
-    """A Gaussian short rate that fits today's curve."""
-
-    mean_reversion: float
-    """How fast the process is pulled back to its mean, a year: at 0.1 a shock halves in about 7 years. It may be 0."""
-
-    volatility: float
-    """Absolute, a year: 0.01 is 100 bp."""
+    """A Gaussian short rate that fits today's curve. Give one of `volatility`, `volatility_curve` and `swaptions`."""
 
     type: Literal["hull_white"]
     """Tells which kind of object this is."""
@@ -2825,12 +3778,27 @@ class HullWhiteRates(TypedDict):
     curve: RateCurve
     """Today's rates."""
 
+    mean_reversion: float
+    """How fast a shock fades, a year. It may be 0, or negative, so that long rates move more than short ones."""
+
+    volatility: NotRequired[float | None]
+    """Of the short rate at all times. It is absolute, a year: 0.01 is 100 bp."""
+
+    volatility_curve: NotRequired[VolatilityCurve | None]
+    """A volatility for each period."""
+
+    swaptions: NotRequired[list[SwaptionQuote] | None]
+    """One for each expiry, in any order. Each sets the volatility up to its expiry, and the last runs on."""
+
 
 class PortfolioClaim(TypedDict):
     """A defaultable claim in a book. It cannot hold a call or a put on an asset."""
 
     id: str
     """Unique in the book or the netting set. The reply gives it back."""
+
+    currency: NotRequired[str | None]
+    """The currency that it is written in, and of its `local_value`. By default the base currency."""
 
     maturity: float | str
     """T: years, a tenor or a date."""
@@ -2854,7 +3822,44 @@ class PortfolioClaim(TypedDict):
     """The key in `credits` of the name whose default it depends on."""
 
 
-PortfolioTrade: TypeAlias = PortfolioBond | PortfolioCds | PortfolioClaim
+class PortfolioPriceReply(TypedDict):
+    """The book's values, by trade, by name and in total."""
+
+    warnings: NotRequired[list[Remark]]
+    """Everything in the request that was repaired, ignored or found suspicious. Empty if nothing was."""
+
+    value: float | None
+    """In money. It is null if any trade failed, unless `allow_partial` asks for the value of the rest."""
+
+    failed: int
+    """How many trades have no value."""
+
+    risk: PortfolioRisk | None
+    """On request, and of the same trades as the value."""
+
+    scenarios: list[ScenarioValue]
+    """In the order sent."""
+
+    credits: dict[str, CreditValue]
+    """By name, for those that a trade depends on."""
+
+    trades: list[TradeValue]
+    """In the order sent."""
+
+
+PortfolioTrade: TypeAlias = (
+    PortfolioBond
+    | RateCap
+    | SchemasTradesRatesCashFlowsNettedCashFlows
+    | PortfolioCds
+    | PortfolioClaim
+    | RateFloor
+    | FxForward
+    | FxOption
+    | MultiLegSwap
+    | SchemasTradesRatesSwapNettedSwap
+    | Swaption
+)
 """A trade in a book."""
 
 
@@ -2893,6 +3898,57 @@ class RatingRevaluationRequest(TypedDict):
     """Of the value at risk and the expected shortfall, as a decimal."""
 
 
+class BondConvertRequest(TypedDict):
+    """
+    Convert between a bond's price, yields and spreads.
+
+    Give one of them, and get all the others, with the accrued interest and the durations. No credit is needed.
+    """
+
+    valuation_date: NotRequired[str | None]
+    """The day of the valuation, at its end. Dates need it; today's date is never assumed."""
+
+    rates: NotRequired[Rates | None]
+    """The default-free rates. Without them the spreads, the effective duration and a floater's yield are null."""
+
+    forward_curves: NotRequired[dict[str, RateCurve]]
+    """
+    The curves that floating rates are projected from, by the name that a coupon gives as its `index`.
+
+    Each is in its `currency`, by default the base. `market_quotes` are bootstrapped against that currency's rates.
+    """
+
+    bond: Bond
+    """The contract."""
+
+    yield_convention: NotRequired[Literal["compound", "street"]]
+    """`street` takes simple interest in the last period and to a call within the current one. `compound` never does."""
+
+    clean_price: NotRequired[float | None]
+    """Per 100 of the face outstanding, without the accrued interest."""
+
+    dirty_price: NotRequired[float | None]
+    """Per 100 of the face outstanding, with the accrued interest."""
+
+    yield_to_maturity: NotRequired[float | None]
+    """As a decimal."""
+
+    yield_to_worst: NotRequired[float | None]
+    """As a decimal."""
+
+    z_spread: NotRequired[float | None]
+    """As a decimal. It needs `rates`."""
+
+    option_adjusted_spread: NotRequired[float | None]
+    """As a decimal. It needs `rates`."""
+
+    discount_margin: NotRequired[float | None]
+    """As a decimal, for a floater. It needs `rates`."""
+
+    cash_flows: NotRequired[bool]
+    """Lists the payments that a buyer gets, and the yield to each call."""
+
+
 class CdsConversionRequest(TypedDict):
     """
     Convert between a quoted spread and an upfront.
@@ -2910,7 +3966,7 @@ class CdsConversionRequest(TypedDict):
     """
     The holidays that move coupon days of CDS in the isda convention. Bonds and swaps have `business_days`.
 
-    By default `new_york` for USD rates, `tokyo` for JPY, and else `weekends`.
+    By default it follows each contract's currency: `new_york` for USD, `tokyo` for JPY, and else `weekends`.
     """
 
     holidays: NotRequired[list[str]]
@@ -2945,6 +4001,19 @@ class CdsConversionRequest(TypedDict):
 
     cash_flows: NotRequired[bool]
     """Lists the periods with their discount factors and survival probabilities."""
+
+
+class CurrencyMarket(TypedDict):
+    """The market of a currency other than the base."""
+
+    rates: Rates
+    """The rates that discount it. In a simulation they are a curve or `hull_white`."""
+
+    fx_spot: float
+    """The amount of the base currency paid today for one unit: about 1.1 for EUR if the base is USD."""
+
+    fx_volatility: NotRequired[float | None]
+    """Of the spot rate, a year: 0.1 is 10%. Only a simulation and an FX option need it."""
 
 
 class FirmCalibrationRequest(TypedDict):
@@ -3012,7 +4081,7 @@ class FirmPriceRequest(TypedDict):
     """
     The holidays that move coupon days of CDS in the isda convention. Bonds and swaps have `business_days`.
 
-    By default `new_york` for USD rates, `tokyo` for JPY, and else `weekends`.
+    By default it follows each contract's currency: `new_york` for USD, `tokyo` for JPY, and else `weekends`.
     """
 
     holidays: NotRequired[list[str]]
@@ -3104,11 +4173,18 @@ class BondHedgeRequest(TypedDict):
     rates: Rates
     """The default-free rates."""
 
+    forward_curves: NotRequired[dict[str, RateCurve]]
+    """
+    The curves that floating rates are projected from, by the name that a coupon gives as its `index`.
+
+    Each is in its `currency`, by default the base. `market_quotes` are bootstrapped against that currency's rates.
+    """
+
     calendar: NotRequired[Literal["weekends", "new_york", "tokyo"] | None]
     """
     The holidays that move coupon days of CDS in the isda convention. Bonds and swaps have `business_days`.
 
-    By default `new_york` for USD rates, `tokyo` for JPY, and else `weekends`.
+    By default it follows each contract's currency: `new_york` for USD, `tokyo` for JPY, and else `weekends`.
     """
 
     holidays: NotRequired[list[str]]
@@ -3147,7 +4223,7 @@ class BondOptionRequest(TypedDict):
     """
     The holidays that move coupon days of CDS in the isda convention. Bonds and swaps have `business_days`.
 
-    By default `new_york` for USD rates, `tokyo` for JPY, and else `weekends`.
+    By default it follows each contract's currency: `new_york` for USD, `tokyo` for JPY, and else `weekends`.
     """
 
     holidays: NotRequired[list[str]]
@@ -3170,7 +4246,7 @@ class BondPriceRequest(TypedDict):
     """
     Price a bond, a loan or a credit-linked note.
 
-    Gives its value, prices, yield and spread under any rates and credit, and what a market price implies.
+    Gives its value, prices, yields and spreads under any rates and credit, and what a market price implies.
     """
 
     valuation_date: NotRequired[str | None]
@@ -3179,11 +4255,18 @@ class BondPriceRequest(TypedDict):
     rates: Rates
     """The default-free rates."""
 
+    forward_curves: NotRequired[dict[str, RateCurve]]
+    """
+    The curves that floating rates are projected from, by the name that a coupon gives as its `index`.
+
+    Each is in its `currency`, by default the base. `market_quotes` are bootstrapped against that currency's rates.
+    """
+
     calendar: NotRequired[Literal["weekends", "new_york", "tokyo"] | None]
     """
     The holidays that move coupon days of CDS in the isda convention. Bonds and swaps have `business_days`.
 
-    By default `new_york` for USD rates, `tokyo` for JPY, and else `weekends`.
+    By default it follows each contract's currency: `new_york` for USD, `tokyo` for JPY, and else `weekends`.
     """
 
     holidays: NotRequired[list[str]]
@@ -3213,6 +4296,9 @@ class BondPriceRequest(TypedDict):
     market_clean_price: NotRequired[float | None]
     """Per 100 of the face outstanding. Adds the spread, the yield and the flat hazard rate that it implies."""
 
+    yield_convention: NotRequired[Literal["compound", "street"]]
+    """`street` takes simple interest in the last period and to a call within the current one. `compound` never does."""
+
 
 class CdsOptionRequest(TypedDict):
     """
@@ -3231,7 +4317,7 @@ class CdsOptionRequest(TypedDict):
     """
     The holidays that move coupon days of CDS in the isda convention. Bonds and swaps have `business_days`.
 
-    By default `new_york` for USD rates, `tokyo` for JPY, and else `weekends`.
+    By default it follows each contract's currency: `new_york` for USD, `tokyo` for JPY, and else `weekends`.
     """
 
     holidays: NotRequired[list[str]]
@@ -3270,7 +4356,7 @@ class CdsPriceRequest(TypedDict):
     """
     The holidays that move coupon days of CDS in the isda convention. Bonds and swaps have `business_days`.
 
-    By default `new_york` for USD rates, `tokyo` for JPY, and else `weekends`.
+    By default it follows each contract's currency: `new_york` for USD, `tokyo` for JPY, and else `weekends`.
     """
 
     holidays: NotRequired[list[str]]
@@ -3313,6 +4399,13 @@ class CirCredit(TypedDict):
     recovery_rate: NotRequired[float | None]
     """The recovery rate, as a decimal, of any CDS, bond or party that does not give its own. A claim states its own."""
 
+    currency: NotRequired[str | None]
+    """
+    The currency of its quotes, whose rates calibrate it. Its hazard rates are the same in every currency.
+
+    By default that of `rates`. Only a book and a simulated CVA, which take `currencies`, can have another.
+    """
+
     curve: NotRequired[CreditCurve | None]
     """A deterministic shift of the intensity then makes the survival probabilities equal this curve's."""
 
@@ -3343,7 +4436,7 @@ class ClaimPriceRequest(TypedDict):
     """
     The holidays that move coupon days of CDS in the isda convention. Bonds and swaps have `business_days`.
 
-    By default `new_york` for USD rates, `tokyo` for JPY, and else `weekends`.
+    By default it follows each contract's currency: `new_york` for USD, `tokyo` for JPY, and else `weekends`.
     """
 
     holidays: NotRequired[list[str]]
@@ -3433,7 +4526,7 @@ class CreditCurveRequest(TypedDict):
     """
     The holidays that move coupon days of CDS in the isda convention. Bonds and swaps have `business_days`.
 
-    By default `new_york` for USD rates, `tokyo` for JPY, and else `weekends`.
+    By default it follows each contract's currency: `new_york` for USD, `tokyo` for JPY, and else `weekends`.
     """
 
     holidays: NotRequired[list[str]]
@@ -3484,7 +4577,7 @@ class CvaBatchRequest(TypedDict):
     """
     The holidays that move coupon days of CDS in the isda convention. Bonds and swaps have `business_days`.
 
-    By default `new_york` for USD rates, `tokyo` for JPY, and else `weekends`.
+    By default it follows each contract's currency: `new_york` for USD, `tokyo` for JPY, and else `weekends`.
     """
 
     holidays: NotRequired[list[str]]
@@ -3544,7 +4637,7 @@ class CvaFromExposureRequest(TypedDict):
     """
     The holidays that move coupon days of CDS in the isda convention. Bonds and swaps have `business_days`.
 
-    By default `new_york` for USD rates, `tokyo` for JPY, and else `weekends`.
+    By default it follows each contract's currency: `new_york` for USD, `tokyo` for JPY, and else `weekends`.
     """
 
     holidays: NotRequired[list[str]]
@@ -3577,7 +4670,7 @@ class CvaSimulationRequest(TypedDict):
     """
     The holidays that move coupon days of CDS in the isda convention. Bonds and swaps have `business_days`.
 
-    By default `new_york` for USD rates, `tokyo` for JPY, and else `weekends`.
+    By default it follows each contract's currency: `new_york` for USD, `tokyo` for JPY, and else `weekends`.
     """
 
     holidays: NotRequired[list[str]]
@@ -3649,7 +4742,7 @@ class DefaultSimulationRequest(TypedDict):
     """
     The holidays that move coupon days of CDS in the isda convention. Bonds and swaps have `business_days`.
 
-    By default `new_york` for USD rates, `tokyo` for JPY, and else `weekends`.
+    By default it follows each contract's currency: `new_york` for USD, `tokyo` for JPY, and else `weekends`.
     """
 
     holidays: NotRequired[list[str]]
@@ -3699,6 +4792,13 @@ class HazardMultiplierCredit(TypedDict):
     recovery_rate: NotRequired[float | None]
     """The recovery rate, as a decimal, of any CDS, bond or party that does not give its own. A claim states its own."""
 
+    currency: NotRequired[str | None]
+    """
+    The currency of its quotes, whose rates calibrate it. Its hazard rates are the same in every currency.
+
+    By default that of `rates`. Only a book and a simulated CVA, which take `currencies`, can have another.
+    """
+
     credit: Credit
     """The credit to adjust, whose recovery rate is inherited."""
 
@@ -3720,6 +4820,13 @@ class HullWhiteCredit(TypedDict):
 
     recovery_rate: NotRequired[float | None]
     """The recovery rate, as a decimal, of any CDS, bond or party that does not give its own. A claim states its own."""
+
+    currency: NotRequired[str | None]
+    """
+    The currency of its quotes, whose rates calibrate it. Its hazard rates are the same in every currency.
+
+    By default that of `rates`. Only a book and a simulated CVA, which take `currencies`, can have another.
+    """
 
     curve: CreditCurve
     """The curve to fit."""
@@ -3748,7 +4855,7 @@ class ModelFitRequest(TypedDict):
     """
     The holidays that move coupon days of CDS in the isda convention. Bonds and swaps have `business_days`.
 
-    By default `new_york` for USD rates, `tokyo` for JPY, and else `weekends`.
+    By default it follows each contract's currency: `new_york` for USD, `tokyo` for JPY, and else `weekends`.
     """
 
     holidays: NotRequired[list[str]]
@@ -3788,8 +4895,8 @@ class PortfolioPriceRequest(TypedDict):
     """
     Price a book.
 
-    Values trades on named credits, with their risk and scenarios. A curve that cannot be built fails only its own
-    trades.
+    Values credit trades and their rate and FX hedges, in any currencies, with their risk and scenarios.
+    A curve that cannot be built fails only its own trades.
     """
 
     valuation_date: NotRequired[str | None]
@@ -3802,11 +4909,21 @@ class PortfolioPriceRequest(TypedDict):
     """
     The holidays that move coupon days of CDS in the isda convention. Bonds and swaps have `business_days`.
 
-    By default `new_york` for USD rates, `tokyo` for JPY, and else `weekends`.
+    By default it follows each contract's currency: `new_york` for USD, `tokyo` for JPY, and else `weekends`.
     """
 
     holidays: NotRequired[list[str]]
     """Further days on which standard CDS do not pay."""
+
+    forward_curves: NotRequired[dict[str, RateCurve]]
+    """
+    The curves that floating rates are projected from, by the name that a coupon gives as its `index`.
+
+    Each is in its `currency`, by default the base. `market_quotes` are bootstrapped against that currency's rates.
+    """
+
+    currencies: NotRequired[dict[str, CurrencyMarket]]
+    """The other currencies, by ISO code. The base currency is that of `rates`, and the reply's amounts are in it."""
 
     credits: dict[str, Credit]
     """The model of each name's default."""
@@ -3816,6 +4933,16 @@ class PortfolioPriceRequest(TypedDict):
 
     risk: NotRequired[bool]
     """Adds the sensitivities by trade, by name and for the book."""
+
+    risk_in_buckets: NotRequired[bool | None]
+    """
+    Whether `risk` also has `ir01_by_pillar` and `vegas`, which cost a revaluation for each pillar and volatility.
+
+    By default it has them if the book holds a rate or an FX trade, `currencies` or `forward_curves`.
+    """
+
+    correlations: NotRequired[list[Correlation]]
+    """Between the drivers `rates`, `rates:EUR` and `fx:EUR`, for FX options. Pairs left out are 0."""
 
     scenarios: NotRequired[list[PortfolioScenario]]
     """Each is a full revaluation."""
@@ -3829,6 +4956,13 @@ class SharpeShiftCredit(TypedDict):
 
     recovery_rate: NotRequired[float | None]
     """The recovery rate, as a decimal, of any CDS, bond or party that does not give its own. A claim states its own."""
+
+    currency: NotRequired[str | None]
+    """
+    The currency of its quotes, whose rates calibrate it. Its hazard rates are the same in every currency.
+
+    By default that of `rates`. Only a book and a simulated CVA, which take `currencies`, can have another.
+    """
 
     credit: Credit
     """The credit to adjust, whose recovery rate is inherited."""

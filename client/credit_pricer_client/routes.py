@@ -1,5 +1,5 @@
 # Generated from openapi.json by `make client`. Do not edit.
-# ruff: noqa: E501
+# ruff: noqa: E501, RUF100
 """A method for each route. A whole request is checked against its type, and one that comes with tables is not."""
 
 from abc import ABC, abstractmethod
@@ -124,6 +124,23 @@ class RouteMethods(ABC):
     def price_bond(self, request: Mapping[str, Any], **options: Any) -> Any:
         """Price a bond, a loan or a credit-linked note (`bonds/price`)."""
         return self.post("bonds/price", request, **options)
+
+    @overload
+    def convert_bond(
+        self, request: models.BondConvertRequest, *, on_progress: OnProgress | None = None
+    ) -> models.BondConvertReply: ...
+    @overload
+    def convert_bond(
+        self,
+        request: Mapping[str, Any],
+        *,
+        tables: Tables,
+        table_format: TableFormat | None = None,
+        on_progress: OnProgress | None = None,
+    ) -> models.BondConvertReply: ...
+    def convert_bond(self, request: Mapping[str, Any], **options: Any) -> Any:
+        """Convert between a bond's price, yields and spreads (`bonds/convert`)."""
+        return self.post("bonds/convert", request, **options)
 
     @overload
     def hedge_bond(
@@ -494,6 +511,23 @@ class AsyncRouteMethods(ABC):
     async def price_bond(self, request: Mapping[str, Any], **options: Any) -> Any:
         """Price a bond, a loan or a credit-linked note (`bonds/price`)."""
         return await self.post("bonds/price", request, **options)
+
+    @overload
+    async def convert_bond(
+        self, request: models.BondConvertRequest, *, on_progress: OnProgress | None = None
+    ) -> models.BondConvertReply: ...
+    @overload
+    async def convert_bond(
+        self,
+        request: Mapping[str, Any],
+        *,
+        tables: Tables,
+        table_format: TableFormat | None = None,
+        on_progress: OnProgress | None = None,
+    ) -> models.BondConvertReply: ...
+    async def convert_bond(self, request: Mapping[str, Any], **options: Any) -> Any:
+        """Convert between a bond's price, yields and spreads (`bonds/convert`)."""
+        return await self.post("bonds/convert", request, **options)
 
     @overload
     async def hedge_bond(
