@@ -9,6 +9,7 @@ import numpy as np
 from pricing.arrays import Booleans, Floats, Integers, finite_or_none, sum_by
 from pricing.errors import Notice
 from pricing.instruments.trades import LookThroughRisk
+from pricing.portfolio.bonds import AnalyticsPart
 from pricing.portfolio.book import NO_NAME, Book
 from pricing.portfolio.groups.group import Failure, GroupValue, RiskPart
 from pricing.risk.market_bumps import MarketBump, MarketRisk
@@ -46,6 +47,8 @@ class BookValuation:
         self.notices: list[Notice] = []
         self.risks: list[RiskPart] = []
         """Of the trades that have a value."""
+        self.analytics: list[AnalyticsPart] | None = None
+        """On request, of the bonds that have a value."""
         self.scenarios = [ScenarioResult() for _ in range(scenario_count)]
         self.market_risk = MarketRisk(bumps, np.zeros(len(bumps)))
         self._look_through: list[LookThroughRisk] = []

@@ -2,14 +2,17 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
+from pricing.arrays import Floats
 from pricing.errors import LimitError, PricingError
 from pricing.execution import INLINE, Executor, Progress
 from pricing.market.shifts import MarketShift
 from pricing.portfolio import cost
+from pricing.portfolio.bonds import bond_analytics, with_implied_spreads
 from pricing.portfolio.book import Book
 from pricing.portfolio.grouping import groups_of
 from pricing.portfolio.groups.group import Group, GroupValue
@@ -50,13 +53,16 @@ def value_book(
     *,
     with_risk: bool = False,
     in_buckets: bool = False,
+    with_analytics: bool = False,
     scenarios: Sequence[MarketShift] = (),
     executor: Executor = INLINE,
 ) -> BookValuation:
     """Values every trade today and in each scenario, in full. A name that cannot be built fails only its trades.
 
     `in_buckets` adds the rate risk by pillar and the vegas to the risk, at a revaluation for each.
+    `with_analytics` adds each bond's yields and spreads.
     """
+    book = with_implied_spreads(book, executor)
     bumps = book_bumps(book.market, in_buckets) if with_risk else []
     tasks = list(_packed(_announced_jobs(groups_of(book), with_risk, bumps, scenarios, executor)))
     valuation = BookValuation(book, len(scenarios), bumps)
@@ -69,7 +75,15 @@ def value_book(
                 valuation.add_scenario(job.scenario_index, job.group.rows, result)
         executor.report(Progress(done, len(tasks)))
     valuation.check_finite()
+    if with_analytics:
+        values_of = partial(_values_by_row, executor=executor)
+        valuation.analytics = bond_analytics(book, valuation.values, valuation.is_priced, values_of, executor)
     return valuation
+
+
+def _values_by_row(book: Book, executor: Executor) -> Floats:
+    valuation = value_book(book, executor=executor)
+    return np.where(valuation.is_priced, valuation.values, np.nan)
 
 
 def _announced_jobs(

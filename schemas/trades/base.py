@@ -49,6 +49,8 @@ class TradeContext:
     market: Market
     credits: Mapping[str, CreditInput]
     """In the order of the market's credits."""
+    with_analytics: bool = False
+    """Whether bonds are to give their prices and yields, and so need their settlement."""
 
     def references(self, batch: TradeBatch) -> Integers:
         """The index among the credits of each trade's `reference`."""

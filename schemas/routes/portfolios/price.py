@@ -37,8 +37,8 @@ class PortfolioPriceRequest(CurrenciesRequest[PortfolioPriceReply], MarketReques
     operation_id = "price_portfolio"
     reply_type = PortfolioPriceReply
 
-    credits: dict[Name, CreditInput]
-    """The model of each name's default."""
+    credits: dict[Name, CreditInput] = {}
+    """The model of each name's default. A book in which no trade has a `reference` needs none."""
     trades: ColumnarList[PortfolioTrade]
     """In any order."""
     risk: Flag = False
@@ -48,6 +48,8 @@ class PortfolioPriceRequest(CurrenciesRequest[PortfolioPriceReply], MarketReques
 
     By default it has them if the book holds a rate or an FX trade, `currencies` or `forward_curves`.
     """
+    analytics: Flag = False
+    """Adds to each bond's row the figures of `bonds/convert`, at its market price or else at the model's."""
     correlations: list[Correlation] = []
     """Between the drivers `rates`, `rates:EUR` and `fx:EUR`, for FX options. Pairs left out are 0."""
     scenarios: list[PortfolioScenario] = []
@@ -56,7 +58,8 @@ class PortfolioPriceRequest(CurrenciesRequest[PortfolioPriceReply], MarketReques
     """If some trades fail, gives the totals of the rest instead of null. A matured trade then fails only its row."""
 
     def reply_size(self, scope: Scope) -> ReplySize:
-        return ReplySize(reply_size.of_rows(len(self.trades), len(self.scenarios), self.risk), "trades")
+        size = reply_size.of_rows(len(self.trades), len(self.scenarios), self.risk)
+        return ReplySize(size + reply_size.of_analytics(self.trades, self.analytics), "trades")
 
     def reply(self, scope: Scope) -> PortfolioPriceReply:
         scope.check_limit("trades", len(self.trades), "trades")
@@ -64,12 +67,14 @@ class PortfolioPriceRequest(CurrenciesRequest[PortfolioPriceReply], MarketReques
         scope.check_limit("scenarios", len(self.scenarios), "scenarios")
         book = self.build_book(scope)
         scenarios = build_scenarios(scope, self.scenarios, book.market)
-        scope.check_reply_size(reply_size.of_book(book, len(scenarios), self.risk), "trades")
+        size = reply_size.of_book(book, len(scenarios), self.risk)
+        scope.check_reply_size(size + reply_size.of_analytics(self.trades, self.analytics), "trades")
 
         valuation = value_book(
             book,
             with_risk=self.risk,
             in_buckets=self._in_buckets(scope, book),
+            with_analytics=self.analytics,
             scenarios=scenarios,
             executor=scope.executor,
         )
@@ -100,7 +105,7 @@ class PortfolioPriceRequest(CurrenciesRequest[PortfolioPriceReply], MarketReques
     def build_book(self, scope: Scope) -> Book:
         market = self.build_market(scope)
         check_unique(self.trades["id"], lambda row: ("trades", row, "id"))
-        context = TradeContext(market, self.credits)
+        context = TradeContext(market, self.credits, self.analytics)
         trades = build_positions(
             scope, self.trades.parts, context, lambda row: ("trades", row), allow_partial=self.allow_partial
         )

@@ -5,6 +5,7 @@ from typing import NotRequired
 from typing_extensions import TypedDict
 
 from schemas.core.base import Output, Remark, Reply
+from schemas.routes.bonds.figures import BondAnalytics
 from schemas.routes.market_risk import MarketRiskMembers
 from schemas.routes.risk import ROW, Sensitivities
 
@@ -23,6 +24,8 @@ class TradeValue(TypedDict):
     """On request."""
     error: Remark | None
     """Why the trade has no value."""
+    analytics: NotRequired[BondAnalytics | None]
+    """On request. It is null for a trade that is not a bond, or has no value."""
 
 
 @ROW

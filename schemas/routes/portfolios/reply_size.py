@@ -4,7 +4,11 @@ import numpy as np
 
 from pricing.portfolio.book import Book
 from pricing.portfolio.results import BookValuation
+from schemas.core.table import ColumnarList
+from schemas.routes.bonds.figures import BondAnalytics
 from schemas.routes.market_risk import market_risk_size
+from schemas.trades.base import PortfolioTrade
+from schemas.trades.bond import Bond
 
 # An id, two values, and either an error's three members or a null for it and for the risk.
 _VALUES_A_ROW = 7
@@ -24,6 +28,14 @@ def of_book(book: Book, scenarios: int, with_risk: bool) -> int:
         return size
     quote_counts = np.array([entity.source.quote_count for entity in book.market.credits.values()])
     return size + market_risk_size(book.market) + int(quote_counts @ (book.trade_counts + book.is_referenced))
+
+
+def of_analytics(trades: ColumnarList[PortfolioTrade], with_analytics: bool) -> int:
+    """A bond's row has all the figures, and any other row a null."""
+    if not with_analytics:
+        return 0
+    bond_count = sum(table.size for table, _ in trades.parts if issubclass(table.kind, Bond))
+    return len(trades) + bond_count * (len(BondAnalytics.model_fields) - 1)
 
 
 def of_scenario_failures(valuation: BookValuation) -> int:

@@ -5,9 +5,11 @@ from dataclasses import asdict, dataclass
 
 import numpy as np
 
+from pricing.portfolio.bonds import AnalyticsPart
 from pricing.portfolio.groups.group import RiskPart
 from pricing.portfolio.results import BookValuation, ScenarioResult
 from schemas.core.base import Remark, quoted
+from schemas.routes.bonds.figures import BondAnalytics, analytics_rows
 from schemas.routes.market_risk import market_risk_members
 from schemas.routes.portfolios.reply import CreditValue, PortfolioPriceReply, PortfolioRisk, ScenarioValue, TradeValue
 from schemas.routes.risk import Sensitivities, sensitivities
@@ -70,6 +72,8 @@ class BookReport:
             error = Remark.of(failure.error)
             for row in failure.rows.tolist():
                 rows[row].update({"value": None, "local_value": None, "error": error})
+        if self.valuation.analytics is not None:
+            _add_analytics(rows, self.valuation.analytics)
         return rows
 
     def _credit_rows(self) -> dict[str, CreditValue]:
@@ -84,6 +88,14 @@ class BookReport:
             if failure.name is not None:
                 rows[failure.name] = {"value": None, "risk": None, "error": Remark.of(failure.error)}
         return rows
+
+
+def _add_analytics(rows: list[TradeValue], parts: Sequence[AnalyticsPart]) -> None:
+    for row in rows:
+        row["analytics"] = None
+    for part in parts:
+        for index, figures in zip(part.rows.tolist(), analytics_rows(part.figures), strict=True):
+            rows[index]["analytics"] = BondAnalytics(**figures)
 
 
 def _risk_by_row(parts: Sequence[RiskPart], count: int) -> list[Sensitivities | None]:

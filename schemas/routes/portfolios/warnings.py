@@ -28,7 +28,7 @@ def _warn_of_unused_credits(scope: Scope, book: Book) -> None:
 
 def _warn_of_failures(scope: Scope, valuation: BookValuation, allow_partial: bool) -> None:
     totals = "The totals leave them out." if allow_partial else "The totals are null; see allow_partial."
-    matured = valuation.book.rejected
+    matured = {row: error for row, error in valuation.book.rejected.items() if error.code == "in_the_past"}
     if matured:
         first = matured[min(matured)]
         detail = f"{first.detail} Matured trades without a value: {len(matured)}. {totals}"

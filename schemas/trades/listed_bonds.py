@@ -1,0 +1,88 @@
+"""Bonds as the trades of a book: on a named credit, or at a market price."""
+
+from typing import Any, Literal
+
+import numpy as np
+
+from pricing.arrays import Integers
+from pricing.errors import InputError
+from pricing.instruments.bond.holdings import MarketPricedBonds
+from pricing.instruments.position import Position
+from pricing.instruments.trades import Trades
+from schemas.core.scalars import Name
+from schemas.core.scope import Scope, locate_member
+from schemas.core.table import Table, group_rows
+from schemas.trades.base import PortfolioTrade, TradeBatch, TradeContext
+from schemas.trades.bond import (
+    RECOVERY_MEMBERS,
+    SETTLEMENT_MEMBERS,
+    Bond,
+    build_bonds,
+    shared_bond_terms,
+    warn_of_unused_members,
+    with_settlement,
+)
+from schemas.trades.bond_prices import BondPrice, warn_of_price_units
+from schemas.trades.bond_principal import settle_at_maturity
+
+
+class PortfolioBond(Bond, PortfolioTrade):
+    """A bond or a loan in a book. It has a `reference` or a `market_clean_price`."""
+
+    type: Literal["bond"] = "bond"
+    reference: Name | None = None
+    """The key in `credits` of the name whose default it depends on."""
+    market_clean_price: BondPrice | None = None
+    """In place of a `reference`: per 100 of the face outstanding, on the settlement date.
+
+    The bond is then valued at its option-adjusted spread, which CS01 and spread scenarios move and rate moves hold.
+    """
+
+    @classmethod
+    def alike(cls, scope: Scope, terms: Table[Any]) -> list[Integers]:
+        columns = shared_bond_terms(scope, terms)
+        if "market_clean_price" in terms.columns:
+            columns.append([price is None for price in terms["market_clean_price"]])
+        return group_rows(*columns)
+
+    @classmethod
+    def matured(cls, scope: Scope, terms: Table[Any]) -> dict[int, InputError]:
+        """A bond that is repaid by its settlement date can have no market price any more."""
+        detail = "The bond matures by its settlement date, so it has no market price."
+        unquoted = {
+            row: InputError(detail, "maturity", code="in_the_past")
+            for row in settle_at_maturity(scope, terms)
+            if terms["market_clean_price"][row] is not None
+        }
+        return unquoted | super().matured(scope, terms)
+
+    @classmethod
+    def build_position(cls, scope: Scope, batch: TradeBatch, context: TradeContext) -> Position[Trades]:
+        terms = batch.terms
+        if terms["market_clean_price"][0] is not None:
+            return Position(_at_market_prices(scope, batch, context), batch.rows)
+        if None in terms["reference"]:
+            detail = "A bond in a book needs a reference, or a market_clean_price."
+            raise InputError(detail, *batch.locate(terms["reference"].index(None)), "reference", code="missing")
+
+        references = context.references(batch)
+        bonds = build_bonds(scope, terms, context.recovery_rates[references], batch.locate, context.market)
+        if context.with_analytics:
+            bonds = with_settlement(scope, terms, bonds, batch.locate)
+        else:
+            reason = "without analytics, a book gives values and no prices"
+            warn_of_unused_members(scope, terms, SETTLEMENT_MEMBERS, reason, batch.locate)
+        return Position(bonds, batch.rows, references)
+
+
+def _at_market_prices(scope: Scope, batch: TradeBatch, context: TradeContext) -> MarketPricedBonds:
+    terms = batch.terms
+    for row in terms.rows_with("reference")[:1]:
+        detail = "Give a reference or a market_clean_price, not both."
+        raise InputError(detail, *batch.locate(row), "market_clean_price", code="conflict")
+    reason = "a bond at a market price has no model of default"
+    warn_of_unused_members(scope, terms, RECOVERY_MEMBERS, reason, batch.locate)
+    prices = terms.numbers("market_clean_price")
+    warn_of_price_units(scope, prices, locate_member(batch.locate, "market_clean_price"))
+    bonds = build_bonds(scope, terms, np.zeros(terms.size), batch.locate, context.market)
+    return MarketPricedBonds(with_settlement(scope, terms, bonds, batch.locate), prices)
