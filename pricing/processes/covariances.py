@@ -7,15 +7,20 @@ The logarithm of an asset or an exchange rate is the state of a factor with a = 
 Each function is for two factors on one Brownian motion: multiply by their correlation. The times broadcast.
 """
 
+import math
 from bisect import bisect_right
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
 from pricing.arrays import Floats, FloatsLike
 from pricing.errors import NotApplicableError
 from pricing.numerics.decay import duration, duration_integral, duration_product_integral
+
+# Bounds the temporary arrays, which have a cell for each time and each volatility.
+_MOST_CELLS = 50_000
 
 
 @dataclass(frozen=True)
@@ -101,10 +106,21 @@ def _over_pieces(
 
     Each jump of σ₁σ₂ acts like a further constant volatility from its node on.
     """
-    product = first.volatilities[0] * second.volatilities[0]
-    total = product * with_unit_volatilities(end - start)
-    for node in sorted({*first.nodes, *second.nodes}):
-        next_product = first.volatility_after(node) * second.volatility_after(node)
-        total = total + (next_product - product) * with_unit_volatilities(end - np.clip(node, start, end))
-        product = next_product
+    if not (first.nodes or second.nodes):
+        return first.volatilities[0] * second.volatilities[0] * with_unit_volatilities(end - start)
+    onsets, jumps = _jumps_of_product(first, second)
+    starts, ends = np.expand_dims(start, -1), np.expand_dims(end, -1)
+    total = np.zeros(np.broadcast_shapes(np.shape(start), np.shape(end)))
+    at_once = max(_MOST_CELLS // max(total.size, 1), 1)
+    for first_piece in range(0, len(jumps), at_once):
+        some = slice(first_piece, first_piece + at_once)
+        total += with_unit_volatilities(ends - np.minimum(np.maximum(onsets[some], starts), ends)) @ jumps[some]
     return total
+
+
+@lru_cache(maxsize=256)
+def _jumps_of_product(first: Gaussian, second: Gaussian) -> tuple[Floats, Floats]:
+    """When σ₁σ₂ jumps, and by how much. Its first value counts as a jump before all time."""
+    onsets = [-math.inf, *sorted({*first.nodes, *second.nodes})]
+    products = [first.volatility_after(onset) * second.volatility_after(onset) for onset in onsets]
+    return np.array(onsets), np.diff(products, prepend=0.0)

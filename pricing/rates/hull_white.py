@@ -5,12 +5,29 @@ from dataclasses import dataclass
 import numpy as np
 
 from pricing.arrays import Floats, FloatsLike
+from pricing.errors import NotApplicableError
 from pricing.numerics.term_structure import TermStructure
 from pricing.processes import covariances
 from pricing.processes.covariances import Gaussian
 from pricing.processes.factor import Factor
 from pricing.processes.gaussian import OrnsteinUhlenbeck, SteppedOrnsteinUhlenbeck
 from pricing.rates.curves import Rates, ShortRate
+
+# Beyond this variance of ln(discount factor), its mean rests on paths too rare for a sample or its error to show.
+_MOST_SIMULATED_VARIANCE = 6.0
+
+
+def check_can_be_simulated(rates: Rates, horizon: float) -> None:
+    """Under a negative mean reversion the discount factor's variance grows exponentially with the horizon."""
+    noise = rates.factor and rates.factor.gaussian
+    if noise is None or noise.mean_reversion >= 0:
+        return
+    variance = float(covariances.of_integrals(noise, noise, 0.0, horizon))
+    if not variance <= _MOST_SIMULATED_VARIANCE:
+        raise NotApplicableError(
+            f"At a mean reversion of {noise.mean_reversion:g}, discount factors over {horizon:.3g} years vary too much "
+            "to be simulated. Raise the mean reversion, or lower the volatility."
+        )
 
 
 def hull_white_rates(curve: Rates, noise: Gaussian) -> ShortRate:

@@ -116,7 +116,7 @@ class FirmPaths:
         self.state: Floats = np.full(block.size, math.log(firm.asset_value))
         self._survival = np.ones(block.size)
         self._log_barrier = self._log_barrier_at(0.0)
-        self._barrier_volatility = barrier_volatility(model, firm, 0.0, rates.state)
+        self._rate_state = rates.state
 
     @property
     def states(self) -> list[FloatsLike]:
@@ -160,11 +160,14 @@ class FirmPaths:
     def _cross_barrier(self, state_before: Floats, start: float, end: float) -> list[DefaultEvent]:
         """A bridge between the distances d₀ and d₁ touches the barrier with probability exp(−2·d₀·d₁ / variance)."""
         log_barrier_before = self._log_barrier
-        volatility = self._firm.volatility_at((start + end) / 2)
-        variance_rate_before = self._variance_rate(volatility, self._barrier_volatility)
+        middle = (start + end) / 2
+        volatility = self._firm.volatility_at(middle)
+        of_barrier = barrier_volatility(self._model, self._firm, start, self._rate_state, middle)
+        variance_rate_before = self._variance_rate(volatility, of_barrier)
         self._log_barrier = self._log_barrier_at(end)
-        self._barrier_volatility = barrier_volatility(self._model, self._firm, end, self._rates.state)
-        variance_rate = self._variance_rate(volatility, self._barrier_volatility)
+        self._rate_state = self._rates.state
+        of_barrier = barrier_volatility(self._model, self._firm, end, self._rate_state, middle)
+        variance_rate = self._variance_rate(volatility, of_barrier)
         distances = np.maximum(state_before - log_barrier_before, 0) * np.maximum(self.state - self._log_barrier, 0)
         variance = np.maximum((variance_rate_before + variance_rate) / 2 * (end - start), 1e-200)
         half = self._remove_survivors(np.exp(-2 * distances / variance)) / 2
@@ -185,10 +188,16 @@ class FirmPaths:
         return [DefaultEvent(below_barrier, at_end, np.exp(self.state))]
 
 
-def barrier_volatility(model: Model, firm: FirmValue, time: float, rate_state: FloatsLike) -> FloatsLike:
-    """The volatility of a barrier that follows a default-free bond. It falls when the rates' driver rises."""
+def barrier_volatility(
+    model: Model, firm: FirmValue, time: float, rate_state: FloatsLike, during: float | None = None
+) -> FloatsLike:
+    """The volatility of a barrier that follows a default-free bond. It falls when the rates' driver rises.
+
+    Where the rates' volatility jumps at `time`, `during` is a time on the side of the jump that is meant.
+    """
     factor = model.rates.factor
     if factor is None or not firm.barrier_follows_bond or firm.debt_maturity is None:
         return 0.0
     loading = factor.process.transform(firm.debt_maturity - time, factor.scale).loading
-    return loading * factor.process.during(time, time).diffusion(np.asarray(rate_state))
+    during = time if during is None else during
+    return loading * factor.process.during(during, during).diffusion(np.asarray(rate_state))

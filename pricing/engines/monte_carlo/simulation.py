@@ -28,6 +28,7 @@ from pricing.execution import Executor, Progress
 from pricing.paths.blocks import DEFAULT_SEED, Block, PathStatistics, blocks_of, running_totals
 from pricing.payments.payments import CashFlow, Leg, State
 from pricing.payments.zero_bonds import ZeroBondPortfolio
+from pricing.rates.hull_white import check_can_be_simulated
 
 _MOST_PAIRS_A_BLOCK = 4096
 _LEAST_PAIRS_A_BLOCK = 32
@@ -48,6 +49,7 @@ class MonteCarlo(Engine):
     def plan(self, model: Model, legs: Sequence[Leg], trade_count: int) -> Plan:
         groups = group_payments(model, legs)
         events = event_times(model, groups)
+        check_can_be_simulated(model.rates, float(events[-1]))
         steps_per_year = self.steps_per_year or _default_steps_per_year(model)
         times = time_grid(events, max(steps_per_year, _LEAST_STEPS / max(events[-1], 1e-6)))
         options = [
