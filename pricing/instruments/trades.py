@@ -72,6 +72,8 @@ class LookThroughRisk:
     cs01_by_name: Floats | None = None
     """For each of `names`, the total over these trades, as is `jump_to_default_by_name`."""
     jump_to_default_by_name: Floats | None = None
+    cs01_by_name_and_quote: Floats | None = None
+    """(names, quotes): 0 past a name's last CDS quote, and NaN for a name whose CS01 cannot be split by quote."""
 
     def scaled(self, factor: float) -> Self:
         """With every amount multiplied, as by an exchange rate."""
@@ -107,6 +109,10 @@ class MarketTrades(Trades):
         market as seen from it.
         """
         return None
+
+    def credit_risk_seconds(self, market: Market) -> float:
+        """The rough cost of `credit_risk`, on one core."""
+        return 0.0
 
     def references(self, market: Market) -> Sequence[str]:
         """The keys of the market's credits that the trades depend on."""

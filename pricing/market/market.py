@@ -10,6 +10,7 @@ from pricing.credit.credit import NO_SHIFT, Credit, CreditShift, CreditSource
 from pricing.credit.model import Model
 from pricing.errors import InputError
 from pricing.market.currencies import ForeignCurrency, ForwardCurve
+from pricing.market.pool import Pool
 from pricing.market.shifts import UNSHIFTED, MarketShift
 from pricing.processes.asset import Asset
 from pricing.processes.correlations import UNCORRELATED, Correlations
@@ -46,6 +47,8 @@ class Market:
     base_currency: str | None = None
     currencies: Mapping[str, ForeignCurrency] = field(default_factory=dict)
     forward_curves: Mapping[str, ForwardCurve] = field(default_factory=dict)
+    pools: Mapping[str, Pool] = field(default_factory=dict)
+    """The names behind indices and tranches, as keys of `credits`."""
     shift: MarketShift = UNSHIFTED
     """The shift that led here. The rates already hold their part of it, and `credit` applies the spreads' part."""
     origin: "Market | None" = None

@@ -10,7 +10,8 @@ from pricing.arrays import Floats, Integers
 from pricing.credit.credit import Credit
 from pricing.engines.payment_groups import time_grid
 from pricing.errors import NotApplicableError
-from pricing.multiname.copulas import INDEPENDENT, Copula
+from pricing.multiname.copulas import INDEPENDENT, Copula, EllipticalCopula, Equicorrelation
+from pricing.multiname.loss.factor import HIGHEST_CORRELATION
 from pricing.paths.blocks import Block
 from pricing.paths.factor_paths import simulate_integrals
 from pricing.processes.factor import Factor
@@ -43,6 +44,17 @@ class DefaultDependence:
 
     copula: Copula = INDEPENDENT
     common: CommonIntensity | None = None
+
+    @property
+    def one_factor_correlation(self) -> float | None:
+        """The correlation, if this is a one-factor Gaussian copula that the formulas can take."""
+        copula = self.copula
+        if self.common or not isinstance(copula, EllipticalCopula) or copula.degrees_of_freedom is not None:
+            return None
+        if not isinstance(copula.correlations, Equicorrelation):
+            return None
+        correlation = copula.correlations.correlation
+        return correlation if 0 <= correlation <= HIGHEST_CORRELATION else None
 
 
 def default_grid(credits: Sequence[Credit], points: Floats, steps_per_year: int) -> Floats:

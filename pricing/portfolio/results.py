@@ -1,7 +1,7 @@
 """A book's values and risk by trade, added up by name, by scenario and in total."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
@@ -12,6 +12,7 @@ from pricing.instruments.trades import LookThroughRisk
 from pricing.portfolio.bonds import AnalyticsPart
 from pricing.portfolio.book import NO_NAME, Book
 from pricing.portfolio.groups.group import Failure, GroupValue, RiskPart
+from pricing.portfolio.look_through import with_look_through
 from pricing.risk.market_bumps import MarketBump, MarketRisk
 from pricing.risk.sensitivities import Risk
 
@@ -126,7 +127,7 @@ class BookValuation:
     def risk_by_name(self) -> list[RiskPart]:
         """Each name's own trades, and its share of trades on many names. The parts' rows index the credits."""
         own = self._own_risk_by_name()
-        return self._with_look_through(own) if self._look_through else own
+        return with_look_through(own, self._look_through, self.book.market) if self._look_through else own
 
     def _own_risk_by_name(self) -> list[RiskPart]:
         parts_by_quote_count: dict[int, list[RiskPart]] = {}
@@ -141,29 +142,3 @@ class BookValuation:
             risk = Risk.joined([part.risk for part in parts])
             totals.append(RiskPart(names, risk.summed_by(index_in_names, len(names))))
         return totals
-
-    def _with_look_through(self, own: list[RiskPart]) -> list[RiskPart]:
-        """A share has no CS01 by quote, so a name that has a share has none either."""
-        index_of_name = {name: index for index, name in enumerate(self.book.names)}
-        shares = [_share_by_name(risk, index_of_name) for risk in self._look_through]
-        shared_names = np.unique(np.concatenate([part.rows for part in shares]))
-
-        unshared = []
-        for names, risk in own:
-            is_shared = np.isin(names, shared_names)
-            unshared.append(RiskPart(names[~is_shared], risk.take(~is_shared)))
-            without_quotes = replace(risk, cs01_by_quote=np.empty((len(names), 0)))
-            shares.append(RiskPart(names[is_shared], without_quotes.take(is_shared)))
-
-        index_in_shared = shared_names.searchsorted(np.concatenate([part.rows for part in shares]))
-        totals = Risk.joined([part.risk for part in shares]).summed_by(index_in_shared, len(shared_names))
-        return [*unshared, RiskPart(shared_names, totals)]
-
-
-def _share_by_name(risk: LookThroughRisk, index_of_name: dict[str, int]) -> RiskPart:
-    assert risk.cs01_by_name is not None
-    assert risk.jump_to_default_by_name is not None
-    names = np.array([index_of_name[name] for name in risk.names])
-    zeros = np.zeros(len(names))
-    no_quotes = np.empty((len(names), 0))
-    return RiskPart(names, Risk(risk.cs01_by_name, no_quotes, zeros, zeros, risk.jump_to_default_by_name))

@@ -7,6 +7,7 @@ from typing import Any
 
 from schemas.core.request import Request
 from schemas.market import credits
+from schemas.routes.baskets import BasketPriceRequest
 from schemas.routes.bonds.convert import BondConvertRequest
 from schemas.routes.bonds.hedge import BondHedgeRequest
 from schemas.routes.bonds.price import BondPriceRequest
@@ -20,12 +21,16 @@ from schemas.routes.cva.simulate import CvaSimulationRequest
 from schemas.routes.defaults.simulate import DefaultSimulationRequest
 from schemas.routes.firms.calibrate import FirmCalibrationRequest
 from schemas.routes.firms.price import FirmPriceRequest
+from schemas.routes.indices import IndexPriceRequest
 from schemas.routes.markets import MarketReplicationRequest
 from schemas.routes.models import ModelFitRequest
+from schemas.routes.options.index import IndexOptionRequest
 from schemas.routes.options.single_name import BondOptionRequest, CdsOptionRequest
 from schemas.routes.portfolios.price import PortfolioPriceRequest
 from schemas.routes.ratings.estimate import RatingEstimateRequest
 from schemas.routes.ratings.migrate import RatingMigrationRequest, RatingRevaluationRequest
+from schemas.routes.tranches.calibrate import TrancheCalibrationRequest
+from schemas.routes.tranches.price import TranchePriceRequest
 
 # A union holds the classes that are loaded when it is first used, so a new credit needs no registering.
 for _module in pkgutil.iter_modules(credits.__path__, "schemas.market.credits."):
@@ -54,6 +59,11 @@ _REQUESTS: list[type[Request[Any]]] = [
     RatingEstimateRequest,
     RatingRevaluationRequest,
     MarketReplicationRequest,
+    IndexPriceRequest,
+    IndexOptionRequest,
+    TranchePriceRequest,
+    TrancheCalibrationRequest,
+    BasketPriceRequest,
 ]
 
 ROUTES: Mapping[str, type[Request[Any]]] = {request.route: request for request in _REQUESTS}

@@ -1,5 +1,6 @@
 """The group of trades that are valued on the market as a whole."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -14,7 +15,7 @@ from pricing.portfolio.groups.group import Failure, Group, GroupValue, RiskPart
 from pricing.risk.bumps import bumped_ir01
 from pricing.risk.sensitivities import Risk
 
-# The rates up and down, and about as much again for the credits.
+# The rates up and down, and about as much again for the other figures.
 _VALUATIONS_FOR_RISK = 4
 
 
@@ -39,7 +40,10 @@ class MarketTradesGroup(Group):
 
     @property
     def valuations_for_risk(self) -> int:
-        return _VALUATIONS_FOR_RISK
+        credit_risk_seconds = self.position.trades.credit_risk_seconds(self.market)
+        if not credit_risk_seconds:
+            return _VALUATIONS_FOR_RISK
+        return _VALUATIONS_FOR_RISK + math.ceil(credit_risk_seconds / self.formula_seconds)
 
     def value(self, with_risk: bool) -> GroupValue:
         trades = self.position.trades

@@ -84,8 +84,8 @@ def cds_reply_members(scope: Scope, schedule: CdsSchedules, valuation: CdsValuat
     return {
         **vars(valuation.figures),
         "quoted_spread": valuation.quoted_spread,
-        "dates": _dates(schedule),
-        "cash_flows": None if valuation.periods is None else _cash_flows(schedule, valuation.periods),
+        "dates": cds_dates(schedule),
+        "cash_flows": None if valuation.periods is None else cds_cash_flows(schedule, valuation.periods),
         **accuracy(scope, valuation.estimate),
     }
 
@@ -95,7 +95,7 @@ def cash_flow_values(schedule: CdsSchedules) -> int:
     return len(CdsCashFlow.model_fields) * len(schedule.premium.coupons.times)
 
 
-def _dates(schedule: CdsSchedules) -> CdsDates | None:
+def cds_dates(schedule: CdsSchedules) -> CdsDates | None:
     standard = schedule.standard
     if standard is None:
         return None
@@ -107,7 +107,7 @@ def _dates(schedule: CdsSchedules) -> CdsDates | None:
     )
 
 
-def _cash_flows(schedule: CdsSchedules, periods: CdsPeriods) -> list[CdsCashFlow]:
+def cds_cash_flows(schedule: CdsSchedules, periods: CdsPeriods) -> list[CdsCashFlow]:
     columns = dict(vars(periods))
     if schedule.standard:
         dates = schedule.standard.periods()

@@ -13,9 +13,11 @@ from schemas.core.scope import Scope
 from schemas.core.table import ColumnarList
 from schemas.market.credits.base import CreditInput
 from schemas.market.currencies import CurrenciesRequest, rate_drivers, read_entity
+from schemas.market.pools import PortfolioPool, build_pools
 from schemas.market.requests import Correlation, MarketRequest, read_correlations, warn_of_idle_correlations
 from schemas.routes.portfolios import reply_size
 from schemas.routes.portfolios import trades as _trades  # noqa: F401  Its classes join the union of trades.
+from schemas.routes.portfolios.many_names import warn_of_unused_pools
 from schemas.routes.portfolios.reply import PortfolioPriceReply
 from schemas.routes.portfolios.report import BookReport
 from schemas.routes.portfolios.scenarios import PortfolioScenario, build_scenarios
@@ -39,6 +41,8 @@ class PortfolioPriceRequest(CurrenciesRequest[PortfolioPriceReply], MarketReques
 
     credits: dict[Name, CreditInput] = {}
     """The model of each name's default. A book in which no trade has a `reference` needs none."""
+    pools: dict[Name, PortfolioPool] = {}
+    """The names behind the book's indices, index options and tranches."""
     trades: ColumnarList[PortfolioTrade]
     """In any order."""
     risk: Flag = False
@@ -80,6 +84,7 @@ class PortfolioPriceRequest(CurrenciesRequest[PortfolioPriceReply], MarketReques
         )
 
         scope.check_reply_size(reply_size.of_scenario_failures(valuation), "scenarios")
+        warn_of_unused_pools(scope, book)
         warn_about_book(scope, valuation, self.allow_partial)
         report = BookReport(valuation, self.allow_partial)
         return report.reply(self.trades["id"], [scenario.name for scenario in self.scenarios], self.risk)
@@ -100,7 +105,8 @@ class PortfolioPriceRequest(CurrenciesRequest[PortfolioPriceReply], MarketReques
         drivers = rate_drivers(market)
         correlations = read_correlations(scope, self.correlations, drivers)
         warn_of_idle_correlations(scope, self.correlations, drivers)
-        return replace(market, credits=entities, correlations=correlations)
+        pools = build_pools(scope, market, self.pools, self.credits)
+        return replace(market, credits=entities, pools=pools, correlations=correlations)
 
     def build_book(self, scope: Scope) -> Book:
         market = self.build_market(scope)

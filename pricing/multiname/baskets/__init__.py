@@ -1,0 +1,1 @@
+"""Baskets that pay on the n-th default among a few names."""

@@ -1,0 +1,1 @@
+"""Options on a credit index, by Pedersen's model."""

@@ -1,0 +1,1 @@
+"""Trades on many names: indices, options on them, tranches and baskets."""
