@@ -7,6 +7,12 @@ from tests.calls import answer
 from tests.documents import EXAMPLES, leaves, with_value
 
 IDLE = {
+    # An index has settled its past defaults, so only their weights are left to matter.
+    "indices/price/high-yield-by-price": [("pool", "defaults", 0, "recovery_rate")],
+    # An option depends on the index's spread, and not on how many like names are behind it.
+    "options/index/payer-with-greeks": [("pool", "size")],
+    # Base correlations are level below their first point, so moving that point up leaves the equity's as it is.
+    "tranches/price/on-base-correlations": [("base_correlations", "detachments", 0)],
     # On these few paths the bought put keeps what we owe under the threshold.
     "cva/simulate/wrong-way-put-with-collateral": [("collateral", "own_threshold")],
     # No firm is as near to default as the table's first row.
