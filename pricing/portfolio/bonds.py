@@ -2,13 +2,14 @@
 
 import math
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from dataclasses import replace
 from typing import NamedTuple, cast
 
 import numpy as np
 
 from pricing.arrays import Booleans, Floats, Integers
-from pricing.errors import CalibrationError, PricingError
+from pricing.errors import CalibrationError, Notice, PricingError
 from pricing.execution import Executor
 from pricing.instruments.bond import cost as bond_cost
 from pricing.instruments.bond.figures import BondCalculator, BondFigures, QuotedFigure
@@ -20,6 +21,7 @@ from pricing.instruments.trades import Trades
 from pricing.market.market import Market
 from pricing.portfolio import cost
 from pricing.portfolio.book import Book
+from pricing.rates.curves import Rates
 
 
 class AnalyticsPart(NamedTuple):
@@ -72,7 +74,7 @@ def with_implied_spreads(book: Book, executor: Executor) -> Book:
     parts: list[Position[Trades]] = []
     for position in book.positions:
         if isinstance(position.trades, MarketPricedBonds):
-            seconds = bond_cost.implied_spread_seconds(position.trades.bonds)
+            seconds = bond_cost.implied_spread_seconds(position.trades.bonds, book.market.rates_of(position.currency))
             executor.reserve(seconds)
             parts.extend(_in_tasks(position, seconds))
         else:
@@ -93,6 +95,23 @@ def with_implied_spreads(book: Book, executor: Executor) -> Book:
     return replace(book, positions=positions, rejected=rejected)
 
 
+def option_notices(book: Book) -> list[Notice]:
+    """The warning that calls and puts on some name have no time value, because nothing about it is random."""
+    for position in book.single_name_positions:
+        bonds = position.trades
+        rates = book.market.rates_of(position.currency)
+        if not isinstance(bonds, Bonds) or bonds.options is None or bonds.is_convertible or rates.is_random:
+            continue
+        for name in np.unique(position.name_index).tolist():
+            # A name that cannot be built has an error of its own.
+            with suppress(PricingError):
+                model = book.market.credit(book.names[name]).join(rates)
+                notices = bonds.take(np.flatnonzero(position.name_index == name)).option_notices(model)
+                if notices:
+                    return notices
+    return []
+
+
 def bond_analytics(
     book: Book, values: Floats, is_priced: Booleans, value_rows: Callable[[Book], Floats], executor: Executor
 ) -> list[AnalyticsPart]:
@@ -105,7 +124,7 @@ def bond_analytics(
     buyers_values = _buyers_values(book, positions, values, value_rows)
     parts: list[Position[Trades]] = []
     for position in _with_rows(positions, ~np.isnan(buyers_values)):
-        seconds = _figure_seconds(position.trades)
+        seconds = _figure_seconds(position.trades, book.market.rates_of(position.currency))
         executor.reserve(seconds)
         parts.extend(_in_tasks(position, seconds))
     jobs = [
@@ -122,11 +141,11 @@ def _with_rows(positions: list[Position[Trades]], is_kept: Booleans) -> list[Pos
     ]
 
 
-def _figure_seconds(trades: Trades) -> float:
+def _figure_seconds(trades: Trades, rates: Rates) -> float:
     if isinstance(trades, MarketPricedBonds):
         return bond_cost.figure_seconds(trades.bonds)
     assert isinstance(trades, Bonds)
-    return bond_cost.figure_seconds(trades) + bond_cost.implied_spread_seconds(trades)
+    return bond_cost.figure_seconds(trades) + bond_cost.implied_spread_seconds(trades, rates)
 
 
 def _buyers_values(

@@ -12,7 +12,7 @@ from pricing.errors import LimitError, PricingError
 from pricing.execution import INLINE, Executor, Progress
 from pricing.market.shifts import MarketShift
 from pricing.portfolio import cost
-from pricing.portfolio.bonds import bond_analytics, with_implied_spreads
+from pricing.portfolio.bonds import bond_analytics, option_notices, with_implied_spreads
 from pricing.portfolio.book import Book
 from pricing.portfolio.grouping import groups_of
 from pricing.portfolio.groups.group import Group, GroupValue
@@ -75,6 +75,7 @@ def value_book(
                 valuation.add_scenario(job.scenario_index, job.group.rows, result)
         executor.report(Progress(done, len(tasks)))
     valuation.check_finite()
+    valuation.notices.extend(option_notices(book))
     if with_analytics:
         values_of = partial(_values_by_row, executor=executor)
         valuation.analytics = bond_analytics(book, valuation.values, valuation.is_priced, values_of, executor)

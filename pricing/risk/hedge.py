@@ -11,9 +11,9 @@ import numpy as np
 from pricing.arrays import Floats
 from pricing.credit.model import Model, ModelCredit
 from pricing.engines.choice import run_plans
-from pricing.errors import InputError
+from pricing.errors import InputError, Notice
 from pricing.execution import Executor
-from pricing.instruments.trades import SingleNameTrades
+from pricing.instruments.bond.trades import Bonds
 from pricing.market.market import SOLE_CREDIT, Market
 
 _BUMP = 1e-5
@@ -41,11 +41,10 @@ class Hedge:
     issuer_bond_units: float
     default_free_units: float
     jump_to_default: float
+    notices: list[Notice]
 
 
-def hedge_bond(
-    bond: SingleNameTrades, issuer_bond: SingleNameTrades, maturity: float, market: Market, executor: Executor
-) -> Hedge:
+def hedge_bond(bond: Bonds, issuer_bond: Bonds, maturity: float, market: Market, executor: Executor) -> Hedge:
     """The default-free bond pays 1 at `maturity`. A factor that follows no process moves in parallel."""
     model = market.model
     if not market.sole_entity.source.has_spreads or model.credit.has_defaulted:
@@ -75,6 +74,7 @@ def hedge_bond(
         issuer_bond_units=issuer_bond_units,
         default_free_units=-open_rate_delta / default_free.rate_delta,
         jump_to_default=bond_jump + issuer_bond_units * issuer_bond_jump,
+        notices=[*bond.option_notices(model), *issuer_bond.option_notices(model)],
     )
 
 
@@ -107,5 +107,5 @@ def _sensitivities(values: Floats, intensity_bump: float) -> FactorSensitivities
     )
 
 
-def _jump_to_default(trade: SingleNameTrades, value: float, model: Model) -> float:
+def _jump_to_default(trade: Bonds, value: float, model: Model) -> float:
     return float(trade.values_at_default(model, np.array([value])).item() - value)

@@ -10,11 +10,13 @@ from pricing.credit.model import Model
 from pricing.engines.analytic import Analytic
 from pricing.engines.choice import run_plans
 from pricing.engines.engine import Engine, Estimate
-from pricing.errors import CalibrationError, Notice
+from pricing.errors import CalibrationError, NotApplicableError, Notice
 from pricing.execution import INLINE, Executor
+from pricing.instruments.bond import cost
 from pricing.instruments.bond.cash_flow_table import CashFlowTable, cash_flow_table
 from pricing.instruments.bond.figures import BondCalculator, BondFigures, CallYields
-from pricing.instruments.bond.option_adjusted_values import FORMULA_RATE_SHIFT, EffectiveRisk
+from pricing.instruments.bond.option_adjusted import RATE_BUMP
+from pricing.instruments.bond.option_adjusted_values import FORMULA_RATE_BUMP, EffectiveRisk
 from pricing.instruments.bond.trades import Bonds
 from pricing.instruments.bond.yields import YieldConvention
 from pricing.instruments.claim import RecoveryScheme
@@ -23,9 +25,7 @@ from pricing.market.market import Market
 from pricing.rates.curves import Rates
 from pricing.risk.sensitivities import Risk
 from pricing.risk.single_name import run_with_risk
-
-# A value from a grid or from paths is slightly rough in the rates, so its differences need a wider shift.
-_NUMERICAL_RATE_SHIFT = 5e-4
+from pricing.valuation.convertible import ConvertibleFigures, convertible_figures
 
 
 @dataclass(frozen=True)
@@ -51,14 +51,17 @@ class BondValuation:
 
     value: float
     estimate: Estimate
+    option_value: float
     default_free_value: float
     figures: BondFigures
     """At the model's price. Its effective duration and convexity hold the hazard rates."""
     credit_spread: float
+    convertible: ConvertibleFigures | None
     implied: ImpliedFigures | None
     cash_flows: ValuedCashFlows | None
     call_yields: CallYields | None
     risk: Risk | None
+    notices: list[Notice]
 
     @property
     def expected_loss(self) -> float:
@@ -87,12 +90,10 @@ def value_bond(
 
     calculator = BondCalculator(bond, model.rates, convention)
     dirty_prices = calculator.quoting.dirty_prices(bought.totals)
-    effective = _effective_risk(bond.settled, model, bought if engine is None else None, executor)
-    figures = replace(
-        calculator.figures(dirty_prices),
-        effective_duration=effective.durations,
-        effective_convexity=effective.convexities,
-    )
+    executor.reserve(cost.figure_seconds(bond) + cost.implied_spread_seconds(bond, model.rates))
+    implied_spreads = calculator.implied_spreads(dirty_prices, model.correlations, with_risk=False)
+    effective_risk = _effective_risk(bond.settled, model, bought if engine is None else None, executor)
+    figures = calculator.figures(dirty_prices, implied_spreads._replace(risk=effective_risk))
     if model.credit.has_defaulted:
         figures = replace(figures, accrued=np.zeros(1), clean_price=dirty_prices)
 
@@ -100,38 +101,55 @@ def value_bond(
     return BondValuation(
         value=estimate.totals.item(),
         estimate=estimate,
-        default_free_value=float(
-            (promised.interest + promised.principal) @ model.rates.discount_factor(promised.times)
-        ),
+        option_value=0.0 if bond.options is None else estimate.values[-1].item(),
+        default_free_value=_default_free_value(bond, promised, model, executor),
         figures=figures,
         credit_spread=calculator.spreads.credit_spread.spreads(dirty_prices).item(),
-        implied=None if market_clean_price is None else _implied_by(market_clean_price, calculator),
+        convertible=convertible_figures(bond.settled, figures.clean_price.item(), model, engine, executor),
+        implied=None if market_clean_price is None else _implied_by(market_clean_price, calculator, executor),
         cash_flows=_valued_cash_flows(promised, model, executor) if with_cash_flows else None,
         call_yields=calculator.call_yields(dirty_prices) if with_cash_flows else None,
         risk=risk,
+        notices=bond.option_notices(model),
     )
 
 
-def _effective_risk(settled: Bonds, model: Model, unshifted: Estimate | None, executor: Executor) -> EffectiveRisk:
-    """By the most exact engine, whose `unshifted` estimate may be known already. A firm keeps its assets."""
-    if unshifted is None:
-        (unshifted,) = run_plans([settled.plan(model)], executor)
-    shift = FORMULA_RATE_SHIFT if unshifted.method == Analytic.name else _NUMERICAL_RATE_SHIFT
-    models = [model.credit.join(model.rates.shifted(move), model.asset, model.correlations) for move in (-shift, shift)]
-    lower, higher = run_plans([settled.plan(shifted) for shifted in models], executor)
+def _default_free_value(bond: Bonds, promised: CashFlowTable, model: Model, executor: Executor) -> float:
+    """A bond keeps its options, so that the expected loss is that of default alone."""
+    if bond.options is None:
+        return float((promised.interest + promised.principal) @ model.rates.discount_factor(promised.times))
+    (default_free,) = run_plans([bond.plan(model.riskless)], executor)
+    return float(default_free.totals.item())
+
+
+def _effective_risk(settled: Bonds, model: Model, unmoved: Estimate | None, executor: Executor) -> EffectiveRisk:
+    """By the most exact engine, whose `unmoved` estimate may be known already. A firm keeps its assets."""
+    try:
+        if unmoved is None:
+            (unmoved,) = run_plans([settled.plan(model)], executor)
+        bump = FORMULA_RATE_BUMP if unmoved.method == Analytic.name and settled.options is None else RATE_BUMP
+        moved = [
+            model.credit.join(model.rates.shifted(move), model.asset, model.correlations) for move in (-bump, bump)
+        ]
+        lower, higher = run_plans([settled.plan(one) for one in moved], executor)
+    except NotApplicableError:
+        # Only a simulation values these options, and its exercise rule is too rough to differentiate.
+        return EffectiveRisk.unknown(1)
 
     def at_settlement(estimate: Estimate, rates: Rates) -> Floats:
         return estimate.totals / rates.discount_factor(settled.flows.settlements)
 
     return EffectiveRisk.by_differences(
-        at_settlement(lower, models[0].rates),
-        at_settlement(unshifted, model.rates),
-        at_settlement(higher, models[1].rates),
-        shift,
+        at_settlement(lower, moved[0].rates),
+        at_settlement(unmoved, model.rates),
+        at_settlement(higher, moved[1].rates),
+        bump,
     )
 
 
-def _implied_by(clean_price: float, calculator: BondCalculator) -> ImpliedFigures:
+def _implied_by(clean_price: float, calculator: BondCalculator, executor: Executor) -> ImpliedFigures:
+    valuation_seconds = cost.spread_valuation_seconds(calculator.bonds, calculator.rates)
+    executor.reserve(cost.VALUATIONS_FOR_A_HAZARD_RATE * valuation_seconds)
     dirty_prices = clean_price + calculator.quoting.accrued
     notices = []
     try:

@@ -4,11 +4,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from pricing.errors import CalibrationError, InputError
+from pricing.errors import CalibrationError, InputError, Notice
 from pricing.execution import INLINE, Executor
 from pricing.instruments.bond import cost
 from pricing.instruments.bond.cash_flow_table import CashFlowTable, cash_flow_table
 from pricing.instruments.bond.figures import BondCalculator, BondFigures, CallYields, QuotedFigure
+from pricing.instruments.bond.option_adjusted_values import spread_notices
 from pricing.instruments.bond.trades import Bonds
 from pricing.instruments.bond.yields import YieldConvention
 from pricing.rates.curves import Rates
@@ -20,6 +21,7 @@ class BondConversion:
     cash_flows: CashFlowTable | None
     """What a buyer gets."""
     call_yields: CallYields | None
+    notices: list[Notice]
 
 
 def convert_bond(
@@ -33,9 +35,9 @@ def convert_bond(
     executor: Executor = INLINE,
 ) -> BondConversion:
     """All the figures of one bond, from the one that is quoted."""
-    executor.reserve(cost.figure_seconds(bond) + cost.implied_spread_seconds(bond))
+    executor.reserve(cost.figure_seconds(bond) + cost.implied_spread_seconds(bond, rates))
     calculator = BondCalculator(bond, rates, convention)
-    _check_convertible_from(figure, calculator)
+    _check_figure_applies(figure, calculator)
     dirty_prices = calculator.dirty_prices(figure, np.array([quote]))
     if not (np.isfinite(dirty_prices).all() and dirty_prices.item() > 0):
         raise CalibrationError(f"At {quote:g} the bond has no positive, finite dirty price.", figure.value)
@@ -43,10 +45,11 @@ def convert_bond(
         figures=calculator.figures(dirty_prices),
         cash_flows=cash_flow_table(bond.settled.flows, rates) if with_cash_flows else None,
         call_yields=calculator.call_yields(dirty_prices) if with_cash_flows else None,
+        notices=[] if rates is None else spread_notices(bond.settled, rates),
     )
 
 
-def _check_convertible_from(figure: QuotedFigure, calculator: BondCalculator) -> None:
+def _check_figure_applies(figure: QuotedFigure, calculator: BondCalculator) -> None:
     if figure is QuotedFigure.DISCOUNT_MARGIN and not calculator.spreads.floats_after_settlement.item():
         detail = "Only a bond with floating coupons has a discount margin. For a fixed one, give a z_spread."
         raise InputError(detail, figure.value, code="conflict")

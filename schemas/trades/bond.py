@@ -10,11 +10,12 @@ import numpy as np
 from pricing.arrays import Floats, Integers
 from pricing.dates.day_count import DayCount
 from pricing.dates.tenor import MAX_YEARS
+from pricing.errors import InputError
 from pricing.instruments.bond.flows import BondFlows
+from pricing.instruments.bond.options import BondOptions
 from pricing.instruments.bond.trades import Bonds
 from pricing.instruments.claim import RecoveryScheme
 from pricing.market.market import Market
-from schemas.core.base import Input
 from schemas.core.scalars import (
     DayCountName,
     Flag,
@@ -29,12 +30,14 @@ from schemas.core.scope import Locate, Scope, missing_recovery
 from schemas.core.table import Table, group_rows
 from schemas.core.times import Point
 from schemas.trades.bond_coupons import CouponRows, CouponStep, FloatingCoupon, read_coupon_rates
-from schemas.trades.bond_principal import Repayment, read_repayments, read_settlement
+from schemas.trades.bond_options import ExerciseTerms, build_options, option_kinds
+from schemas.trades.bond_principal import Repayment, read_repayments, read_settlement, settlement_times
 from schemas.trades.bond_schedules import read_bond_schedules, run_on_calendar
 from schemas.trades.cds import Side
 from schemas.trades.coupons import BusinessDays
 
-SETTLEMENT_MEMBERS = ("settlement_date", "settlement_days", "ex_dividend_days")
+OPTION_MEMBERS = ("calls", "puts", "conversion")
+_SETTLEMENT_MEMBERS = ("settlement_date", "settlement_days", "ex_dividend_days")
 RECOVERY_MEMBERS = ("recovery_rate", "recovery_scheme", "at_risk")
 _MOST_IRREGULAR_PERIODS = 3
 
@@ -44,7 +47,7 @@ class AtRisk(StrEnum):
     COUPONS = "coupons"
 
 
-class Bond(Input):
+class Bond(ExerciseTerms):
     """A bond, a loan or a credit-linked note. By default its coupon dates count back from the maturity."""
 
     maturity: Point | None = None
@@ -108,12 +111,12 @@ class Bond(Input):
         return any(coupon is not None and coupon.index is not None for coupon in coupons)
 
     def most_payments(self, scope: Scope) -> int:
-        """An upper bound on the days on which it pays."""
+        """An upper bound on the days on which it pays or can be called."""
         with scope.at("bond", "maturity"):
             years = MAX_YEARS if self.maturity is None else max(scope.time(self.maturity), 0.0)
         frequency = max([self.frequency, *(step.frequency or 0 for step in self.coupon_steps)])
         odd_periods = _MOST_IRREGULAR_PERIODS + len(self.coupon_steps)
-        return math.ceil(years * frequency) + odd_periods + len(self.repayments)
+        return math.ceil(years * frequency) + odd_periods + len(self.repayments) + len(self.calls)
 
     def build(self, scope: Scope, credit_recovery_rate: float | None, market: Market | None = None) -> Bonds:
         """The bond as it is held from today. `market` holds the forward curves, on a route that takes them."""
@@ -124,6 +127,12 @@ class Bond(Input):
         """The bond with its settlement, which its prices need."""
         bond = self.build(scope, credit_recovery_rate, market)
         return with_settlement(scope, Table.of([self]), bond, _locate_itself)
+
+    def refuse_options(self, detail: str, members: tuple[str, ...] = OPTION_MEMBERS) -> None:
+        refuse_options(Table.of([self]), detail, _locate_itself, members)
+
+    def warn_of_unused_settlement(self, scope: Scope, reason: str) -> None:
+        warn_of_unused_settlement(scope, Table.of([self]), reason, _locate_itself)
 
     def warn_unused(self, scope: Scope, members: tuple[str, ...], reason: str) -> None:
         warn_of_unused_members(scope, Table.of([self]), members, reason, _locate_itself)
@@ -141,6 +150,7 @@ def shared_bond_terms(scope: Scope, bonds: Table[Bond]) -> list[list[object]]:
         list(run_on_calendar(scope, bonds)),
         *(bonds[member] for member in equal if member in bonds.columns),
         *([bool(value) for value in bonds[member]] for member in present if member in bonds.columns),
+        *option_kinds(bonds),
     ]
 
 
@@ -180,12 +190,35 @@ def build_bonds(
         warn_of_unused_members(
             scope, bonds, ("recovery_rate", "recovery_scheme"), "the principal is not at risk", locate
         )
-    built = Bonds(flows, recovery_rates, first.recovery_scheme, principal_is_safe)
+        refuse_options(bonds, "A note whose principal is safe cannot have calls, puts or conversion.", locate)
+
+    options = _read_options(scope, bonds, flows, locate)
+    built = Bonds(flows, recovery_rates, first.recovery_scheme, principal_is_safe, options=options)
     return built if market is None else built.in_market(market)
+
+
+def _read_options(scope: Scope, bonds: Table[Bond], flows: BondFlows, locate: Locate) -> BondOptions | None:
+    settlements = np.zeros(bonds.size)
+    if "call_notice_days" in bonds.columns:
+        settlements = settlement_times(scope, bonds, flows.schedules.runs_on_calendar, locate)
+    return build_options(scope, bonds, flows, settlements, locate)
+
+
+def refuse_options(bonds: Table[Bond], detail: str, locate: Locate, members: tuple[str, ...] = OPTION_MEMBERS) -> None:
+    """For a place where those members cannot be honoured."""
+    for member in members:
+        for row in bonds.rows_with(member)[:1]:
+            raise InputError(detail, *locate(row), member, code="not_supported")
 
 
 def with_settlement(scope: Scope, terms: Table[Bond], bonds: Bonds, locate: Locate) -> Bonds:
     return replace(bonds, settlement=read_settlement(scope, terms, bonds.flows, locate))
+
+
+def warn_of_unused_settlement(scope: Scope, bonds: Table[Bond], reason: str, locate: Locate) -> None:
+    """Where there are no prices, settlement matters only as the day from which a call's notice runs."""
+    members = ("ex_dividend_days",) if bonds.rows_with("call_notice_days") else _SETTLEMENT_MEMBERS
+    warn_of_unused_members(scope, bonds, members, reason, locate)
 
 
 def warn_of_unused_members(

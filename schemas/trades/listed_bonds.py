@@ -1,25 +1,30 @@
 """Bonds as the trades of a book: on a named credit, or at a market price."""
 
+from dataclasses import replace
 from typing import Any, Literal
 
 import numpy as np
 
-from pricing.arrays import Integers
+from pricing.arrays import Floats, Integers
 from pricing.errors import InputError
+from pricing.instruments.bond.cost import spread_valuation_seconds
 from pricing.instruments.bond.holdings import MarketPricedBonds
+from pricing.instruments.bond.trades import Bonds
 from pricing.instruments.position import Position
 from pricing.instruments.trades import Trades
+from pricing.market.market import Market
+from schemas.core.names import indices_of
 from schemas.core.scalars import Name
 from schemas.core.scope import Scope, locate_member
 from schemas.core.table import Table, group_rows
 from schemas.trades.base import PortfolioTrade, TradeBatch, TradeContext
 from schemas.trades.bond import (
     RECOVERY_MEMBERS,
-    SETTLEMENT_MEMBERS,
     Bond,
     build_bonds,
     shared_bond_terms,
     warn_of_unused_members,
+    warn_of_unused_settlement,
     with_settlement,
 )
 from schemas.trades.bond_prices import BondPrice, warn_of_price_units
@@ -37,12 +42,16 @@ class PortfolioBond(Bond, PortfolioTrade):
 
     The bond is then valued at its option-adjusted spread, which CS01 and spread scenarios move and rate moves hold.
     """
+    asset: Name | None = None
+    """For a convertible: the key in `assets` of the share that it converts into."""
 
     @classmethod
     def alike(cls, scope: Scope, terms: Table[Any]) -> list[Integers]:
         columns = shared_bond_terms(scope, terms)
         if "market_clean_price" in terms.columns:
             columns.append([price is None for price in terms["market_clean_price"]])
+        if "asset" in terms.columns:
+            columns.append(terms["asset"])
         return group_rows(*columns)
 
     @classmethod
@@ -66,13 +75,27 @@ class PortfolioBond(Bond, PortfolioTrade):
             raise InputError(detail, *batch.locate(terms["reference"].index(None)), "reference", code="missing")
 
         references = context.references(batch)
-        bonds = build_bonds(scope, terms, context.recovery_rates[references], batch.locate, context.market)
+        bonds = _build(scope, batch, context.recovery_rates[references], context.market)
+        if bonds.options is not None:
+            scope.executor.reserve(spread_valuation_seconds(bonds, context.market.rates))
         if context.with_analytics:
             bonds = with_settlement(scope, terms, bonds, batch.locate)
         else:
-            reason = "without analytics, a book gives values and no prices"
-            warn_of_unused_members(scope, terms, SETTLEMENT_MEMBERS, reason, batch.locate)
+            warn_of_unused_settlement(scope, terms, "without analytics, a book gives no prices", batch.locate)
         return Position(bonds, batch.rows, references)
+
+
+def _build(scope: Scope, batch: TradeBatch, credit_recovery_rates: Floats, market: Market) -> Bonds:
+    bonds = build_bonds(scope, batch.terms, credit_recovery_rates, batch.locate, market)
+    if not bonds.is_convertible:
+        warn_of_unused_members(scope, batch.terms, ("asset",), "the bond has no conversion", batch.locate)
+        return bonds
+    share_name = batch.terms["asset"][0]
+    if share_name is None:
+        detail = "A convertible needs the key in `assets` of the share that it converts into."
+        raise InputError(detail, *batch.locate(0), "asset", code="missing")
+    indices_of([share_name], market.assets, "assets", locate_member(batch.locate, "asset"))
+    return replace(bonds, share_name=share_name).in_market(market)
 
 
 def _at_market_prices(scope: Scope, batch: TradeBatch, context: TradeContext) -> MarketPricedBonds:
@@ -83,6 +106,7 @@ def _at_market_prices(scope: Scope, batch: TradeBatch, context: TradeContext) ->
     reason = "a bond at a market price has no model of default"
     warn_of_unused_members(scope, terms, RECOVERY_MEMBERS, reason, batch.locate)
     prices = terms.numbers("market_clean_price")
-    warn_of_price_units(scope, prices, locate_member(batch.locate, "market_clean_price"))
-    bonds = build_bonds(scope, terms, np.zeros(terms.size), batch.locate, context.market)
+    bonds = _build(scope, batch, np.zeros(terms.size), context.market)
+    locate_price = locate_member(batch.locate, "market_clean_price")
+    warn_of_price_units(scope, prices, locate_price, may_be_high=bonds.is_convertible)
     return MarketPricedBonds(with_settlement(scope, terms, bonds, batch.locate), prices)

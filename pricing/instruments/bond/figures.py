@@ -1,5 +1,6 @@
 """The figures that a desk quotes for bonds: each from the dirty price, and the dirty price from each."""
 
+from contextlib import suppress
 from dataclasses import dataclass
 from enum import StrEnum
 from functools import cached_property
@@ -7,11 +8,13 @@ from functools import cached_property
 import numpy as np
 
 from pricing.arrays import Dates, Floats
+from pricing.errors import NotApplicableError
 from pricing.instruments.bond.option_adjusted_values import ImpliedSpreads, dirty_prices_at_spreads, implied_spreads
 from pricing.instruments.bond.quoting import BondQuoting
 from pricing.instruments.bond.spreads import BondSpreads
 from pricing.instruments.bond.trades import Bonds
-from pricing.instruments.bond.yields import BondYields, YieldConvention
+from pricing.instruments.bond.yields import NO_CALLS, BondYields, YieldConvention
+from pricing.processes.correlations import UNCORRELATED, Correlations
 from pricing.rates.curves import Rates
 
 
@@ -82,7 +85,9 @@ class BondCalculator:
 
     @cached_property
     def yields(self) -> BondYields:
-        return BondYields(self.quoting, self.convention, self.bonds.settled.call_dates)
+        options = self.bonds.options
+        calls = NO_CALLS if options is None else options.yield_dates(self.quoting.flows)
+        return BondYields(self.quoting, self.convention, calls)
 
     @cached_property
     def spreads(self) -> BondSpreads:
@@ -113,8 +118,7 @@ class BondCalculator:
 
         undefined = np.full(len(dirty_prices), np.nan)
         has_rates = self.rates is not None
-        if has_rates and implied is None:
-            implied = implied_spreads(self.bonds, self.quoting, dirty_prices)
+        implied = implied or self.implied_spreads(dirty_prices)
         # A bond that has defaulted, and paid its recovery, is worth nothing and accrues nothing.
         accrued = np.where(dirty_prices == 0, 0.0, self.quoting.accrued)
         return BondFigures(
@@ -126,15 +130,24 @@ class BondCalculator:
             worst_time=worst_times,
             worst_date=self.bonds.flows.schedules.dates_of(worst_times),
             z_spread=self.spreads.z_spread.spreads(dirty_prices) if has_rates else undefined,
-            option_adjusted_spread=implied.spreads if implied else undefined,
+            option_adjusted_spread=implied.spreads,
             asset_swap_spread=self.spreads.asset_swap_spreads(dirty_prices) if has_rates else undefined,
             discount_margin=self._discount_margins(dirty_prices) if has_rates else undefined,
             macaulay_duration=yield_risk.macaulay_duration,
             modified_duration=yield_risk.modified_duration,
             convexity=yield_risk.convexity,
-            effective_duration=implied.risk.durations if implied else undefined,
-            effective_convexity=implied.risk.convexities if implied else undefined,
+            effective_duration=implied.risk.durations,
+            effective_convexity=implied.risk.convexities,
         )
+
+    def implied_spreads(
+        self, dirty_prices: Floats, correlations: Correlations = UNCORRELATED, *, with_risk: bool = True
+    ) -> ImpliedSpreads:
+        """NaN without rates, or where no engine can value the options."""
+        if self.rates is not None:
+            with suppress(NotApplicableError):
+                return implied_spreads(self.bonds, self.quoting, dirty_prices, correlations, with_risk=with_risk)
+        return ImpliedSpreads.unknown(len(dirty_prices))
 
     def _discount_margins(self, dirty_prices: Floats) -> Floats:
         floats = self.spreads.floats_after_settlement

@@ -6,13 +6,15 @@ from typing import Self
 import numpy as np
 
 from pricing.arrays import Floats, Integers
+from pricing.errors import Notice
 from pricing.execution import Executor
 from pricing.instruments.bond import cost
 from pricing.instruments.bond.option_adjusted_values import (
     EffectiveRisk,
     ImpliedSpreads,
     implied_spreads,
-    values_at_spreads,
+    spread_notices,
+    spread_pricer,
 )
 from pricing.instruments.bond.quoting import BondQuoting
 from pricing.instruments.bond.trades import Bonds
@@ -59,19 +61,19 @@ class MarketPricedBonds(MarketTrades):
         # These bonds have no name, so a shift of some names' spreads passes them by.
         if market.shift.references is None:
             spreads = market.shift.spread_factor * spreads + market.shift.spread_shift
-        return self._values_at(spreads, market)
-
-    def _values_at(self, spreads: Floats, market: Market) -> Floats:
-        bonds = self.bonds.in_market(market)
-        return values_at_spreads(bonds, market.rates, spreads)
+        return spread_pricer(self.bonds.in_market(market), market.rates)(spreads)
 
     def seconds(self, market: Market) -> float:
-        return cost.spread_valuation_seconds(self.bonds)
+        return cost.spread_valuation_seconds(self.bonds, market.rates)
+
+    def notices(self, market: Market) -> list[Notice]:
+        return spread_notices(self.bonds, market.rates)
 
     def credit_risk(self, market: Market, executor: Executor) -> LookThroughRisk:
         spreads = self.spreads_in(market).spreads
-        wider = self._values_at(spreads + _SPREAD_BUMP, market)
-        tighter = self._values_at(spreads - _SPREAD_BUMP, market)
+        values_at = spread_pricer(self.bonds, market.rates)
+        wider = values_at(spreads + _SPREAD_BUMP)
+        tighter = values_at(spreads - _SPREAD_BUMP)
         return LookThroughRisk(
             cs01=BASIS_POINT * (wider - tighter) / (2 * _SPREAD_BUMP),
             recovery01=np.zeros(len(self)),

@@ -1,17 +1,26 @@
-"""Bonds valued without default, at a spread that is added to the short rate for discounting only."""
+"""Bonds valued without default, at a spread that is added to the short rate for discounting only.
 
+For a bond without options that is a sum over its payments. One with options goes through `OptionAdjusted`.
+"""
+
+from collections.abc import Callable
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
 from pricing.arrays import Floats, sum_by
+from pricing.errors import Notice
+from pricing.instruments.bond.flows import BondFlows
+from pricing.instruments.bond.option_adjusted import RATE_BUMP, OptionAdjusted
 from pricing.instruments.bond.quoting import BondQuoting
 from pricing.instruments.bond.spreads import BondSpreads
 from pricing.instruments.bond.trades import Bonds
+from pricing.processes.correlations import UNCORRELATED, Correlations
 from pricing.rates.curves import Rates
 
 # Values by formula are smooth to rounding, so a small shift gives their derivatives almost exactly.
-FORMULA_RATE_SHIFT = 2e-5
+FORMULA_RATE_BUMP = 2e-5
 
 
 class EffectiveRisk(NamedTuple):
@@ -21,10 +30,14 @@ class EffectiveRisk(NamedTuple):
     convexities: Floats
 
     @classmethod
-    def by_differences(cls, lower: Floats, prices: Floats, higher: Floats, shift: float) -> "EffectiveRisk":
-        """From the prices at rates that are lower by `shift`, unchanged, and higher by it."""
+    def by_differences(cls, lower: Floats, prices: Floats, higher: Floats, bump: float) -> "EffectiveRisk":
+        """From the prices at rates that are lower by `bump`, unchanged, and higher by it."""
         with np.errstate(all="ignore"):
-            return cls((lower - higher) / (2 * shift * prices), (lower - 2 * prices + higher) / (shift**2 * prices))
+            return cls((lower - higher) / (2 * bump * prices), (lower - 2 * prices + higher) / (bump**2 * prices))
+
+    @classmethod
+    def unknown(cls, count: int) -> "EffectiveRisk":
+        return cls(np.full(count, np.nan), np.full(count, np.nan))
 
 
 class ImpliedSpreads(NamedTuple):
@@ -33,10 +46,24 @@ class ImpliedSpreads(NamedTuple):
     spreads: Floats
     risk: EffectiveRisk
 
+    @classmethod
+    def unknown(cls, count: int) -> "ImpliedSpreads":
+        return cls(np.full(count, np.nan), EffectiveRisk.unknown(count))
 
-def values_at_spreads(bonds: Bonds, rates: Rates, spreads: Floats) -> Floats:
-    """In money today. The spread discounts from each bond's settlement on, which for its holder is today."""
-    flows = bonds.flows
+
+def spread_pricer(bonds: Bonds, rates: Rates) -> Callable[[Floats], Floats]:
+    """Gives the values today at any spreads. A spread discounts from settlement on, which for a holder is today."""
+    if bonds.options is None:
+        return partial(_straight_values, bonds.flows, rates)
+    return OptionAdjusted(bonds.flows, bonds.options, rates, bonds.share).values
+
+
+def spread_notices(bonds: Bonds, rates: Rates) -> list[Notice]:
+    """The warning that the options have no time value, if the rates are not random."""
+    return [] if bonds.options is None else OptionAdjusted(bonds.flows, bonds.options, rates).notices()
+
+
+def _straight_values(flows: BondFlows, rates: Rates, spreads: Floats) -> Floats:
     periods = flows.schedules.coupons
     trade_index = np.append(periods.trade_index, flows.principal.trade_index)
     times = np.append(periods.paid, flows.principal.times)
@@ -48,15 +75,32 @@ def values_at_spreads(bonds: Bonds, rates: Rates, spreads: Floats) -> Floats:
 
 def dirty_prices_at_spreads(bonds: Bonds, rates: Rates, spreads: Floats) -> Floats:
     settled = bonds.settled
-    return BondQuoting(settled.flows, rates).dirty_prices(values_at_spreads(settled, rates, spreads))
+    return BondQuoting(settled.flows, rates).dirty_prices(spread_pricer(settled, rates)(spreads))
 
 
-def implied_spreads(bonds: Bonds, quoting: BondQuoting, dirty_prices: Floats) -> ImpliedSpreads:
-    """`quoting` is that of the same bonds as settled."""
+def implied_spreads(
+    bonds: Bonds,
+    quoting: BondQuoting,
+    dirty_prices: Floats,
+    correlations: Correlations = UNCORRELATED,
+    *,
+    with_risk: bool = True,
+) -> ImpliedSpreads:
+    """`quoting` is that of the same bonds as settled. Only a convertible under random rates needs `correlations`."""
     rates = quoting.known_rates
-    spreads = BondSpreads(quoting).credit_spread.spreads(dirty_prices)
-    lower, unchanged, higher = (
-        dirty_prices_at_spreads(bonds, rates.shifted(shift), spreads)
-        for shift in (-FORMULA_RATE_SHIFT, 0.0, FORMULA_RATE_SHIFT)
-    )
-    return ImpliedSpreads(spreads, EffectiveRisk.by_differences(lower, unchanged, higher, FORMULA_RATE_SHIFT))
+    risk = EffectiveRisk.unknown(len(bonds))
+    if bonds.options is None:
+        spreads = BondSpreads(quoting).credit_spread.spreads(dirty_prices)
+        if with_risk:
+            moves = (-FORMULA_RATE_BUMP, 0.0, FORMULA_RATE_BUMP)
+            lower, unmoved, higher = (dirty_prices_at_spreads(bonds, rates.shifted(move), spreads) for move in moves)
+            risk = EffectiveRisk.by_differences(lower, unmoved, higher, FORMULA_RATE_BUMP)
+        return ImpliedSpreads(spreads, risk)
+
+    adjusted = OptionAdjusted(quoting.flows, bonds.options, rates, bonds.share, correlations)
+    values = quoting.values(dirty_prices)
+    spreads = adjusted.spreads(values)
+    if with_risk:
+        lower, higher = (adjusted.values_after_move(spreads, move) for move in (-RATE_BUMP, RATE_BUMP))
+        risk = EffectiveRisk.by_differences(lower, values, higher, RATE_BUMP)
+    return ImpliedSpreads(spreads, risk)

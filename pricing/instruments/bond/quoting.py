@@ -54,6 +54,10 @@ class BondQuoting:
         """Values today, carried to the settlement date at the default-free rate."""
         return self.per_hundred * values / self.known_rates.discount_factor(self.flows.settlements)
 
+    def values(self, dirty_prices: Floats) -> Floats:
+        """The inverse of `dirty_prices`."""
+        return dirty_prices / self.per_hundred * self.known_rates.discount_factor(self.flows.settlements)
+
     def clean_prices(self, values: Floats) -> Floats:
         return self.dirty_prices(values) - self.accrued
 

@@ -8,17 +8,19 @@ from pricing.arrays import Floats, Integers
 from pricing.credit.model import Model
 from pricing.engines.analytic import Analytic
 from pricing.engines.engine import Engine, Plan
-from pricing.errors import NotApplicableError
+from pricing.errors import NotApplicableError, Notice
 from pricing.instruments.bond.coupon_rates import ForwardBases
 from pricing.instruments.bond.floating import rates_move_with_credit
 from pricing.instruments.bond.flows import BondFlows, Settlement
 from pricing.instruments.bond.issuer import Issuer, NoteWithIssuer
-from pricing.instruments.bond.yields import NO_CALLS, CallDates
+from pricing.instruments.bond.option_pricing import OptionValuation
+from pricing.instruments.bond.options import BondOptions
 from pricing.instruments.claim import Claims, RecoveryScheme, scheme_recovery
 from pricing.instruments.rates.flows import NO_INDEX
 from pricing.instruments.trades import SingleNameTrades
 from pricing.market.market import Market
 from pricing.payments.survival import ScaledIntensityPayments
+from pricing.processes.asset import Asset
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,6 +36,11 @@ class Bonds(SingleNameTrades):
     """For one credit-linked note, whose model of default is that of its reference entity."""
     settlement: Settlement | None = None
     """How the bonds trade, unless a buyer pays today and gets all that the holder does."""
+    options: BondOptions | None = None
+    """Their calls, puts and conversion."""
+    share_name: str | None = None
+    """For convertibles: the key among the market's assets of the `share` that they convert into."""
+    share: Asset | None = None
 
     @property
     def maturities(self) -> Floats:
@@ -43,19 +50,29 @@ class Bonds(SingleNameTrades):
     def recovery_rates(self) -> Floats:
         return self.recoveries
 
+    @property
+    def is_convertible(self) -> bool:
+        return self.options is not None and self.options.conversion is not None
+
     def take(self, trades: Integers) -> Self:
-        settlement = None if self.settlement is None else self.settlement.take(trades)
-        return replace(self, flows=self.flows.take(trades), recoveries=self.recoveries[trades], settlement=settlement)
+        return replace(
+            self,
+            flows=self.flows.take(trades),
+            recoveries=self.recoveries[trades],
+            settlement=None if self.settlement is None else self.settlement.take(trades),
+            options=None if self.options is None else self.options.take(trades),
+        )
 
     def with_recovery_shift(self, shift: float) -> Self:
         return replace(self, recoveries=self.recoveries + shift)
 
     def in_market(self, market: Market) -> Self:
-        """The same bonds, with their forward curves taken from that market."""
+        """The same bonds, with their forward curves and their share taken from that market."""
+        bonds = self if self.share_name is None else replace(self, share=market.assets[self.share_name])
         if (self.flows.coupon_rates.indices == NO_INDEX).all():
-            return self
+            return bonds
         bases = ForwardBases([curve.rates for curve in market.forward_curves.values()], market.rates)
-        return replace(self, flows=replace(self.flows, bases=bases))
+        return replace(bonds, flows=replace(self.flows, bases=bases))
 
     @cached_property
     def settled(self) -> Self:
@@ -63,11 +80,6 @@ class Bonds(SingleNameTrades):
         if self.settlement is None:
             return self
         return replace(self, flows=replace(self.flows, settlement=self.settlement), settlement=None)
-
-    @property
-    def call_dates(self) -> CallDates:
-        """Those that count for a yield to worst."""
-        return NO_CALLS
 
     @cached_property
     def _claims_without_issuer(self) -> Claims:
@@ -79,7 +91,7 @@ class Bonds(SingleNameTrades):
         return Claims(self.maturities, (principal,), coupons, recovery_at_default=recovery)
 
     def claims(self, model: Model) -> Claims:
-        """The bonds as defaultable claims on the model's name."""
+        """The bonds without their options, as defaultable claims on the model's name."""
         if self.issuer is None:
             return self._claims_without_issuer
         note = NoteWithIssuer(self.flows, self.issuer, model)
@@ -87,7 +99,22 @@ class Bonds(SingleNameTrades):
             return note.claim_with_safe_principal()
         return note.claim(self.scheme, self.recoveries.item())
 
+    def option_valuation(self, model: Model) -> OptionValuation:
+        """For bonds that have options."""
+        assert self.options is not None
+        with_share = model if self.share is None else replace(model, asset=self.share)
+        return OptionValuation(self.flows, self.options, self.recoveries, self.scheme, with_share)
+
+    def option_notices(self, model: Model) -> list[Notice]:
+        return [] if self.options is None else self.option_valuation(model).notices()
+
     def plan(self, model: Model, engine: Engine | None = None) -> Plan:
+        """The four legs of a claim and, for bonds with options, a fifth that holds their value."""
+        if self.options is None:
+            return self._plan_without_options(model, engine)
+        return self.option_valuation(model).plan(self._plan_without_options(model, None), engine)
+
+    def _plan_without_options(self, model: Model, engine: Engine | None) -> Plan:
         if self.flows.coupon_rates.is_overnight.any() and rates_move_with_credit(model):
             return self._plan_by_formula(model, engine)
         return self.claims(model).plan(model, engine)
@@ -107,4 +134,7 @@ class Bonds(SingleNameTrades):
         # and to a recovery of the value just before.
         issuer_matters = self.principal_is_safe or self.scheme is RecoveryScheme.MARKET_VALUE
         claims = self.claims(model) if issuer_matters else self._claims_without_issuer
-        return claims.values_at_default(model, values)
+        without_options = claims.values_at_default(model, values)
+        if self.options is None:
+            return without_options
+        return self.option_valuation(model).values_at_default(values, without_options)

@@ -13,6 +13,7 @@ import numpy as np
 
 from pricing.arrays import Booleans, Floats, Integers, ragged_indices, sum_by
 from pricing.instruments.bond.flows import SAME_TIME
+from pricing.instruments.bond.options import ExercisePrices
 from pricing.instruments.bond.quoting import PAR, BondQuoting
 from pricing.numerics.discount_rates import solve_discount_rates
 from pricing.numerics.ragged import places_of_minima, running_sums, search_lists
@@ -21,23 +22,13 @@ from pricing.numerics.ragged import places_of_minima, running_sums, search_lists
 _MOST_LOG_GROWTH = 300
 # Another date is worse only if it is cheaper by more than this share, so that a tie goes to the maturity.
 _PRICE_ROUNDING = 1e-12
+NO_CALLS = ExercisePrices(np.empty(0, np.int64), np.empty(0), np.empty(0))
 
 
 class YieldConvention(StrEnum):
     COMPOUND = "compound"
     STREET = "street"
     """Simple interest if the bond is repaid within its current coupon period, and else as `compound`."""
-
-
-class CallDates(NamedTuple):
-    """The dates that count for a yield to worst, each bond's together and in order, with their clean prices."""
-
-    trade_index: Integers
-    times: Floats
-    prices: Floats
-
-
-NO_CALLS = CallDates(np.empty(0, np.int64), np.empty(0), np.empty(0))
 
 
 class Redemptions(NamedTuple):
@@ -70,7 +61,8 @@ class BondYields:
 
     quoting: BondQuoting
     convention: YieldConvention = YieldConvention.COMPOUND
-    calls: CallDates = NO_CALLS
+    calls: ExercisePrices = NO_CALLS
+    """The dates that count for a yield to worst."""
 
     @cached_property
     def _first_payments(self) -> Integers:

@@ -53,6 +53,9 @@ class BondQuotesCredit(SolvedCurveInput):
         quote_by_maturity: dict[float, int] = {}
         for index, quote in enumerate(self.quotes):
             with scope.at("quotes", index, "bond"):
+                quote.bond.refuse_options(
+                    "A convertible's price does not fix a hazard rate by itself.", ("conversion",)
+                )
                 bonds.append(quote.bond.build_quoted(scope, self.recovery_rate).settled)
                 if quote.bond.sent("side"):
                     scope.warn_unused("a price is the same for both sides", "side")

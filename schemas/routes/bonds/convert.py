@@ -24,7 +24,7 @@ from schemas.routes.bonds.figures import (
     listed_dates,
     yields_to_calls,
 )
-from schemas.routes.bonds.market import BondMarketRequest
+from schemas.routes.bonds.market import ConvertibleRequest
 from schemas.trades.bond import RECOVERY_MEMBERS, Bond
 from schemas.trades.bond_prices import BondPrice, warn_of_price_units
 
@@ -54,7 +54,7 @@ class BondConvertReply(BondAnalytics, Reply):
     """With `cash_flows`: each call date that counts for the yield to worst."""
 
 
-class BondConvertRequest(BondMarketRequest[BondConvertReply]):
+class BondConvertRequest(ConvertibleRequest[BondConvertReply]):
     """Convert between a bond's price, yields and spreads.
 
     Give one of them, and get all the others, with the accrued interest and the durations. No credit is needed.
@@ -103,7 +103,7 @@ class BondConvertRequest(BondMarketRequest[BondConvertReply]):
                 self.bond.warn_unused(scope, ("side",), "prices and yields are the same for both sides")
 
         conversion = convert_bond(
-            bond,
+            self.with_share(scope, bond, is_needed=market is not None),
             None if market is None else market.rates,
             figure,
             quote,
@@ -111,6 +111,7 @@ class BondConvertRequest(BondMarketRequest[BondConvertReply]):
             with_cash_flows=self.cash_flows,
             executor=scope.executor,
         )
+        scope.add_warnings(conversion.notices)
         (figures,) = analytics_rows(conversion.figures)
         return BondConvertReply(
             **figures,
@@ -127,7 +128,9 @@ class BondConvertRequest(BondMarketRequest[BondConvertReply]):
         (figure,) = given
         quote: float = getattr(self, figure)
         if figure.is_price:
-            warn_of_price_units(scope, np.array([quote]), lambda _: (figure.value,))
+            warn_of_price_units(
+                scope, np.array([quote]), lambda _: (figure.value,), may_be_high=self.bond.conversion is not None
+            )
         else:
             scope.warn_if_in_percent(quote, figure.value, above=SUSPICIOUS_SPREAD)
         return figure, quote

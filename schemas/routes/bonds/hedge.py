@@ -11,7 +11,7 @@ from schemas.core.scope import Scope
 from schemas.core.times import Point
 from schemas.routes.bonds.market import BondMarketRequest
 from schemas.routes.single_name import CreditRequest
-from schemas.trades.bond import SETTLEMENT_MEMBERS, Bond
+from schemas.trades.bond import Bond
 
 
 class FactorDeltas(Output):
@@ -74,6 +74,7 @@ class BondHedgeRequest(CreditRequest[BondHedgeReply], BondMarketRequest[BondHedg
             default_free_maturity = scope.future_time(self.default_free_maturity, "default_free_maturity")
 
         hedge = hedge_bond(bond, issuer_bond, default_free_maturity, market, scope.executor)
+        scope.add_warnings(hedge.notices)
         return BondHedgeReply(
             issuer_bond_units=hedge.issuer_bond_units,
             default_free_bond_units=hedge.default_free_units,
@@ -86,5 +87,8 @@ class BondHedgeRequest(CreditRequest[BondHedgeReply], BondMarketRequest[BondHedg
     def _build(self, scope: Scope, member: str, forward_market: Market | None) -> Bonds:
         terms: Bond = getattr(self, member)
         with scope.at(member):
-            terms.warn_unused(scope, SETTLEMENT_MEMBERS, "a hedge rests on values, not on prices")
+            terms.refuse_options(
+                "This hedge leaves out the share. bonds/price gives a convertible's delta.", ("conversion",)
+            )
+            terms.warn_of_unused_settlement(scope, "a hedge rests on values, not on prices")
             return terms.build(scope, self.credit.known_recovery(), forward_market)

@@ -1,6 +1,6 @@
 """bonds/price."""
 
-from dataclasses import replace
+from dataclasses import asdict, replace
 from datetime import date
 
 import numpy as np
@@ -21,7 +21,7 @@ from schemas.routes.bonds.figures import (
     analytics_rows,
     yields_to_calls,
 )
-from schemas.routes.bonds.market import BondMarketRequest
+from schemas.routes.bonds.market import ConvertibleRequest
 from schemas.routes.methods import EstimatedReply, accuracy
 from schemas.routes.risk import Sensitivities, sensitivities
 from schemas.routes.single_name import TradeRequest
@@ -57,6 +57,23 @@ class ImpliedByPrice(Output):
     """The lowest flat hazard rate that gives it, a year; null, with a warning, if none does."""
 
 
+class ConvertibleAnalytics(Output):
+    """The figures of a convertible bond, per 100 of the face outstanding."""
+
+    parity: float
+    """The conversion ratio times the share price."""
+    bond_floor: float
+    """The clean price without the conversion and the calls."""
+    conversion_premium: float
+    """clean price / parity − 1."""
+    delta: float
+    """The derivative of the price by the share price, in shares."""
+    gamma: float
+    """The derivative of delta by the share price."""
+    vega: float
+    """The change in the price for 0.01 more volatility of the share."""
+
+
 class BondPriceReply(BondAnalytics, EstimatedReply):
     """The value of a bond, and its quotes. Those are on the settlement date, per 100 of the face then outstanding."""
 
@@ -65,9 +82,13 @@ class BondPriceReply(BondAnalytics, EstimatedReply):
     credit_spread: float | None
     """The constant addition to the zero rates at which the promised payments are worth the price, as a decimal."""
     default_free_value: float
-    """In money: what the bond would be worth if no one could default."""
+    """In money: what the bond, with any options, would be worth if no one could default."""
     expected_loss: float
     """In money: the default-free value less the value. It is negative for a short position."""
+    option_value: float = 0.0
+    """In money: the value less that of the same bond without its calls, puts and conversion."""
+    convertible: ConvertibleAnalytics | None = None
+    """For a bond with a `conversion`."""
     implied: ImpliedByPrice | None = None
     """With `market_clean_price`."""
     cash_flows: list[BondCashFlow] | None = None
@@ -78,7 +99,7 @@ class BondPriceReply(BondAnalytics, EstimatedReply):
     """On request."""
 
 
-class BondPriceRequest(TradeRequest[BondPriceReply], BondMarketRequest[BondPriceReply]):
+class BondPriceRequest(TradeRequest[BondPriceReply], ConvertibleRequest[BondPriceReply]):
     """Price a bond, a loan or a credit-linked note.
 
     Gives its value, prices, yields and spreads under any rates and credit, and what a market price implies.
@@ -107,10 +128,14 @@ class BondPriceRequest(TradeRequest[BondPriceReply], BondMarketRequest[BondPrice
         forward_market = self.build_forward_market(scope, self.bond) if self.forward_curves else None
         with scope.at("bond"):
             bond = self.bond.build_quoted(scope, self.credit.known_recovery(), forward_market)
+            if self.issuer is not None:
+                self.bond.refuse_options("A note with an issuer cannot have calls, puts or conversion.")
+        bond = self.with_share(scope, bond)
         if self.market_clean_price is not None:
-            warn_of_price_units(scope, np.array([self.market_clean_price]), lambda _: ("market_clean_price",))
+            prices = np.array([self.market_clean_price])
+            warn_of_price_units(scope, prices, lambda _: ("market_clean_price",), may_be_high=bond.is_convertible)
         maturity = bond.maturities.item()
-        market = self.build_market(scope, maturity, "bond", self.bond.end_member)
+        market = self.build_market(scope, maturity, "bond", self.bond.end_member, asset=bond.share)
         valuation = value_bond(
             replace(bond, issuer=self._build_issuer(scope, market.rates, maturity)),
             market,
@@ -131,11 +156,14 @@ class BondPriceRequest(TradeRequest[BondPriceReply], BondMarketRequest[BondPrice
 
 
 def _word_valuation(scope: Scope, valuation: BondValuation) -> BondPriceReply:
+    scope.add_warnings(valuation.notices)
     (figures,) = analytics_rows(valuation.figures)
     return BondPriceReply(
         **figures,
         value=valuation.value,
         credit_spread=finite_or_none(valuation.credit_spread),
+        option_value=valuation.option_value,
+        convertible=ConvertibleAnalytics(**asdict(valuation.convertible)) if valuation.convertible else None,
         default_free_value=valuation.default_free_value,
         expected_loss=valuation.expected_loss,
         implied=_word_implied(scope, valuation.implied) if valuation.implied else None,

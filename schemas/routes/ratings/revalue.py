@@ -13,7 +13,7 @@ from schemas.core.times import Point
 from schemas.market.credits.rating import RatingCredit
 from schemas.market.credits.risk_premium import Multiplier
 from schemas.market.requests import RatesRequest
-from schemas.trades.bond import SETTLEMENT_MEMBERS, Bond
+from schemas.trades.bond import Bond
 
 _SAME_TIME = 1e-12
 
@@ -69,6 +69,7 @@ class RatingRevaluationRequest(RatesRequest[RatingRevaluationReply]):
         with scope.at("credit"):
             chain = self.credit.chain(scope)
         with scope.at("bond"):
+            self.bond.refuse_options("A revaluation by rating takes no calls, puts or conversion. Use bonds/price.")
             bond = self.bond.build(scope, self.credit.known_recovery())
         self._check(scope, rates, horizon, bond.maturities.item())
         outcomes = revalue_by_rating(bond, chain, rates, horizon, self.hazard_multiplier, scope.executor)
@@ -91,7 +92,7 @@ class RatingRevaluationRequest(RatesRequest[RatingRevaluationReply]):
             detail = f"It falls after the bond's maturity, got {format_point(self.horizon)}."
             raise InputError(detail, "horizon", code="after_maturity")
         with scope.at("bond"):
-            self.bond.warn_unused(scope, SETTLEMENT_MEMBERS, "the bond is held from today")
+            self.bond.warn_of_unused_settlement(scope, "the bond is held from today")
         if rates.is_random:
             detail = "The values are at today's forward rates, without the risk of rates."
             scope.warn("rate_risk_ignored", detail, "rates")
