@@ -80,6 +80,9 @@ class Credit(ModelCredit, CreditSource):
     def bumped(self, amount: float) -> "Credit":
         return self.shifted(amount)
 
+    def following(self, rates: Rates) -> "Credit":
+        return self
+
     def correlated(self, rates: Rates, correlation: float) -> "Credit":
         """The same name, given its correlation with the rates. Few survival curves depend on that."""
         return self

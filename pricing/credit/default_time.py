@@ -77,6 +77,11 @@ class DefaultTime(ABC):
         return False
 
     @property
+    def past_default_time(self) -> float:
+        """τ ≤ 0, for a name that has defaulted. It is 0 if the time is not known, and for any other name."""
+        return 0.0
+
+    @property
     def steps(self) -> StepCurve | None:
         """The hazard rates, if they are deterministic and flat between nodes. Prices then need no quadrature."""
         return None

@@ -60,8 +60,15 @@ class Weibull(Credit):
             return self.scale * self.shape * times ** (self.shape - 1)
 
 
+@dataclass(frozen=True)
 class Defaulted(Credit):
     """A name that has defaulted. Recoveries due at default are already paid, and those due at maturity are to come."""
+
+    time: float = 0.0
+
+    @property
+    def past_default_time(self) -> float:
+        return self.time
 
     @property
     def has_defaulted(self) -> bool:

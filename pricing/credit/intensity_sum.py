@@ -35,6 +35,7 @@ class IntensitySum(Credit):
     parts: tuple[Credit, ...]
     loading: float
     rates: Rates
+    """Those that it loads on: the rates of the name's own currency."""
     correlation: float = 0.0
     """Between the rates and the first random part."""
 
@@ -139,10 +140,16 @@ class IntensitySum(Credit):
     def bumped(self, amount: float) -> "IntensitySum":
         return self._with_leading_part(self.parts[self._leading_index].bumped(amount))
 
+    def following(self, rates: Rates) -> "IntensitySum":
+        return replace(self, parts=tuple(part.following(rates) for part in self.parts), rates=rates)
+
     def correlated(self, rates: Rates, correlation: float) -> "IntensitySum":
+        if self.rate_loading and rates != self.rates:
+            detail = "It loads on the random rates of its own currency, so it cannot be priced against other rates."
+            raise InputError(detail, "rate_loading", code="not_supported")
         with pointing_at("credits", self._leading_index):
             leading = self.parts[self._leading_index].correlated(rates, correlation)
-        return replace(self._with_leading_part(leading), rates=rates, correlation=correlation)
+        return replace(self._with_leading_part(leading), correlation=correlation)
 
     def join(self, rates: Rates, asset: Asset | None = None, correlations: Correlations = UNCORRELATED) -> Model:
         with pointing_at("credit"):

@@ -47,6 +47,10 @@ class ModelCredit(DefaultTime):
         """The same name with today's intensity that much higher. Without a process, all later ones are too."""
 
     @abstractmethod
+    def following(self, rates: Rates) -> "ModelCredit":
+        """The same name after the rates that it was built under have moved to these, with nothing calibrated again."""
+
+    @abstractmethod
     def without_default(self) -> "ModelCredit":
         """A name that never defaults."""
 

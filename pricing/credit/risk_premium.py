@@ -43,6 +43,10 @@ class Adjusted(DerivedCredit):
         return self.outcome.has_defaulted
 
     @property
+    def past_default_time(self) -> float:
+        return self.outcome.past_default_time
+
+    @property
     def has_deterministic_hazard(self) -> bool:
         return self.outcome.has_deterministic_hazard
 
@@ -79,6 +83,9 @@ class Adjusted(DerivedCredit):
 
     def bumped(self, amount: float) -> Credit:
         return replace(self, outcome=self.outcome.bumped(amount))
+
+    def following(self, rates: Rates) -> Credit:
+        return replace(self, outcome=self.outcome.following(rates))
 
     def correlated(self, rates: Rates, correlation: float) -> Credit:
         with pointing_at("credit"):

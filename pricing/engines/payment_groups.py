@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from pricing.arrays import NO_TIMES, Floats, FloatsLike, ragged_indices
+from pricing.arrays import NO_TIMES, Booleans, Floats, FloatsLike, ragged_indices
 from pricing.credit.model import Model
 from pricing.errors import NotApplicableError
 from pricing.payments.exercise import Exercise, ExercisePayments
@@ -100,7 +100,7 @@ def event_times(model: Model, groups: Sequence[PaymentGroup], *other_times: Floa
     dates = np.concatenate([[0.0], *other_times, *(part.dates() for part in all_payments(groups))])
     nodes = np.concatenate((model.nodes, _refinement_times(model)))
     times: Floats = np.unique(np.concatenate((dates, nodes[nodes < dates.max()])))
-    is_distinct = np.append(np.diff(times) > _SAME_TIME, True)
+    is_distinct: Booleans = np.append(np.diff(times) > _SAME_TIME, True)
     return times.compress(is_distinct)
 
 

@@ -79,7 +79,9 @@ def hedge_bond(bond: Bonds, issuer_bond: Bonds, maturity: float, market: Market,
 
 
 def _intensity_bump(credit: ModelCredit) -> float:
-    factor = credit.factor
+    if len(credit.factors) > 1:
+        raise InputError("One bond of the issuer cannot hedge more than one process in its intensity.", "credit")
+    factor = next(iter(credit.factors), None)
     if factor is None or factor.process.is_affine:
         return _BUMP
     # Prices then depend on the logarithm of the intensity, so a low one must move less.
@@ -94,7 +96,7 @@ def _bumped_models(model: Model, intensity_bump: float) -> list[Model]:
     higher_rates = [(model.rates.bumped(count * _BUMP), model.credit) for count in (1, 2)]
     higher_intensities = [(model.rates, model.credit.bumped(count * intensity_bump)) for count in (1, 2)]
     pairs = [(model.rates, model.credit), *higher_rates, *higher_intensities]
-    return [credit.join(rates, model.asset, model.correlations) for rates, credit in pairs]
+    return [credit.following(rates).join(rates, model.asset, model.correlations) for rates, credit in pairs]
 
 
 def _sensitivities(values: Floats, intensity_bump: float) -> FactorSensitivities:

@@ -5,15 +5,20 @@ from typing import Any
 
 from pricing.credit.credit import Credit, CreditSource
 from pricing.credit.default_time import DefaultTime
-from pricing.errors import InputError, Path, Step, pointing_at
+from pricing.errors import InputError, LimitError, Path, Step, pointing_at
 from pricing.rates.curves import Rates
 from schemas.core.base import Input, Tagged
 from schemas.core.scalars import Currency, Fraction
 from schemas.core.scope import Scope, missing_recovery
 from schemas.trades.cds import CdsConvention
 
-# The members in which one credit holds another.
-_INNER_CREDITS = ("curve", "credit")
+_MOST_NESTING = 12
+
+
+def check_nesting(scope: Scope) -> None:
+    """For a credit that holds other credits."""
+    if scope.depth > _MOST_NESTING:
+        raise LimitError("Too many credits are nested in each other here.")
 
 
 class CreditInput(Tagged):
@@ -37,18 +42,22 @@ class CreditInput(Tagged):
 
     def quote_currency(self) -> tuple[str | None, Path]:
         """Its own currency or that of the credit that it is built on, and the path to the member that names it."""
-        for member in _INNER_CREDITS:
-            inner = self.__dict__.get(member)
-            if inner is None:
+        code: str | None = self.currency
+        path: Path = ("currency",)
+        for place, inner in self.inner_credits().items():
+            inner_code, inner_path = inner.quote_currency()
+            if inner_code is None:
                 continue
-            code, path = inner.quote_currency()
-            if code is None:
-                break
-            if self.currency not in (None, code):
-                detail = f"It is {code}, but the credit that is built on it is in {self.currency}."
-                raise InputError(detail, member, *path, code="conflict")
-            return code, (member, *path)
-        return self.currency, ("currency",)
+            if code not in (None, inner_code):
+                detail = f"It is {inner_code}, but the credit that is built on it is in {code}."
+                raise InputError(detail, *place, *inner_path, code="conflict")
+            code = inner_code
+            path = (*place, *inner_path)
+        return code, path
+
+    def inner_credits(self) -> dict[Path, "CreditInput"]:
+        """The credits that it is built on, by their paths."""
+        return {}
 
     def quote_convention(self, scope: Scope) -> CdsConvention | None:
         """The convention of the CDS quotes behind it, if there are any."""

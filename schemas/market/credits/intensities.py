@@ -8,7 +8,7 @@ from typing import Annotated, Any, Literal
 from pricing.credit.credit import CreditSource
 from pricing.credit.default_time import DefaultTime
 from pricing.credit.intensity import FittedIntensity, Intensity
-from pricing.errors import InputError
+from pricing.errors import InputError, Path
 from pricing.processes.factor import Factor
 from pricing.processes.lognormal import LogNormal
 from pricing.processes.process import Process
@@ -41,6 +41,9 @@ class _FitsCurve(CreditInput):
 
     def known_recovery(self) -> float | None:
         return self.curve.known_recovery() if self.recovery_rate is None and self.curve else self.recovery_rate
+
+    def inner_credits(self) -> dict[Path, CreditInput]:
+        return {("curve",): self.curve} if self.curve else {}
 
     def quote_convention(self, scope: Scope) -> CdsConvention | None:
         return self.curve.quote_convention(scope) if self.curve else None

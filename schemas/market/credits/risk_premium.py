@@ -6,13 +6,11 @@ from typing import Annotated, Any, Literal, Self
 from pricing.credit.credit import CreditSource
 from pricing.credit.default_time import DefaultTime
 from pricing.credit.risk_premium import Adjusted, HazardMultiplier, SharpeShift
-from pricing.errors import LimitError
+from pricing.errors import Path
 from schemas.core.scalars import number
 from schemas.core.scope import Scope
-from schemas.market.credits.base import CreditCurveInput, CreditInput
+from schemas.market.credits.base import CreditCurveInput, CreditInput, check_nesting
 from schemas.trades.cds import CdsConvention
-
-MAX_CREDIT_DEPTH = 12
 
 Multiplier = Annotated[float, number(1e-6, 1000)]
 
@@ -23,6 +21,9 @@ class _RiskPremiumCredit(CreditCurveInput):
 
     def known_recovery(self) -> float | None:
         return self.credit.known_recovery() if self.recovery_rate is None else self.recovery_rate
+
+    def inner_credits(self) -> dict[Path, CreditInput]:
+        return {("credit",): self.credit}
 
     def quote_convention(self, scope: Scope) -> CdsConvention | None:
         return self.credit.quote_convention(scope)
@@ -40,8 +41,7 @@ class _RiskPremiumCredit(CreditCurveInput):
         """The risk premium, on top of the wrapped credit."""
 
     def source(self, scope: Scope) -> CreditSource:
-        if scope.depth > MAX_CREDIT_DEPTH:
-            raise LimitError("Too many credits are nested in each other here.")
+        check_nesting(scope)
         with scope.at("credit"):
             return self._applied_to(self.credit.source(scope))
 
