@@ -20,6 +20,14 @@ def equity_fit_seconds(firms: int, observations: int) -> float:
     return 5e-5 * firms + 2e-5 * observations
 
 
+def barrier_fit_seconds(firms: int, observations: int) -> float:
+    return 3e-2 + 2e-4 * (firms + observations)
+
+
+def barrier_fit_on_curve_seconds(firms: int) -> float:
+    return 2.0 * firms
+
+
 def model_fit_seconds(plan_seconds: list[float], most_trials: int, parameters: int) -> float:
     """Each trial prices the quotes once, and once more for the slope by each parameter."""
     one_pricing = sum(plan_seconds) + _FORMULA_SECONDS * len(plan_seconds)

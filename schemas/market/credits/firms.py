@@ -4,14 +4,47 @@ from dataclasses import replace
 from enum import StrEnum
 from typing import Annotated, Literal, Self
 
+from pydantic import Field
+
 from pricing.credit.firm import FirmSource
 from pricing.errors import InputError
 from pricing.numerics.steps import StepCurve
 from pricing.processes.firm_value import FirmValue, NormalJumps
+from schemas.core.base import Input
 from schemas.core.scalars import AS_DECIMAL, PositiveAmount, Rate, choice, number
-from schemas.core.scope import SUSPICIOUS_VOLATILITY, Scope
+from schemas.core.scope import SUSPICIOUS_VOLATILITY, Scope, column
 from schemas.core.times import Point
 from schemas.market.credits.base import CreditInput
+
+AssetVolatility = Annotated[float, number(1e-6, 10, hint=AS_DECIMAL)]
+
+
+class AssetVolatilityCurve(Input):
+    """The volatility of a firm's assets over time. Each volatility holds up to its pillar, and the last runs on."""
+
+    pillars: list[Point] = Field(min_length=1)
+    """Rising points in time: years, tenors or dates."""
+    volatilities: list[AssetVolatility]
+    """Instantaneous, a year, as decimals: one for each pillar."""
+
+    def build(self, scope: Scope) -> StepCurve:
+        scope.warn_if_any_in_percent(self.volatilities, "volatilities", above=SUSPICIOUS_VOLATILITY)
+        pillars = scope.times(self.pillars, "pillars")
+        return StepCurve(pillars, column(self.volatilities, pillars, "volatilities")[None])
+
+
+class PayoutRateCurve(Input):
+    """The payout rate of a firm over time. Each rate holds up to its pillar, and the last runs on."""
+
+    pillars: list[Point] = Field(min_length=1)
+    """Rising points in time: years, tenors or dates."""
+    payout_rates: list[Rate]
+    """Shares of the assets a year, as decimals: one for each pillar."""
+
+    def build(self, scope: Scope) -> StepCurve:
+        scope.warn_if_any_in_percent(self.payout_rates, "payout_rates")
+        pillars = scope.times(self.pillars, "pillars")
+        return StepCurve(pillars, column(self.payout_rates, pillars, "payout_rates")[None])
 
 
 class BarrierType(StrEnum):
@@ -24,10 +57,14 @@ class FirmCreditInput(CreditInput):
 
     asset_value: PositiveAmount
     """The value of the assets today, in money."""
-    asset_volatility: Annotated[float, number(1e-6, 10, hint=AS_DECIMAL)]
-    """The volatility of the assets, a year: 0.25 is 25%."""
+    asset_volatility: AssetVolatility | None = None
+    """The volatility of the assets, a year: 0.25 is 25%. Give this or `asset_volatility_curve`."""
+    asset_volatility_curve: AssetVolatilityCurve | None = None
+    """In place of `asset_volatility`, for one that changes with time."""
     payout_rate: Rate = 0.0
     """The share of the assets paid out a year, as a decimal."""
+    payout_rate_curve: PayoutRateCurve | None = None
+    """In place of `payout_rate`, for one that changes with time."""
     debt: PositiveAmount | None = None
     """The face due at T, in money. The firm defaults then if its assets are less."""
     debt_maturity: Point | None = None
@@ -36,17 +73,32 @@ class FirmCreditInput(CreditInput):
     def ending_at(self, maturity: float) -> Self:
         return self.model_copy(update={"debt_maturity": maturity}) if self.debt_maturity is None else self
 
+    def _volatilities(self, scope: Scope) -> StepCurve:
+        if self.asset_volatility_curve is None:
+            if self.asset_volatility is None:
+                detail = "The firm needs an asset_volatility, or an asset_volatility_curve."
+                raise InputError(detail, "asset_volatility", code="missing")
+            scope.warn_if_in_percent(self.asset_volatility, "asset_volatility", above=SUSPICIOUS_VOLATILITY)
+            return StepCurve.flat(self.asset_volatility)
+        with scope.at("asset_volatility_curve"):
+            if self.asset_volatility is not None:
+                raise InputError("Give an asset_volatility or an asset_volatility_curve, not both.", code="conflict")
+            return self.asset_volatility_curve.build(scope)
+
+    def _payout_rates(self, scope: Scope) -> StepCurve:
+        if self.payout_rate_curve is None:
+            scope.warn_if_in_percent(self.payout_rate, "payout_rate")
+            return StepCurve.flat(self.payout_rate)
+        with scope.at("payout_rate_curve"):
+            if self.payout_rate:
+                raise InputError("Give a payout_rate or a payout_rate_curve, not both.", code="conflict")
+            return self.payout_rate_curve.build(scope)
+
     def firm(self, scope: Scope) -> FirmValue:
-        scope.warn_if_in_percent(self.payout_rate, "payout_rate")
-        scope.warn_if_in_percent(self.asset_volatility, "asset_volatility", above=SUSPICIOUS_VOLATILITY)
+        payout_rates = self._payout_rates(scope)
+        volatilities = self._volatilities(scope)
         maturity = None if self.debt_maturity is None else scope.future_time(self.debt_maturity, "debt_maturity")
-        return FirmValue(
-            self.asset_value,
-            StepCurve.flat(self.asset_volatility),
-            StepCurve.flat(self.payout_rate),
-            self.debt,
-            maturity,
-        )
+        return FirmValue(self.asset_value, volatilities, payout_rates, self.debt, maturity)
 
     def source(self, scope: Scope) -> FirmSource:
         firm = self.firm(scope)

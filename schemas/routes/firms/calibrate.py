@@ -7,8 +7,16 @@ import numpy as np
 from pydantic import Field
 
 from pricing.arrays import Floats
-from pricing.calibration.equity import EquityData, FirmFits, expected_default_frequencies, fit_firms, kmv_default_point
+from pricing.calibration.equity import (
+    EquityData,
+    FirmFits,
+    expected_default_frequencies,
+    fit_firms,
+    is_flat,
+    kmv_default_point,
+)
 from pricing.errors import CalibrationError, InputError
+from pricing.rates.curves import Rates
 from schemas.core.base import Input, Output, Remark, Reply
 from schemas.core.columns import nullable
 from schemas.core.limits import ReplySize
@@ -20,7 +28,7 @@ from schemas.market.requests import RatesRequest
 _TRADING_DAYS = 252
 _SUSPICIOUS_EQUITY_VOLATILITY = 5
 _SUSPICIOUS_DRIFT = 0.5
-_VALUES_A_FIRM = 17
+_VALUES_A_FIRM = 18
 _NO_FIT = "No asset value and volatility give these figures. A series of equity values must vary."
 
 
@@ -41,8 +49,12 @@ class FirmObservation(Input):
     """In place of `debt`, in money: the default point is then this plus half of the long-term debt."""
     long_term_debt: NonNegativeAmount | None = None
     """In money. It goes with `short_term_debt`."""
+    payout_rate: Rate = 0.0
+    """The share of the assets paid out a year, as a decimal. As in firms/price, payouts are no part of the equity."""
+    barrier: PositiveAmount | None = None
+    """In money: the firm also defaults as soon as its assets fall to this level. The model is then Black–Cox."""
     drift: Rate | None = None
-    """The real-world return of the assets, a year, as a decimal. By default the risk-free rate."""
+    """The real-world return of the assets before payouts, a year, as a decimal. By default the risk-free rate."""
 
     def _has(self, member: str) -> bool:
         return getattr(self, member) is not None
@@ -57,7 +69,7 @@ class FirmObservation(Input):
             if not self._has(member):
                 raise InputError(detail, member, code="missing")
 
-    def check(self, scope: Scope) -> None:
+    def check(self, scope: Scope, rates: Rates) -> None:
         self._check_one_form(("equity_value", "equity_volatility"), ("equity_values",))
         self._check_one_form(("debt",), ("short_term_debt", "long_term_debt"))
         volatility = self.equity_volatility or 0.0
@@ -65,6 +77,10 @@ class FirmObservation(Input):
         scope.warn_if_in_percent(self.drift or 0.0, "drift", above=_SUSPICIOUS_DRIFT)
         if self.equity_values is None and self.observations_per_year != _TRADING_DAYS:
             scope.warn_unused("there are no equity_values", "observations_per_year")
+        scope.warn_if_in_percent(self.payout_rate, "payout_rate")
+        if self.barrier and self.equity_values and not is_flat(rates):
+            detail = "A series of equity_values can be inverted with a barrier only under a flat rate."
+            raise InputError(detail, "barrier", code="not_supported")
         if not self.default_point:
             raise InputError("A firm without debt cannot default.", "long_term_debt")
 
@@ -118,11 +134,11 @@ class _FirmFigures(Output):
     estimated_drift: float | None = None
     """The assets' mean return over a series of `equity_values`, a year. It is too noisy to be used unasked."""
     calibrated: dict[str, Any] | None = None
-    """A `merton` credit to post back."""
+    """A `merton` credit to post back, or with a barrier a `black_cox` one."""
 
 
 class FirmFit(_FirmFigures):
-    """One firm's assets under Merton's model. The figures are null if it has an error."""
+    """One firm's assets. The figures are null if it has an error."""
 
     error: Remark | None = None
     """Why this firm has no fit."""
@@ -140,8 +156,9 @@ class FirmCalibrationReply(_FirmFigures, Reply):
 class FirmCalibrationRequest(FirmObservation, RatesRequest[FirmCalibrationReply]):
     """Calibrate firms to their equity.
 
-    Finds the asset value and volatility of Merton's model, from the equity's value and volatility or from a series
-    of its values. Give one firm's members in the request itself, or many in `firms`.
+    Finds the asset value and volatility of Merton's model, or with a barrier of Black and Cox's, from the equity's
+    value and volatility or from a series of its values.
+    Give one firm's members in the request itself, or many in `firms`.
     """
 
     route = "firms/calibrate"
@@ -163,7 +180,7 @@ class FirmCalibrationRequest(FirmObservation, RatesRequest[FirmCalibrationReply]
         horizon = scope.future_time(self.horizon, "horizon")
         if rates.is_random:
             raise InputError("The calibration takes deterministic rates.", "rates", "type", code="not_supported")
-        firms = self._checked_firms(scope)
+        firms = self._checked_firms(scope, rates)
         fits = fit_firms(self._equity_data(firms), rates, horizon, scope.executor)
         rows = self._rows(scope, firms, fits)
         failed = np.flatnonzero(fits.has_failed).tolist()
@@ -177,9 +194,9 @@ class FirmCalibrationRequest(FirmObservation, RatesRequest[FirmCalibrationReply]
             scope.warn("firms_failed", f"{_NO_FIT} Firms without a fit: {len(failed)}.", "firms", failed[0])
         return FirmCalibrationReply(firms=rows, failed=len(failed))
 
-    def _checked_firms(self, scope: Scope) -> list[FirmObservation]:
+    def _checked_firms(self, scope: Scope, rates: Rates) -> list[FirmObservation]:
         if self.firms is None:
-            self.check(scope)
+            self.check(scope, rates)
             return [self]
         scope.check_limit("trades", len(self.firms), "firms")
         for member in FirmObservation.model_fields:
@@ -187,12 +204,14 @@ class FirmCalibrationRequest(FirmObservation, RatesRequest[FirmCalibrationReply]
                 raise InputError(f"With firms, {member} belongs to each of them.", "firms", code="conflict")
         for index, firm in enumerate(self.firms):
             with scope.at("firms", index):
-                firm.check(scope)
+                firm.check(scope, rates)
         return self.firms
 
     def _equity_data(self, firms: list[FirmObservation]) -> EquityData:
         return EquityData(
             debts=_floats(firm.default_point for firm in firms),
+            barriers=_floats(firm.barrier for firm in firms),
+            payout_rates=_floats(firm.payout_rate for firm in firms),
             equity_values=_floats(firm.equity_value for firm in firms),
             equity_volatilities=_floats(firm.equity_volatility for firm in firms),
             series=_floats(value for firm in firms for value in firm.equity_values or ()),
@@ -222,13 +241,14 @@ class FirmCalibrationRequest(FirmObservation, RatesRequest[FirmCalibrationReply]
         return rows
 
     def _calibrated(self, firm: FirmObservation, assets: float, volatility: float) -> dict[str, Any]:
-        return {
-            "type": "merton",
+        credit = {
+            "type": "black_cox" if firm.barrier else "merton",
             "asset_value": assets,
             "asset_volatility": volatility,
             "debt": firm.default_point,
             "debt_maturity": write_point(self.horizon),
         }
+        return credit | firm.model_dump(include={"payout_rate", "barrier"}, exclude_defaults=True)
 
 
 def _floats(values: Iterable[float | None]) -> Floats:

@@ -71,7 +71,7 @@ class FirmPriceReply(EstimatedReply):
     equity_volatility: float | None
     """Instantaneous, a year, without jumps; null if the equity is worthless."""
     kmv_distance_to_default: float
-    """ln(assets/debt) over the assets' volatility."""
+    """ln(assets/debt) over the assets' volatility, or over the root mean square of a curve up to the maturity."""
     classes: list[DebtClass]
     """The classes of debt, from the most senior."""
     hedge: FirmHedge
