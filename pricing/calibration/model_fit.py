@@ -12,9 +12,8 @@ import numpy as np
 from pricing.arrays import Booleans, Floats
 from pricing.calibration import cost
 from pricing.calibration.bond_quotes import BondQuotes
-from pricing.calibration.cds_quotes import CdsQuotes
 from pricing.calibration.converter import Converter
-from pricing.calibration.quote_table import QuoteKind, QuoteTable
+from pricing.calibration.quote_table import NameQuotes, QuoteKind, QuoteTable
 from pricing.credit.model import Model
 from pricing.engines.engine import Estimate, Plan
 from pricing.errors import CalibrationError
@@ -65,7 +64,7 @@ class Quotes(ABC):
 class FittedCdsQuotes(Quotes):
     """The residual of a CDS is the error in its upfront, over its risky annuity."""
 
-    source: CdsQuotes
+    source: NameQuotes
     rates: Rates
 
     @property

@@ -23,7 +23,7 @@ class DefaultPayments(Payments):
     @staticmethod
     def interpolated(pillars: Floats, amounts: Floats, end: float) -> "DefaultPayments":
         """One trade's amount for a default by `end`: linear in the default time between pillars, and level outside."""
-        edges = np.union1d([0.0, end], pillars[pillars < end])
+        edges = np.union1d([0.0, end], pillars[(pillars > 0) & (pillars < end)])
         at_edges = np.interp(edges, pillars, amounts)
         slopes = np.diff(at_edges) / np.diff(edges)
         return DefaultPayments(*single_trade(edges[1:], at_edges[:-1], edges[:-1], slopes))

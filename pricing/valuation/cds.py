@@ -14,6 +14,7 @@ from pricing.errors import CalibrationError
 from pricing.execution import INLINE, Executor
 from pricing.instruments.cds.figures import CdsFigures, CdsPeriods, cds_figures, cds_periods
 from pricing.instruments.cds.legs import plan_unit_legs
+from pricing.instruments.cds.recovery_curve import CdsWithRecoveryCurves
 from pricing.instruments.cds.trades import CdsTrades
 from pricing.market.market import Market
 from pricing.numerics.units import BASIS_POINT, PER_CENT
@@ -62,12 +63,14 @@ def value_cds(
 ) -> CdsValuation:
     """Values one CDS on the market's only credit."""
     model = market.model
-    plan = plan_unit_legs(cds.schedules, model, engine)
+    plan = cds.plan_legs(model, engine)
     unit_legs, risk = run_with_risk(plan, cds, market, with_risk, executor)
     figures = cds_figures(cds, model.rates, unit_legs.values, model.credit.has_defaulted)
 
     quoted_spread = None
-    if not model.credit.has_defaulted:
+    if isinstance(cds, CdsWithRecoveryCurves) and not model.credit.has_defaulted:
+        quoted_spread = finite_or_none(cds.quoted_spread(model.rates, figures.upfront))
+    elif not model.credit.has_defaulted:
         spreads = Converter(cds.schedules, model.rates).spreads(cds.payouts, cds.coupons, np.array([figures.upfront]))
         quoted_spread = finite_or_none(spreads.item())
     periods = cds_periods(cds, model, executor) if with_periods else None

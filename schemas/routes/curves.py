@@ -19,7 +19,7 @@ from schemas.core.times import Moment, Point, PointInReply
 from schemas.market.credits.base import CreditInput
 from schemas.market.requests import RatesRequest
 from schemas.routes.single_name import CreditRequest
-from schemas.trades.cds import CdsConvention, CdsStyle, standard_end
+from schemas.trades.cds import CdsConvention, SingleNameCdsStyle, standard_end
 
 
 def _calibrated_size(given: object) -> int:
@@ -112,7 +112,7 @@ class CreditCurveReply(Reply):
     """Can be posted back as `credit`, with the same valuation date and rates, and gives the same prices."""
 
 
-class CreditCurveRequest(CdsStyle, CreditRequest[CreditCurveReply]):
+class CreditCurveRequest(SingleNameCdsStyle, CreditRequest[CreditCurveReply]):
     """Read a credit curve.
 
     Gives survival and default probabilities, hazard rates and spreads, and the solved curve to post back.
@@ -142,7 +142,7 @@ class CreditCurveRequest(CdsStyle, CreditRequest[CreditCurveReply]):
         recovery = self.credit.known_recovery() if self.recovery_rate is None else self.recovery_rate
         ends = self._cds_ends(scope, model, warn=recovery is not None)
         if recovery is None:
-            for member in filter(self.sent, ("recovery_scheme", "frequency", "accrual_on_default")):
+            for member in filter(self.sent, ("recovery_scheme", "frequency", "accrual_on_default", "protection_paid")):
                 scope.warn_unused("no recovery rate is known", member)
         return CreditCurveReply(
             times=times.tolist(),

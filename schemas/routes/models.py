@@ -130,8 +130,9 @@ class ModelFitRequest(MarketRequest[ModelFitReply]):
             if kind not in _QUOTES:
                 detail = f"A fit needs a credit of type {' or '.join(_QUOTES)}, got {quoted(kind)}."
                 raise InputError(detail, "type", code="not_supported")
-            if getattr(self.credit, "floor_at_zero", False):
-                scope.warn_unused("no curve is solved from these quotes", "floor_at_zero")
+            for member in ("floor_at_zero", "interpolation"):
+                if member in type(self.credit).model_fields and self.credit.sent(member):
+                    scope.warn_unused("no curve is solved from these quotes", member)
             return _QUOTES[kind](self.credit.source(scope), rates)
 
     def _fit(

@@ -7,16 +7,19 @@ from typing import Annotated
 
 import numpy as np
 
-from pricing.arrays import Booleans, Floats
+from pricing.arrays import Booleans, Floats, Integers
 from pricing.dates.tenor import Tenor, dates_of, days_between
 from pricing.errors import InputError, pointing_at
+from pricing.instruments.cds.period_end import PeriodEndSchedules
+from pricing.instruments.cds.recovery_curve import CdsWithRecoveryCurves
 from pricing.instruments.cds.schedules import CdsSchedules, StandardSchedules, TextbookSchedules, standard_schedules
 from pricing.instruments.cds.trades import CdsTrades
 from schemas.core.base import Input
 from schemas.core.scalars import Flag, Fraction, Frequency, NonNegativeRate, PositiveAmount, choice
 from schemas.core.scope import SUSPICIOUS_SPREAD, Locate, Scope, format_point, locate_member, missing_recovery
-from schemas.core.table import Table
+from schemas.core.table import Table, group_rows
 from schemas.core.times import Moment, Point
+from schemas.market.recovery import RecoveryCurveInput, read_recoveries
 
 _TEXTBOOK_FREQUENCY = 4
 
@@ -24,6 +27,11 @@ _TEXTBOOK_FREQUENCY = 4
 class CdsConvention(StrEnum):
     ISDA = "isda"
     TEXTBOOK = "textbook"
+
+
+class ProtectionPaid(StrEnum):
+    AT_DEFAULT = "at_default"
+    PERIOD_END = "period_end"
 
 
 class Side(StrEnum):
@@ -66,7 +74,28 @@ class CdsStyle(Input):
             return standard_schedules(scope.standard_dates(), scope.resolve(maturities, standard_end, locate))
         ends = np.array(scope.resolve(maturities, Scope.future_time, locate))
         frequency = self.frequency or _TEXTBOOK_FREQUENCY
-        return TextbookSchedules.from_today(ends, frequency, self.accrual_on_default is not False)
+        return self.textbook_type.from_today(ends, frequency, self.accrual_on_default is not False)
+
+    @property
+    def textbook_type(self) -> type[TextbookSchedules]:
+        return TextbookSchedules
+
+
+class SingleNameCdsStyle(CdsStyle):
+    """The conventions of a CDS on one name, which also say when it pays its protection."""
+
+    protection_paid: Annotated[ProtectionPaid, choice(ProtectionPaid)] | None = None
+    """`at_default`, the default, or in the textbook convention `period_end`: at the end of that coupon period."""
+
+    @property
+    def textbook_type(self) -> type[TextbookSchedules]:
+        return PeriodEndSchedules if self.protection_paid is ProtectionPaid.PERIOD_END else TextbookSchedules
+
+    def check_style(self, scope: Scope) -> None:
+        super().check_style(scope)
+        if self.protection_paid is ProtectionPaid.PERIOD_END and self.chosen_convention(scope) is CdsConvention.ISDA:
+            detail = "The isda convention pays protection at default. Use the textbook one to change that."
+            raise InputError(detail, "protection_paid", code="conflict")
 
 
 def default_convention(scope: Scope) -> CdsConvention:
@@ -95,7 +124,7 @@ def _standard_start(scope: Scope, start: Moment | None) -> date | None:
     return start.after(scope.today()) if isinstance(start, Tenor) else start
 
 
-class Cds(CdsStyle):
+class Cds(SingleNameCdsStyle):
     """A credit default swap."""
 
     side: Annotated[Side, choice(Side)]
@@ -114,6 +143,8 @@ class Cds(CdsStyle):
     """
     recovery_rate: Fraction | None = None
     """A default pays notional × (1 − this). By default the credit's."""
+    recovery_curve: RecoveryCurveInput | None = None
+    """In place of `recovery_rate`, for one that depends on the time of default."""
     fixed_payout: Fraction | None = None
     """For a digital swap, the fraction of notional that a default pays whatever is recovered."""
 
@@ -121,16 +152,26 @@ class Cds(CdsStyle):
         return build_cds_trades(scope, Table.of([self]), np.array([inherited], dtype=np.float64), lambda _: ())
 
 
+def alike_cds(terms: Table[Cds]) -> list[Integers]:
+    """Groups the swaps that can be built together. Those with a recovery curve stay out of the others' fast kernels."""
+    columns: list[list[object]] = [terms["convention"]]
+    if "protection_paid" in terms.columns:
+        columns.append([paid is ProtectionPaid.PERIOD_END for paid in terms["protection_paid"]])
+    if "recovery_curve" in terms.columns:
+        columns.append([curve is None for curve in terms["recovery_curve"]])
+    return group_rows(*columns)
+
+
 def build_cds_trades(scope: Scope, terms: Table[Cds], inherited: Floats, locate: Locate) -> CdsTrades:
-    """Swaps of one convention. `inherited` holds the recovery rates of their credits, and NaN where there is none."""
-    own_recovery_rates = terms.numbers("recovery_rate")
+    """Swaps that `alike_cds` groups. `inherited` holds their credits' recovery rates, and NaN where there is none."""
+    own_recovery_rates, recovery_steps = read_recoveries(scope, terms, locate)
     recovery_rates = np.where(np.isnan(own_recovery_rates), inherited, own_recovery_rates)
     fixed_payouts = terms.numbers("fixed_payout")
     is_digital = ~np.isnan(fixed_payouts)
 
     has_both = is_digital & ~np.isnan(own_recovery_rates)
     if has_both.any():
-        detail = "A digital swap pays its fixed_payout whatever is recovered. Give that or a recovery_rate, not both."
+        detail = "A digital swap pays its fixed_payout whatever is recovered. Give that or a recovery, not both."
         raise InputError(detail, *locate(int(has_both.argmax())), "fixed_payout", code="conflict")
     has_neither = ~is_digital & np.isnan(recovery_rates)
     if has_neither.any():
@@ -140,7 +181,8 @@ def build_cds_trades(scope: Scope, terms: Table[Cds], inherited: Floats, locate:
     highest = int(coupons.argmax())
     scope.warn_if_in_percent(float(coupons[highest]), *locate(highest), "coupon", above=SUSPICIOUS_SPREAD)
     notionals = terms.numbers("notional") * [_SIGNS[side] for side in terms["side"]]
-    return CdsTrades(_schedules(scope, terms, locate), notionals, coupons, recovery_rates, fixed_payouts)
+    trades = CdsTrades(_schedules(scope, terms, locate), notionals, coupons, recovery_rates, fixed_payouts)
+    return trades if recovery_steps is None else CdsWithRecoveryCurves.of(trades, recovery_steps)
 
 
 def warn_of_start_inside_period(scope: Scope, trades: CdsTrades, locate: Locate) -> None:
@@ -166,7 +208,7 @@ def warn_of_start_inside_period(scope: Scope, trades: CdsTrades, locate: Locate)
 def _schedules(scope: Scope, terms: Table[Cds], locate: Locate) -> CdsSchedules:
     if terms.row(0).chosen_convention(scope) is CdsConvention.TEXTBOOK:
         return _textbook_schedules(scope, terms, locate)
-    for index in (0, *terms.rows_with("frequency", "accrual_on_default")):
+    for index in (0, *terms.rows_with("frequency", "accrual_on_default", "protection_paid")):
         with pointing_at(*locate(index)):
             terms.row(index).check_style(scope)
     return _standard_schedules(scope, terms, locate)
@@ -192,7 +234,7 @@ def _textbook_schedules(scope: Scope, terms: Table[Cds], locate: Locate) -> CdsS
     longest = int(period_counts.argmax())
     scope.check_limit("schedule_length", int(period_counts[longest]), *locate(longest), "maturity")
     accrual_on_default = np.array([accrues is not False for accrues in terms["accrual_on_default"]])
-    return TextbookSchedules(starts, ends, frequencies, accrual_on_default)
+    return terms.row(0).textbook_type(starts, ends, frequencies, accrual_on_default)
 
 
 def _refuse_late_starts(terms: Table[Cds], is_late: Booleans, locate: Locate) -> None:

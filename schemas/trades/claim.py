@@ -1,23 +1,38 @@
 """The terms of a defaultable claim (X, A, X̃, Z, τ)."""
 
 from abc import abstractmethod
-from typing import Any, ClassVar, Literal
+from typing import Annotated, Any, ClassVar, Literal
 
 import numpy as np
 from pydantic import Field
 
+from pricing.arrays import Floats
 from pricing.errors import InputError
 from pricing.instruments.claim import Claims
 from pricing.payments.options import DefaultOptionPayments, OptionPayments
+from pricing.payments.past_default import past_default_adjustments
 from pricing.payments.payments import Leg, single_trade
 from pricing.payments.recovery import DefaultPayments, DeferredPayments, FirmValuePayments, TerminalFirmValuePayments
 from pricing.payments.survival import ContinuousPayments, SurvivalPayments, market_recovery, treasury_recovery
+from pricing.payments.write_down import write_down_recovery
 from schemas.core.base import Input, Tagged
-from schemas.core.scalars import Amount, Fraction, NonNegativeAmount, read_amount
+from schemas.core.scalars import Amount, Fraction, NonNegativeAmount, PositiveAmount, number, read_amount
 from schemas.core.scope import Scope, column, format_point
 from schemas.core.times import Point
 
 LEG_NAMES = ("promised_payoff", "dividends", "recovery_at_maturity", "recovery_at_default")
+_LEAST_TIME_GAP = 1e-9
+_LEAST_RATIO_GAP = 1e-6
+
+
+def _check_rising(values: Floats, member: str, least_gap: float) -> None:
+    too_close = np.flatnonzero(np.diff(values) < least_gap)
+    if too_close.size:
+        index = int(too_close[0]) + 1
+        detail = f"The {member} must rise, but {values[index]:g} follows {values[index - 1]:g}."
+        raise InputError(detail, member, index, code="not_increasing")
+
+
 _ROUNDING_YEARS = 1e-12
 
 
@@ -98,19 +113,23 @@ class ScheduleRecovery(RecoveryAtMaturity):
 
     type: Literal["schedule"] = "schedule"
     pillars: list[Point] = Field(min_length=1)
-    """Rising default times: years, tenors or dates."""
+    """Rising default times: years, tenors or dates. Those in the past serve a name that has defaulted."""
     amounts: list[Amount]
     """In money, one for each pillar."""
 
-    def _payments(self, scope: Scope, maturity: float) -> DefaultPayments:
-        pillars = scope.times(self.pillars, "pillars", from_zero=True)
-        return DefaultPayments.interpolated(pillars, column(self.amounts, pillars, "amounts"), maturity)
+    def _table(self, scope: Scope) -> tuple[Floats, Floats]:
+        scope.check_limit("pillars", len(self.pillars), "pillars")
+        pillars = np.array(scope.resolve(self.pillars, Scope.time, lambda index: ("pillars", index)))
+        _check_rising(pillars, "pillars", _LEAST_TIME_GAP)
+        return pillars, column(self.amounts, pillars, "amounts")
 
     def at_default(self, scope: Scope, maturity: float, promised: Leg) -> Leg:
-        return (self._payments(scope, maturity),)
+        return (DefaultPayments.interpolated(*self._table(scope), maturity),)
 
     def after_default(self, scope: Scope, maturity: float) -> Leg:
-        return (DeferredPayments.of(self._payments(scope, maturity), maturity),)
+        pillars, amounts = self._table(scope)
+        from_today = DeferredPayments.of(DefaultPayments.interpolated(pillars, amounts, maturity), maturity)
+        return from_today, *past_default_adjustments(pillars, amounts, maturity)
 
 
 class FirmValueRecovery(RecoveryAtMaturity):
@@ -135,6 +154,40 @@ class FirmValueRecovery(RecoveryAtMaturity):
 
     def after_default(self, scope: Scope, maturity: float) -> Leg:
         return (TerminalFirmValuePayments(*self._terms(maturity)),)
+
+
+class WriteDownRecovery(RecoveryAtMaturity):
+    """face × (1 − w), where the write-down w is read from a table in V/L: the firm's assets at default over its debt.
+
+    It is paid on any default by the maturity: as Z at once, and as X̃ at the maturity.
+    """
+
+    type: Literal["write_down"] = "write_down"
+    debt: PositiveAmount
+    """L, in money."""
+    face: PositiveAmount | None = None
+    """What the claim is owed, in money. By default it is the whole debt."""
+    asset_ratios: list[Annotated[float, number(0, 1000)]] = Field(min_length=1, max_length=100)
+    """Rising values of V/L. The write-down is linear between them, and level outside."""
+    write_downs: list[Fraction]
+    """The share of the face that is lost, as a decimal: one for each ratio."""
+
+    def _recovery(self, maturity: float, *, is_deferred: bool) -> Leg:
+        ratios = np.array(self.asset_ratios)
+        if len(self.write_downs) != len(ratios):
+            detail = f"There are {len(ratios)} asset_ratios but {len(self.write_downs)} write_downs. Give one for each."
+            raise InputError(detail, "write_downs", code="unequal_lengths")
+        _check_rising(ratios, "asset_ratios", _LEAST_RATIO_GAP)
+        face = self.face or self.debt
+        return write_down_recovery(
+            maturity, face, self.debt, ratios, np.array(self.write_downs), is_deferred=is_deferred
+        )
+
+    def at_default(self, scope: Scope, maturity: float, promised: Leg) -> Leg:
+        return self._recovery(maturity, is_deferred=False)
+
+    def after_default(self, scope: Scope, maturity: float) -> Leg:
+        return self._recovery(maturity, is_deferred=True)
 
 
 class TreasuryValueRecovery(RecoveryAtDefault):

@@ -9,9 +9,9 @@ from pricing.instruments.position import Position
 from pricing.instruments.trades import Trades
 from schemas.core.scalars import Name
 from schemas.core.scope import Scope
-from schemas.core.table import Table, group_rows
+from schemas.core.table import Table
 from schemas.trades.base import ListedTrade, TradeBatch, TradeContext
-from schemas.trades.cds import Cds, build_cds_trades, warn_of_start_inside_period
+from schemas.trades.cds import Cds, alike_cds, build_cds_trades, warn_of_start_inside_period
 
 
 class ListedCds(Cds, ListedTrade):
@@ -22,7 +22,7 @@ class ListedCds(Cds, ListedTrade):
 
     @classmethod
     def alike(cls, scope: Scope, terms: Table[Any]) -> list[Integers]:
-        return group_rows(terms["convention"])
+        return alike_cds(terms)
 
     @classmethod
     def build_position(cls, scope: Scope, batch: TradeBatch, context: TradeContext) -> Position[Trades]:

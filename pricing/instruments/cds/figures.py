@@ -1,6 +1,6 @@
 """What a desk's screen shows for one CDS: its value, its quotes and its periods."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -49,7 +49,7 @@ def cds_figures(cds: CdsTrades, rates: Rates, unit_legs: Floats, has_defaulted: 
     """The figures of one trade, from today's value of its two unit legs."""
     notional = cds.notionals.item()
     coupon = cds.coupons.item()
-    payout = cds.payouts.item()
+    payout = cds.protection_weights.item()
     protection, premium = unit_legs[:, 0].tolist()
 
     clean = CleanLegs.of(cds.schedules, rates, unit_legs, has_defaulted)
@@ -75,16 +75,25 @@ def _accrued_days(cds: CdsTrades, has_defaulted: bool) -> int | None:
     return 0 if has_defaulted else standard.accrued_days.item()
 
 
+def _cut_into_periods(protection: DefaultPayments, periods: DefaultPayments) -> DefaultPayments:
+    """Each level payment, once for each period that it covers a part of, with that period as its trade."""
+    entries, period = np.nonzero(
+        (protection.starts[:, None] < periods.times) & (periods.starts < protection.times[:, None])
+    )
+    pieces = protection.take(entries)
+    starts = np.maximum(pieces.starts, periods.starts[period])
+    return replace(pieces, trade_index=period, starts=starts, times=np.minimum(pieces.times, periods.times[period]))
+
+
 def cds_periods(cds: CdsTrades, model: Model, executor: Executor) -> CdsPeriods:
     """One trade period by period. Each period is valued as a trade of its own, so any engine can do it."""
     coupons, accrual = cds.schedules.premium
     count = len(coupons.times)
     periods = np.arange(count)
-    protection = DefaultPayments(periods, coupons.times, np.ones(count), starts=accrual.starts, slopes=np.zeros(count))
     legs = [
         (coupons.with_trade_index(periods),),
         (accrual.with_trade_index(periods),),
-        (protection,),
+        tuple(_cut_into_periods(part, accrual) for part in cds.protection_leg(model.credit.past_default_time)),
         (SurvivalProbabilities(periods, coupons.times, np.ones(count)),),
     ]
     unit_coupons, unit_accruals, unit_protection, survival = value_legs(model, legs, count, executor=executor).values
@@ -99,5 +108,5 @@ def cds_periods(cds: CdsTrades, model: Model, executor: Executor) -> CdsPeriods:
         survival_probability=survival,
         coupon_value=premium_a_year * unit_coupons,
         accrual_value=premium_a_year * unit_accruals,
-        protection_value=notional * cds.payouts.item() * unit_protection,
+        protection_value=notional * cds.protection_weights.item() * unit_protection,
     )

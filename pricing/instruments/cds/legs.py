@@ -62,7 +62,7 @@ def plan_unit_legs(schedules: CdsSchedules, model: Model, engine: Engine | None 
     if engine is None or engine == Analytic():
         with suppress(NotApplicableError):
             return Plan.done(Estimate(Analytic.name, unit_legs_by_formula(schedules, model)))
-    return plan_for(model, [(schedules.protection,), tuple(schedules.premium)], len(schedules), engine)
+    return plan_for(model, [(schedules.protection_payments(),), tuple(schedules.premium)], len(schedules), engine)
 
 
 def accrued_premium(schedules: CdsSchedules, has_defaulted: bool) -> Floats:

@@ -21,6 +21,8 @@ def legs_by_period(schedules: CdsSchedules, model: Model) -> tuple[Floats, Float
     moments_at_starts[:, schedules.first_periods] = model.default_moments(protection_starts) if is_any_forward else 0.0
 
     protection = moments_at_ends[0] - moments_at_starts[0]
+    if schedules.pays_at_period_end:
+        protection = schedules.protection_payments(model.credit.past_default_time).prices(model_by_period)
     accrual_values = accrual.prices_between((moments_at_starts[0], moments_at_starts[1]), moments_at_ends)
     premium = coupons.prices(model_by_period) + accrual_values
     count = len(schedules)

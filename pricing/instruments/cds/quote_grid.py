@@ -39,8 +39,9 @@ class QuoteGrid:
         coupon_intervals = self.times[1:].searchsorted(coupons.times)
         self.coupon_cells = coupon_intervals * 2 * contracts + contracts + coupons.trade_index
         """Where each coupon belongs in a flattened array of the shape (intervals, legs)."""
+        at_default = schedules.protection.weighted(0.0) if schedules.pays_at_period_end else schedules.protection
         self.default_amounts = np.dstack(
-            (self._by_interval(schedules.protection, contracts), self._by_interval(accrual, contracts))
+            (self._by_interval(at_default, contracts), self._by_interval(accrual, contracts))
         )
         """What a default pays at the start of an interval, and how much more at its end: (2, intervals, legs)."""
 

@@ -49,8 +49,16 @@ class QuoteKernel:
         curvature = at_midpoints - at_times[:-1] - self.interest / 2
         discount_factors = np.exp(-at_times[:-1] - 2 / 3 * curvature)
         on_default = grid.default_amounts * discount_factors[:, None]
-        on_survival = sum_by(grid.coupon_cells, coupons.amounts * np.exp(-at_payments), on_default[0].size)
-        self.weights = np.append(on_default, on_survival).reshape(-1, 2 * len(schedules))
+        legs = 2 * len(schedules)
+        payment_discounts = np.exp(-at_payments)
+        on_survival = sum_by(grid.coupon_cells + legs, coupons.amounts * payment_discounts, count * legs)
+        self.survival_weights = on_survival.reshape(count, legs)
+        """Of the survival probability at each of the grid's times, today's included: (times, legs)."""
+        if schedules.pays_at_period_end:
+            # Each period's protection is its discount factor × (survival to its start − survival to its end).
+            self.survival_weights[grid.times.searchsorted(accrual.starts), coupons.trade_index] += payment_discounts
+            self.survival_weights[grid.times.searchsorted(coupons.times), coupons.trade_index] -= payment_discounts
+        self.weights = np.append(on_default, self.survival_weights[1:]).reshape(-1, legs)
         """(3 × intervals, legs)."""
 
     def at(self, hazard_rates: Floats) -> "LegValues":
@@ -98,6 +106,8 @@ class LegValues:
         density = self._survival[:, :-1] * self._hazard
         self._terms = np.concatenate((density * self._e1, density * self._e2, self._survival[:, 1:]), axis=1)
         legs = self._terms @ kernel.weights
+        if kernel.schedules.pays_at_period_end:
+            legs += kernel.survival_weights[0]
         contracts = hazard_rates.shape[1]
         self.legs = CleanLegs(legs[:, :contracts], legs[:, contracts:] - kernel.schedules.accrued)
 

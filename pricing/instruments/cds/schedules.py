@@ -46,6 +46,8 @@ class CdsSchedules(ABC):
 
     is_cached: bool = False
     """Whether every request with these dates gets this very object, so that it can serve as a cache key."""
+    pays_at_period_end = False
+    """Whether protection is paid at the end of the period of default, instead of at the default itself."""
 
     @property
     @abstractmethod
@@ -67,6 +69,10 @@ class CdsSchedules(ABC):
 
     @abstractmethod
     def take(self, contracts: Integers) -> "CdsSchedules": ...
+
+    def protection_payments(self, past_default_time: float = 0.0) -> DefaultPayments:
+        """The protection as it is paid. It differs from `protection` only if it `pays_at_period_end`."""
+        return self.protection
 
     @property
     def accrued_at_default(self) -> Floats:

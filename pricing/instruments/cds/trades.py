@@ -7,10 +7,11 @@ import numpy as np
 
 from pricing.arrays import Floats, Integers
 from pricing.credit.model import Model
-from pricing.engines.engine import Plan
+from pricing.engines.engine import Engine, Plan
 from pricing.instruments.cds.legs import plan_unit_legs
 from pricing.instruments.cds.schedules import CdsSchedules
 from pricing.instruments.trades import SingleNameTrades
+from pricing.payments.recovery import DefaultPayments
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,13 +42,25 @@ class CdsTrades(SingleNameTrades):
 
     @property
     def payouts(self) -> Floats:
-        """The fraction of notional that a default pays."""
+        """The fraction of notional that a default now pays."""
         return np.where(np.isnan(self.fixed_payouts), 1 - self.recoveries, self.fixed_payouts)
 
     @property
+    def protection_weights(self) -> Floats:
+        """What `protection_leg` is multiplied by to give the fraction of notional that is paid."""
+        return self.payouts
+
+    def protection_leg(self, past_default_time: float = 0.0) -> tuple[DefaultPayments, ...]:
+        return (self.schedules.protection_payments(past_default_time),)
+
+    def plan_legs(self, model: Model, engine: Engine | None = None) -> Plan:
+        """The values of `protection_leg` and of a coupon of 1 a year, with the shape (2, trades)."""
+        return plan_unit_legs(self.schedules, model, engine)
+
+    @property
     def leg_weights(self) -> Floats:
-        """What the unit legs are multiplied by to give the value, with the shape (2, trades)."""
-        return np.array((self.notionals * self.payouts, -self.notionals * self.coupons))
+        """What the legs of `plan_legs` are multiplied by to give the value, with the shape (2, trades)."""
+        return np.array((self.notionals * self.protection_weights, -self.notionals * self.coupons))
 
     def shares_periods_with(self, contracts: CdsSchedules) -> bool:
         """Whether both are standard contracts of one day and calendar, which differ only in when they end."""
@@ -57,25 +70,31 @@ class CdsTrades(SingleNameTrades):
         return ours.dates == theirs.dates and ours.starts is None and theirs.starts is None
 
     def take(self, trades: Integers) -> Self:
-        return type(self)(
-            self.schedules.take(trades),
-            self.notionals[trades],
-            self.coupons[trades],
-            self.recoveries[trades],
-            self.fixed_payouts[trades],
+        return replace(
+            self,
+            schedules=self.schedules.take(trades),
+            notionals=self.notionals[trades],
+            coupons=self.coupons[trades],
+            recoveries=self.recoveries[trades],
+            fixed_payouts=self.fixed_payouts[trades],
         )
 
     def with_recovery_shift(self, shift: float) -> Self:
         return replace(self, recoveries=self.recoveries + shift)
 
     def plan(self, model: Model) -> Plan:
-        unit_legs = plan_unit_legs(self.schedules, model)
+        unit_legs = self.plan_legs(model)
         return Plan(unit_legs.seconds, lambda executor: unit_legs.run(executor).weighted(self.leg_weights))
 
     def values_at_default(self, model: Model, values: Floats) -> Floats:
         """The payout, less the accrued premium if a default pays that. A swap that has not started is cancelled."""
         if model.credit.has_defaulted:
             return values
-        settled = self.notionals * (self.payouts - self.coupons * self.schedules.accrued_at_default)
+        payouts = self.payouts
+        if self.schedules.pays_at_period_end:
+            payouts = payouts * model.rates.discount_factor(
+                self.schedules.premium.coupons.paid[self.schedules.first_periods]
+            )
+        settled = self.notionals * (payouts - self.coupons * self.schedules.accrued_at_default)
         has_started = self.schedules.protection.starts == 0
         return np.where(has_started, settled, 0.0)

@@ -1,27 +1,32 @@
 """A credit solved from CDS quotes."""
 
 from itertools import count
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
 import numpy as np
 from pydantic import Field
 
 from pricing.calibration.cds_quotes import CdsQuotes
+from pricing.calibration.linear_quotes import LinearCdsQuotes
 from pricing.calibration.quote_table import QuoteKind
+from pricing.credit.default_time import DefaultTime
+from pricing.credit.hazards import LinearHazard
 from pricing.errors import InputError
 from pricing.instruments.cds.schedules import CdsSchedules
 from schemas.core.base import Input
-from schemas.core.scalars import AS_DECIMAL, Flag, NonNegativeRate, Spread, number
+from schemas.core.scalars import AS_DECIMAL, Flag, NonNegativeRate, Spread, choice, number
 from schemas.core.scope import SUSPICIOUS_SPREAD, Scope, format_point
 from schemas.core.times import Point
 from schemas.market.credits.base import SolvedCurveInput
-from schemas.trades.cds import CdsConvention, CdsStyle
+from schemas.market.credits.curves import Interpolation
+from schemas.trades.cds import CdsConvention, SingleNameCdsStyle
 
 QuotedRecovery = Annotated[float, number(0, 1, open_high=True, hint=AS_DECIMAL)]
 Upfront = Annotated[float, number(-2, 2, hint="Write it as a decimal of notional: 0.035 is 3.5 points.")]
 
 _MEMBERS = {QuoteKind.PAR_SPREAD: "par_spread", QuoteKind.QUOTED_SPREAD: "quoted_spread", QuoteKind.UPFRONT: "upfront"}
 _PAR_SPREAD = QuoteKind.PAR_SPREAD  # Looking up an enum's member is slow, and a book has thousands of quotes.
+_LINEAR = Interpolation.LINEAR
 _SAME_TIME = 1e-9
 _FORMS = "A quote has a par_spread, or a quoted_spread and a coupon, or an upfront and a coupon."
 
@@ -53,8 +58,8 @@ class CdsQuote(Input):
         return given[0], getattr(self, _MEMBERS[given[0]]), self.coupon
 
 
-class CdsQuotesCredit(SolvedCurveInput, CdsStyle):
-    """Flat hazard rates between the maturities of CDS quotes, which they give back exactly."""
+class CdsQuotesCredit(SolvedCurveInput, SingleNameCdsStyle):
+    """Hazard rates that give CDS quotes back exactly. They are flat, or linear, between the maturities."""
 
     type: Literal["cds_quotes"] = "cds_quotes"
     recovery_rate: QuotedRecovery
@@ -63,20 +68,31 @@ class CdsQuotesCredit(SolvedCurveInput, CdsStyle):
     """In any order, and of any mix of forms."""
     floor_at_zero: Flag = False
     """Gives a quote that needs a negative hazard rate a rate of zero and a warning, instead of refusing it."""
+    interpolation: Annotated[Interpolation, choice(Interpolation)] = Interpolation.FLAT
+    """With `linear` the hazard rate is linear between the maturities, and level before the first and after the last."""
+
+    def calibrated(self, credit: DefaultTime) -> dict[str, Any]:
+        if not isinstance(credit, LinearHazard):
+            return super().calibrated(credit)
+        curve = {"pillars": credit.pillars.tolist(), "hazard_rates": credit.hazard_rates.tolist()}
+        kept = self.model_dump(mode="json", include={"interpolation", "recovery_rate", "currency"}, exclude_none=True)
+        return {"type": "hazard_curve", **curve, **kept}
 
     def quote_convention(self, scope: Scope) -> CdsConvention:
         return self.chosen_convention(scope)
 
-    def source(self, scope: Scope) -> CdsQuotes:
+    def source(self, scope: Scope) -> CdsQuotes | LinearCdsQuotes:
         kinds, quotes, coupons = zip(*map(CdsQuote.read, self.quotes, count()), strict=True)
         if max(quotes + coupons) > SUSPICIOUS_SPREAD:
             self._warn_if_in_percent(scope)
         # Names with the same contracts share their schedules, which is what gets them solved together.
-        key = (self.convention, self.frequency, self.accrual_on_default, *[quote.maturity for quote in self.quotes])
+        style = (self.convention, self.frequency, self.accrual_on_default, self.protection_paid)
+        key = (*style, *[quote.maturity for quote in self.quotes])
         schedules = scope.shared.get(key)
         if schedules is None:
             schedules = scope.shared[key] = self._schedules(scope)
-        return CdsQuotes(schedules, self.recovery_rate, kinds, quotes, coupons, self.floor_at_zero)
+        source_type = LinearCdsQuotes if self.interpolation is _LINEAR else CdsQuotes
+        return source_type(schedules, self.recovery_rate, kinds, quotes, coupons, self.floor_at_zero)
 
     def _warn_if_in_percent(self, scope: Scope) -> None:
         for member in ("par_spread", "quoted_spread", "coupon"):

@@ -11,7 +11,7 @@ from pricing.credit.hazards import Defaulted, LinearHazard, Weibull
 from pricing.errors import InputError
 from pricing.numerics.steps import StepCurve
 from schemas.core.scalars import HazardRate, choice, number
-from schemas.core.scope import Scope, column
+from schemas.core.scope import Scope, column, format_point
 from schemas.core.times import Point
 from schemas.market.credits.base import CreditCurveInput, CreditInput
 from schemas.market.rates import log_linear
@@ -88,6 +88,16 @@ class DefaultedCredit(CreditInput):
     """A name that has defaulted. The recovery at default Z is already paid; that at maturity X̃ is still due."""
 
     type: Literal["defaulted"] = "defaulted"
+    default_time: Point | None = None
+    """When it defaulted: a date, or years of 0 or less. A recovery that depends on the time is read there.
+
+    By default it is the valuation date."""
 
     def source(self, scope: Scope) -> Credit:
-        return Defaulted()
+        if self.default_time is None:
+            return Defaulted()
+        time = scope.time(self.default_time, "default_time")
+        if time > 0:
+            detail = f"It must not lie after the valuation date, got {format_point(self.default_time)}."
+            raise InputError(detail, "default_time", code="in_the_future")
+        return Defaulted(time)

@@ -11,7 +11,7 @@ from schemas.core.times import Point
 from schemas.market.credits.cds_quotes import QuotedRecovery, Upfront
 from schemas.market.requests import MarketRequest
 from schemas.routes.cds.reply import CdsFiguresReply, cash_flow_values, cds_reply_members
-from schemas.trades.cds import CdsStyle
+from schemas.trades.cds import SingleNameCdsStyle
 
 
 class UpfrontRisk(Output):
@@ -34,7 +34,7 @@ class CdsConversionReply(CdsFiguresReply):
     """How the upfront amount moves with the quotes."""
 
 
-class CdsConversionRequest(CdsStyle, MarketRequest[CdsConversionReply]):
+class CdsConversionRequest(SingleNameCdsStyle, MarketRequest[CdsConversionReply]):
     """Convert between a quoted spread and an upfront.
 
     The market's standard converter: one flat hazard rate is solved from the quote, and prices the real coupon.
