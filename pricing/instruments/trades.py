@@ -27,6 +27,11 @@ class Trades(ABC):
     def take(self, trades: Integers) -> Self:
         """The trades at those indices."""
 
+    @property
+    def asset_names(self) -> set[str]:
+        """The keys of the market's assets that the trades depend on, as convertibles in a book do."""
+        return set()
+
     def __len__(self) -> int:
         return len(self.maturities)
 

@@ -13,7 +13,14 @@ from pricing.errors import LimitError, PricingError
 from pricing.market.market import Market
 from pricing.numerics.units import PER_CENT
 from pricing.portfolio.groups.group import Group, GroupValue
-from pricing.risk.market_bumps import CurrencyRatesBump, FxSpotBump, FxVolatilityBump, MarketBump, market_bumps
+from pricing.risk.market_bumps import (
+    AssetVolatilityBump,
+    CurrencyRatesBump,
+    FxSpotBump,
+    FxVolatilityBump,
+    MarketBump,
+    market_bumps,
+)
 
 # As a multiple of the stated move. At this size a one-sided difference is good to about five digits.
 _BUMP = 0.01
@@ -35,6 +42,8 @@ def _multiples(group: Group, bump: MarketBump) -> tuple[float, ...]:
         if bump.currency not in group.paid_in or len(group.paid_in) == 1:
             return ()
         return _BUMP, -_BUMP
+    if isinstance(bump, AssetVolatilityBump):
+        return (_BUMP,) if bump.asset in group.asset_names else ()
     if bump.currency not in group.currencies:
         return ()
     if isinstance(bump, CurrencyRatesBump):

@@ -38,6 +38,10 @@ class MarketPricedBonds(MarketTrades):
     def maturities(self) -> Floats:
         return self.bonds.maturities
 
+    @property
+    def asset_names(self) -> set[str]:
+        return self.bonds.asset_names
+
     def take(self, trades: Integers) -> Self:
         implied = None
         if self.implied is not None:

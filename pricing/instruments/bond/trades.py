@@ -54,6 +54,10 @@ class Bonds(SingleNameTrades):
     def is_convertible(self) -> bool:
         return self.options is not None and self.options.conversion is not None
 
+    @property
+    def asset_names(self) -> set[str]:
+        return set() if self.share_name is None else {self.share_name}
+
     def take(self, trades: Integers) -> Self:
         return replace(
             self,

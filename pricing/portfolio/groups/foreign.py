@@ -38,6 +38,10 @@ class ForeignGroup(Group):
     def paid_in(self) -> set[str | None]:
         return {self.currency}
 
+    @property
+    def asset_names(self) -> set[str]:
+        return self.local.asset_names
+
     def engine_seconds(self) -> float:
         return self.local.engine_seconds()
 

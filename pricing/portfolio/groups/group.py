@@ -82,6 +82,11 @@ class Group(ABC):
         """The currencies of its cash flows."""
         return {None}
 
+    @property
+    @abstractmethod
+    def asset_names(self) -> set[str]:
+        """The keys of the market's assets that it depends on."""
+
     @abstractmethod
     def failed_with(self, error: PricingError) -> GroupValue:
         """The result when `value` or `revalue` has raised."""
@@ -177,8 +182,12 @@ class NameGroup(Group):
             defaults=np.array([name in shift.defaults for name in self.names]),
         )
 
+    @property
+    def asset_names(self) -> set[str]:
+        return {name for position in self.positions for name in position.trades.asset_names}
+
     def _positions_in(self, market: Market) -> Sequence[Position[SingleNameTrades]]:
-        if market is self.market or not market.forward_curves:
+        if market is self.market or not (market.forward_curves or market.assets):
             return self.positions
         return [replace(position, trades=position.trades.in_market(market)) for position in self.positions]
 

@@ -35,6 +35,10 @@ class MarketTradesGroup(Group):
         return self.position.trades.currencies or {None}
 
     @property
+    def asset_names(self) -> set[str]:
+        return self.position.trades.asset_names
+
+    @property
     def formula_seconds(self) -> float:
         return self.position.trades.seconds(self.market)
 

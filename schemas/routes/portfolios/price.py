@@ -14,7 +14,13 @@ from schemas.core.table import ColumnarList
 from schemas.market.credits.base import CreditInput
 from schemas.market.currencies import CurrenciesRequest, rate_drivers, read_entity
 from schemas.market.pools import PortfolioPool, build_pools
-from schemas.market.requests import Correlation, MarketRequest, read_correlations, warn_of_idle_correlations
+from schemas.market.requests import (
+    Correlation,
+    MarketRequest,
+    TradedAsset,
+    read_correlations,
+    warn_of_idle_correlations,
+)
 from schemas.routes.portfolios import reply_size
 from schemas.routes.portfolios import trades as _trades  # noqa: F401  Its classes join the union of trades.
 from schemas.routes.portfolios.many_names import warn_of_unused_pools
@@ -43,6 +49,8 @@ class PortfolioPriceRequest(CurrenciesRequest[PortfolioPriceReply], MarketReques
     """The model of each name's default. A book in which no trade has a `reference` needs none."""
     pools: dict[Name, PortfolioPool] = {}
     """The names behind the book's indices, index options and tranches."""
+    assets: dict[Name, TradedAsset] = {}
+    """The shares that convertible bonds convert into, each priced in the currency of its bonds."""
     trades: ColumnarList[PortfolioTrade]
     """In any order."""
     risk: Flag = False
@@ -106,7 +114,11 @@ class PortfolioPriceRequest(CurrenciesRequest[PortfolioPriceReply], MarketReques
         correlations = read_correlations(scope, self.correlations, drivers)
         warn_of_idle_correlations(scope, self.correlations, drivers)
         pools = build_pools(scope, market, self.pools, self.credits)
-        return replace(market, credits=entities, pools=pools, correlations=correlations)
+        assets = {}
+        for name, asset in self.assets.items():
+            with scope.at("assets", name):
+                assets[name] = asset.build(scope)
+        return replace(market, credits=entities, pools=pools, assets=assets, correlations=correlations)
 
     def build_book(self, scope: Scope) -> Book:
         market = self.build_market(scope)

@@ -10,6 +10,7 @@ from schemas.core.scope import Scope
 
 def warn_about_book(scope: Scope, valuation: BookValuation, allow_partial: bool) -> None:
     _warn_of_unused_credits(scope, valuation.book)
+    _warn_of_unused_assets(scope, valuation.book)
     _warn_of_failures(scope, valuation, allow_partial)
     scope.add_warnings(valuation.notices)
     _warn_of_scenarios(scope, valuation)
@@ -24,6 +25,12 @@ def _warn_of_unused_credits(scope: Scope, book: Book) -> None:
         trade = "live trade" if book.rejected else "trade"
         others = f", nor to {len(unused) - 1} more of the credits" if len(unused) > 1 else ""
         scope.warn_unused(f"no {trade} refers to it{others}", "credits", book.names[unused[0]])
+
+
+def _warn_of_unused_assets(scope: Scope, book: Book) -> None:
+    used = {name for position in book.positions for name in position.trades.asset_names}
+    for name in [name for name in book.market.assets if name not in used][:1]:
+        scope.warn_unused("no convertible with a value refers to it", "assets", name)
 
 
 def _warn_of_failures(scope: Scope, valuation: BookValuation, allow_partial: bool) -> None:
