@@ -6,6 +6,7 @@ the same alone and in any book.
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -30,14 +31,31 @@ _VALUES_AT_ONCE = 2**16
 _LEAST_SURVIVAL_PRICE = 1e-12
 
 
+class LatticeValues(NamedTuple):
+    values: Floats
+    step_errors: Floats
+    """For calls at any moment, the error with the finer steps, which extrapolation has mostly removed."""
+
+
+class _Weights(NamedTuple):
+    in_value: float
+    in_error: float
+
+
+# Calls every Δ years miss calls at any moment by a term in Δ, which 2·V(Δ/2) − V(Δ) removes.
+_FINER_STEPS = _Weights(2.0, -1.0)
+_COARSER_STEPS = _Weights(-1.0, 1.0)
+_ONLY_STEPS = _Weights(1.0, 0.0)
+
+
 @dataclass(frozen=True, eq=False)
 class _Batch:
-    """Some bonds on one grid. Their values count `weight` times."""
+    """Some bonds on one grid."""
 
     bonds: Integers
     timeline: ExerciseTimeline
     rollback: JointRollback
-    weight: float
+    weights: _Weights
 
 
 class BondLattice:
@@ -57,7 +75,7 @@ class BondLattice:
         else:
             calls_per_year = _CALLS_PER_YEAR_ON_SMOOTH_CURVES if smooth_curves else 0
             stepped = timeline.subdivided(_step_counts(timeline, calls_per_year))
-            self._batches = list(self._batched(stepped, np.arange(self._bond_count), None, 1.0))
+            self._batches = list(self._batched(stepped, np.arange(self._bond_count), None, _ONLY_STEPS))
 
     def _on_grids(self, timeline: ExerciseTimeline, resolution: float) -> Iterator[_Batch]:
         factor = self._rates.factor
@@ -76,15 +94,14 @@ class BondLattice:
                 alike = timeline.take(bonds)
                 counts = _step_counts(alike, resolution * _CALLS_PER_YEAR)
                 if not has_window[bonds[0]]:
-                    yield from self._batched(alike.subdivided(counts), bonds, transitions, 1.0)
+                    yield from self._batched(alike.subdivided(counts), bonds, transitions, _ONLY_STEPS)
                     continue
-                # Calls every Δ years miss calls at any moment by a term in Δ, which 2·V(Δ/2) − V(Δ) removes.
                 twice = np.where(alike.is_in_call_window, 2 * counts, counts)
-                yield from self._batched(alike.subdivided(twice), bonds, transitions, 2.0)
-                yield from self._batched(alike.subdivided(counts), bonds, transitions, -1.0)
+                yield from self._batched(alike.subdivided(twice), bonds, transitions, _FINER_STEPS)
+                yield from self._batched(alike.subdivided(counts), bonds, transitions, _COARSER_STEPS)
 
     def _batched(
-        self, timeline: ExerciseTimeline, bonds: Integers, transitions: RateTransitions | None, weight: float
+        self, timeline: ExerciseTimeline, bonds: Integers, transitions: RateTransitions | None, weights: _Weights
     ) -> Iterator[_Batch]:
         """In batches that stay in the processor's cache, the bonds with the most rows first."""
         order = np.argsort(timeline.first_rows - timeline.last_rows, kind="stable")
@@ -94,7 +111,7 @@ class BondLattice:
         for first in range(0, len(order), size):
             chosen = order[first : first + size]
             some = timeline.take(chosen)
-            yield _Batch(bonds[chosen], some, JointRollback(some, self._rates, transitions), weight)
+            yield _Batch(bonds[chosen], some, JointRollback(some, self._rates, transitions), weights)
 
     def values_at_spreads(self, spreads: Floats) -> Floats:
         """Today's value of each bond's timeline without default, with its spread added to the short rate."""
@@ -106,20 +123,23 @@ class BondLattice:
             years_to_coupon = np.maximum(timeline.coupon_payment_times - timeline.times, 0)
             credit = StepCredit(-by_row * timeline.step_lengths, -by_row * years_to_coupon)
             to_first_row = np.exp(-by_bond * timeline.times[timeline.first_rows])
-            values[batch.bonds] += batch.weight * to_first_row * batch.rollback.values(credit, 1)[:, WITH_OPTIONS]
+            rolled = batch.rollback.values(credit, 1)[:, WITH_OPTIONS]
+            values[batch.bonds] += batch.weights.in_value * to_first_row * rolled
         return values
 
-    def option_values(self, model: Model, recovery: DefaultRecovery) -> Floats:
+    def option_values(self, model: Model, recovery: DefaultRecovery) -> LatticeValues:
         """Each bond's value less that without its options, under deterministic hazard rates with a name for each."""
         values = np.zeros(self._bond_count)
+        step_errors = np.zeros(self._bond_count)
         for batch in self._batches:
             timeline = batch.timeline
             bonds = batch.bonds[timeline.trade_index]
             credit, survival = _step_credit(timeline, model.take(bonds), recovery.take(bonds))
             rolled = batch.rollback.values(credit, 2 if credit.treasury_rates is None else 3)
-            options = rolled[:, WITH_OPTIONS] - rolled[:, STRAIGHT]
-            values[batch.bonds] += batch.weight * survival[timeline.first_rows] * options
-        return values
+            options = survival[timeline.first_rows] * (rolled[:, WITH_OPTIONS] - rolled[:, STRAIGHT])
+            values[batch.bonds] += batch.weights.in_value * options
+            step_errors[batch.bonds] += batch.weights.in_error * options
+        return LatticeValues(values, step_errors)
 
 
 def lattice_seconds(timeline: ExerciseTimeline) -> float:

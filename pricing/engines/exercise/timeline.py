@@ -8,6 +8,7 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from pricing.arrays import Booleans, Floats, Integers, ragged_indices
+from pricing.numerics.ragged import search_lists
 from pricing.rates.curves import Rates
 
 SAME_TIME = 1e-9
@@ -131,28 +132,43 @@ class ExerciseTimeline:
         return replace(self, **{name: getattr(self, name)[rows] for name in columns})
 
     def subdivided(self, counts: Integers) -> Self:
-        """With each row's step cut into that many equal ones. In a call window, interest accrues linearly."""
+        """With each row's step cut into that many equal ones."""
         counts = np.where(self.step_lengths > 0, counts, 1)
         rows, part = ragged_indices(counts)
+        return self._cut(rows, part / counts[rows])
+
+    def with_times(self, bonds: Integers, times: Floats) -> Self:
+        """With a row for each of those bonds at its time, where that lies inside one of its steps."""
+        if not len(times):
+            return self
+        rows = np.maximum(search_lists(self.trade_index, self.times, bonds, times) - 1, 0)
+        elapsed = times - self.times[rows]
+        is_inside = (self.trade_index[rows] == bonds) & (elapsed > SAME_TIME)
+        is_inside &= elapsed < self.step_lengths[rows] - SAME_TIME
+        shares = np.append(np.zeros(len(self.times)), elapsed[is_inside] / self.step_lengths[rows[is_inside]])
+        rows = np.append(np.arange(len(self.times)), rows[is_inside])
+        order = np.lexsort((shares, rows))
+        return self._cut(rows[order], shares[order])
+
+    def _cut(self, rows: Integers, shares: Floats) -> Self:
+        """New rows, each that share of the way through an old row's step. In a call window interest accrues evenly."""
         repeated = self._at(rows)
-        is_new = part > 0
+        is_new = shares > 0
+        end_shares = np.where(np.roll(is_new, -1), np.roll(shares, -1), 1.0)
         in_window = self.is_in_call_window[rows]
         window_start = np.where(in_window, repeated.calls, 0.0)
         window_rise = np.where(in_window, repeated.calls_at_step_end, 0.0) - window_start
-
-        def calls_after(parts: Integers) -> Floats:
-            return np.where(in_window, window_start + window_rise * parts / counts[rows], np.inf)
-
+        new_calls = np.where(in_window, window_start + window_rise * shares, np.inf)
         return replace(
             repeated,
-            times=repeated.times + self.step_lengths[rows] * part / counts[rows],
+            times=repeated.times + self.step_lengths[rows] * shares,
             payments=np.where(is_new, 0.0, repeated.payments),
-            calls=np.where(is_new, calls_after(part), repeated.calls),
+            calls=np.where(is_new, new_calls, repeated.calls),
             puts=np.where(is_new, -np.inf, repeated.puts),
-            calls_at_step_end=calls_after(part + 1),
+            calls_at_step_end=np.where(in_window, window_start + window_rise * end_shares, np.inf),
         )
 
-    # Floating coupons, by row. `random_coupons` must not be None for those that read a period's terms.
+    # Floating coupons, by row. All are 0 or False in a step without one.
 
     def _of_period(self, by_period: Callable[[RandomCoupons], Floats]) -> Floats:
         if self.random_coupons is None:
@@ -177,7 +193,8 @@ class ExerciseTimeline:
 
     @cached_property
     def _is_in_term_period(self) -> Booleans:
-        return np.logical_and(self.periods != NO_PERIOD, self.overnight_principals == 0)
+        is_in_period: Booleans = self.periods != NO_PERIOD
+        return is_in_period & np.logical_not(self.overnight_principals)
 
     @cached_property
     def is_fixing(self) -> Booleans:

@@ -14,7 +14,8 @@ from pricing.rates.curves import Rates
 
 FACE = 100
 # Whether a bond is called at once depends on the next few days, so a window that is open soon gets short first steps.
-_EARLY_WINDOW_TIMES = ONE_DAY * np.array([2, 4, 8, 16, 32, 64])
+_EARLY_WINDOW_TIMES = ONE_DAY * np.array([2, 4, 8, 16, 32, 56, 88, 128, 180])
+_SOON = _EARLY_WINDOW_TIMES[-1]
 
 
 @dataclass(frozen=True, eq=False)
@@ -127,20 +128,14 @@ class ExerciseDates:
             trigger_price=float(conversion.soft_call_triggers[bond]) * FACE / ratio,
         )
 
-    def _rows(self, starts: Floats, shared_times: Floats) -> tuple[Integers, Floats]:
+    def _contract_dates(self, starts: Floats) -> tuple[Integers, Floats]:
         every_bond = np.arange(len(self.flows))
-        if self.options.call_style is CallStyle.CONTINUOUS and len(self._calls.times):
-            opens_soon = self._calls.trade_index[self._calls.times < _EARLY_WINDOW_TIMES[-1]]
-        else:
-            opens_soon = every_bond[:0]
         dates = [
             (every_bond, starts),
             self.payments[:2],
             self._calls[:2],
             self._puts[:2],
             (self.flows.schedules.coupons.trade_index[self._is_random], self._fixings[self._is_random]),
-            (np.repeat(every_bond, len(shared_times)), np.tile(shared_times, len(every_bond))),
-            (np.repeat(opens_soon, len(_EARLY_WINDOW_TIMES)), np.tile(_EARLY_WINDOW_TIMES, len(opens_soon))),
         ]
         if self.options.conversion:
             dates.append((every_bond, np.maximum(self.options.conversion.starts, self.flows.settlements)))
@@ -149,9 +144,27 @@ class ExerciseDates:
         is_inside = (times > starts[bonds] - SAME_TIME) & (times <= self.flows.schedules.maturities[bonds])
         return distinct_dates(bonds[is_inside], times[is_inside])
 
-    def timeline(self, starts: Floats, shared_times: Floats = NO_TIMES) -> ExerciseTimeline:
-        """Each bond from its start to its maturity. `shared_times` get a row in every bond."""
-        bonds, times = self._rows(starts, shared_times)
+    def timeline_from_today(self, curve_nodes: Floats) -> ExerciseTimeline:
+        """Each bond from today to its maturity, with a row on each of the curves' nodes."""
+        return self._with_shared_times(self._timeline(np.zeros(len(self.flows))), curve_nodes)
+
+    def lattice_timeline(self, curve_nodes: Floats) -> ExerciseTimeline:
+        """Each bond from its start, with only the rows that a `BondLattice` needs."""
+        timeline = self._timeline(self.starts)
+        if self.rates.factor and self.rates.is_random:
+            return self._with_shared_times(timeline, self.rates.factor.process.nodes)
+        # Between the nodes of two step curves, the best moment for a call is at one end.
+        return self._with_shared_times(timeline, curve_nodes if timeline.is_in_call_window.any() else NO_TIMES)
+
+    def _with_shared_times(self, timeline: ExerciseTimeline, times: Floats) -> ExerciseTimeline:
+        every_bond = np.arange(len(self.flows))
+        opens_soon = np.unique(timeline.trade_index[timeline.is_in_call_window & (timeline.times < _SOON)])
+        for bonds, shared in ((every_bond, np.unique(times)), (opens_soon, _EARLY_WINDOW_TIMES)):
+            timeline = timeline.with_times(np.repeat(bonds, len(shared)), np.tile(shared, len(bonds)))
+        return timeline
+
+    def _timeline(self, starts: Floats) -> ExerciseTimeline:
+        bonds, times = self._contract_dates(starts)
         units = self.units[bonds]
         paying_bonds, payment_times, amounts = self.payments
         payment_rows = search_lists(bonds, times, paying_bonds, payment_times - SAME_TIME)

@@ -8,7 +8,7 @@ from functools import cached_property
 
 import numpy as np
 
-from pricing.arrays import NO_TIMES, Floats, Integers, sum_by
+from pricing.arrays import Floats, Integers, sum_by
 from pricing.credit.credit import HazardCurve
 from pricing.engines.exercise.lattice import BondLattice, lattice_seconds
 from pricing.engines.exercise.pde import BondWithOptions
@@ -20,7 +20,7 @@ from pricing.execution import INLINE, Executor
 from pricing.instruments.bond.exercise_dates import ExerciseDates
 from pricing.instruments.bond.flows import SAME_TIME, BondFlows
 from pricing.instruments.bond.option_pricing import no_time_value
-from pricing.instruments.bond.options import BondOptions, CallStyle
+from pricing.instruments.bond.options import BondOptions
 from pricing.numerics.secant import FallingRoots
 from pricing.processes.asset import Asset
 from pricing.processes.correlations import UNCORRELATED, Correlations
@@ -61,11 +61,8 @@ class OptionAdjusted:
     @cached_property
     def _timeline(self) -> ExerciseTimeline:
         if self.options.conversion:
-            return self._dates.timeline(np.zeros(len(self.flows)), np.unique(self.rates.nodes))
-        if self.rates.factor and self.rates.is_random:
-            return self._dates.timeline(self._dates.starts, self.rates.factor.process.nodes)
-        is_continuous = self.options.call_style is CallStyle.CONTINUOUS
-        return self._dates.timeline(self._dates.starts, np.unique(self.rates.nodes) if is_continuous else NO_TIMES)
+            return self._dates.timeline_from_today(self.rates.nodes)
+        return self._dates.lattice_timeline(self.rates.nodes)
 
     @cached_property
     def _lattice(self) -> BondLattice:

@@ -10,7 +10,7 @@ from pricing.credit.model import Model
 from pricing.engines.analytic import Analytic
 from pricing.engines.engine import Engine, Estimate, Plan
 from pricing.engines.exercise.bond_grid import random_factors
-from pricing.engines.exercise.lattice import BondLattice, lattice_seconds
+from pricing.engines.exercise.lattice import BondLattice, LatticeValues, lattice_seconds
 from pricing.engines.exercise.pde import BondWithOptions
 from pricing.engines.exercise.pde_problem import DELTA, GAMMA, ExerciseProblem
 from pricing.engines.exercise.regression import plan_regression
@@ -22,12 +22,14 @@ from pricing.errors import InputError, NotApplicableError, Notice
 from pricing.execution import Executor, Progress
 from pricing.instruments.bond.exercise_dates import FACE, ExerciseDates
 from pricing.instruments.bond.flows import BondFlows
-from pricing.instruments.bond.options import BondOptions, CallStyle
+from pricing.instruments.bond.options import BondOptions
 from pricing.instruments.claim import RecoveryScheme
 from pricing.numerics.steps import StepCurve
 
 # A lattice's error is estimated from one with this share of its states and steps.
 _COARSER_LATTICE = 0.5
+# Building the lattices and rolling back several columns, in valuations at a spread.
+_VALUATIONS_IN_A_LATTICE_PLAN = 5
 # The figures of a convertible take three solves on the finer grid, and one on the coarser.
 _SOLVES_FOR_FIGURES = 2
 
@@ -105,33 +107,28 @@ class OptionValuation:
 
     def _plan_on_lattice(self, dates: ExerciseDates, method: str) -> Plan:
         model = self.model
-        if model.rates.factor and model.rates.is_random:
-            shared_times = model.rates.factor.process.nodes
-        else:
-            # Between the nodes of two step curves, the best moment for a call is at one end.
-            is_continuous = self.options.call_style is CallStyle.CONTINUOUS
-            shared_times = np.unique(model.nodes) if is_continuous else model.nodes[:0]
-        timeline = dates.timeline(dates.starts, shared_times)
+        timeline = dates.lattice_timeline(model.nodes)
         smooth_curves = not (model.rates.steps and model.credit.steps)
 
-        def values(resolution: float) -> Floats:
+        def solve(resolution: float) -> LatticeValues:
             lattice = BondLattice(timeline, model.rates, resolution, smooth_curves=smooth_curves)
-            return lattice.option_values(model, self._recovery)[None, :]
+            return lattice.option_values(model, self._recovery)
 
         def run(executor: Executor) -> Estimate:
-            found = values(1.0)
+            values, step_errors = solve(1.0)
             # Only a single bond's reply reports an error.
             if method == Analytic.name or len(self.flows) > 1:
-                return Estimate(method, found)
-            return Estimate(method, found, grid_errors=(values(_COARSER_LATTICE) - found) / 3)
+                return Estimate(method, values[None, :])
+            state_errors = (solve(_COARSER_LATTICE).values - values) / 3
+            return Estimate(method, values[None, :], grid_errors=(np.abs(state_errors) + np.abs(step_errors))[None, :])
 
-        return Plan(3 * lattice_seconds(timeline), run)
+        return Plan(_VALUATIONS_IN_A_LATTICE_PLAN * lattice_seconds(timeline), run)
 
     def _bonds(self, dates: ExerciseDates) -> list[BondWithOptions]:
         """Each bond by itself, from today and under its own name's model."""
         count = len(self.flows)
         horizon = self.flows.schedules.maturities.max(keepdims=True)
-        timeline = dates.timeline(np.zeros(count), event_times(self.model, [], horizon))
+        timeline = dates.timeline_from_today(event_times(self.model, [], horizon))
         recovery = self._recovery
         return [
             BondWithOptions(
