@@ -76,8 +76,9 @@ class BondGrid:
     The bounds of exercise are solved for along the main axis: the share, or else the short rate, or else the intensity.
     """
 
-    def __init__(self, model: Model, axes: list[Axis]) -> None:
+    def __init__(self, model: Model, axes: list[Axis], *, has_bounds: bool) -> None:
         self._model = model
+        self._has_bounds = has_bounds
         self.axes = axes
         self._factors = random_factors(model)
         self._stencils = [Stencil(axis) for axis in axes]
@@ -87,6 +88,7 @@ class BondGrid:
         self._process_weights: dict[tuple[int, int], Floats] = {}
         gaps = np.diff(self._main.nodes)
         self._half_gaps = np.maximum(np.append(gaps, 0), np.append(0, gaps)) / 2
+        self._share_variance = model.asset.volatility**2 if model.asset else 0.0
 
     def random_part(self, driver: str) -> FloatsLike:
         """What the state on each node adds to the short rate or to the intensity."""
@@ -100,6 +102,8 @@ class BondGrid:
         if (dimension, piece) not in self._process_weights:
             dynamics = axis.dynamics(axis.nodes, Midstep(time, 0.0, 0.0))
             variance = dynamics.loadings[axis.driver] ** 2
+            if self._has_bounds and axis is self._main:
+                variance = 2 * self._monotone(variance / 2, dynamics.drift, self._half_gaps)
             stencil = self._stencils[dimension]
             operator = Tridiagonal.drift_and_diffusion(0, stencil, dynamics.drift, variance, axis.nodes.shape)
             self._process_weights[dimension, piece] = np.stack((operator.below, operator.centre, operator.above))
@@ -109,16 +113,16 @@ class BondGrid:
         """(3, second axis or 1, main axis): drift and diffusion along the main axis."""
         if self._main.driver != SHARE:
             return self._weights_along(-1, time)[:, None, :]
-        drift, diffusion = self._share_terms(share_growth)
+        prices = self.points[SHARE]
+        drift = share_growth * prices
+        diffusion = self._monotone(self._share_variance / 2 * prices**2, drift, self._half_gaps)
         stencil = self._stencils[-1]
         return drift * stencil.first[:, None, :] + diffusion * stencil.second[:, None, :]
 
-    def _share_terms(self, growth: FloatsLike) -> tuple[Floats, Floats]:
-        """The factors of ∂V/∂S and ∂²V/∂S². With too little volatility the values would oscillate, so it is raised."""
-        assert self._model.asset is not None
-        prices = self.points[SHARE]
-        drift = growth * prices
-        return drift, np.maximum((self._model.asset.volatility * prices) ** 2 / 2, np.abs(drift) * self._half_gaps)
+    @staticmethod
+    def _monotone(diffusion: FloatsLike, drift: FloatsLike, half_gaps: FloatsLike) -> Floats:
+        """The factor of the second derivative, raised where the drift would give a neighbour a negative weight."""
+        return np.maximum(diffusion, np.abs(drift) * half_gaps)
 
     def fit_boundary(self, weights: Floats, sources: Floats, growth: FloatsLike, boundary: ShareBoundary) -> None:
         """Makes the last node below the boundary look at the boundary itself, in place of the node above it.
@@ -129,15 +133,15 @@ class BondGrid:
         node = int(prices.searchsorted(boundary.price * (1 - 1e-9))) - 1
         if not 0 < node < len(prices) - 1:
             return
-        assert self._model.asset is not None
         price = prices[node]
         first, second = three_point_weights(price - prices[node - 1], boundary.price - price)
         drift = np.reshape(growth, -1) * price
-        diffusion = np.maximum((self._model.asset.volatility * price) ** 2 / 2, np.abs(drift) * self._half_gaps[node])
-        weights[0, ..., node] = drift * first[0] + diffusion * second[0]
-        weights[1, ..., node] = drift * first[1] + diffusion * second[1]
+        diffusion = self._monotone(self._share_variance / 2 * price**2, drift, self._half_gaps[node])
+        below, centre, above = first[:, None] * drift + second[:, None] * diffusion
+        weights[0, ..., node] = below
+        weights[1, ..., node] = centre
         weights[2, ..., node] = 0
-        sources[..., node] += (drift * first[2] + diffusion * second[2]) * boundary.value
+        sources[..., node] += above * boundary.value
 
     def second_axis(self, time: float) -> SecondAxis | None:
         if len(self.axes) == 1:

@@ -16,7 +16,6 @@ from pricing.arrays import Floats, FloatsLike
 
 # The two-stage, L-stable, diagonally implicit Runge–Kutta scheme. Its first stage ends this far into the step.
 STAGE_SHARE = 1 - math.sqrt(0.5)
-_MOST_POLICY_ITERATIONS = 60
 _BOUND_TOLERANCE = 1e-10
 
 
@@ -70,6 +69,7 @@ def solve_within_bounds(equation: StageEquation, weight: float, right_side: Floa
     """Solves (1 − weight·main)·V = right_side wherever V is strictly between its bounds, by policy iteration.
 
     Each round guesses which nodes lie on a bound and solves for the rest. All lines form one tridiagonal system.
+    If no neighbour has a negative weight, that ends within as many rounds as a line has nodes, and mostly in two.
     """
     bands = np.empty((3, *right_side.shape))
     np.multiply(equation.main, -weight, out=bands)
@@ -83,7 +83,7 @@ def solve_within_bounds(equation: StageEquation, weight: float, right_side: Floa
     lower = equation.lower.ravel()
     upper = equation.upper.ravel()
     values = np.minimum(np.maximum(guess.ravel(), lower), upper)
-    for iteration in range(_MOST_POLICY_ITERATIONS):
+    for iteration in range(right_side.shape[-1]):
         # What the equation would make of each node, given its neighbours.
         free_values = right.copy()
         free_values[1:] -= bands[0, 1:] * values[:-1]

@@ -10,6 +10,7 @@ The same bond without options is solved beside it, so that most of the grid's er
 """
 
 from dataclasses import dataclass
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -103,6 +104,7 @@ class BondEquation:
             return None
         return conversion.ratio * float(self._timeline.outstanding[row]) / _FACE * self._grid.points[SHARE]
 
+    @cached_property
     def _callable_shares(self) -> FloatsLike:
         """The share of each node's cell in which a soft call is allowed. The trigger lies on a node."""
         conversion = self._bond.conversion
@@ -111,18 +113,15 @@ class BondEquation:
         distances = np.log(self._grid.points[SHARE] / conversion.trigger_price)
         return np.where(np.abs(distances) <= _ON_TRIGGER, 0.5, distances > 0)
 
-    def _bounds(self, shape: tuple[int, ...], row: int, call: FloatsLike) -> tuple[Floats, Floats] | tuple[None, None]:
-        """At a moment of the row's step at which a call pays that much."""
-        converted = self._conversion_values(row)
-        if converted is None and not self._timeline.is_in_call_window[row]:
-            return None, None
-        lower = np.full(shape, -np.inf)
-        upper = np.full(shape, np.inf)
-        if converted is not None:
-            lower[WITH_OPTIONS] = converted
-        if self._timeline.is_in_call_window[row]:
-            upper[WITH_OPTIONS] = np.where(self._callable_shares(), np.maximum(call, lower[WITH_OPTIONS]), np.inf)
-        return lower, upper
+    def _calls_in_step(self, row: int, share_of_step: float, surprises: FloatsLike) -> FloatsLike:
+        """What a call pays that share of the way back from the end of a step in a call window."""
+        at_end = float(self._timeline.calls_at_step_end[row]) + float(self._accrued_at_end[row]) * surprises
+        at_start = float(self._timeline.calls[row]) + float(self._accrued_at_start[row]) * surprises
+        return at_end + share_of_step * (at_start - at_end)
+
+    def _call_bound(self, call: FloatsLike, converted: Floats | None) -> Floats:
+        """The most that a bond which can be called is worth. A holder who is called may convert."""
+        return np.where(self._callable_shares, call if converted is None else np.maximum(call, converted), np.inf)
 
     def _before_step_end(self, values: Floats, row: int, surprises: FloatsLike) -> Floats:
         """From just after the date at the end of the row's step to just before it."""
@@ -130,12 +129,10 @@ class BondEquation:
         values = values + timeline.payments[row + 1]
         if self._accrued_at_end[row] == 1:
             values = values + surprises
-        call = timeline.calls_at_step_end[row] + self._accrued_at_end[row] * surprises
-        _, upper = self._bounds(values.shape, row, call)
-        if upper is None:
-            return values
-        values = np.minimum(values, upper)
         converted = self._conversion_values(row)
+        if timeline.is_in_call_window[row]:
+            bound = self._call_bound(self._calls_in_step(row, 0.0, surprises), converted)
+            values[WITH_OPTIONS] = np.minimum(values[WITH_OPTIONS], bound)
         if converted is not None and row + 1 == len(self._lengths):
             values[WITH_OPTIONS] += positive_part(converted - values[WITH_OPTIONS], self._kinked_axes)
         return values
@@ -150,11 +147,11 @@ class BondEquation:
         is_call_date = np.isfinite(timeline.calls[row]) and not timeline.is_in_call_window[row]
         if is_call_date:
             saving = positive_part(values - timeline.calls[row] - accrued, self._kinked_axes)
-            values -= self._callable_shares() * saving
+            values -= self._callable_shares * saving
             converted = self._conversion_values(row)
             if converted is not None:
                 # A holder who is called converts if the shares are worth more.
-                values += self._callable_shares() * positive_part(converted - timeline.calls[row], (-1,))
+                values += self._callable_shares * positive_part(converted - timeline.calls[row], (-1,))
         if np.isfinite(timeline.puts[row]):
             values += positive_part(timeline.puts[row] + accrued - values, self._kinked_axes)
 
@@ -237,26 +234,31 @@ class BondEquation:
                 source[WITH_OPTIONS] += hazard_rate * np.maximum(fallen - recovered, 0)
             return source
 
+        weights = np.empty((3, self._columns, 1, *self._grid.shape))
+        weights[...] = motion
+        discounting = np.full(income.shape, short_rate + bond.spread)
+        discounting[:DEFAULT_FREE] += loss_rate
+        lower = np.full(shape, -np.inf)
+        if converted is not None:
+            lower[WITH_OPTIONS] = converted
+
         def stage(share_of_step: float) -> StageEquation:
-            """`share_of_step` counts back from the end of the step."""
-            weights = np.empty((3, self._columns, 1, *self._grid.shape))
-            weights[...] = motion
+            main = weights.copy()
             known = income.copy()
-            call: FloatsLike = np.inf
+            upper = np.full(shape, np.inf)
             if timeline.is_in_call_window[row]:
-                at_end = timeline.calls_at_step_end[row] + self._accrued_at_end[row] * surprises
-                at_start = timeline.calls[row] + self._accrued_at_start[row] * surprises
-                call = at_end + share_of_step * (at_start - at_end)
+                call = self._calls_in_step(row, share_of_step, surprises)
+                upper[WITH_OPTIONS] = self._call_bound(call, converted)
                 if converted is not None:
                     boundary = self._forced_conversion(row, float(call))
-                    self._grid.fit_boundary(weights[:, WITH_OPTIONS], known[WITH_OPTIONS], share_growth, boundary)
-            weights[1] -= short_rate + bond.spread
-            weights[1, :DEFAULT_FREE] -= loss_rate
-            return StageEquation(
-                weights, lambda values: with_recoveries(known, values), *self._bounds(shape, row, call)
-            )
+                    self._grid.fit_boundary(main[:, WITH_OPTIONS], known[WITH_OPTIONS], share_growth, boundary)
+            main[1] -= discounting
+            if converted is None and not timeline.is_in_call_window[row]:
+                return StageEquation(main, partial(with_recoveries, known))
+            return StageEquation(main, partial(with_recoveries, known), lower, upper)
 
-        return stage(STAGE_SHARE), stage(1.0)
+        first = stage(STAGE_SHARE)
+        return first, stage(1.0) if timeline.is_in_call_window[row] else first
 
     def _forced_conversion(self, row: int, call: float) -> ShareBoundary:
         """From this share price up, the bond is called and its holder converts."""

@@ -16,12 +16,12 @@ from pricing.errors import NotApplicableError
 
 # Of the finer grid, by the number of factors.
 _DEFAULT_NODES = {1: 200, 2: 64}
-_DEFAULT_NODES_WITH_SHARE = {1: 80, 2: 40}
+_DEFAULT_NODES_WITH_SHARE = {1: 64, 2: 40}
 _DEFAULT_NODES_WITH_COUPON_AXIS = {1: 80, 2: 32}
 _SHARE_AXIS_MULTIPLE = 3
-_DEFAULT_STEPS_PER_YEAR = 16
+_DEFAULT_STEPS_PER_YEAR = 12
 # Of the coarser grid.
-_LEAST_STEPS = 24
+_LEAST_STEPS = 20
 _LEAST_STEPS_TO_FIRST_EXERCISE = 8
 _SPARE_STEP = 0.1
 _LEAST_FOCUS = 1 / 52
@@ -87,7 +87,8 @@ class ExerciseProblem:
 
     def _solve(self, bond: BondWithOptions, axes: list[Axis], refinement: int) -> Floats:
         stepped = replace(bond, timeline=bond.timeline.subdivided(refinement * self.step_counts))
-        return BondEquation(stepped, BondGrid(bond.model, axes)).solve()
+        grid = BondGrid(bond.model, axes, has_bounds=bool(bond.timeline.is_in_call_window.any()))
+        return BondEquation(stepped, grid).solve()
 
     def solve(self, refinement: int) -> Floats:
         """The four figures from `OPTION_VALUE` on, with `refinement` times the coarser grid's intervals and steps."""
