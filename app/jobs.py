@@ -4,16 +4,22 @@ import gc
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 from app.logs import trace_of
 from app.problems import Problem, ProblemError, internal_error
 from app.reading import parse_document, read_request
 from app.settings import Bounds
+from app.tables.replies.formats import ReplyFormat
+from app.tables.upload import Upload
 from pricing.errors import LimitError
 from pricing.execution import Executor
-from schemas.core.base import Output, Remark
+from schemas.core.base import Output, Remark, Reply
 from schemas.core.faults import RefusedError
 from schemas.routes import ROUTES
+
+if TYPE_CHECKING:
+    from app.tables.reader import UploadReader
 
 
 @dataclass(frozen=True)
@@ -21,11 +27,20 @@ class Job:
     route: str
     body: bytes
     bounds: Bounds
+    form_boundary: bytes | None = None
+    """If the body is a form with files, and not JSON."""
+    reply_format: ReplyFormat = ReplyFormat.JSON
+    inspects_only: bool = False
+    """Whether to describe how the files are read, instead of pricing."""
+
+    @property
+    def has_tables(self) -> bool:
+        return self.form_boundary is not None or self.reply_format is not ReplyFormat.JSON
 
 
 @dataclass(frozen=True)
 class Outcome:
-    """A reply or a problem, as JSON."""
+    """A reply in the format that the job asked for, or a problem as JSON."""
 
     status: int
     body: bytes
@@ -64,10 +79,14 @@ def answered(job: Job, executor: Executor) -> Iterator[Outcome]:
     with _collector_paused():
         try:
             request_type = ROUTES[job.route]
-            document = parse_document(job.body, job.bounds, request_type)
-            request = read_request(request_type, document, job.body, job.bounds)
-            reply = request.answer(executor=executor, limits=job.bounds.limits)
-            outcome = Outcome(200, as_json(reply))
+            if job.form_boundary is None:
+                document = parse_document(job.body, job.bounds, request_type)
+                request = read_request(request_type, document, job.body, job.bounds)
+                reply: Output = request.answer(executor=executor, limits=job.bounds.limits)
+            else:
+                reader = _read_form(job, job.form_boundary)
+                reply = reader.inspect() if job.inspects_only else reader.answer(executor)
+            outcome = Outcome(200, _write(job, reply))
         except Exception as error:
             outcome = _failure(error)
         yield outcome
@@ -75,6 +94,20 @@ def answered(job: Job, executor: Executor) -> Iterator[Outcome]:
 
 def as_json(output: Output) -> bytes:
     return output.__pydantic_serializer__.to_json(output, by_alias=True)
+
+
+def _read_form(job: Job, boundary: bytes) -> "UploadReader":
+    from app.tables.reader import UploadReader  # The libraries for tables are loaded only when a request has some.
+
+    return UploadReader(ROUTES[job.route], Upload.parse(job.body, boundary), job.bounds)
+
+
+def _write(job: Job, reply: Output) -> bytes:
+    if job.reply_format is ReplyFormat.JSON or not isinstance(reply, Reply):
+        return as_json(reply)
+    from app.tables.replies.writing import write_reply
+
+    return write_reply(job.route, reply, job.reply_format)
 
 
 @contextmanager

@@ -19,7 +19,7 @@ from app.web.metrics import Metrics
 from app.web.observation import REQUEST_ID_HEADER, VERSION_HEADER, Observation
 from app.web.openapi import describe
 from app.web.pages import Pages, PathPrefix
-from app.web.pricing import PricingEndpoint
+from app.web.pricing import INSPECTION_ROUTE, InspectionEndpoint, PricingEndpoint
 from app.web.probes import add_probes
 from app.web.workbench import add_workbench
 from app.workers.tasks import use_one_thread
@@ -62,9 +62,10 @@ def create_app(settings: Settings | None = None, dispatcher: Dispatcher | None =
 def _add_pricing_routes(app: FastAPI, settings: Settings, dispatcher: Dispatcher) -> None:
     api_keys = ApiKeys(settings.api_keys)
     buffers = Buffers(settings)
-    for route in ROUTES:
-        endpoint = PricingEndpoint(route, settings, api_keys, buffers, dispatcher)
-        app.router.routes.append(Route(endpoint.path, endpoint, methods=["POST"], name=route))
+    endpoints = [PricingEndpoint(route, settings, api_keys, buffers, dispatcher) for route in ROUTES]
+    endpoints.append(InspectionEndpoint(INSPECTION_ROUTE, settings, api_keys, buffers, dispatcher))
+    for endpoint in endpoints:
+        app.router.routes.append(Route(endpoint.path, endpoint, methods=["POST"], name=endpoint.route))
 
 
 def _allow_origins(app: FastAPI, origins: list[str]) -> None:

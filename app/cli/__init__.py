@@ -7,6 +7,7 @@ import typer
 from app import __version__
 from app.cli.example import example
 from app.cli.run import run
+from app.cli.samples import samples
 from app.cli.serve import serve
 
 # A line of \b keeps the lines of its paragraph as they are.
@@ -19,6 +20,7 @@ Price a CDS:
 
 \b
 Value a book from files, into a workbook:
+  credit-pricer samples .
   credit-pricer run portfolios/price market.json --table trades=book.xlsx
       --table credits=quotes.csv --output result.xlsx
 
@@ -31,7 +33,7 @@ Compute the CVA of a netting set:
 """
 
 main = typer.Typer(help=_HELP, no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
-for _command in (serve, run, example):
+for _command in (serve, run, example, samples):
     main.command()(_command)
 
 

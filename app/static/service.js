@@ -10,7 +10,7 @@ export class Problem extends Error {
 export async function loadExamples() {
   const { paths } = await (await fetch("openapi.json")).json();
   return Object.entries(paths).flatMap(([path, { post }]) =>
-    Object.entries(post?.requestBody.content["application/json"].examples ?? {}).map(([name, { value }]) => (
+    Object.entries(post?.requestBody.content["application/json"]?.examples ?? {}).map(([name, { value }]) => (
       { route: path.replace("/v1/", ""), summary: post.summary, name, value }
     )),
   );

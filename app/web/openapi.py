@@ -2,6 +2,7 @@
 
 import inspect
 import json
+from collections.abc import Sequence
 from typing import Any
 
 from fastapi import FastAPI
@@ -11,8 +12,13 @@ from pydantic.json_schema import JsonSchemaMode, models_json_schema
 
 from app.examples import examples_of
 from app.problems import PROBLEM_JSON, Problem
+from app.tables.options import TableFormat
+from app.tables.replies.formats import ReplyFormat
+from app.tables.reports import TableInspection
+from app.tables.upload import FORM_DATA, TABLE_MEMBERS, table_members
 from app.web.access import KEY_HEADER
 from app.web.observation import REQUEST_ID_HEADER, VERSION_HEADER
+from app.web.pricing import DEFAULT_INSPECTED_ROUTE, INSPECTION_ROUTE
 from app.web.replies import JSON, JSON_LINES, ProgressLine
 from schemas.core.base import UNION_KEY
 from schemas.core.request import Request
@@ -22,7 +28,7 @@ Document = dict[str, Any]
 
 _SCHEMAS = "#/components/schemas/{model}"
 _PROBLEMS = {
-    "400": ("MalformedBody", "The body is not JSON, or holds one key twice."),
+    "400": ("MalformedBody", "The body is neither JSON nor a valid form, or holds one key twice."),
     "401": ("Unauthorized", "The service has API keys, and the request has none of them."),
     "413": ("BodyTooLarge", "The body is over the size limit."),
     "422": ("Refused", "The request is invalid, cannot be priced, or asks for work over a limit."),
@@ -31,11 +37,21 @@ _PROBLEMS = {
 }
 _RESULT = (
     f"The result. With `Accept: {JSON_LINES}` it is a stream instead: any number of `ProgressLine`s, and then "
-    '`{"type": "result", "result": …}` or `{"type": "problem", "problem": …}`.'
+    '`{"type": "result", "result": …}` or `{"type": "problem", "problem": …}`. '
+    f"With `Accept: {ReplyFormat.CSV}` or `{ReplyFormat.ARROW}` it is the reply's main table, with the totals and "
+    f"warnings, and with `{ReplyFormat.WORKBOOK}` a workbook of all its tables."
 )
+_FILE = "The request's `{}` as a table: CSV, a workbook (xlsx), Parquet or Arrow."
 _HEADERS = {
     REQUEST_ID_HEADER: "The request's own id if it sent one, or else a new one. The log has the same.",
     VERSION_HEADER: "The release that answered.",
+}
+# For an operation with two kinds of body, openapi-python-client leaves out an import unless a parameter is optional.
+_REQUEST_ID_PARAMETER = {
+    "name": REQUEST_ID_HEADER,
+    "in": "header",
+    "description": "An id of the caller's own, which the reply and the log repeat.",
+    "schema": {"type": "string"},
 }
 _SECURITY_SCHEMES = {
     "BearerKey": {"type": "http", "scheme": "bearer", "description": "An API key, if the service has any."},
@@ -60,7 +76,8 @@ def describe(app: FastAPI, *, keys_required: bool) -> Document:
         f"/v1/{route}": {"post": _operation(request, references) | {"security": security}}
         for route, request in ROUTES.items()
     }
-    document["paths"] = pricing | document["paths"]
+    inspection = {f"/v1/{INSPECTION_ROUTE}": {"post": _inspection(references) | {"security": security}}}
+    document["paths"] = pricing | inspection | document["paths"]
     document["paths"]["/ready"]["get"]["responses"]["503"] = _problem_reference("503")
     document["components"] = {
         "schemas": dict(sorted((document["components"]["schemas"] | schemas).items())),
@@ -72,8 +89,10 @@ def describe(app: FastAPI, *, keys_required: bool) -> Document:
 
 def _schemas() -> tuple[dict[type, Document], Document]:
     """The reference to each root model, and all the named schemas."""
-    outputs: list[type[BaseModel]] = [Problem, ProgressLine, *(request.reply_type for request in ROUTES.values())]
+    outputs: list[type[BaseModel]] = [Problem, ProgressLine, TableInspection]
+    outputs += [request.reply_type for request in ROUTES.values()]
     models: list[tuple[type[BaseModel], JsonSchemaMode]] = [(request, "validation") for request in ROUTES.values()]
+    models.append((TableFormat, "validation"))
     models += [(output, "serialization") for output in outputs]
     references, definitions = models_json_schema(models, ref_template=_SCHEMAS)
     unions: Document = {}
@@ -108,12 +127,46 @@ def _operation(request: type[Request[Any]], references: dict[type, Document]) ->
         "tags": [request.route.partition("/")[0]],
         "summary": " ".join(summary.split()).removesuffix("."),
         "description": details or summary,
+        "parameters": [_REQUEST_ID_PARAMETER],
         "requestBody": {
             "required": True,
-            "content": {JSON: {"schema": references[request], "examples": examples}},
+            "content": {
+                JSON: {"schema": references[request], "examples": examples},
+                **(_form(table_members(request), references) if table_members(request) else {}),
+            },
         },
         "responses": {
             "200": result | {"content": {JSON: {"schema": references[request.reply_type]}}},
+            **{status: _problem_reference(status) for status in _PROBLEMS},
+        },
+    }
+
+
+def _form(members: Sequence[str], references: dict[type, Document]) -> Document:
+    """The request's JSON lacks the members that come as files, so its own schema does not apply to it."""
+    parts = {
+        "request": {"type": "string", "description": "The request as JSON, less what the files give."},
+        "format": references[TableFormat] | {"description": "How to read the files, where they could mean two things."},
+        **{member: {"type": "string", "format": "binary", "description": _FILE.format(member)} for member in members},
+    }
+    schema = {"type": "object", "properties": parts, "required": ["request"]}
+    return {FORM_DATA: {"schema": schema, "encoding": {"format": {"contentType": JSON}}}}
+
+
+def _inspection(references: dict[type, Document]) -> Document:
+    route = {"type": "string", "default": DEFAULT_INSPECTED_ROUTE}
+    result = {"description": "How the files were read, also if they would be refused.", "headers": _headers(_HEADERS)}
+    return {
+        "operationId": "inspect_tables",
+        "tags": ["tables"],
+        "summary": "See how files are read",
+        "description": "Takes a route's form, and says what each column stands for. It prices nothing.",
+        "parameters": [
+            {"name": "route", "in": "query", "description": "The route that the form is for.", "schema": route}
+        ],
+        "requestBody": {"required": True, "content": _form(TABLE_MEMBERS, references)},
+        "responses": {
+            "200": result | {"content": {JSON: {"schema": references[TableInspection]}}},
             **{status: _problem_reference(status) for status in _PROBLEMS},
         },
     }

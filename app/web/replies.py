@@ -1,8 +1,9 @@
 """Sends outcomes over ASGI: whole, or as JSON Lines after the progress."""
 
 import math
+import re
 from collections.abc import Callable
-from functools import partial
+from functools import lru_cache, partial
 from typing import Literal
 
 from isal import igzip, isal_zlib
@@ -12,6 +13,7 @@ from starlette.types import Send
 
 from app.jobs import Outcome, as_json
 from app.problems import PROBLEM_JSON
+from app.tables.replies.formats import ReplyFormat
 from pricing.execution import Progress
 from schemas.core.base import Output
 
@@ -24,12 +26,22 @@ _GZIP_LEVEL = 1
 _GZIP_CONTAINER = 16 + isal_zlib.MAX_WBITS
 _GZIP_HEADERS = [(b"content-encoding", b"gzip"), (b"vary", b"Accept-Encoding")]
 _CHUNK_BYTES = 2**18
+_WEIGHT = re.compile(r";q=(\d\.?\d*)")
 HEADERS_OF_STATUS = {401: [(b"www-authenticate", b"Bearer")], 503: [(b"retry-after", b"2")]}
 _STREAM_HEADERS = [
     (b"content-type", JSON_LINES.encode()),
     (b"cache-control", b"no-store"),
     (b"x-accel-buffering", b"no"),  # Or nginx holds the lines back.
 ]
+_HEADERS_OF_FORMAT = {
+    ReplyFormat.JSON: [(b"content-type", JSON.encode())],
+    ReplyFormat.CSV: [(b"content-type", b"text/csv; charset=utf-8")],
+    ReplyFormat.ARROW: [(b"content-type", ReplyFormat.ARROW.encode())],
+    ReplyFormat.WORKBOOK: [
+        (b"content-type", ReplyFormat.WORKBOOK.encode()),
+        (b"content-disposition", b'attachment; filename="result.xlsx"'),
+    ],
+}
 
 
 class ProgressLine(Output):
@@ -51,8 +63,8 @@ class Replier:
     """Replies to one request in the form that its headers ask for."""
 
     def __init__(self, headers: Headers, send: Send) -> None:
-        self.wants_lines = _accepts(headers.get("accept", ""), JSON_LINES)
-        self._wants_gzip = _accepts(headers.get("accept-encoding", ""), "gzip")
+        self.wants_lines, self.format = _negotiate(headers.get("accept", ""))
+        self._wants_gzip = _weights(headers.get("accept-encoding", "")).get("gzip", 0) > 0
         self._send = send
         self._streaming = False
         self._stream_compressor: _GzipStream | None = None
@@ -94,9 +106,12 @@ class Replier:
 
     async def _whole(self, outcome: Outcome) -> None:
         body = outcome.body
-        media_type = JSON if outcome.status == 200 else PROBLEM_JSON
-        headers = [(b"content-type", media_type.encode()), *HEADERS_OF_STATUS.get(outcome.status, [])]
-        if self._wants_gzip and len(body) >= GZIP_FROM_BYTES:
+        if outcome.status == 200:
+            headers = list(_HEADERS_OF_FORMAT[self.format])
+        else:
+            headers = [(b"content-type", PROBLEM_JSON.encode()), *HEADERS_OF_STATUS.get(outcome.status, [])]
+        is_packed_already = outcome.status == 200 and self.format is ReplyFormat.WORKBOOK
+        if self._wants_gzip and len(body) >= GZIP_FROM_BYTES and not is_packed_already:
             body = await _off_loop_if_large(_gzip, body)
             headers += _GZIP_HEADERS
         headers.append((b"content-length", b"%d" % len(body)))
@@ -135,13 +150,27 @@ async def _off_loop_if_large(compress: Callable[[bytes], bytes], data: bytes) ->
     return compress(data)
 
 
-def _accepts(header: str, choice: str) -> bool:
-    """Whether an Accept header names the choice, with a weight above zero."""
+@lru_cache(maxsize=64)
+def _negotiate(accept: str) -> tuple[bool, ReplyFormat]:
+    """Whether to send JSON Lines, and the format: the one with the most weight, and of equals the first named."""
+    weights = _weights(accept)
+    offered = {
+        ReplyFormat(name): weight for name, weight in weights.items() if name in _HEADERS_OF_FORMAT and weight > 0
+    }
+    best = max(offered, key=offered.__getitem__, default=ReplyFormat.JSON)
+    lines_weight = weights.get(JSON_LINES, 0)
+    if lines_weight > 0 and (best is ReplyFormat.JSON or lines_weight >= offered[best]):
+        return True, ReplyFormat.JSON
+    return False, best
+
+
+def _weights(header: str) -> dict[str, float]:
+    """The choices in an Accept or Accept-Encoding header, each with its weight."""
+    weights: dict[str, float] = {}
     for entry in header.lower().replace(" ", "").split(","):
-        name, *parameters = entry.split(";")
-        if name == choice:
-            return not any(parameter.rstrip("0.") == "q=" for parameter in parameters)
-    return False
+        weight = _WEIGHT.search(entry)
+        weights.setdefault(entry.partition(";")[0], float(weight[1]) if weight else 1.0)
+    return weights
 
 
 def _if_finite(value: float | None) -> float | None:

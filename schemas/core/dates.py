@@ -25,7 +25,7 @@ _MONTH_NAME = r"(?P<month>[a-z]{3,9})"
 _YEAR = r"(?P<year>\d{4}|\d\d)"
 _GAP = r"[-/., ]{0,3}"
 # Midnight is how spreadsheets and data frames write a plain date.
-_MIDNIGHT = r"(?:[t ](?:0?0:00(?::00(?:\.0+)?)?|12:00(?::00)? ?am))?(?:z| utc|[+-]\d\d:\d\d)?"
+_MIDNIGHT = r"(?:[t ](?:0?0:00(?::00(?:\.0+)?)?|12:00(?::00)? ?am))?(?:z| utc|[+-]\d\d:?\d\d)?"
 _SPELLINGS = [
     re.compile(_WEEKDAY + spelling + _MIDNIGHT, re.ASCII)
     for spelling in (

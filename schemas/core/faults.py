@@ -1,5 +1,6 @@
 """Turns Pydantic's errors into remarks that point into the request as it was sent."""
 
+from dataclasses import dataclass
 from typing import Annotated, Any, get_args, get_origin
 
 from pydantic import ValidationError
@@ -16,6 +17,15 @@ _EXPECTED = {
     "tuple_type": "a list",
     "string_type": "a string",
 }
+
+
+@dataclass(frozen=True)
+class Unreadable:
+    """Stands in a document for a value that a file's reader could not make out. No member accepts it, so validation
+    reports it with its place, among the other faults."""
+
+    code: str
+    detail: str
 
 
 class RefusedError(Exception):
@@ -48,6 +58,8 @@ def _remark(fault: ErrorDetails, root: type[Input]) -> Remark:
         known = _class_at(root, place[:-1]).model_fields
         hint = suggestion(str(path[-1]), known) or f" The members are {', '.join(known)}."
         return _at(path, "unknown_member", f"There is no member {quoted(path[-1])} here.{hint}")
+    if isinstance(value, Unreadable):
+        return _at(path, value.code, value.detail)
     if kind == "unknown_type":
         return _bad_type_member(path, value, fault["ctx"]["types"].split(", "))
     if kind in _EXPECTED:
@@ -69,6 +81,8 @@ def _bad_type_member(path: Path, value: object, types: list[str]) -> Remark:
     tag = value.get("type")
     if tag is None:
         return _at((*path, "type"), "missing", f"The member 'type' is required. {valid}")
+    if isinstance(tag, Unreadable):
+        return _at((*path, "type"), tag.code, tag.detail)
     hint = suggestion(tag, types) if isinstance(tag, str) else ""
     return _at((*path, "type"), "unknown_type", f"The type {quoted(tag)} is not known here.{hint} {valid}")
 

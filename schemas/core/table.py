@@ -14,6 +14,7 @@ from pydantic_core import CoreSchema, ErrorDetails, SchemaValidator, core_schema
 
 from pricing.arrays import Floats, Integers
 from schemas.core.base import Input, Tagged
+from schemas.core.coded import CodedObjects
 from schemas.core.fault_limit import MAX_FAULTS, Validate, as_error, counted_from, stopping_at_first_fault
 
 Row = TypeVar("Row", bound=Input, covariant=True)
@@ -23,6 +24,7 @@ Variant = TypeVar("Variant", bound=Tagged)
 _PLAIN = {str, int, float, type(None)}
 # Reading makes many passes over the objects, and this many stay in the processor's cache.
 _ROWS_AT_ONCE = 10_000
+_ANY_FAULT = (ValueError, LookupError, TypeError, AttributeError)
 # More than all the types of a union have together.
 _MOST_MEMBERS = 300
 # A column whose first values are nearly all different is not worth searching for repeats.
@@ -167,14 +169,34 @@ def _parts_by_object(objects: list[Variant]) -> list[Part[Variant]]:
     return [(Table.of([objects[place] for place in places]), places) for places in groups]
 
 
-def _read_parts(variants: dict[str, type[Variant]], items: list[Any], by_object: Validate) -> list[Part[Variant]]:
+def _parts_of_coded(variants: dict[str, type[Variant]], objects: CodedObjects) -> list[Part[Variant]]:
+    """Raises an error of any kind if anything is wrong."""
+    parts = []
+    for kind, places in objects.columns["type"].map(lambda tag: variants[tag.strip().lower()]).groups().items():
+        given = objects.take(places).columns
+        if any(field.is_required() and member not in given for member, field in kind.model_fields.items()):
+            raise KeyError("A required member is missing.")
+        columns = {
+            member: column.with_values(_column(kind, member, column.values)).tolist()
+            for member, column in given.items()
+            if member != "type"
+        }
+        parts.append((Table(kind, len(places), columns), places))
+    return parts
+
+
+def _read_parts(
+    variants: dict[str, type[Variant]], items: list[Any] | CodedObjects, by_object: Validate
+) -> list[Part[Variant]]:
     """Validates a list by column, a slice at a time. Where that fails, validating by object says what is wrong."""
+    if isinstance(items, CodedObjects):
+        with suppress(*_ANY_FAULT):
+            return _parts_of_coded(variants, items)
     by_kind: dict[type[Variant], list[Part[Variant]]] = {}
     faults: list[ErrorDetails] = []
     for start in range(0, len(items), _ROWS_AT_ONCE):
-        some_items = items[start : start + _ROWS_AT_ONCE]
         try:
-            parts = _read_slice(variants, some_items, by_object)
+            parts = _read_slice(variants, _slice(items, start), by_object)
         except ValidationError as error:
             faults += counted_from(start, error.errors(include_url=False))
             if len(faults) >= MAX_FAULTS:
@@ -190,14 +212,22 @@ def _read_parts(variants: dict[str, type[Variant]], items: list[Any], by_object:
     ]
 
 
+def _slice(items: list[Any] | CodedObjects, start: int) -> list[Any]:
+    end = min(start + _ROWS_AT_ONCE, len(items))
+    return items[start:end] if isinstance(items, list) else items.take(np.arange(start, end)).tolist()
+
+
 def _read_slice(variants: dict[str, type[Variant]], items: list[Any], by_object: Validate) -> list[Part[Variant]]:
-    with suppress(ValueError, LookupError, TypeError, AttributeError):
+    with suppress(*_ANY_FAULT):
         return _parts_by_column(variants, items)
     return _parts_by_object(by_object(items))
 
 
 class ColumnarList(Generic[Variant]):
-    """On the wire, a non-empty list of a union. Here it is a table for each type, with its rows' places in the list."""
+    """On the wire, a non-empty list of a union. Here it is a table for each type, with its rows' places in the list.
+
+    It is also read from `CodedObjects`, which is how a file's rows arrive.
+    """
 
     def __init__(self, parts: list[Part[Variant]]) -> None:
         self.parts = parts
@@ -225,7 +255,7 @@ class ColumnarList(Generic[Variant]):
         by_object = core_schema.list_schema(handler.generate_schema(union), min_length=1)
 
         def read(items: Any, validate_objects: Validate) -> ColumnarList[Any]:
-            if type(items) is list and items:
+            if isinstance(items, list | CodedObjects) and len(items):
                 return cls(_read_parts(variants, items, validate_objects))
             return cls(_parts_by_object(validate_objects(items)))
 

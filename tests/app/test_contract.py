@@ -19,7 +19,9 @@ from app import client
 from app.main import create_app
 
 DOCUMENT = json.loads((Path(__file__).parents[2] / "openapi.json").read_text())
-PRICING = {path: item["post"] for path, item in DOCUMENT["paths"].items() if "post" in item}
+PRICING = {
+    path: item["post"] for path, item in DOCUMENT["paths"].items() if path.removeprefix("/v1/") in schemas.ROUTES
+}
 SCHEMA = schemathesis.openapi.from_dict(DOCUMENT)
 CHECKS = [not_a_server_error, status_code_conformance, content_type_conformance, response_schema_conformance]
 

@@ -1,0 +1,87 @@
+"""A grid over an Arrow table, which is what CSV, Parquet and Arrow files are read into."""
+
+import json
+from collections.abc import Sequence
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from app.settings import Bounds
+from app.tables.files.grid import Cell, CellGrid, check_cell_length, unreadable_file
+from pricing.arrays import Booleans
+from schemas.core.coded import CodedColumn
+
+
+class ArrowGrid(CellGrid):
+    """Only the distinct values of a column that is asked for become Python objects."""
+
+    def __init__(self, table: pa.Table, file_type: str, bounds: Bounds, first_row_number: int = 1) -> None:
+        self._columns = [column.combine_chunks() for column in table.columns]
+        self.size = table.num_rows
+        self.width = table.num_columns
+        self.file_type = file_type
+        self.first_row_number = first_row_number
+        for column in self._columns:
+            self._check_lengths(column, bounds)
+
+    def rows(self, indices: Sequence[int]) -> list[list[Cell]]:
+        chosen = pa.array(indices, pa.int64())
+        columns = [_coded(column.take(chosen)).tolist() for column in self._columns]
+        return [list(row) for row in zip(*columns, strict=True)]
+
+    def column(self, index: int) -> CodedColumn:
+        return _coded(self._columns[index])
+
+    def has_content(self, index: int) -> Booleans:
+        column = self._columns[index]
+        is_filled = column.is_valid()
+        if _is_text(column.type):
+            is_filled = pc.utf8_length(pc.utf8_trim_whitespace(column)).fill_null(0).cast(pa.bool_())
+        flags: Booleans = is_filled.to_numpy(zero_copy_only=False)
+        return flags
+
+    def _check_lengths(self, column: pa.Array, bounds: Bounds) -> None:
+        is_coded = pa.types.is_dictionary(column.type)
+        texts = column.dictionary if is_coded else column
+        if not _is_text(texts.type) or (pc.max(pc.binary_length(texts)).as_py() or 0) <= bounds.limits.cell_length:
+            return
+        lengths = pc.utf8_length(texts)
+        longest = pc.max(lengths).as_py()
+        row = None if is_coded else pc.index(lengths, longest).as_py() + self.first_row_number
+        check_cell_length(longest, bounds, row)
+
+
+def _is_text(data_type: pa.DataType) -> bool:
+    return bool(pa.types.is_string(data_type) or pa.types.is_large_string(data_type))
+
+
+def _coded(column: pa.Array) -> CodedColumn:
+    try:
+        if pa.types.is_nested(column.type):
+            return CodedColumn.of(json.dumps(cell, default=str) if cell else None for cell in column.to_pylist())
+        if pa.types.is_null(column.type):
+            return CodedColumn.constant(None, len(column))
+        encoded = column if pa.types.is_dictionary(column.type) else column.dictionary_encode()
+        values = _cells(encoded.dictionary)
+        codes = encoded.indices.cast(pa.int64())
+    except (pa.ArrowException, ValueError, OverflowError):
+        raise unreadable_file(f"A column of the type {column.type} cannot be read. Send it as text.") from None
+    if codes.null_count:
+        codes = codes.fill_null(len(values))
+        values.append(None)
+    return CodedColumn(values, codes.to_numpy())
+
+
+def _cells(values: pa.Array) -> list[Cell]:
+    if pa.types.is_decimal(values.type) or pa.types.is_float32(values.type):
+        values = values.cast(pa.string()).cast(pa.float64())  # By way of text, so that 0.01 stays 0.01.
+    if pa.types.is_floating(values.type):
+        numbers = values.to_numpy(zero_copy_only=False)
+        cells: list[Cell] = numbers.tolist()
+        for index in np.flatnonzero(np.isnan(numbers)).tolist():  # Data frames write an empty cell as NaN.
+            cells[index] = None
+        return cells
+    if pa.types.is_integer(values.type) or pa.types.is_boolean(values.type):
+        return list(values.to_pylist())
+    return list(values.cast(pa.large_string()).to_numpy(zero_copy_only=False).tolist())

@@ -1,0 +1,1 @@
+"""The layouts of tables: how the rows and columns of each become a member of the request."""

@@ -1,0 +1,1 @@
+"""Writes the reply of any route as CSV, as a workbook or as an Arrow stream."""

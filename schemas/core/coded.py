@@ -1,0 +1,121 @@
+"""Columns that hold each distinct value once. Reading or validating one costs by its values, not by its rows."""
+
+from collections.abc import Callable, Hashable, Iterable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from pricing.arrays import Booleans, Integers
+
+
+@dataclass(frozen=True, eq=False)
+class CodedColumn:
+    """Row i holds `values[codes[i]]`. None stands for an empty cell."""
+
+    values: list[Any]
+    codes: Integers
+
+    @classmethod
+    def of(cls, cells: Iterable[Hashable]) -> "CodedColumn":
+        # The type is part of the key, since True equals 1.
+        numbers: dict[tuple[type, Hashable], int] = {}
+        codes = [numbers.setdefault((type(cell), cell), len(numbers)) for cell in cells]
+        return cls([cell for _, cell in numbers], np.array(codes, dtype=np.int64))
+
+    @classmethod
+    def constant(cls, value: Any, size: int) -> "CodedColumn":
+        return cls([value], np.zeros(size, dtype=np.int64))
+
+    @classmethod
+    def combined(cls, columns: Sequence["CodedColumn"], combine: Callable[..., Any]) -> "CodedColumn":
+        """The result of `combine` on each row's values. It is called once for each distinct combination."""
+        codes = np.zeros(len(columns[0]), dtype=np.int64)
+        for column in columns:
+            pairs = codes * len(column.values) + column.codes
+            _, first_rows, codes = np.unique(pairs, return_index=True, return_inverse=True)
+        arguments = [column.take(first_rows).tolist() for column in columns]
+        return cls(list(map(combine, *arguments)), codes)
+
+    def __len__(self) -> int:
+        return len(self.codes)
+
+    def __getitem__(self, row: int) -> Any:
+        return self.values[self.codes[row]]
+
+    def tolist(self) -> list[Any]:
+        cells: list[Any] = _as_objects(self.values)[self.codes].tolist()
+        return cells
+
+    def map(self, convert: Callable[[Any], Any]) -> "CodedColumn":
+        """The column with `convert` applied to all but its empty cells."""
+        return self.with_values([None if value is None else convert(value) for value in self.values])
+
+    def with_values(self, values: list[Any]) -> "CodedColumn":
+        return CodedColumn(values, self.codes)
+
+    def where(self, test: Callable[[Any], object]) -> Booleans:
+        """For each row, whether its value passes the test."""
+        return np.array([bool(test(value)) for value in self.values], dtype=np.bool_)[self.codes]
+
+    def is_filled(self) -> Booleans:
+        is_value: Booleans = np.not_equal(_as_objects(self.values), np.array(None))
+        return is_value[self.codes]
+
+    def is_empty(self) -> bool:
+        return all(value is None for value in self.values)
+
+    def take(self, rows: Integers | slice) -> "CodedColumn":
+        """Those rows, without the values that none of them holds."""
+        codes = self.codes[rows]
+        is_used = np.bincount(codes, minlength=len(self.values)) > 0
+        if is_used.all():
+            return CodedColumn(self.values, codes)
+        new_codes = np.cumsum(is_used) - 1
+        return CodedColumn(_as_objects(self.values)[is_used].tolist(), new_codes[codes])
+
+    def replaced(self, rows: Booleans | Integers, other: "CodedColumn") -> "CodedColumn":
+        """The column with the other's cells in those rows."""
+        codes = self.codes.copy()
+        codes[rows] = other.codes[rows] + len(self.values)
+        return CodedColumn(self.values + other.values, codes).take(slice(None))
+
+    def or_else(self, other: "CodedColumn") -> "CodedColumn":
+        """The column with the other's cells where its own are empty."""
+        return self.replaced(~self.is_filled(), other)
+
+    def groups(self) -> dict[Any, Integers]:
+        """The rows that hold each value, in order of first appearance."""
+        distinct = CodedColumn.of(self.values)
+        codes = distinct.codes[self.codes]
+        order = np.argsort(codes, kind="stable")
+        runs = np.split(order, np.flatnonzero(np.diff(codes[order])) + 1) if len(order) else []
+        return {distinct.values[codes[rows[0]]]: rows for rows in sorted(runs, key=lambda rows: rows[0])}
+
+
+@dataclass(frozen=True, eq=False)
+class CodedObjects:
+    """A list of JSON objects, held as a column for each member. An empty cell is a member left out."""
+
+    size: int
+    columns: dict[str, CodedColumn]
+
+    def __len__(self) -> int:
+        return self.size
+
+    def take(self, rows: Integers) -> "CodedObjects":
+        """Those rows, without the columns that are empty in all of them."""
+        columns = {member: column.take(rows) for member, column in self.columns.items()}
+        return CodedObjects(len(rows), {member: column for member, column in columns.items() if not column.is_empty()})
+
+    def tolist(self) -> list[dict[str, Any]]:
+        objects: list[dict[str, Any]] = [{} for _ in range(self.size)]
+        for member, column in self.columns.items():
+            for item, value in zip(objects, column.tolist(), strict=True):
+                if value is not None:
+                    item[member] = value
+        return objects
+
+
+def _as_objects(values: list[Any]) -> np.ndarray[Any, np.dtype[np.object_]]:
+    return np.fromiter(values, dtype=object, count=len(values))
