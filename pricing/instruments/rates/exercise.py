@@ -5,7 +5,6 @@ waiting. The latter is the discounted mean of the better of the two at the next 
 Gauss–Legendre quadrature on each side of the exercise boundary, so the kink there costs no accuracy.
 """
 
-import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -15,13 +14,16 @@ from pricing.arrays import Booleans, Floats, Integers, ragged_indices
 from pricing.errors import NotApplicableError
 from pricing.instruments.rates.flows import KnownFlows, TradeRows
 from pricing.numerics.interpolation import UniformCubic
+from pricing.processes.covariances import Gaussian
 from pricing.rates.hull_white import HullWhite
 
 SAME_TIME = 1e-6
 """A period that starts this many years before an exercise, which is rounding, starts at it."""
 
-_NODES = 161
-_PLACES = np.linspace(-1, 1, _NODES)
+# A table must resolve the state's move to the next date. These counts serve while the state's whole spread is at most
+# so many times that move, and the last count serves beyond.
+_NODE_COUNTS = np.array([161, 321, 641])
+_SPREAD_RATIOS = np.array([4.0, 8.0])
 # In standard deviations of the state. Long bonds tilt the distribution that matters, which widens both.
 _TABLE_REACH = 7.0
 _QUADRATURE_REACH = 6.5
@@ -65,7 +67,7 @@ class ExerciseTables:
     """The state at which the gain changes sign, or an end of the table where it never does."""
 
     @classmethod
-    def solve(cls, model: HullWhite, dates: ExerciseDates, bonds: KnownFlows) -> "ExerciseTables":
+    def solve(cls, model: HullWhite, dates: ExerciseDates, bonds: KnownFlows, nodes: int) -> "ExerciseTables":
         """`bonds` replicate the swaps. An exercise brings those whose periods start then or later."""
         date, bonds = _brought_by_each_date(dates, bonds)
         firsts = date.searchsorted(np.arange(len(dates)))
@@ -79,7 +81,7 @@ class ExerciseTables:
             )
         centres = model.forward_mean(dates.times)
         half_widths = (_TABLE_REACH + tilts) * deviations + np.abs(centres) + _LEAST_HALF_WIDTH
-        states = centres[:, None] + half_widths[:, None] * _PLACES
+        states = centres[:, None] + half_widths[:, None] * np.linspace(-1, 1, nodes)
 
         log_prices = model.log_bond_price(dates.times[date], bonds.times, 0.0)
         bond_loadings = model.noise.loading(bonds.times - dates.times[date])
@@ -111,14 +113,17 @@ class ExerciseTables:
         reach = _QUADRATURE_REACH + self.longest_loadings[dates, None] * deviations
         split = np.clip((self.boundaries[dates, None] - means) / deviations, -reach, reach)
 
-        mean_value = np.zeros(states.shape)
+        weighted_sum = np.zeros(states.shape)
+        total_weight = np.zeros(states.shape)
         for low, high in ((-reach, split), (split, reach)):
             half_lengths = (high - low) / 2
             normals = (low + half_lengths)[..., None] + half_lengths[..., None] * _ROOTS
             table = self._interpolation(dates[:, None, None], means[..., None] + deviations[..., None] * normals)
             values = table.of(self.waiting) + np.maximum(table.of(self.gains), 0.0)
-            mean_value += half_lengths * ((values * np.exp(-normals * normals / 2)) @ _WEIGHTS)
-        return np.exp(self.model.log_bond_price(now, expiries, states)) * mean_value / math.sqrt(2 * math.pi)
+            densities = np.exp(-normals * normals / 2)
+            weighted_sum += half_lengths * ((values * densities) @ _WEIGHTS)
+            total_weight += half_lengths * (densities @ _WEIGHTS)
+        return np.exp(self.model.log_bond_price(now, expiries, states)) * weighted_sum / total_weight
 
     def is_exercised(self, dates: Integers, states: Floats) -> Booleans:
         """Whether a holder who has not yet exercised does so on those dates, in those states. The two broadcast."""
@@ -126,7 +131,19 @@ class ExerciseTables:
 
     def _interpolation(self, dates: Integers, states: Floats) -> UniformCubic:
         places = (states - self.centres[dates]) / self.half_widths[dates]
-        return UniformCubic.at(dates, (places + 1) * ((_NODES - 1) / 2), _NODES)
+        nodes = self.gains.shape[1]
+        return UniformCubic.at(dates, (places + 1) * ((nodes - 1) / 2), nodes)
+
+
+def node_counts(noise: Gaussian, dates: ExerciseDates) -> Integers:
+    """How many nodes the tables of each trade need. Dates that are close together need more."""
+    waits = np.flatnonzero(dates.dates_left)
+    variances = noise.variance(0.0, dates.times[waits])
+    next_variances = noise.variance(dates.times[waits], dates.times[waits + 1])
+    levels = np.zeros(len(dates), dtype=np.int64)
+    levels[waits] = (variances[:, None] > _SPREAD_RATIOS**2 * next_variances[:, None]).sum(axis=1)
+    counts: Integers = _NODE_COUNTS[np.maximum.reduceat(levels, dates.firsts)]
+    return counts
 
 
 def _brought_by_each_date(dates: ExerciseDates, bonds: KnownFlows) -> tuple[Integers, KnownFlows]:

@@ -8,7 +8,7 @@ import numpy as np
 from pricing.arrays import Booleans, Floats, Integers
 from pricing.execution import Executor
 from pricing.instruments.rates import cost
-from pricing.instruments.rates.exercise import SAME_TIME, ExerciseDates, ExerciseTables
+from pricing.instruments.rates.exercise import SAME_TIME, ExerciseDates, ExerciseTables, node_counts
 from pricing.instruments.rates.flows import CurrencyFlows, KnownFlows, indices_after_taking, search_by_trade
 from pricing.instruments.rates.legs import SwapLegs
 from pricing.instruments.trades import MarketTrades
@@ -16,7 +16,7 @@ from pricing.market.market import Market
 from pricing.rates.hull_white import HullWhite
 
 # Bounds the memory of the tables: each flow has a row of states at each exercise date.
-_FLOWS_AT_ONCE = 5_000
+_CELLS_AT_ONCE = 800_000
 
 
 def first_starts(legs: SwapLegs, dates: ExerciseDates) -> Floats:
@@ -92,15 +92,24 @@ class Swaptions(MarketTrades):
     def tables(self, market: Market) -> ExerciseTables:
         """When each is exercised, and what it is worth to its holder until then, by the state of the short rate."""
         model = HullWhite.of(market.rates_of(self.currency))
-        return ExerciseTables.solve(model, self.dates, self.replicating_bonds(market))
+        return ExerciseTables.solve(
+            model, self.dates, self.replicating_bonds(market), int(self._node_counts(market).max())
+        )
+
+    def _node_counts(self, market: Market) -> Integers:
+        """They are today's in any shifted market, so that a sensitivity sees no change of grid."""
+        return node_counts(market.today.rates_of(self.currency).noise, self.dates)
 
     def values(self, market: Market, executor: Executor) -> Floats:
-        block = np.cumsum(self._flows_at_exercises) // _FLOWS_AT_ONCE
-        blocks = np.split(np.arange(len(self)), np.flatnonzero(np.diff(block)) + 1)
-        parts = [self] if len(blocks) == 1 else map(self.take, blocks)
-        to_holders = np.concatenate([part._values_to_holders(market) for part in parts])
-        values: Floats = market.fx_spot(self.currency) * self.signs * to_holders
-        return values
+        counts = self._node_counts(market)
+        to_holders = np.empty(len(self))
+        for count in np.unique(counts).tolist():
+            alike = np.flatnonzero(counts == count)
+            block = np.cumsum(count * self._flows_at_exercises[alike]) // _CELLS_AT_ONCE
+            for trades in np.split(alike, np.flatnonzero(np.diff(block)) + 1):
+                part = self if len(trades) == len(self) else self.take(trades)
+                to_holders[trades] = part._values_to_holders(market)
+        return market.fx_spot(self.currency) * self.signs * to_holders
 
     def _values_to_holders(self, market: Market) -> Floats:
         today = np.zeros(len(self))
@@ -113,5 +122,6 @@ class Swaptions(MarketTrades):
         return np.bincount(flows, minlength=len(self)) * np.bincount(self.dates.trade_index)
 
     def seconds(self, market: Market) -> float:
-        on_flows = cost.PER_FLOW_AT_AN_EXERCISE * float(self._flows_at_exercises.sum())
-        return cost.PER_BATCH + cost.PER_EXERCISE * (len(self.dates) - len(self)) + on_flows
+        waits = np.bincount(self.dates.trade_index) - 1
+        per_node = cost.PER_NODE_OF_A_WAIT * waits + cost.PER_NODE_OF_A_FLOW * self._flows_at_exercises
+        return cost.PER_BATCH + float(self._node_counts(market) @ per_node)
