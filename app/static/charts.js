@@ -108,11 +108,25 @@ function book(reply, request) {
   return [cs01ByNameAndTenor(reply, request), built.length && bars("Change in value by scenario", built.map((s) => s.name), built.map((s) => s.change))];
 }
 
+// The yield to each call, beside the yield to maturity that it is compared with.
+function yieldsToCalls({ yields_to_calls: calls, yield_to_maturity: toMaturity }) {
+  if (!calls?.length) return null;
+  const series = { "To the call": calls.map((call) => call.yield_to_call), "To maturity": calls.map(() => toMaturity) };
+  return lines("Yield to each call (%)", calls.map((call) => call.time), series, 100);
+}
+
+function bondCashFlows(flows) {
+  if (!flows) return null;
+  const traces = ["interest", "principal"].map((part) => ({ type: "bar", name: label(part), x: flows.map((flow) => flow.time), y: flows.map((flow) => flow[part]) }));
+  return { title: "Cash flows to maturity", traces, layout: YEARS };
+}
+
 const CHARTS = {
   "claims/price": (reply) => [{ ...waterfall("The four legs", reply.legs, "price"), wide: true }],
   "cds/price": cds,
   "cds/convert": cds,
-  "bonds/price": (reply, request) => [cs01ByQuote(reply.risk, request.credit), survivalOf(reply.cash_flows)],
+  "bonds/price": (reply, request) => [cs01ByQuote(reply.risk, request.credit), survivalOf(reply.cash_flows), yieldsToCalls(reply)],
+  "bonds/convert": (reply) => [yieldsToCalls(reply), bondCashFlows(reply.cash_flows)],
   "portfolios/price": book,
   "curves/rates": (reply) => [
     lines("Rates (%)", reply.times, { Zero: reply.zero_rates, Forward: reply.forward_rates }, 100),

@@ -15,14 +15,14 @@ export class FormError extends Error {
 }
 
 // Moving the decimal point in the text keeps 137 bp exactly the 0.0137 that one would type.
-function scaled(text, exponent, pointer, what) {
+export function scaled(text, exponent, pointer, what) {
   const digits = text.trim().replace("−", "-");
   if (!DECIMAL.test(digits)) throw new FormError(pointer, `${what} must be a number with a decimal point, got “${text}”.`);
   return Number(`${digits}e${exponent}`);
 }
 
 // Each quote with the number of its line. A first line with no tenor in it is a heading.
-function readQuotes(text) {
+export function readQuotes(text) {
   const lines = text.split("\n").map((line, index) => ({ line: line.trim(), number: index + 1 })).filter(({ line }) => line);
   const rows = lines.map(({ line, number }) => {
     const separator = /[\t;]/.test(line) ? /\s*[\t;]\s*/ : /,\s+|\s+|(?<=[A-Za-z%]),|,(?=[A-Za-z])/;

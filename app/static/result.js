@@ -9,6 +9,8 @@ const MOST_HEADLINES = 8;
 const HEADLINES = {
   cds: ["value", "upfront", "cash_settlement", "par_spread", "quoted_spread", "price", "accrued", "accrued_days"],
   "cds/convert": ["upfront", "quoted_spread", "cash_settlement", "price", "accrued", "accrued_days", "value", "hazard_rate"],
+  "bonds/price": ["value", "clean_price", "accrued", "yield_to_maturity", "yield_to_worst", "credit_spread", "effective_duration", "expected_loss"],
+  "bonds/convert": ["clean_price", "yield_to_worst", "worst_date", "yield_to_maturity", "accrued", "z_spread", "option_adjusted_spread", "effective_duration"],
 };
 
 const isObject = (value) => value !== null && typeof value === "object" && !Array.isArray(value);

@@ -1,5 +1,6 @@
 // The page: choose, edit, run.
 
+import { BondCalculator } from "./bond-calculator.js";
 import { Converter } from "./converter.js";
 import { Editor } from "./editor.js";
 import { element, label, plain, pretty } from "./format.js";
@@ -10,11 +11,15 @@ const page = Object.fromEntries([...document.querySelectorAll("[id]")].map((node
 const converter = new Converter(page.converter);
 const editor = new Editor(page.editor);
 const examples = new Map((await loadExamples()).map((example) => [`${example.route}/${example.name}`, example]));
-const FORM = { route: "cds/convert", summary: "CDS converter" };
+// The views that have a form in the market's units, by the id of that form. The examples are edited as JSON.
+const FORMS = new Map([
+  ["converter", { route: "cds/convert", summary: "CDS converter", form: converter }],
+  ["bond-calculator", { route: "bonds/convert", summary: "Bond calculator", form: new BondCalculator(page["bond-calculator"]) }],
+]);
 
-let chosen = FORM;
+let chosen = FORMS.get("converter");
 let running = null;
-const input = () => (chosen === FORM ? converter : editor);
+const input = () => chosen.form ?? editor;
 
 function listExamples() {
   for (const [route, entries] of Map.groupBy(examples, ([, example]) => example.route)) {
@@ -25,13 +30,15 @@ function listExamples() {
 }
 
 function choose() {
-  chosen = examples.get(location.hash.slice(1)) ?? FORM;
-  page.example.value = chosen === FORM ? "converter" : location.hash.slice(1);
+  const asked = location.hash.slice(1);
+  const key = FORMS.has(asked) || examples.has(asked) ? asked : "converter";
+  chosen = FORMS.get(key) ?? examples.get(key);
+  page.example.value = key;
   page.title.textContent = chosen.summary;
   page.route.textContent = `POST /v1/${chosen.route}`;
-  page.converter.hidden = chosen !== FORM;
-  page.editor.hidden = chosen === FORM;
-  if (chosen !== FORM) editor.load(pretty(chosen.value));
+  for (const id of FORMS.keys()) page[id].hidden = id !== key;
+  page.editor.hidden = Boolean(chosen.form);
+  if (!chosen.form) editor.load(pretty(chosen.value));
   showErrors(page.result, []);
   run();
 }
@@ -64,7 +71,7 @@ async function run() {
   page.status.textContent = "";
   try {
     const body = input().body();
-    const doubts = chosen === FORM ? converter.doubts() : [];
+    const doubts = chosen.form?.doubts() ?? [];
     const reply = await price(chosen.route, body, { key: page.key.value, signal: controller.signal, onProgress: showProgress });
     page.status.textContent = `Priced in ${Math.round(performance.now() - started)} ms`;
     reply.warnings.push(...doubts);
@@ -90,7 +97,7 @@ async function copy() {
 }
 
 listExamples();
-converter.loadRates([...examples.values()].find((example) => example.route === FORM.route).value.rates);
+converter.loadRates([...examples.values()].find((example) => example.route === FORMS.get("converter").route).value.rates);
 page.example.addEventListener("change", () => (location.hash = page.example.value));
 window.addEventListener("hashchange", choose);
 page.run.addEventListener("click", async () => {
@@ -104,7 +111,7 @@ page.cancel.addEventListener("click", () => {
 });
 page.copy.addEventListener("click", copy);
 // A result must not pass for the answer to what has been typed since.
-for (const node of [page.converter, page.json]) node.addEventListener("input", () => page.result.classList.add("stale"));
+for (const node of [...document.forms, page.json]) node.addEventListener("input", () => page.result.classList.add("stale"));
 page.request.addEventListener("keydown", (event) => {
   if (event.key === "Enter" && (event.ctrlKey || event.metaKey || event.target.matches("input"))) run();
 });

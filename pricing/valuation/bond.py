@@ -128,9 +128,8 @@ def _effective_risk(settled: Bonds, model: Model, unmoved: Estimate | None, exec
         if unmoved is None:
             (unmoved,) = run_plans([settled.plan(model)], executor)
         bump = FORMULA_RATE_BUMP if unmoved.method == Analytic.name and settled.options is None else RATE_BUMP
-        moved = [
-            model.credit.join(model.rates.shifted(move), model.asset, model.correlations) for move in (-bump, bump)
-        ]
+        moved_rates = [model.rates.shifted(move) for move in (-bump, bump)]
+        moved = [model.credit.following(rates).join(rates, model.asset, model.correlations) for rates in moved_rates]
         lower, higher = run_plans([settled.plan(one) for one in moved], executor)
     except NotApplicableError:
         # Only a simulation values these options, and its exercise rule is too rough to differentiate.

@@ -164,3 +164,27 @@ def test_the_copied_curl_command_runs(page):
 def test_the_reference_page_needs_no_internet(page):
     page.goto("/docs")
     expect(page.locator(".opblock-post")).to_have_count(len(ROUTES))
+
+
+def test_the_bond_calculator_goes_from_a_yield_to_a_price_and_shows_faults_at_their_fields(page):
+    open_at(page, "bond-calculator")
+    form = page.locator("#bond-calculator")
+    expect(page.locator(".card:has(h3:text-is('Yields to calls')) tr")).to_have_count(9)
+    # On a coupon date, a bond that yields its coupon is at par, and a call at par leaves that yield as it is.
+    form.locator("[name=kind]").select_option("yield_to_worst")
+    for name, text in {"quote": "7.25", "valuation_date": "2027-02-15", "settlement_days": "0"}.items():
+        form.locator(f"[name={name}]").fill(text)
+    page.click("#run")
+    expect(headline(page, "Clean price")).to_have_text("100.0000")
+
+    for name, text, words in [
+        ("calls", "Date\tPrice\n2029-02-15\t101\n2028-02-15\t102", "Line 3: The dates must rise"),
+        ("zero_rates", "5Y 3.5\n2Y 3.4", "Line 2: The points must rise"),
+        ("quote", "0.0725", "It is read in per cent"),
+    ]:
+        field = form.locator(f"[name={name}]")
+        good = field.input_value()
+        field.fill(text)
+        page.click("#run")
+        expect(form.locator(f"[name={name}][aria-invalid] + .fault")).to_contain_text(words)
+        field.fill(good)
