@@ -26,6 +26,7 @@ from pricing.rates.curves import Rates
 
 _ROUNDING = 1e-12
 _SAME_RATE = 1e-14
+_SHARES_BETWEEN_TESTS = np.array([0.25, 0.5, 0.75])
 _LARGEST_EXPONENT = 100
 
 
@@ -44,7 +45,7 @@ class FirmSource(CreditSource):
             detail = "A firm has no spreads to move. Name the others in the scenario's references."
             raise InputError(detail, code="not_supported")
         firm = Firm(self.value, rates)
-        if self.value.barrier is not None and firm.distance <= 0:
+        if self.value.has_continuous_barrier and firm.distance <= 0:
             assets = self.value.asset_value
             barrier = assets * math.exp(min(-firm.distance, _LARGEST_EXPONENT))
             detail = f"The barrier is at {barrier:g} today, so assets of {assets:g} have already met it."
@@ -71,7 +72,8 @@ class Firm(Credit):
 
     @property
     def point_mass_times(self) -> Floats:
-        return np.array([self.last_time]) if self.value.debt else NO_TIMES
+        barrier_dates = [date for date in self.value.barrier_dates if date <= self.last_time]
+        return np.union1d(barrier_dates, [self.last_time] if self.value.debt else NO_TIMES)
 
     @property
     def nodes(self) -> Floats:
@@ -81,7 +83,10 @@ class Firm(Credit):
             passage = None
         of_passage = np.append(passage.nodes(), self.rates.noise.nodes) if passage else NO_TIMES
         changes = self.value.nodes[self.value.nodes < self.last_time]
-        return np.concatenate((of_passage, changes, self.point_mass_times))
+        # A test of the barrier leaves a jump in the value, which the PDE needs a few steps to smooth before the next.
+        tests = np.append(0.0, self.value.barrier_dates)
+        between_tests = tests[:-1, None] + np.diff(tests)[:, None] * _SHARES_BETWEEN_TESTS
+        return np.concatenate((of_passage, changes, between_tests.ravel(), self.point_mass_times))
 
     @property
     def distance(self) -> float:
@@ -96,10 +101,13 @@ class Firm(Credit):
         return self._risk_neutral_law.hazard_rate(times)
 
     def notices(self, horizon: float) -> list[Notice]:
-        if self.value.barrier is not None or horizon >= self.last_time * (1 - _ROUNDING):
+        first = min((self.last_time, *self.value.barrier_dates))
+        if self.value.has_continuous_barrier or horizon >= first * (1 - _ROUNDING):
             return []
-        detail = f"The firm can default only at {self.last_time:g} years, so what ends at {horizon:g} is free of risk."
-        return [Notice("no_default_in_time", detail, ("debt_maturity",))]
+        detail = f"The firm cannot default before {first:g} years, so what ends at {horizon:g} is free of risk."
+        return [
+            Notice("no_default_in_time", detail, ("barrier_dates" if self.value.barrier_dates else "debt_maturity",))
+        ]
 
     def join(self, rates: Rates, asset: Asset | None = None, correlations: Correlations = UNCORRELATED) -> Model:
         firm = replace(self, rates=rates, correlation=correlations.between("rates", "credit"))
@@ -178,6 +186,8 @@ class Firm(Credit):
     def _passage_drift(self) -> float:
         """The drift of ln(V/barrier) for each unit of its variance. The formulas need it to be constant."""
         firm = self.value
+        if firm.barrier_dates:
+            raise NotApplicableError("There is no formula for a barrier that is watched only on some dates.")
         if firm.jumps:
             raise NotApplicableError("There is no formula for jumps with a barrier.")
         # Each parameter holds up to a node, so these times meet every combination of them.

@@ -194,7 +194,7 @@ def _asset_step(structure: CapitalStructure, rates: Rates, *, has_formula: bool)
     firm = structure.firm
     deviation = min(math.sqrt(firm.variance(structure.maturity)), 1)
     step = (_FORMULA_STEP if has_formula else _ENGINE_STEP) * deviation
-    return min(step, Firm(firm, rates).distance / 4) if firm.barrier else step
+    return min(step, Firm(firm, rates).distance / 4) if firm.has_continuous_barrier else step
 
 
 def _plans_by_maturity(

@@ -105,7 +105,8 @@ def survival_at(model: Model, times: Floats, executor: Executor = INLINE) -> Sur
     probes = ends - steps * np.arange(1 + len(_DIFFERENCE_WEIGHTS), dtype=np.float64)[:, None]
     (estimate,) = run_plans([_plan_survival(model, probes.ravel())], executor)
     hazards = _cumulative_hazards(estimate).reshape(probes.shape)
-    hazard_rates = _DIFFERENCE_WEIGHTS @ hazards[1:] / steps
+    defaults_only_on_dates = model.credit.firm and not model.credit.firm.has_continuous_barrier
+    hazard_rates = np.zeros(len(times)) if defaults_only_on_dates else _DIFFERENCE_WEIGHTS @ hazards[1:] / steps
     return Survival(estimate.method, np.where(times > 0, hazards[0], 0.0), hazard_rates)
 
 
@@ -126,7 +127,7 @@ def survival_curve(model: Model, horizon: float, executor: Executor = INLINE) ->
         hazards = tabulated.tabulated_integral(credit.factor, horizon, 0.0, pillars, credit.factor.process.start)
     else:
         point_masses = credit.point_mass_times[credit.point_mass_times <= horizon]
-        pillars = np.union1d(np.linspace(0, horizon, _FIRM_PILLARS + 1)[1:], point_masses * (1 - _MOMENT))
+        pillars = np.union1d(np.linspace(0, horizon, _FIRM_PILLARS + 1)[1:], np.outer(point_masses, [1 - _MOMENT, 1]))
         (estimate,) = run_plans([_plan_survival(model, pillars)], executor)
         hazards = _cumulative_hazards(estimate)
     return HazardCurve(StepCurve.through(pillars, hazards))

@@ -15,6 +15,7 @@ from pricing.processes.asset import Asset
 LogBondPrice = Callable[[FloatsLike, FloatsLike, FloatsLike], Floats]
 """ln P(time, maturity), from the time, the maturity and the state of the short rate."""
 
+_SAME_TIME = 1e-10
 _ZERO = StepCurve.flat(0.0)
 
 
@@ -61,7 +62,16 @@ class FirmValue:
     barrier_growth_rates: StepCurve = _ZERO
     """γ."""
     barrier_follows_bond: bool = False
+    barrier_dates: tuple[float, ...] = ()
+    """The only times at which the assets are held against the barrier. Without any it is watched continuously."""
     jumps: NormalJumps | None = None
+
+    @property
+    def has_continuous_barrier(self) -> bool:
+        return self.barrier is not None and not self.barrier_dates
+
+    def is_barrier_date(self, time: float) -> bool:
+        return any(math.isclose(time, date, abs_tol=_SAME_TIME) for date in self.barrier_dates)
 
     def with_risk_free_barrier(self, barrier: float) -> "FirmValue":
         """The same firm with the barrier K·P(t, T)·exp(∫ₜᵀ κ), which is met when the assets' forward price is K."""

@@ -143,9 +143,12 @@ class FirmPaths:
         self.state = self.state + firm.diffusion_at((start + end) / 2).log_return(
             end - start, interest, normals["credit"]
         )
-        if firm.barrier is not None:
+        if firm.has_continuous_barrier:
             defaults += self._cross_barrier(state_before, start, end)
         defaults += self._jump((end - start) / 2, generator, at_end=True)
+        if firm.is_barrier_date(end):
+            below_barrier = self._remove_survivors(self.state <= self._log_barrier_at(end))
+            defaults.append(DefaultEvent(below_barrier, at_end=True, firm_value=np.exp(self.state)))
         if firm.debt is not None and math.isclose(end, firm.debt_maturity or 0.0):
             cannot_repay = self._remove_survivors(self.state < math.log(firm.debt))
             defaults.append(DefaultEvent(cannot_repay, at_end=True, firm_value=np.exp(self.state), debt_due=True))
@@ -182,7 +185,7 @@ class FirmPaths:
         paths = len(self.state)
         jumping_paths, sizes = draw_jumps(self._firm.jumps, paths, length, generator)
         self.state = self.state + np.bincount(jumping_paths, sizes, paths)
-        if self._firm.barrier is None:
+        if not self._firm.has_continuous_barrier:
             return []
         below_barrier = self._remove_survivors(self.state <= self._log_barrier)
         return [DefaultEvent(below_barrier, at_end, np.exp(self.state))]

@@ -130,6 +130,9 @@ class FirmAxis(Axis):
             log_barriers = firm.log_barrier(model.rates.log_forward_price, horizon * _SHARES_OF_HORIZON, 0.0)
             mean_path = mean_path - (log_barriers - log_barrier_today)
             anchors = [0.0, *(level for level in anchors if level > 0)]
+            if firm.barrier_dates and self.debt_level is not None and self.debt_level < 0:
+                anchors.append(self.debt_level)
+        if firm.has_continuous_barrier:
             floor = 0.0
             if firm.jumps:
                 floor = -_STANDARD_DEVIATIONS * math.sqrt(firm.jumps.second_moment) - _LEAST_ROOM_BELOW_BARRIER

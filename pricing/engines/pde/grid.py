@@ -64,7 +64,7 @@ class Grid:
         self._stencils = [Stencil(axis) for axis in axes]
         self._transport_by_length: dict[float, Transport] = {}
         firm = model.credit.firm
-        self._defaulted = self._points["credit"] <= 0 if firm and firm.barrier is not None else None
+        self._defaulted = self._points["credit"] <= 0 if firm and firm.has_continuous_barrier else None
         self._half_step_times = np.interp(np.arange(2 * len(times) - 1) / 2, np.arange(len(times)), times)
         self._deterministic_interest = deterministic_part(model.rates, model.rates.factor, self._half_step_times)
         self._deterministic_hazards: dict[float, Floats] = {}
@@ -87,7 +87,7 @@ class Grid:
         at_end = self._recoveries(groups, self.state(end), during)
         at_middle = (at_start + at_end) / 2
         if self._firm_axis:
-            values = self._default_on_debt(values, groups, self._firm_axis, end, during)
+            values = self._default_on_dates(values, groups, self._firm_axis, end, during)
         if self._defaulted is not None:
             values = np.where(self._defaulted, at_end, values)
         decay, income = self._half_step(groups, 2 * step + 1, at_middle, at_end, during)
@@ -178,24 +178,39 @@ class Grid:
                 values = (values.swapaxes(dimension + 1, -1) @ matrix.T).swapaxes(dimension + 1, -1)
         return values
 
-    def _default_on_debt(
+    def _default_on_dates(
         self, values: Floats, groups: Sequence[PaymentGroup], axis: FirmAxis, time: float, during: float
     ) -> Floats:
-        """If the firm's debt matures at that time, puts the recovery where its assets are worth less than the debt."""
+        """Applies the tests that a firm must pass at that time: of its debt at maturity, and of a barrier on a date."""
         firm = self._model.credit.firm
-        if firm is None or axis.debt_level is None or not math.isclose(time, firm.debt_maturity or 0.0):
-            return values
+        assert firm is not None
+        if axis.debt_level is not None and math.isclose(time, firm.debt_maturity or 0.0):
+            on_node = replace(self.state(time), debt_due=True)
+            values = self._default_below(axis.debt_level, values, groups, axis, on_node, during)
+        if firm.is_barrier_date(time):
+            values = self._default_below(0.0, values, groups, axis, self.state(time), during)
+        return values
+
+    def _default_below(
+        self,
+        level: float,
+        values: Floats,
+        groups: Sequence[PaymentGroup],
+        axis: FirmAxis,
+        on_node: State,
+        during: float,
+    ) -> Floats:
+        """Puts the recovery where the firm's coordinate is under the level."""
         shape = self._points["credit"].shape
         gaps = np.diff(axis.nodes, prepend=axis.nodes[0] - 1, append=axis.nodes[-1] + 1)
         below = gaps[:-1]
         above = gaps[1:]
-        share_in_default = np.clip((axis.debt_level - axis.nodes + below / 2) / ((below + above) / 2), 0, 1)
+        share_in_default = np.clip((level - axis.nodes + below / 2) / ((below + above) / 2), 0, 1)
         share_in_default = share_in_default.reshape(shape)
 
         # A cap on the recovery puts a kink between nodes. The mean over a cell keeps its error smooth enough to
         # extrapolate.
         widths = np.minimum(below, above).reshape(shape)
-        on_node = replace(self.state(time), debt_due=True)
         in_cell = [replace(on_node, firm_value=on_node.firm_value * np.exp(widths * at)) for at in _POINTS_IN_A_CELL]
         recovered = sum(self._recoveries(groups, state, during) for state in in_cell) / len(in_cell)
         settled: Floats = (1 - share_in_default) * values + share_in_default * recovered

@@ -130,13 +130,21 @@ class _FirmWithBarrier(FirmCreditInput):
     """γ, as a decimal: an `exponential` barrier is K·exp(−γ(T − t))."""
     barrier_type: Annotated[BarrierType, choice(BarrierType)] = BarrierType.EXPONENTIAL
     """A `risk_free` barrier is K·B(t, T)·exp(payout_rate·(T − t)), with B the default-free bond."""
+    barrier_dates: list[Point] = []
+    """Rising points in time at which alone the assets are held against the barrier, as under a covenant's tests.
+
+    Without any it is watched continuously."""
 
     def firm(self, scope: Scope) -> FirmValue:
         firm = super().firm(scope)
         if self.barrier is None:
-            for member in filter(self.sent, ("barrier_growth", "barrier_type")):
+            for member in filter(self.sent, ("barrier_growth", "barrier_type", "barrier_dates")):
                 scope.warn_unused("there is no barrier", member)
             return firm
+        dates = scope.times(self.barrier_dates, "barrier_dates")
+        if firm.debt_maturity is not None and dates.size and dates[-1] > firm.debt_maturity:
+            scope.warn_unused("the dates after the debt's maturity are never reached", "barrier_dates", len(dates) - 1)
+        firm = replace(firm, barrier_dates=tuple(dates.tolist()))
         if self.barrier_type is BarrierType.EXPONENTIAL:
             return replace(firm, barrier=self.barrier, barrier_growth_rates=StepCurve.flat(self.barrier_growth))
         if self.barrier_growth:
@@ -146,7 +154,7 @@ class _FirmWithBarrier(FirmCreditInput):
 
 
 class BlackCoxCredit(_FirmWithBarrier):
-    """Default when the assets touch a barrier, which is watched continuously, or at T if they are under the debt."""
+    """Default when the assets touch a barrier, or at T if they are under the debt."""
 
     type: Literal["black_cox"] = "black_cox"
     barrier: PositiveAmount

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 from scipy.integrate import quad
-from scipy.stats import lognorm, norm
+from scipy.stats import lognorm, multivariate_normal, norm
 
 from tests.calls import answer, refusal
 from tests.models import FLAT, VASICEK_RATES, ZERO_CURVE, market
@@ -144,3 +144,27 @@ def test_a_series_with_a_barrier_gives_back_the_volatility_of_its_assets():
 )
 def test_refusals_point_at_the_cause(credit, pointer):
     assert refusal("firms/price", {"rates": FLAT, "credit": credit})["pointer"] == pointer
+
+
+@pytest.mark.parametrize("method", [PDE, PATHS], ids=["pde", "paths"])
+def test_a_barrier_that_is_watched_on_one_date_gives_a_bivariate_normal(method):
+    firm = PLAIN | {"type": "black_cox", "barrier": 90, "barrier_dates": [1]}
+    distances = [(np.log(100 / level) - 0.015 * years) / (0.3 * np.sqrt(years)) for level, years in ((90, 1), (70, 4))]
+    survival = multivariate_normal(cov=[[1, 0.5], [0.5, 1]]).cdf(distances)
+    claim = {"maturity": 4, "promised_payoff": 1, "recovery_at_default": {"type": "firm_value", "fraction": 0.01}}
+    reply = answer("claims/price", {"rates": FLAT, "credit": firm, "claim": claim, "method": method})
+    expected = np.exp(-0.12) * survival + norm.cdf(-distances[0] - 0.3)
+    assert reply["price"] == pytest.approx(expected, abs=2e-5 + 4 * (reply["standard_error"] or 0))
+
+
+def test_monthly_tests_of_a_barrier_match_a_convolution_of_normal_densities():
+    roots, weights = np.polynomial.legendre.leggauss(200)
+    distances, weights = 1.5 * (1 + roots), 1.5 * weights
+    month = norm(-0.015 / 12, 0.3 / np.sqrt(12))
+    step = month.pdf(distances[:, None] - distances) * weights
+    survival = weights @ np.linalg.matrix_power(step, 11) @ month.pdf(distances - np.log(100 / 70))
+    firm = {"type": "black_cox", "asset_value": 100, "asset_volatility": 0.3, "barrier": 70}
+    monthly = firm | {"barrier_dates": [f"{months}M" for months in range(1, 13)]}
+    reply = answer("curves/credit", {"rates": FLAT, "credit": monthly, "points": [1]})
+    assert reply["survival_probabilities"] == pytest.approx([survival], abs=2e-5)
+    assert reply["hazard_rates"] == [0]
