@@ -134,7 +134,7 @@ const CHARTS = {
   ],
   "curves/credit": (reply) => [
     lines("Survival probability (%)", reply.times, { Survival: reply.survival_probabilities }, 100),
-    lines("Hazard rate (%)", reply.times, { Hazard: reply.hazard_rates }, 100, reply.calibrated.type === "hazard_curve" ? { line: { shape: "vh" } } : {}),
+    lines("Hazard rate (%)", reply.times, { Hazard: reply.hazard_rates }, 100, reply.calibrated.type === "hazard_curve" && reply.calibrated.interpolation !== "linear" ? { line: { shape: "vh" } } : {}),
     lines("Spreads (bp)", reply.times, { "CDS par": reply.par_spreads, "Zero-coupon bond": reply.credit_spreads }, 1e4),
     lines("Default probability (%)", reply.times, { Default: reply.default_probabilities, "Compared to": reply.comparison?.default_probabilities }, 100),
   ],
@@ -144,10 +144,14 @@ const CHARTS = {
     const largest = sets.toSorted((a, b) => b.cva - a.cva).slice(0, MOST_NAMES);
     return [bars(`CVA by netting set${sets.length > MOST_NAMES ? `, largest ${MOST_NAMES}` : ""}`, largest.map((set) => set.id), largest.map((set) => set.cva))];
   },
-  "ratings/migrate": (reply, { states, horizons }) => reply.matrices.slice(0, 4).map((matrix, i) => (
-    migration(`Migration over ${horizons[i]}${Number(horizons[i]) ? ` year${horizons[i] == 1 ? "" : "s"}` : ""} (%)`, states, matrix)
+  "ratings/migrate": (reply, { horizons }) => reply.matrices.slice(0, 4).map((matrix, i) => (
+    migration(`Migration over ${horizons[i]}${Number(horizons[i]) ? ` year${horizons[i] == 1 ? "" : "s"}` : ""} (%)`, reply.states, matrix)
   )),
-  "ratings/estimate": (reply, { states }) => [{ ...migration("Migration over 1 year (%)", states, reply.matrix), wide: true }],
+  "ratings/estimate": (reply) => [{ ...migration("Migration over 1 year (%)", reply.states, reply.matrix), wide: true }],
+  "ratings/revalue": ({ states, values, probabilities }) => [
+    bars("Value at the horizon", states, values),
+    bars("Probability (%)", states, scaled(probabilities, 100)),
+  ],
   "firms/price": ({ classes, equity, term_structure: terms }) => [
     bars("Who owns the firm", [...classes.map((_, rank) => `Debt ${rank + 1}`), "Equity"], [...classes.map((debt) => debt.value), equity]),
     terms && lines("Spread by maturity (bp)", terms.times, { Debt: terms.credit_spreads }, 1e4),

@@ -37,12 +37,12 @@ const LABELLED = {
   "curves/credit": (reply) => ({ ...reply, comparison: reply.comparison && { times: reply.times, ...reply.comparison } }),
   "defaults/simulate": defaults,
   "firms/calibrate": (reply) => ({ ...reply, firms: reply.firms?.map((firm, place) => ({ firm: String(place + 1), ...firm })) ?? null }),
-  "ratings/migrate": (reply, { states, horizons }) => ({
+  "ratings/migrate": ({ states, ...reply }, { horizons }) => ({
     ...reply,
     generator: grid(states, states, reply.generator),
     default_probabilities: grid(horizons, states, reply.default_probabilities),
   }),
-  "ratings/estimate": (reply, { states }) => ({
+  "ratings/estimate": ({ states, ...reply }) => ({
     states,
     ...reply,
     ...Object.fromEntries(["matrix", "generator", "standard_errors", "transition_counts"].map((name) => [name, grid(states, states, reply[name])])),

@@ -157,6 +157,12 @@ class Migration:
             raise InputError(f"{_NO_LOGARITHM} Give a generator instead.", "matrix", code="no_generator")
         return self.generator
 
+    def probabilities_as_printed(self, horizon: float) -> Floats:
+        """Over whole years, a power of the one-year matrix, which no repair has moved. Else from the generator."""
+        if self.matrix is not None and not horizon % 1:
+            return np.linalg.matrix_power(self.matrix, int(horizon))
+        return transition_matrices(self.required_generator(), horizon)
+
     def forecast(self, horizons: Floats, executor: Executor) -> MigrationForecast:
         """exp(horizon·generator) for each horizon. Without a generator, whole years are powers of the matrix."""
         if self.generator is None and self.matrix is not None and not (horizons % 1).any():

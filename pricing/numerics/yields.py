@@ -40,3 +40,8 @@ def _log_value_and_duration(times: Floats, log_amounts: Floats, rate: float) -> 
     weights = np.exp(exponents - largest)
     total = weights.sum()
     return float(largest + np.log(total)), float(weights @ times / total)
+
+
+def continuous_rates(rates: Floats, frequency: int | None) -> Floats:
+    """The continuously compounded equivalents of rates that compound `frequency` times a year, or continuously."""
+    return rates if frequency is None else frequency * np.log1p(rates / frequency)

@@ -29,6 +29,7 @@ from schemas.core.scalars import (
 from schemas.core.scope import Locate, Scope, missing_recovery
 from schemas.core.table import Table, group_rows
 from schemas.core.times import Point
+from schemas.market.recovery import RecoveryCurveInput, read_recoveries
 from schemas.trades.bond_coupons import CouponRows, CouponStep, FloatingCoupon, read_coupon_rates
 from schemas.trades.bond_options import ExerciseTerms, build_options, option_kinds
 from schemas.trades.bond_principal import Repayment, read_repayments, read_settlement, settlement_times
@@ -38,7 +39,7 @@ from schemas.trades.coupons import BusinessDays
 
 OPTION_MEMBERS = ("calls", "puts", "conversion")
 _SETTLEMENT_MEMBERS = ("settlement_date", "settlement_days", "ex_dividend_days")
-RECOVERY_MEMBERS = ("recovery_rate", "recovery_scheme", "at_risk")
+RECOVERY_MEMBERS = ("recovery_rate", "recovery_curve", "recovery_scheme", "at_risk")
 _MOST_IRREGULAR_PERIODS = 3
 
 
@@ -95,6 +96,8 @@ class Bond(ExerciseTerms):
     """A buyer who settles this many calendar days before a coupon is paid, or fewer, does not get it."""
     recovery_rate: Fraction | None = None
     """As a decimal. By default the credit's."""
+    recovery_curve: RecoveryCurveInput | None = None
+    """In place of `recovery_rate`, for one that depends on the time of default."""
     recovery_scheme: Annotated[RecoveryScheme, choice(RecoveryScheme)] = RecoveryScheme.FACE_VALUE
     """What the recovery rate is a fraction of. Accrued interest is not recovered."""
     at_risk: Annotated[AtRisk, choice(AtRisk)] = AtRisk.COUPONS_AND_PRINCIPAL
@@ -145,7 +148,7 @@ def _locate_itself(_: int) -> tuple[()]:
 def shared_bond_terms(scope: Scope, bonds: Table[Bond]) -> list[list[object]]:
     """The columns that bonds must agree in to be built together."""
     equal = ("perpetual", "day_count", "business_days", "adjust_accrual", "recovery_scheme", "at_risk")
-    present = ("floating", "coupon_steps")
+    present = ("floating", "coupon_steps", "recovery_curve")
     return [
         list(run_on_calendar(scope, bonds)),
         *(bonds[member] for member in equal if member in bonds.columns),
@@ -168,7 +171,7 @@ def build_bonds(
 ) -> Bonds:
     """Bonds that are alike, as they are held from today. A credit's recovery rate is NaN where it has none."""
     first = bonds.row(0)
-    own_recovery_rates = bonds.numbers("recovery_rate")
+    own_recovery_rates, recovery_steps = read_recoveries(scope, bonds, locate)
     recovery_rates = np.where(np.isnan(own_recovery_rates), credit_recovery_rates, own_recovery_rates)
     principal_is_safe = first.at_risk is AtRisk.COUPONS
     if not principal_is_safe and np.isnan(recovery_rates).any():
@@ -188,12 +191,17 @@ def build_bonds(
         warn_of_unused_members(scope, bonds, ("adjust_accrual",), "there are no business_days", locate)
     if principal_is_safe:
         warn_of_unused_members(
-            scope, bonds, ("recovery_rate", "recovery_scheme"), "the principal is not at risk", locate
+            scope, bonds, ("recovery_rate", "recovery_curve", "recovery_scheme"), "the principal is not at risk", locate
         )
         refuse_options(bonds, "A note whose principal is safe cannot have calls, puts or conversion.", locate)
+        recovery_steps = None
+    if recovery_steps is not None:
+        refuse_options(bonds, "A bond with a recovery_curve cannot have calls, puts or conversion.", locate)
 
     options = _read_options(scope, bonds, flows, locate)
-    built = Bonds(flows, recovery_rates, first.recovery_scheme, principal_is_safe, options=options)
+    built = Bonds(
+        flows, recovery_rates, first.recovery_scheme, principal_is_safe, options=options, recovery_steps=recovery_steps
+    )
     return built if market is None else built.in_market(market)
 
 

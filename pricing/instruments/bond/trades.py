@@ -15,10 +15,12 @@ from pricing.instruments.bond.flows import BondFlows, Settlement
 from pricing.instruments.bond.issuer import Issuer, NoteWithIssuer
 from pricing.instruments.bond.option_pricing import OptionValuation
 from pricing.instruments.bond.options import BondOptions
+from pricing.instruments.bond.recovery_curve import note_with_recovery_steps, with_recovery_steps
 from pricing.instruments.claim import Claims, RecoveryScheme, scheme_recovery
 from pricing.instruments.rates.flows import NO_INDEX
 from pricing.instruments.trades import SingleNameTrades
 from pricing.market.market import Market
+from pricing.payments.recovery_steps import RecoverySteps
 from pricing.payments.survival import ScaledIntensityPayments
 from pricing.processes.asset import Asset
 
@@ -41,6 +43,8 @@ class Bonds(SingleNameTrades):
     share_name: str | None = None
     """For convertibles: the key among the market's assets of the `share` that they convert into."""
     share: Asset | None = None
+    recovery_steps: RecoverySteps | None = None
+    """For recovery rates that depend on the time of default. `recoveries` are then those of a default now."""
 
     @property
     def maturities(self) -> Floats:
@@ -63,6 +67,7 @@ class Bonds(SingleNameTrades):
             self,
             flows=self.flows.take(trades),
             recoveries=self.recoveries[trades],
+            recovery_steps=None if self.recovery_steps is None else self.recovery_steps.take(trades),
             settlement=None if self.settlement is None else self.settlement.take(trades),
             options=None if self.options is None else self.options.take(trades),
         )
@@ -96,11 +101,18 @@ class Bonds(SingleNameTrades):
 
     def claims(self, model: Model) -> Claims:
         """The bonds without their options, as defaultable claims on the model's name."""
+        steps = self.recovery_steps
+        if self.issuer is None and steps is not None:
+            return with_recovery_steps(
+                self._claims_without_issuer, self.flows, self.scheme, self.recoveries, steps, model
+            )
         if self.issuer is None:
             return self._claims_without_issuer
         note = NoteWithIssuer(self.flows, self.issuer, model)
         if self.principal_is_safe:
             return note.claim_with_safe_principal()
+        if steps is not None:
+            return note_with_recovery_steps(note, self.scheme, self.recoveries.item(), steps)
         return note.claim(self.scheme, self.recoveries.item())
 
     def option_valuation(self, model: Model) -> OptionValuation:

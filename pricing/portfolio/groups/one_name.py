@@ -14,6 +14,7 @@ from pricing.instruments.trades import SingleNameTrades
 from pricing.market.market import Market
 from pricing.portfolio.groups.curves import negative_hazard_error
 from pricing.portfolio.groups.group import GroupValue, NameGroup, RiskPart, values_after_defaults
+from pricing.rates.curves import Rates
 from pricing.risk.bumps import bumped_risk
 
 _POINTS_CHECKED_FOR_SIGN = 101
@@ -78,7 +79,7 @@ class OneNameGroup(NameGroup):
         values = np.empty(len(position))
         for loss in np.unique(losses).tolist():
             credit = self._source.build(self._quote_rates(market), replace(credit_shift, loss_rate=loss))
-            if credit_shift.spread < 0 and _has_negative_hazard(credit, self._horizon):
+            if credit_shift.spread < 0 and _has_negative_hazard(credit, market.rates, self._horizon):
                 raise negative_hazard_error()
             chosen = np.flatnonzero(losses == loss)
             has_defaulted = np.full(len(chosen), name in market.shift.defaults)
@@ -95,11 +96,15 @@ def _has_formula(model: Model) -> bool:
     return True
 
 
-def _has_negative_hazard(credit: Credit, horizon: float) -> bool:
+def _has_negative_hazard(credit: Credit, rates: Rates, horizon: float) -> bool:
     """Whether the survival probability rises before the horizon. Without a formula, only today's intensity is known."""
     try:
         times = np.union1d(np.linspace(0, horizon, _POINTS_CHECKED_FOR_SIGN), credit.nodes[credit.nodes < horizon])
         return bool(credit.rate(times).min() < 0)
     except NotApplicableError:
-        factor = credit.factor
-        return factor is not None and bool(factor.scale * factor.process.initial + factor.shift(np.zeros(1))[0] < 0)
+        if not credit.factors:
+            return False
+        today = np.zeros(1)
+        from_processes = sum(factor.scale * factor.process.initial for factor in credit.factors)
+        from_rates = credit.rate_loading * rates.rate(today)
+        return bool(from_processes + from_rates + credit.deterministic_rate(today) < 0)

@@ -2,6 +2,7 @@
 
 from typing import Literal
 
+from pricing.calibration.rating_generators import Migration
 from pricing.credit.credit import Credit
 from pricing.credit.hazards import Defaulted
 from pricing.credit.rating import Rating
@@ -25,14 +26,16 @@ class RatingCredit(CreditCurveInput, RatingTable):
     def is_in_default(self) -> bool:
         return self.rating == self.chain_states()[-1]
 
-    def chain(self, scope: Scope) -> Rating:
-        generator = self.migration(scope).required_generator()
+    def read_chain(self, scope: Scope) -> tuple[Migration, int]:
+        """How ratings migrate, which has a generator, and the index of today's rating among the `chain_states`."""
+        migration = self.migration(scope)
+        migration.required_generator()
         states = self.chain_states()
         if self.rating in self.states and self.rating not in states:
             detail = f"{quoted(self.rating)} stands for a withdrawn rating, which has no probability of default."
             raise InputError(detail, "rating", code="withdrawn_rating")
-        return Rating(generator, indices_of([self.rating], states, "states", lambda _: ("rating",)).item())
+        return migration, indices_of([self.rating], states, "states", lambda _: ("rating",)).item()
 
     def source(self, scope: Scope) -> Credit:
-        chain = self.chain(scope)
-        return Defaulted() if self.is_in_default else chain
+        migration, rating = self.read_chain(scope)
+        return Defaulted() if self.is_in_default else Rating(migration.required_generator(), rating)

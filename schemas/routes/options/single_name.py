@@ -97,7 +97,7 @@ class _OptionRequest(ModelRequest[ReplyType]):
 
 
 def _warn_of_certain_spread(scope: Scope, model: Model, remedy: str) -> None:
-    if model.credit.firm is None and model.credit.factor is None:
+    if not (model.credit.firm or model.credit.factors or model.credit.rate_loading):
         detail = f"This credit's hazard rates are deterministic, so they give the option no time value. Use {remedy}."
         scope.warn("no_spread_volatility", detail, "credit")
 
