@@ -22,12 +22,8 @@ from schemas.routes.options.single_name import BondOptionReply, BondOptionReques
 from schemas.routes.portfolios.price import PortfolioPriceRequest
 from schemas.routes.portfolios.reply import PortfolioPriceReply
 from schemas.routes.ratings.estimate import RatingEstimateReply, RatingEstimateRequest
-from schemas.routes.ratings.migrate import (
-    RatingMigrationReply,
-    RatingMigrationRequest,
-    RatingRevaluationReply,
-    RatingRevaluationRequest,
-)
+from schemas.routes.ratings.migrate import RatingMigrationReply, RatingMigrationRequest
+from schemas.routes.ratings.revalue import RatingRevaluationReply, RatingRevaluationRequest
 
 __all__ = [
     "ROUTES",

@@ -202,7 +202,9 @@ class CreditPool(CdsStyle):
                 scope.warn_unused("it describes the pool's quotes, and there are none", member)
             return None
         quotes = [quote.as_cds_quote(index) for index, quote in enumerate(self.quotes)]
-        return CdsQuotesCredit.model_construct(recovery_rate=recovery_rate, quotes=quotes, **style).source(scope)
+        source = CdsQuotesCredit.model_construct(recovery_rate=recovery_rate, quotes=quotes, **style).source(scope)
+        assert isinstance(source, CdsQuotes)
+        return source
 
 
 def recovery_rates_of(names: Sequence[str], credits: Mapping[str, CreditInput]) -> list[float]:

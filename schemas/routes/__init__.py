@@ -28,7 +28,8 @@ from schemas.routes.options.index import IndexOptionRequest
 from schemas.routes.options.single_name import BondOptionRequest, CdsOptionRequest
 from schemas.routes.portfolios.price import PortfolioPriceRequest
 from schemas.routes.ratings.estimate import RatingEstimateRequest
-from schemas.routes.ratings.migrate import RatingMigrationRequest, RatingRevaluationRequest
+from schemas.routes.ratings.migrate import RatingMigrationRequest
+from schemas.routes.ratings.revalue import RatingRevaluationRequest
 from schemas.routes.tranches.calibrate import TrancheCalibrationRequest
 from schemas.routes.tranches.price import TranchePriceRequest
 

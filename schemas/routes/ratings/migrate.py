@@ -10,8 +10,6 @@ from schemas.core.scope import Scope
 from schemas.core.times import Point
 from schemas.market.rating_tables import RatingTable
 from schemas.market.requests import DatedRequest
-from schemas.routes.ratings.revalue import RatingRevaluationReply as RatingRevaluationReply
-from schemas.routes.ratings.revalue import RatingRevaluationRequest as RatingRevaluationRequest
 
 
 class RatingMigrationReply(Reply):
