@@ -27,6 +27,7 @@ from schemas.routes.portfolios.many_names import warn_of_unused_pools
 from schemas.routes.portfolios.reply import PortfolioPriceReply
 from schemas.routes.portfolios.report import BookReport
 from schemas.routes.portfolios.scenarios import PortfolioScenario, build_scenarios
+from schemas.routes.portfolios.unused_market import warn_of_unused_rates
 from schemas.routes.portfolios.warnings import warn_about_book
 from schemas.trades.base import PortfolioTrade, TradeContext, build_positions
 
@@ -58,7 +59,7 @@ class PortfolioPriceRequest(CurrenciesRequest[PortfolioPriceReply], MarketReques
     risk_in_buckets: Flag | None = None
     """Whether `risk` also has `ir01_by_pillar` and `vegas`, which cost a revaluation for each pillar and volatility.
 
-    By default it has them if the book holds a rate or an FX trade, `currencies` or `forward_curves`.
+    By default it has them if the book holds a rate or an FX trade, `currencies`, `forward_curves` or `assets`.
     """
     analytics: Flag = False
     """Adds to each bond's row the figures of `bonds/convert`, at its market price or else at the model's."""
@@ -93,13 +94,14 @@ class PortfolioPriceRequest(CurrenciesRequest[PortfolioPriceReply], MarketReques
 
         scope.check_reply_size(reply_size.of_scenario_failures(valuation), "scenarios")
         warn_of_unused_pools(scope, book)
+        warn_of_unused_rates(scope, book, self.trades)
         warn_about_book(scope, valuation, self.allow_partial)
         report = BookReport(valuation, self.allow_partial)
         return report.reply(self.trades["id"], [scenario.name for scenario in self.scenarios], self.risk)
 
     def _in_buckets(self, scope: Scope, book: Book) -> bool:
         if self.risk_in_buckets is None:
-            return bool(self.currencies or self.forward_curves or book.has_rate_trades)
+            return bool(self.currencies or self.forward_curves or self.assets or book.has_rate_trades)
         if self.risk_in_buckets and not self.risk:
             scope.warn_unused("risk is not asked for", "risk_in_buckets")
         return self.risk_in_buckets
