@@ -24,14 +24,17 @@ _CONCENTRATED_DEVIATIONS = 0.4
 _LEAST_ANCHOR_GAP = 1e-4
 
 
+def intensity_is_random(model: Model) -> bool:
+    """Whether the intensity must be followed node by node, or path by path. One without a formula counts too."""
+    processes = [factor.process for factor in model.credit.factors]
+    follows_rates = bool(model.credit.rate_loading) and model.rates.is_random
+    return follows_rates or any(process.is_random or not process.is_affine for process in processes)
+
+
 def random_factors(model: Model) -> dict[str, Factor]:
-    """The short rate and the intensity, where they need an axis: if they are random, or have no formula."""
-    factors = {"rates": model.rates.factor, "credit": model.credit.factor}
-    return {
-        driver: factor
-        for driver, factor in factors.items()
-        if factor and (factor.process.is_random or not factor.process.is_affine)
-    }
+    """The short rate and the intensity's processes that need an axis, by driver."""
+    factors = {"rates": model.rates.factor} if model.rates.factor and model.rates.is_random else {}
+    return factors | model.credit.factors_by_driver if intensity_is_random(model) else factors
 
 
 class ShareAxis(Axis):
@@ -91,7 +94,7 @@ class BondGrid:
         self._share_variance = model.asset.volatility**2 if model.asset else 0.0
 
     def random_part(self, driver: str) -> FloatsLike:
-        """What the state on each node adds to the short rate or to the intensity."""
+        """What that driver's state adds to the short rate or to the intensity on each node."""
         factor = self._factors.get(driver)
         return factor.scale * factor.process.level(self.points[driver]) if factor else 0.0
 

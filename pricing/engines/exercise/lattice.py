@@ -159,21 +159,14 @@ def _step_credit(timeline: ExerciseTimeline, model: Model, recovery: DefaultReco
 
     Under recovery of market value, survival is that with the intensity times the loss rate.
     """
+    loss_rates = 1 - recovery.of_market_value
 
-    def survival_to(times: Floats) -> Floats:
-        if not recovery.of_market_value.any():
-            return model.survival_probability(times)
-        probabilities = np.empty(len(times))
-        for rows, scaled in model.scaled(1 - recovery.of_market_value):
-            probabilities[rows] = scaled.survival_probability(times[rows])
-        return probabilities
+    def log_survival_to(times: Floats) -> Floats:
+        return loss_rates * np.log(np.maximum(model.survival_probability(times), 1e-300))
 
-    survival = survival_to(timeline.times)
-    log_survival = np.log(np.maximum(survival, 1e-300))
-    to_coupon = np.zeros(len(survival))
-    if timeline.random_coupons:
-        survival_to_coupon = survival_to(np.maximum(timeline.coupon_payment_times, timeline.times))
-        to_coupon = np.log(np.maximum(survival_to_coupon, 1e-300)) - log_survival
+    log_survival = log_survival_to(timeline.times)
+    survival = np.exp(log_survival)
+    to_coupon = log_survival_to(np.maximum(timeline.coupon_payment_times, timeline.times)) - log_survival
     credit = StepCredit(log_survival[timeline.next_rows] - log_survival, to_coupon)
     if recovery.of_treasury_value.any():
         credit = credit._replace(treasury_rates=recovery.of_treasury_value)

@@ -15,14 +15,14 @@ from functools import cached_property, partial
 import numpy as np
 
 from pricing.arrays import Floats, FloatsLike
+from pricing.credit.default_time import DefaultTime
 from pricing.credit.model import Model
-from pricing.engines.exercise.bond_grid import SHARE, BondGrid, ShareBoundary, random_factors
+from pricing.engines.exercise.bond_grid import SHARE, BondGrid, ShareBoundary, intensity_is_random, random_factors
 from pricing.engines.exercise.obstacles import STAGE_SHARE, StageEquation, step_within_bounds
 from pricing.engines.exercise.rollback import DEFAULT_FREE, STRAIGHT, WITH_OPTIONS
 from pricing.engines.exercise.timeline import SAME_TIME, ConversionRight, DefaultRecovery, ExerciseTimeline
 from pricing.engines.pde.kinks import positive_part
-from pricing.numerics.term_structure import TermStructure
-from pricing.processes.factor import Factor
+from pricing.processes.factor import deterministic_part
 
 _FACE = 100
 _GRID_AXES = (-2, -1)
@@ -41,10 +41,6 @@ class BondWithOptions:
     """Added to the short rate for discounting only."""
 
 
-def _deterministic_integral(curve: TermStructure, factor: Factor | None, times: Floats) -> Floats:
-    return factor.shift_integral(times) if factor else curve.integral(times)
-
-
 class BondEquation:
     """Values are (columns, coupons, second axis, main axis), with the columns and coupons of `JointRollback`."""
 
@@ -55,23 +51,19 @@ class BondEquation:
         self._face_rate, self._treasury_rate, self._market_rate = (rates.item() for rates in bond.recovery)
         self._columns = 3 if self._treasury_rate else 2
         self._random_rate = grid.random_part("rates")
-        self._random_hazard = grid.random_part("credit")
+        self._lengths = np.diff(timeline.times)
 
+        # Each rate is its deterministic part, by step, plus a random part, by node.
         model = bond.model
         factors = random_factors(model)
-        self._lengths = np.diff(timeline.times)
-        self._rates = (
-            np.diff(_deterministic_integral(model.rates, factors.get("rates"), timeline.times)) / self._lengths
-        )
         self._forward_rates = np.diff(model.rates.integral(timeline.times)) / self._lengths
-        hazards = _deterministic_integral(model.credit, factors.get("credit"), timeline.times)
-        self._hazard_rates = np.diff(hazards) / self._lengths
+        self._rates = deterministic_part(model.rates, factors.get("rates"), timeline.times) / self._lengths
+        self._hazard_rates = self._deterministic_hazard_rates(model.credit)
+        self._random_hazard = model.credit.rate_loading * self._random_rate
+        for driver in model.credit.factors_by_driver:
+            self._random_hazard = self._random_hazard + grid.random_part(driver)
         # Recovery of market value is the same as no recovery, with the intensity times the loss rate.
-        self._loss_rates = self._hazard_rates
-        if self._market_rate:
-            scaled = model.credit.scaled(1 - self._market_rate)
-            losses = _deterministic_integral(scaled, scaled.factor if "credit" in factors else None, timeline.times)
-            self._loss_rates = np.diff(losses) / self._lengths
+        self._loss_rates = (1 - self._market_rate) * self._hazard_rates
 
         ends = timeline.times[timeline.next_rows]
         self._accrued_at_start = timeline.accrued_shares(timeline.times)
@@ -79,6 +71,12 @@ class BondEquation:
         self._compounded = timeline.compounded_principals(model.rates, (timeline.times + ends) / 2)
         has_value_in_source = self._treasury_rate or (self._market_rate and bond.conversion)
         self._sweeps = 2 if has_value_in_source or len(grid.axes) == 2 else 1
+
+    def _deterministic_hazard_rates(self, credit: DefaultTime) -> Floats:
+        times = self._timeline.times
+        if not intensity_is_random(self._bond.model):
+            return np.diff(credit.integral(times)) / self._lengths
+        return np.diff(credit.deterministic_integral(times)) / self._lengths + credit.rate_loading * self._rates
 
     def solve(self) -> Floats:
         """The options' value today with its delta and gamma, and then the value of the whole bond."""

@@ -8,7 +8,7 @@ import numpy as np
 from pricing.arrays import Floats, Integers
 from pricing.engines import cost
 from pricing.engines.engine import Estimate
-from pricing.engines.exercise.bond_grid import BondGrid, ShareAxis, random_factors
+from pricing.engines.exercise.bond_grid import BondGrid, ShareAxis, intensity_is_random, random_factors
 from pricing.engines.exercise.pde import BondEquation, BondWithOptions
 from pricing.engines.pde.axes import Axis, ProcessAxis
 from pricing.engines.pde.solver import Pde, extrapolated
@@ -43,6 +43,8 @@ class ExerciseProblem:
         timeline = bond.timeline
         horizon = float(timeline.times[-1])
         multiples = [1] * len(random_factors(bond.model)) + ([_SHARE_AXIS_MULTIPLE] if bond.conversion else [])
+        if len(multiples) > 2 and not bond.conversion:
+            raise NotApplicableError("The PDE takes at most two random factors. Use the method monte_carlo.")
         if len(multiples) > 2:
             raise NotApplicableError(
                 "A convertible is valued in two factors at most: the share, and either the rates or the intensity. "
@@ -78,7 +80,7 @@ class ExerciseProblem:
         if bond.conversion and model.asset:
             end = np.array(horizon)
             growth = float(model.rates.integral(end)) - model.asset.dividend_yield * horizon
-            if "credit" not in random_factors(model):
+            if not intensity_is_random(model):
                 growth += bond.conversion.price_drop * float(model.credit.integral(end))
             share_intervals = _SHARE_AXIS_MULTIPLE * refinement * intervals
             trigger = bond.conversion.trigger_price

@@ -15,13 +15,14 @@ import numpy as np
 from pricing.arrays import Floats, FloatsLike
 from pricing.engines import cost
 from pricing.engines.engine import Estimate, Plan
-from pricing.engines.exercise.bond_grid import random_factors
+from pricing.engines.exercise.bond_grid import intensity_is_random, random_factors
 from pricing.engines.exercise.pde import BondWithOptions
 from pricing.engines.monte_carlo.simulation import MonteCarlo
 from pricing.errors import LimitError, NotApplicableError
 from pricing.execution import Executor, Progress
 from pricing.paths.blocks import Block, PathStatistics, blocks_of, running_totals
 from pricing.paths.factor_paths import FactorPaths
+from pricing.paths.intensity_paths import IntensityPaths
 from pricing.processes.correlations import matrix_root
 
 _DEFAULT_STEPS_PER_YEAR = 12
@@ -107,23 +108,24 @@ class _BondSimulation:
     def _simulate(self, block: Block, stream: int) -> list[_SimulatedStep]:
         model = self.bond.model
         times = self.bond.timeline.times
-        market_rate = self.bond.recovery.of_market_value.item()
-        credit = model.credit.scaled(1 - market_rate) if market_rate else model.credit
-        drivers = list(random_factors(model))
-        rates = FactorPaths.start(model.rates, model.rates.factor if "rates" in drivers else None, times, block.size)
-        intensity = FactorPaths.start(credit, credit.factor if "credit" in drivers else None, times, block.size)
-        paths = {"rates": rates, "credit": intensity}
-        root = matrix_root(model.correlations.matrix(drivers))
+        loss_rate = 1 - self.bond.recovery.of_market_value.item()
+        factors = random_factors(model)
+        rates = FactorPaths.start(model.rates, factors.get("rates"), times, block.size)
+        intensity = IntensityPaths(model.credit, times, block.size) if intensity_is_random(model) else None
+        curve_hazards = np.zeros(len(times)) if intensity else np.diff(model.credit.integral(times))
+        root = matrix_root(model.correlations.matrix(list(factors)))
         generator = block.generator(stream)
         steps = []
         for step in range(len(times) - 1):
-            states = np.array([paths[driver].state for driver in drivers]).reshape(len(drivers), block.size)
             rate_state = rates.state
-            shocks = root @ block.normals(generator, len(drivers))
-            normals = dict(zip(drivers, shocks, strict=True))
+            states = ([rate_state] if rates.factor else []) + (intensity.states if intensity else [])
+            shocks = root @ block.normals(generator, len(factors))
+            normals = dict(zip(factors, shocks, strict=True))
             interest = rates.advance(step, normals.get("rates"), generator)
-            loss_hazard = intensity.advance(step, normals.get("credit"), generator)
-            steps.append(_SimulatedStep(states, shocks, rate_state, interest, loss_hazard))
+            hazard = intensity.advance(step, normals, interest, generator) if intensity else curve_hazards[step]
+            steps.append(
+                _SimulatedStep(np.reshape(states, shocks.shape), shocks, rate_state, interest, loss_rate * hazard)
+            )
         return steps
 
     def _surprises(self, steps: list[_SimulatedStep]) -> list[FloatsLike]:

@@ -9,7 +9,7 @@ from pricing.credit.credit import HazardCurve
 from pricing.credit.model import Model
 from pricing.engines.analytic import Analytic
 from pricing.engines.engine import Engine, Estimate, Plan
-from pricing.engines.exercise.bond_grid import random_factors
+from pricing.engines.exercise.bond_grid import intensity_is_random, random_factors
 from pricing.engines.exercise.lattice import BondLattice, LatticeValues, lattice_seconds
 from pricing.engines.exercise.pde import BondWithOptions
 from pricing.engines.exercise.pde_problem import DELTA, GAMMA, ExerciseProblem
@@ -81,8 +81,15 @@ class OptionValuation:
         return Plan(straight.seconds + options.seconds, run)
 
     def _check_model(self) -> None:
-        if self.model.credit.firm or self.model.credit.point_mass_times.size:
+        credit = self.model.credit
+        if credit.firm or credit.point_mass_times.size:
             detail = "Calls, puts and conversion need an intensity model or a curve, but this credit is a firm."
+            raise InputError(detail, "credit", code="no_intensity")
+        if not (credit.has_deterministic_hazard or credit.has_defaulted or credit.factors or credit.rate_loading):
+            detail = (
+                "Calls, puts and conversion would depend on the issuer's later ratings, which are not followed. "
+                "Use an intensity model, or the rating's survival probabilities as a survival_curve."
+            )
             raise InputError(detail, "credit", code="no_intensity")
         if self.options.conversion and self.model.asset is None:
             raise InputError("A convertible needs the share that it converts into.", "asset", code="missing")
@@ -93,15 +100,14 @@ class OptionValuation:
         return DefaultRecovery(*(self.recovery_rates * (self.scheme is scheme) for scheme in schemes))
 
     def _plan_on_grid(self, dates: ExerciseDates, engine: Engine | None) -> Plan:
-        factors = random_factors(self.model)
-        is_random = bool(factors or self.options.conversion)
+        is_random = bool(random_factors(self.model) or self.options.conversion)
         if isinstance(engine, Analytic) and is_random:
             others = "pde" if self.options.conversion else "pde or monte_carlo"
             detail = f"Early exercise has no formula where anything is random. Use {others}, or leave the method out."
             raise NotApplicableError(detail, "method")
         pde = engine if isinstance(engine, Pde) else Pde()
         sets_own_grid = bool(pde.nodes or pde.steps_per_year)
-        if self.options.conversion or "credit" in factors or (is_random and sets_own_grid):
+        if self.options.conversion or intensity_is_random(self.model) or (is_random and sets_own_grid):
             return _plan_problems([ExerciseProblem.of(bond, pde) for bond in self._bonds(dates)])
         return self._plan_on_lattice(dates, Pde.name if is_random or engine is pde else Analytic.name)
 
