@@ -4,11 +4,12 @@ import argparse
 
 from threadpoolctl import threadpool_limits
 
-from benchmarks import capacity, engines, isolation, peers, soak
+from benchmarks import callable_bonds, capacity, engines, isolation, peers, soak
 
 PARTS = {
     "peers": lambda: peers.main(arguments.ore),
     "engines": engines.main,
+    "callable_bonds": callable_bonds.main,
     "capacity": capacity.main,
     "isolation": isolation.main,
     "soak": soak.main,

@@ -33,7 +33,7 @@ CONVERTIBLE = {
     },
 }
 PUBLISHED_CONVERTIBLE_PRICE = 122.7316
-"""Ayache, Forsyth and Vetzal, Valuation of Convertible Bonds with Credit Risk, 2003: the share falls to 0 at default."""
+"""Ayache, Forsyth and Vetzal, Valuation of Convertible Bonds with Credit Risk, 2003, for a total default."""
 
 
 def high_yield_book(size, seed, call_style="coupon_dates"):
@@ -149,7 +149,8 @@ def _built(document):
     request = ROUTES["bonds/price"].read(document)
     scope = Scope(request.valuation_date)
     request.prepare(scope)
-    return request.build_bond_and_market(scope)
+    bond = request.with_share(scope, request.bond.build_quoted(scope, request.credit.known_recovery()))
+    return bond, request.build_market(scope, bond.maturities.item(), asset=bond.share)
 
 
 def _spread_of_one(seed, call_style):
