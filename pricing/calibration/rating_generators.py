@@ -1,6 +1,6 @@
 """From a one-year transition matrix to a generator, and to thresholds of asset returns. Default is the last state."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import StrEnum
 
 import numpy as np
@@ -163,14 +163,24 @@ class Migration:
             return np.linalg.matrix_power(self.matrix, int(horizon))
         return transition_matrices(self.required_generator(), horizon)
 
-    def forecast(self, horizons: Floats, executor: Executor) -> MigrationForecast:
-        """exp(horizon·generator) for each horizon. Without a generator, whole years are powers of the matrix."""
-        if self.generator is None and self.matrix is not None and not (horizons % 1).any():
+    def forecast(self, horizons: Floats, executor: Executor, *, insists_on_repair: bool) -> MigrationForecast:
+        """exp(horizon·generator) for each horizon.
+
+        Where the matrix has no exact generator and all the horizons are whole years, they are its own powers instead.
+        Powers are never mixed with a repaired generator, since default probabilities could then fall with the horizon.
+        """
+        is_avoidable_repair = self.repair_distance is not None and not insists_on_repair
+        if (self.generator is None or is_avoidable_repair) and not (horizons % 1).any():
+            assert self.matrix is not None
             executor.reserve(cost.transition_matrices_seconds(len(self.matrix), len(horizons)))
-            matrices = np.array([np.linalg.matrix_power(self.matrix, int(years)) for years in horizons])
-            notice = Notice("no_generator", f"{_NO_LOGARITHM} Whole years are powers of the matrix.", ("matrix",))
-            return MigrationForecast(matrices, return_thresholds(matrices), [notice])
-        generator = self.required_generator()
-        executor.reserve(cost.transition_matrices_seconds(len(generator), len(horizons)))
-        matrices = transition_matrices(generator, horizons)
-        return MigrationForecast(matrices, return_thresholds(matrices), [])
+            matrices = np.array([self.probabilities_as_printed(years) for years in horizons.tolist()])
+            notices = self.notices or (Notice("no_generator", _NO_LOGARITHM, ("matrix",)),)
+            remark = "The matrices, default probabilities and thresholds are powers of the matrix as it was given."
+        else:
+            generator = self.required_generator()
+            executor.reserve(cost.transition_matrices_seconds(len(generator), len(horizons)))
+            matrices = transition_matrices(generator, horizons)
+            notices = self.notices
+            remark = "All the figures come from the repaired generator."
+        notices_with_remark = [replace(notice, detail=f"{notice.detail} {remark}") for notice in notices]
+        return MigrationForecast(matrices, return_thresholds(matrices), notices_with_remark)

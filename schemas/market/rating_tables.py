@@ -72,7 +72,9 @@ class RatingTable(RatingScale):
     percent: Flag = False
     """Whether the entries are in per cent instead of decimals."""
     repair: Annotated[Repair, choice(Repair)] = Repair.DIAGONAL
-    """For a matrix with no generator: what makes up for setting the negative rates of its logarithm to 0."""
+    """For a matrix with no generator: what makes up for setting the negative rates of its logarithm to 0.
+
+    In ratings/migrate, naming one also applies it to horizons that are all whole years."""
 
     def chain_states(self) -> list[str]:
         """The states of the Markov chain: all but those that stand for withdrawn ratings."""
@@ -80,7 +82,7 @@ class RatingTable(RatingScale):
         return [state for index, state in enumerate(self.states) if index not in withdrawn]
 
     def migration(self, scope: Scope) -> Migration:
-        """Checks the table, and gives the chain on `chain_states`."""
+        """Checks the table, and gives the chain on `chain_states`. Its own notices are the caller's to pass on."""
         kept = self.read_scale(scope, self._withdrawn_states())
         if self.generator is not None:
             rates = self._read_generator(scope, self.generator, kept)
@@ -96,7 +98,6 @@ class RatingTable(RatingScale):
         if key not in scope.shared:
             scope.shared[key] = Migration.from_matrix(matrix, self.repair, scope.executor)
         migration: Migration = scope.shared[key]
-        scope.add_warnings(migration.notices)
         return migration
 
     def _withdrawn_states(self) -> list[int]:

@@ -30,6 +30,7 @@ class RatingCredit(CreditCurveInput, RatingTable):
         """How ratings migrate, which has a generator, and the index of today's rating among the `chain_states`."""
         migration = self.migration(scope)
         migration.required_generator()
+        scope.add_warnings(migration.notices)
         states = self.chain_states()
         if self.rating in self.states and self.rating not in states:
             detail = f"{quoted(self.rating)} stands for a withdrawn rating, which has no probability of default."

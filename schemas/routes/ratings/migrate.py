@@ -1,7 +1,9 @@
 """ratings/migrate."""
 
+from typing import Any
+
 import numpy as np
-from pydantic import Field
+from pydantic import Field, model_validator
 
 from schemas.core.base import Reply
 from schemas.core.columns import nullable
@@ -30,7 +32,7 @@ class RatingMigrationReply(Reply):
 
     The last of a row is the threshold of default. Null stands for an infinite one."""
     repair_distance: float | None
-    """The most that the repair moved a one-year probability; null if there was no repair."""
+    """The most that a repaired generator misses a one-year probability by; null if there was no repair."""
 
 
 class RatingMigrationRequest(RatingTable, DatedRequest[RatingMigrationReply]):
@@ -46,6 +48,14 @@ class RatingMigrationRequest(RatingTable, DatedRequest[RatingMigrationReply]):
     horizons: list[Point] = Field(default=[1.0], min_length=1)
     """In any order: years, tenors or dates."""
 
+    @model_validator(mode="before")
+    @classmethod
+    def _without_null_repair(cls, members: Any) -> Any:
+        """Naming a repair has an effect even if it is the default one, and null must not count as naming it."""
+        if isinstance(members, dict) and members.get("repair") is None:
+            return {name: value for name, value in members.items() if name != "repair"}
+        return members
+
     def reply_size(self, scope: Scope) -> ReplySize:
         count = len(self.states)
         for_each_horizon = 1 + count**2 + count + (count - 1) ** 2
@@ -55,7 +65,7 @@ class RatingMigrationRequest(RatingTable, DatedRequest[RatingMigrationReply]):
         scope.check_limit("pillars", len(self.horizons), "horizons")
         times = np.array(scope.resolve(self.horizons, Scope.time_from_today, lambda index: ("horizons", index)))
         migration = self.migration(scope)
-        forecast = migration.forecast(times, scope.executor)
+        forecast = migration.forecast(times, scope.executor, insists_on_repair="repair" in self.model_fields_set)
         scope.add_warnings(forecast.notices)
         return RatingMigrationReply(
             states=self.chain_states(),

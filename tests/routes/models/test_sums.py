@@ -1,10 +1,13 @@
 """The `sum` credit, against the textbook formulas for Vasicek and CIR bonds, Riccati equations and the engines."""
 
+import json
+
 import numpy as np
 import pytest
 from scipy.integrate import solve_ivp
 
 from tests.calls import answer, refusal
+from tests.documents import EXAMPLES
 from tests.models import CIR, CIR_RATES, FLAT, LOGNORMAL, VASICEK, VASICEK_RATES, ZERO_CURVE, correlated, reverting
 from tests.routes.ratings.test_ratings import CREDIT as RATING
 from tests.routes.ratings.test_ratings import codes, survival_with_default_scaled
@@ -179,3 +182,43 @@ def test_only_a_negative_whole_draws_the_warning():
 )
 def test_refusals_point_at_the_cause(credit, pointer):
     assert refusal("claims/price", {"rates": CIR_RATES, "credit": credit, "claim": ZERO_BOND})["pointer"] == pointer
+
+
+def coupled_bond(levels, coupling, covariance, start, weights, years):
+    """E[exp(−∫ weights·x)] for dx = (levels − coupling·x)·dt + noise, from its own Riccati equations."""
+
+    def slopes(_, state):
+        loadings = state[1:]
+        return levels @ loadings - loadings @ covariance @ loadings / 2, *(weights - coupling.T @ loadings)
+
+    constant, *loadings = solve_ivp(slopes, (0, years), [0, 0, 0], rtol=1e-12, atol=1e-14).y[:, -1]
+    return np.exp(-constant - start @ loadings)
+
+
+LEVELS = np.array([0.01, 0.006])
+COVARIANCE = np.diag([0.01, 0.005]) ** 2
+START = np.array([0.03, 0.018])
+
+
+def test_the_manuals_intensity_whose_drift_depends_on_the_rate():
+    expected = coupled_bond(LEVELS, np.array([[0.25, 0], [-0.1, 0.5]]), COVARIANCE, START, np.ones(2), 10)
+    assert answer(*EXAMPLES["claims/price/coupled-vasicek"])["price"] == pytest.approx(100 * expected, rel=1e-8)
+
+
+def test_the_manuals_canonical_form_of_two_fully_coupled_factors():
+    coupling, weights, constant = np.array([[0.25, -0.08], [-0.1, 0.5]]), np.array([1, 0.6]), 0.002
+    reversions, vectors = np.linalg.eig(coupling)
+    to_canonical = np.diag(weights @ vectors) @ np.linalg.inv(vectors)
+    means = np.linalg.solve(coupling, LEVELS)
+    level = constant + weights @ means
+    today = to_canonical @ (START - means)
+    covariance = to_canonical @ COVARIANCE @ to_canonical.T
+    volatilities = np.sqrt(np.diag(covariance))
+    request = {
+        "rates": reverting("vasicek", level + today[0], reversions[0], level, volatilities[0]),
+        "credit": reverting("vasicek", today[1], reversions[1], 0, volatilities[1]),
+        "correlations": correlated(covariance[0, 1] / volatilities.prod()),
+        "claim": ZERO_BOND,
+    }
+    expected = np.exp(-6 * constant) * coupled_bond(LEVELS, coupling, COVARIANCE, START, weights, 6)
+    assert answer("claims/price", json.loads(json.dumps(request)))["price"] == pytest.approx(expected, rel=1e-10)

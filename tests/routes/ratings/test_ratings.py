@@ -51,6 +51,17 @@ def test_a_repair_gives_a_generator_and_says_how_far_it_moved(repair):
     assert codes(reply) == [("repaired_generator", "/matrix")]
 
 
+def test_whole_years_are_powers_of_the_matrix_unless_a_repair_is_asked_for_or_needed():
+    request = {"states": STATES, "matrix": NO_GENERATOR, "horizons": [1, 2]}
+    reply = answer("ratings/migrate", request)
+    assert [by_state[0] for by_state in reply["default_probabilities"]] == pytest.approx([0, 0.1 * 0.01])
+    assert codes(reply) == [("repaired_generator", "/matrix")]
+    assert answer("ratings/migrate", request | {"repair": None}) == reply
+    for members in {"repair": "diagonal"}, {"horizons": [1, 0.5]}:
+        repaired = answer("ratings/migrate", request | members)
+        assert np.array(repaired["matrices"][0]) == pytest.approx(expm(np.array(reply["generator"])))
+
+
 def test_a_matrix_without_a_logarithm_serves_whole_years_only():
     request = {"states": ["A", "B", "D"], "matrix": [[0.2, 0.8, 0], [0.7, 0.2, 0.1]]}
     reply = answer("ratings/migrate", request | {"horizons": [2]})
