@@ -11,7 +11,7 @@ from typing import NamedTuple, Self
 import numpy as np
 from scipy.special import ndtr
 
-from pricing.arrays import Booleans, Floats
+from pricing.arrays import Floats
 from pricing.multiname.loss.factor import FactorQuadrature
 from pricing.multiname.loss.grid import LossGrid, choose_grid
 from pricing.multiname.loss.recursion import binomial_shortfall, shortfall, shortfall_and_impacts
@@ -20,6 +20,8 @@ _CELLS_A_BATCH = 2**21
 # The kink of a low cap is smoothed by the first few defaults beyond it as well.
 _EXTRA_DEFAULTS = 3
 _LOOSEST_QUADRATURE = 1e-4
+_TAIL_SHARE_OF_TOLERANCE = 0.2
+_ROUNDING = 1e-15
 
 
 class CappedSumSlopes(NamedTuple):
@@ -49,12 +51,18 @@ class CappedSum:
 
     @classmethod
     def of(cls, sizes: Floats, copies: int, cap: float, correlation: float, tolerance: float, probe: Floats) -> Self:
-        """`probe` holds the cutoffs at a few times, on which a grid that cannot be exact is tried out."""
+        """`probe` holds the cutoffs at a few times up to the last. A grid that cannot be exact is tried out on them."""
         positive = sizes[sizes > 0]
         names = copies * len(positive)
         default_share = (cap / positive.min() + _EXTRA_DEFAULTS) / names
-        relative_tolerance = min(tolerance / cap, _LOOSEST_QUADRATURE)
-        quadrature = FactorQuadrature.resolving(correlation, names, default_share, relative_tolerance)
+        expected_sum = copies * float(sizes @ ndtr(probe[:, -1]))
+        quadrature = FactorQuadrature.resolving(
+            correlation,
+            names,
+            default_share,
+            tolerance=min(tolerance / max(cap, expected_sum), _LOOSEST_QUADRATURE),
+            tail_probability=tolerance / (copies * float(sizes.sum())) * _TAIL_SHARE_OF_TOLERANCE,
+        )
         without_grid = cls(sizes, copies, cap, tolerance, quadrature, None)
         if len(sizes) == 1:
             return without_grid
@@ -74,12 +82,29 @@ class CappedSum:
         return [cutoffs[:, first : first + times_a_batch] for first in range(0, cutoffs.shape[1], times_a_batch)]
 
     def _values(self, cutoffs: Floats) -> Floats:
-        probabilities = self.quadrature.default_probabilities(cutoffs)
-        means, variances = self._moments(probabilities)
-        capped = np.minimum(means, self.cap)
-        in_doubt = self._in_doubt(np.abs(means - self.cap), variances)
-        capped[in_doubt] = self.cap - self._shortfall(probabilities[:, in_doubt])
-        return capped @ self.quadrature.weights
+        """E[L] − E[(L − K)⁺]. The overshoot falls as the factor rises, so the nodes are taken until it has gone."""
+        quadrature = self.quadrature
+        overshoots = np.zeros((cutoffs.shape[1], len(quadrature.nodes)))
+        doubtful_probabilities = []
+        doubtful_cells = []
+        times = np.arange(len(overshoots))
+        for nodes in quadrature.bands():
+            probabilities = quadrature.default_probabilities(cutoffs[:, times], nodes)
+            means, variances = self._moments(probabilities)
+            excess = means - self.cap
+            bounds = self._overshoot_bounds(np.abs(excess), variances)
+            in_doubt = bounds * quadrature.weights[nodes] > self.tolerance
+            # Where the distribution is built, its shortfall is added below: (L − K)⁺ = L − K + (K − L)⁺.
+            overshoots[times, nodes] = excess * (in_doubt | (excess > 0))
+            rows, columns = np.nonzero(in_doubt)
+            doubtful_cells.append((times[rows], nodes.start + columns))
+            doubtful_probabilities.append(probabilities[:, rows, columns])
+            times = times[(excess[:, -1] > 0) | (bounds[:, -1] > self.tolerance)]
+            if not times.size:
+                break
+        overshoots[tuple(np.hstack(doubtful_cells))] += self._shortfall(np.hstack(doubtful_probabilities))
+        values: Floats = self.copies * self.sizes @ ndtr(cutoffs) - overshoots @ quadrature.weights
+        return values
 
     def _slopes(self, cutoffs: Floats) -> CappedSumSlopes:
         quadrature = self.quadrature
@@ -88,7 +113,7 @@ class CappedSum:
         means, variances = self._moments(probabilities)
         # Fixing one name's fate moves the mean by up to its size.
         gaps = np.maximum(np.abs(means - self.cap) - self.sizes.max(), 0.0)
-        in_doubt = self._in_doubt(gaps, variances)
+        in_doubt = self._overshoot_bounds(gaps, variances) * quadrature.weights > self.tolerance
 
         # A name's impact is the rise in E[min(L, K) | z] from its survival to its default.
         capped = np.minimum(means, self.cap)
@@ -117,19 +142,19 @@ class CappedSum:
         shape = probabilities.shape[1:]
         return self.copies * means.reshape(shape), self.copies * variances.reshape(shape)
 
-    def _in_doubt(self, gaps: Floats, variances: Floats) -> Booleans:
-        """Where the sum may cross the cap, which lies `gaps` from its mean, by enough to matter.
+    def _overshoot_bounds(self, gaps: Floats, variances: Floats) -> Floats:
+        """Upper bounds on the expected amount by which the sum crosses a level that lies `gaps` from its mean.
 
-        With b the largest size and x = b·gap/σ², Bennett's inequality bounds the expected overshoot by
+        With b the largest size and x = b·gap/σ², Bennett's inequality gives
         b / (e·ln(1 + x)) × exp(−σ²/b² × ((1 + x)·ln(1 + x) − x)).
         """
         largest = float(self.sizes.max())
-        scaled_variances = np.maximum(variances / largest**2, 1e-15)
+        scaled_variances = np.maximum(variances / largest**2, _ROUNDING)
         x = gaps / largest / scaled_variances
         log_term = np.log1p(x)
         tail_bound = np.exp(-scaled_variances * ((1 + x) * log_term - x))
-        in_doubt: Booleans = self.quadrature.weights * largest * tail_bound > self.tolerance * log_term
-        return in_doubt
+        bounds: Floats = largest / math.e * tail_bound / np.maximum(log_term, _ROUNDING)
+        return bounds
 
     def _shortfall(self, probabilities: Floats) -> Floats:
         if self.grid is None:

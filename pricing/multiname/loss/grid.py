@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Self
 
 import numpy as np
@@ -55,6 +56,11 @@ class LossGrid:
     def points(self) -> int:
         return len(self.shortfalls)
 
+    @cached_property
+    def distinct_steps(self) -> set[int]:
+        return {step for moves in self.moves for step, _ in moves}
+
+    @cached_property
     def moves(self) -> list[list[tuple[int, float]]]:
         """By name, each number of points that its default can move the sum by within the grid, with its share."""
         points = self.points

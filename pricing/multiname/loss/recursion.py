@@ -29,14 +29,15 @@ def distribution(grid: LossGrid, probabilities: Floats, history: Floats | None =
     current = np.zeros((grid.points, probabilities.shape[1]))
     current[0] = 1.0
     defaulting = np.empty_like(current)
-    for name, moves in enumerate(grid.moves()):
+    # The points that a move by each step starts from and ends at. Slicing in the loop would cost as much as the sums.
+    spans = {step: (defaulting[: grid.points - step], current[step:]) for step in grid.distinct_steps}
+    for name, (own_probabilities, moves) in enumerate(zip(probabilities, grid.moves, strict=True)):
         if history is not None:
             history[name] = current
-        np.multiply(current, probabilities[name], out=defaulting)
+        np.multiply(current, own_probabilities, defaulting)
         current -= defaulting
         for step, share in moves:
-            moved = defaulting[: len(current) - step]
-            destination = current[step:]
+            moved, destination = spans[step]
             destination += moved if share == 1 else share * moved
     return current
 
@@ -68,11 +69,11 @@ def _backward_pass(grid: LossGrid, probabilities: Floats) -> tuple[Floats, Float
     remaining = np.repeat(grid.shortfalls[:, None], columns, axis=1)
     drop = np.empty_like(remaining)
     impacts = np.empty((names, columns))
-    for name, moves in reversed(list(enumerate(grid.moves()))):
-        drop[:] = remaining
-        for step, share in moves:
-            after_default = remaining[step:]
-            within_grid = drop[: len(after_default)]
+    spans = {step: (remaining[step:], drop[: grid.points - step]) for step in grid.distinct_steps}
+    for name in reversed(range(names)):
+        np.copyto(drop, remaining)
+        for step, share in grid.moves[name]:
+            after_default, within_grid = spans[step]
             within_grid -= after_default if share == 1 else share * after_default
         np.einsum("pc,pc->c", history[name], drop, out=impacts[name])
         drop *= probabilities[name]

@@ -22,6 +22,8 @@ from pricing.multiname.name_curves import NameCurves
 
 # With more kinks than this each is slight, and panels are cut only where their error asks for it.
 _MOST_KINKS = 24
+# A panel's estimate of its own error takes the function to be smooth, and is too low across a kink.
+_TOLERANCE_SHARE_ACROSS_KINKS = 0.05
 _PROBE_SHARES_OF_LIFE = np.array([0.2, 1.0])
 # The derivative by the correlation divides by √ρ.
 _LEAST_CORRELATION_FOR_RISK = 1e-5
@@ -91,8 +93,10 @@ class BaseTranchePricer:
         self._leg_weights = LegWeights.of(schedule, live.rates, live.curves.integration_nodes)
         self._maturity = float(self._leg_weights.times[-1])
         kinks = live.curves.kinks
+        self._panel_tolerance_share = 1.0
         if np.count_nonzero(kinks < self._maturity) > _MOST_KINKS:
             kinks = live.curves.point_mass_edges
+            self._panel_tolerance_share = _TOLERANCE_SHARE_ACROSS_KINKS
         self._first_panels = panels_between(kinks, self._maturity)
         self.profile_times = sample_times(self._first_panels)
 
@@ -168,7 +172,12 @@ class BaseTranchePricer:
             return _Growth(linear_sizes @ self._sums_by_name, profile)
         capped = CappedSum.of(sizes, self._live.copies, cap, correlation, tolerance, self._probe_cutoffs)
         profile = capped.values(self._first_cutoffs)
-        panels, values = refine(self._first_panels, profile, lambda t: capped.values(self._cutoffs(t)), tolerance)
+        panels, values = refine(
+            self._first_panels,
+            profile,
+            lambda times: capped.values(self._cutoffs(times)),
+            self._panel_tolerance_share * tolerance,
+        )
         return _Growth(self._sample_weights(panels) @ values, profile, panels)
 
     def _growth_risk(self, of_losses: bool, cap: float, correlation: float, tolerance: float) -> _GrowthRisk:
