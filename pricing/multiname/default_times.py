@@ -69,7 +69,7 @@ def default_grid(credits: Sequence[Credit], points: Floats, steps_per_year: int)
     curve_nodes = np.unique(np.concatenate([credit.nodes for credit in credits]))
     if len(curve_nodes) <= _MOST_CURVE_NODES:
         events.append(curve_nodes)
-    if not all(credit.steps or credit.factor for credit in credits):
+    if not all(credit.steps or credit.factors for credit in credits):
         events.append(_EARLY_TIMES / density)
     times = np.unique(np.concatenate(events))
     return time_grid(times[times <= horizon], density)
@@ -81,13 +81,13 @@ def _cumulative_hazard(credit: Credit, times: Floats, *, needs_paths: bool) -> F
     When the threshold is independent of everything else, the survival curve of a random intensity gives default
     times with the right distribution, provided that the curve has a formula and never rises.
     """
-    if needs_paths and credit.factor and credit.factor.process.is_random:
+    if needs_paths and any(factor.process.is_random for factor in credit.factors):
         return None
     try:
         hazards = np.minimum(credit.integral(times), _CERTAIN_DEFAULT)
     except NotApplicableError:
         return None
-    never_falls = credit.factor is None or np.diff(hazards).min() > -_ROUNDING
+    never_falls = not credit.factors or np.diff(hazards).min() > -_ROUNDING
     return hazards if never_falls else None
 
 
@@ -97,9 +97,9 @@ class DefaultTimeModel:
 
     times: Floats
     cumulative_hazards: Floats
-    """(names, times). The row of a name whose intensity is simulated is 0."""
-    simulated: dict[int, Factor]
-    """The intensities that are simulated, by the row of their name."""
+    """(names, times). For a name whose intensity is simulated, only the part that is in none of its factors."""
+    simulated: dict[int, tuple[Factor, ...]]
+    """The independent factors of the intensities that are simulated, by the row of their name."""
     dependence: DefaultDependence
 
     @classmethod
@@ -111,8 +111,10 @@ class DefaultTimeModel:
         for row, credit in enumerate(credits):
             curve = _cumulative_hazard(credit, times, needs_paths=needs_paths)
             if curve is None:
-                assert credit.factor is not None
-                simulated[row] = credit.factor
+                assert credit.factors
+                simulated[row] = credit.factors
+                in_factors = sum(factor.shift_integral(times) for factor in credit.factors)
+                cumulative_hazards[row] = credit.deterministic_integral(times) - in_factors
             else:
                 cumulative_hazards[row] = curve
         return cls(times, cumulative_hazards, simulated, dependence)
@@ -125,7 +127,8 @@ class DefaultTimeModel:
     def factors(self) -> list[Factor]:
         """All the intensities that are simulated."""
         common = self.dependence.common
-        return [*self.simulated.values(), *([common.factor] if common else [])]
+        own = [factor for factors in self.simulated.values() for factor in factors]
+        return [*own, *([common.factor] if common else [])]
 
     def draw(self, block: Block) -> Floats:
         """The default times, (names, paths). One that falls after the horizon is infinite."""
@@ -179,7 +182,8 @@ class DefaultTimeModel:
         hazards = self.cumulative_hazards[name, :, None] + self._loadings[name] * common_integrals
         if name in self.simulated:
             generator = block.generator(_FIRST_OWN_STREAM + name)
-            hazards += simulate_integrals(self.simulated[name], self.times, block, generator)
+            for factor in self.simulated[name]:
+                hazards += simulate_integrals(factor, self.times, block, generator)
         # A Gaussian intensity can be negative, and the first passage is that of the running maximum.
         running_maximum = np.maximum.accumulate(hazards)
         paths = np.arange(block.size)

@@ -4,6 +4,7 @@ from typing import NoReturn
 
 from pricing.credit.credit import Credit, CreditSource
 from pricing.credit.risk_premium import check_firm_has_curve
+from pricing.errors import InputError
 from pricing.rates.curves import Rates
 
 
@@ -32,10 +33,17 @@ class _AbsentRates(Rates):
         self._refuse()
 
 
-def build_marginal(source: CreditSource, rates: Rates) -> Credit:
-    """The name's credit. A firm enters by its survival curve, so one that has none is refused."""
-    credit = source.build(rates)
+def check_marginal(credit: Credit, rates: Rates) -> None:
+    """Refuses a name whose default depends on random rates, and a firm that has no survival curve to enter by."""
     check_firm_has_curve(credit, rates)
+    if credit.rate_loading:
+        detail = "Its intensity moves with the rates, but the defaults of many names are taken as independent of them."
+        raise InputError(detail, code="not_a_curve")
+
+
+def build_marginal(source: CreditSource, rates: Rates) -> Credit:
+    credit = source.build(rates)
+    check_marginal(credit, rates)
     return credit
 
 

@@ -13,10 +13,10 @@ from pricing.calibration.cds_quotes import CdsQuotes
 from pricing.calibration.quote_table import QuoteTable
 from pricing.credit.credit import NO_SHIFT, Credit, CreditShift
 from pricing.credit.model import Model
-from pricing.credit.risk_premium import check_firm_has_curve
 from pricing.engines.tabulated import tabulated_integral
 from pricing.errors import CalibrationError, InputError, NotApplicableError, Notice, Path, PricingError, pointing_at
 from pricing.market.market import Market, ReferenceEntity
+from pricing.multiname.marginals import check_marginal
 from pricing.numerics.steps import StepCurve
 from pricing.rates.curves import Rates
 
@@ -64,10 +64,12 @@ class _ModelName(NamedTuple):
         try:
             hazards = self.credit.integral(times)
         except NotApplicableError:
-            factor = self.credit.factor
-            if factor is None:
+            if not self.credit.factors:
                 raise
-            hazards = tabulated_integral(factor, self.horizon, 0.0, times, factor.process.start)
+            hazards = self.credit.deterministic_integral(times)
+            for factor in self.credit.factors:
+                with_shift = tabulated_integral(factor, self.horizon, 0.0, times, factor.process.start)
+                hazards = hazards + with_shift - factor.shift_integral(times)
         return np.minimum(hazards, _CERTAIN_DEFAULT)
 
 
@@ -217,10 +219,7 @@ class _CurveBuilder:
                 raise CalibrationError("The spread shift would make a hazard rate negative.")
             self._add_steps([row], credit.steps)
             return
-        check_firm_has_curve(credit, rates)
-        if credit.rate_loading:
-            detail = "Its intensity moves with the rates, but pools and baskets take defaults as independent of them."
-            raise InputError(detail, code="not_a_curve")
+        check_marginal(credit, rates)
         Model(rates, credit).check_horizon(self._horizon)
         name = _ModelName(row, credit, self._horizon)
         times = np.linspace(0, self._horizon, _CHECKED_TIMES)

@@ -152,7 +152,7 @@ class DefaultSimulationRequest(CdsCalendarMembers, DatedRequest[DefaultSimulatio
     def _check_credit(self, scope: Scope, credit: Credit, horizon: float) -> None:
         with scope.at("horizon"):
             Model(NO_DISCOUNTING, credit).check_horizon(horizon)
-        if self.cox_jumps > 1 and not (credit.factor or credit.has_deterministic_hazard):
+        if self.cox_jumps > 1 and not (credit.factors or credit.has_deterministic_hazard):
             detail = "Later jumps need an intensity that runs on after default: a curve or a process."
             raise InputError(detail, "cox_jumps", code="no_intensity")
 

@@ -22,6 +22,7 @@ KINDS = {
         "long_run_level": 0.05,
         "volatility": 0.6,
     },
+    "sum": {"type": "sum", "credits": [CIR, CIR | {"initial": 0.01}, {"type": "weibull", "rate": 0.02, "shape": 1.5}]},
     "merton": MERTON,
     "black_cox": MERTON | {"type": "black_cox", "barrier": 60},
     "defaulted": {"type": "defaulted"},
