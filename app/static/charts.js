@@ -1,6 +1,7 @@
 // The charts of each route. A chart is a title, Plotly's traces and the layout that is its own.
 
 import { label, plain } from "./format.js";
+import { manyNameCharts } from "./many-names.js";
 
 const COLOURS = ["#2563c9", "#14a38f", "#e08a1e", "#8a56c2", "#c2456b", "#5c6b84"];
 const [BLUE, GREEN, AMBER] = COLOURS;
@@ -122,6 +123,7 @@ function bondCashFlows(flows) {
 }
 
 const CHARTS = {
+  ...manyNameCharts(bars),
   "claims/price": (reply) => [{ ...waterfall("The four legs", reply.legs, "price"), wide: true }],
   "cds/price": cds,
   "cds/convert": cds,

@@ -25,12 +25,13 @@ export function plain(value) {
 
 // A member's name tells its unit.
 const UNITS = [
-  [/^upfront$/, (value) => `${fixed(100 * value, 4)} pts`],
+  [/^(forward_|exercise_)?upfront$|^front_end_protection$/, (value) => `${fixed(100 * value, 4)} pts`],
   [/_spreads?$|^discount_margin$|^(spread|root_mean_square)_residual$/, (value) => `${fixed(1e4 * value, 2)} bp`],
   [/probabilit(y|ies)$|_rates?$|^yield|volatility$|_frequency$|_drift$|^expected_recovery$/, (value) => `${fixed(100 * value, 3)}%`],
   [/^(year_fraction|discount_factors?)$/, (value) => fixed(value, 6)],
-  [/^(clean_|dirty_)?price$/, (value) => (Math.abs(value) >= 1 && Math.abs(value) < 1000 ? fixed(value, 4) : plain(value))],
-  [/_units$/, plain],
+  [/^(clean_|dirty_|forward_)?price$/, (value) => (Math.abs(value) >= 1 && Math.abs(value) < 1000 ? fixed(value, 4) : plain(value))],
+  [/_units$|^(delta|gamma|factor|accrued_days)$/, plain],
+  [/^(base|compound)_correlation$/, (value) => `${fixed(100 * value, 2)}%`],
   [/_duration$|convexity$/, (value) => fixed(value, 3)],
   [/^(worst_)?times?$/, (value) => fixed(value, 2)],
   [/^(cs01|ir01|recovery01)/, (value) => fixed(value, 2)],

@@ -1,5 +1,7 @@
 // A reply's lists go by position. This puts beside them the names, states and times that the positions stand for.
 
+import { MANY_NAME_LABELS } from "./many-names.js";
+
 export class Grid {
   // The unit is the name of a member whose figures are written alike.
   constructor(rows, columns, cells, unit) {
@@ -32,6 +34,7 @@ function defaults({ names, times, standard_errors: errors, count_probabilities: 
 }
 
 const LABELLED = {
+  ...MANY_NAME_LABELS,
   // A book's own risk is a headline.
   "portfolios/price": (reply) => ({ value: reply.value, ...reply.risk, ...reply, risk: null }),
   "curves/credit": (reply) => ({ ...reply, comparison: reply.comparison && { times: reply.times, ...reply.comparison } }),

@@ -100,7 +100,7 @@ export const MANY_NAME_LABELS = {
   "options/index": (reply) => ({ value: reply.value, ...reply.risk, ...reply, risk: null, spread_profile: null }),
   "tranches/price": (reply) => ({
     ...reply,
-    tranches: reply.tranches.map(({ attachment, detachment, ...figures }) => ({ tranche: points({ attachment, detachment }), ...figures })),
+    tranches: reply.tranches.map(({ attachment, detachment, ...figures }) => ({ tranche: points({ attachment, detachment }), ...figures, expected_loss: `${(100 * figures.expected_loss).toFixed(3)}%` })),
     risk_by_name: risksByName(reply.tranches.map(points), reply.tranches.map((tranche) => tranche.risk)),
     loss_distribution: null,
   }),

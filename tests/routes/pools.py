@@ -1,5 +1,7 @@
 """Markets and trades for the tests of products on many names."""
 
+from itertools import pairwise
+
 import numpy as np
 
 from tests.calls import answer
@@ -43,7 +45,7 @@ def equal_pool(names):
 
 
 def tranches_between(points, **terms):
-    return [CONTRACT | terms | {"attachment": a, "detachment": d} for a, d in zip(points, points[1:], strict=False)]
+    return [CONTRACT | terms | {"attachment": a, "detachment": d} for a, d in pairwise(points)]
 
 
 def cds(credit, **members):

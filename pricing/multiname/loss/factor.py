@@ -38,7 +38,14 @@ class FactorQuadrature:
     weights: Floats
 
     @classmethod
-    def resolving(cls, correlation: float, names: int, default_share: float, tolerance: float, tail_probability: float | None = None) -> Self:
+    def resolving(
+        cls,
+        correlation: float,
+        names: int,
+        default_share: float,
+        tolerance: float,
+        tail_probability: float | None = None,
+    ) -> Self:
         """For a payoff of size 1 that has a kink or a jump where `default_share` of the names have defaulted.
 
         Given Z, the randomness of the defaults smooths the kink over a range of Z of at least 1/√I, where I is
@@ -65,7 +72,9 @@ class FactorQuadrature:
     def distances(self, cutoffs: Floats, nodes: slice = _ALL_NODES) -> Floats:
         """d = (c − √ρ·z) / √(1 − ρ), with a last axis for the nodes. Φ(d) is the probability of default given z."""
         own_volatility = math.sqrt(1 - self.correlation)
-        return (cutoffs / own_volatility)[..., None] - self.nodes[nodes] * (math.sqrt(self.correlation) / own_volatility)
+        return (cutoffs / own_volatility)[..., None] - self.nodes[nodes] * (
+            math.sqrt(self.correlation) / own_volatility
+        )
 
     def default_probabilities(self, cutoffs: Floats, nodes: slice = _ALL_NODES) -> Floats:
         """Φ(d), with a last axis for the nodes."""
