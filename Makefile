@@ -7,7 +7,9 @@ PIP := -m pip install --quiet --constraint constraints.txt
 run: .venv/installed
 	$(BIN)/credit-pricer serve
 
+# The tests start many processes. With PYTHONDONTWRITEBYTECODE set, each would otherwise compile the source again.
 test: .venv/installed-dev
+	$(BIN)/python -m compileall -q app client pricing schemas
 	$(BIN)/pytest --numprocesses 2 --dist loadgroup
 
 check: .venv/installed-dev

@@ -9,8 +9,8 @@ from typing import Any, Self, cast
 
 import credit_pricer_client as standalone
 from app.problems import Problem
-from credit_pricer_client.clients import DEFAULT_MAX_WAIT_SECONDS, DEFAULT_TIMEOUT_SECONDS, DEFAULT_URL, ReplyFormat
-from credit_pricer_client.uploads import Body, TableFormat, Tables
+from credit_pricer_client.clients import DEFAULT_MAX_WAIT_SECONDS, DEFAULT_TIMEOUT_SECONDS, DEFAULT_URL
+from credit_pricer_client.uploads import Body, Tables
 from pricing.execution import Progress
 from schemas.core.request import ReplyType, Request
 
@@ -58,26 +58,13 @@ class Client:
         body: Body,
         *,
         tables: Tables | None = None,
-        table_format: TableFormat | None = None,
+        table_format: standalone.TableFormat | None = None,
         on_progress: OnProgress | None = None,
     ) -> Document:
         """The reply to plain JSON at a route such as `cds/price`."""
         with _problems_as_objects():
             listener = _adapted(on_progress)
             return self._client.post(route, body, tables=tables, table_format=table_format, on_progress=listener)
-
-    def download(
-        self,
-        route: str,
-        body: Body,
-        reply_format: ReplyFormat,
-        *,
-        tables: Tables | None = None,
-        table_format: TableFormat | None = None,
-    ) -> standalone.ReplyFile:
-        """The reply as CSV, a workbook or Arrow."""
-        with _problems_as_objects():
-            return self._client.download(route, body, reply_format, tables=tables, table_format=table_format)
 
     def close(self) -> None:
         self._client.close()

@@ -37,8 +37,9 @@ from collections.abc import Mapping
 from typing import Any, overload
 
 from credit_pricer_client import models
+from credit_pricer_client.models import TableFormat
 from credit_pricer_client.replies import OnProgress
-from credit_pricer_client.uploads import Body, TableFormat, Tables
+from credit_pricer_client.uploads import Body, Tables
 '''
 OPTIONS = "tables: Tables | None = None, table_format: TableFormat | None = None, on_progress: OnProgress | None = None"
 CLASS_HEAD = """

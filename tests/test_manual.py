@@ -9,7 +9,6 @@ from pathlib import Path
 
 import pytest
 
-from benchmarks.server import serving
 from schemas import ROUTES, RefusedError
 from tests.calls import answer
 
@@ -23,13 +22,10 @@ BLOCKS = [
     for index, block in enumerate(BLOCK.findall(page.read_text()))
 ]
 
-pytestmark = pytest.mark.xdist_group("manual")
-
 
 @pytest.fixture(scope="module")
-def url():
-    with serving(workers=1) as server:
-        yield server.url
+def url(service):
+    return service.url
 
 
 def shows(shown, reply):

@@ -3,7 +3,7 @@
 from credit_pricer_client.clients import AsyncClient, Client
 from credit_pricer_client.frames import frames_of
 from credit_pricer_client.layout import tables_of
+from credit_pricer_client.models import TableFormat
 from credit_pricer_client.replies import Progress, ReplyFile, ServiceError
-from credit_pricer_client.uploads import TableFormat
 
 __all__ = ["AsyncClient", "Client", "Progress", "ReplyFile", "ServiceError", "TableFormat", "frames_of", "tables_of"]

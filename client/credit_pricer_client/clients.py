@@ -3,14 +3,15 @@
 import asyncio
 import ipaddress
 import time
-from typing import Any, Literal, Self
+from typing import Any, Literal, Self, cast
 
 import httpx
 
+from credit_pricer_client.models import TableFormat, TableInspection
 from credit_pricer_client.replies import JSON, JSON_LINES, OnProgress, ReplyFile, ReplyReader, ServiceError
 from credit_pricer_client.retries import Retries
 from credit_pricer_client.routes import AsyncRouteMethods, RouteMethods
-from credit_pricer_client.uploads import Body, TableFormat, Tables, encode
+from credit_pricer_client.uploads import Body, Tables, encode
 
 ReplyFormat = Literal["csv", "xlsx", "arrow"]
 
@@ -68,6 +69,13 @@ class Client(RouteMethods):
         """The reply of a route as CSV, a workbook or Arrow."""
         media_type = _media_type(reply_format)
         return self._exchange(_http_request(route, body, tables, table_format, media_type), None).file(media_type)
+
+    def inspect_tables(
+        self, route: str, body: Body, *, tables: Tables, table_format: TableFormat | None = None
+    ) -> TableInspection:
+        """What each column of the tables would be read as at that route. Nothing is priced."""
+        request = _inspection_request(route, body, tables, table_format)
+        return cast(TableInspection, self._exchange(request, None).document())
 
     def close(self) -> None:
         self._http.close()
@@ -137,6 +145,14 @@ class AsyncClient(AsyncRouteMethods):
         reader = await self._exchange(_http_request(route, body, tables, table_format, media_type), None)
         return reader.file(media_type)
 
+    async def inspect_tables(
+        self, route: str, body: Body, *, tables: Tables, table_format: TableFormat | None = None
+    ) -> TableInspection:
+        """What each column of the tables would be read as at that route. Nothing is priced."""
+        request = _inspection_request(route, body, tables, table_format)
+        reader = await self._exchange(request, None)
+        return cast(TableInspection, reader.document())
+
     async def close(self) -> None:
         await self._http.aclose()
 
@@ -187,6 +203,10 @@ def _http_request(
     request = encode(body, tables, table_format)
     request["headers"]["Accept"] = accept
     return request | {"method": "POST", "url": "v1/" + route.lstrip("/").removeprefix("v1/")}
+
+
+def _inspection_request(route: str, body: Body, tables: Tables, table_format: TableFormat | None) -> dict[str, Any]:
+    return _http_request("tables/inspect", body, tables, table_format, JSON) | {"params": {"route": route}}
 
 
 def _media_type(reply_format: str) -> str:

@@ -13,45 +13,117 @@ class AnalyticMethod(TypedDict):
     """Tells which kind of object this is."""
 
 
-class BlackCoxCredit(TypedDict):
-    """Default when the assets touch a barrier, which is watched continuously, or at T if they are under the debt."""
+class AssetVolatilityCurve(TypedDict):
+    """The volatility of a firm's assets over time. Each volatility holds up to its pillar, and the last runs on."""
 
-    recovery_rate: NotRequired[float | None]
-    """The recovery rate, as a decimal, of any CDS, bond or party that does not give its own. A claim states its own."""
+    pillars: list[float | str]
+    """Rising points in time: years, tenors or dates."""
 
-    currency: NotRequired[str | None]
+    volatilities: list[float]
+    """Instantaneous, a year, as decimals: one for each pillar."""
+
+
+Detachment: TypeAlias = float
+
+
+class BaseCorrelations(TypedDict):
+    """The correlation of each base tranche [0, detachment]: linear between the points, and level outside them."""
+
+    detachments: list[Detachment]
+    """Rising shares of the pool's original notional: 0.03 is 3%."""
+
+    correlations: list[float]
+    """One for each detachment, as a decimal."""
+
+
+Reference: TypeAlias = str
+
+
+class Basket(TypedDict):
+    """Protection against the n-th default among some names. It pays that name's loss, and the premium stops."""
+
+    convention: NotRequired[Literal["isda", "textbook"] | None]
+    """`isda` is the ISDA standard model, and the default with a valuation date. `textbook` works in years."""
+
+    frequency: NotRequired[Literal[1, 2, 3, 4, 6, 12] | None]
+    """Coupons a year in the textbook convention; 4 by default."""
+
+    accrual_on_default: NotRequired[bool | None]
+    """Whether, in the textbook convention, a default pays the premium accrued so far; true by default."""
+
+    side: Literal["buy", "sell"]
+    """Whether we buy or sell protection."""
+
+    notional: float
+    """The original notional in money, before any default."""
+
+    coupon: float
+    """The running premium a year on the outstanding notional, as a decimal: 0.01 is 100 bp."""
+
+    maturity: float | str
+    """A date, or a tenor, which in the isda convention rolls to a standard date. Years only in the textbook one."""
+
+    references: list[Reference]
+    """The keys in `credits` of its names. Each has the recovery rate of its credit."""
+
+    rank: int
+    """The n: 1 is a first-to-default basket."""
+
+
+class BondAnalytics(TypedDict):
+    """A bond's prices, yields and spreads on its settlement date. What is not defined, or needs rates, is null."""
+
+    dirty_price: float
+    """Per 100 of the face outstanding, with the accrued interest."""
+
+    clean_price: float
+    """Per 100 of the face outstanding, without the accrued interest."""
+
+    accrued: float
+    """The interest accrued by the settlement date, per 100 of face. It is negative when ex-dividend."""
+
+    yield_to_maturity: float | None
+    """As a decimal, compounded at the coupon frequency over times in the day count. See `yield_convention`."""
+
+    yield_to_worst: NotRequired[float | None]
+    """The lowest of the yield to maturity and the yields to each call."""
+
+    worst_date: NotRequired[str | None]
+    """The call date or the maturity that gives the yield to worst. Null for a bond in years."""
+
+    worst_time: NotRequired[float | None]
+    """The same, in years from the valuation date."""
+
+    z_spread: NotRequired[float | None]
+    """Added to the zero rates, both compounded at the coupon frequency, it gives the price. Options play no part."""
+
+    option_adjusted_spread: NotRequired[float | None]
+    """Added to the short rate for discounting, with no default, it gives the price of the bond with its options."""
+
+    asset_swap_spread: NotRequired[float | None]
+    """Of a par asset swap to maturity, over a quarterly ACT/360 floating leg."""
+
+    discount_margin: NotRequired[float | None]
+    """For a floater: added to each period's forward rate, it discounts the payments to the price."""
+
+    macaulay_duration: float | None
+    """The mean time to the promised payments, weighted by their value at the yield to maturity, in years."""
+
+    modified_duration: float | None
+    """−P′/P of the dirty price P by the yield to maturity, in years."""
+
+    convexity: float | None
+    """P″/P of the dirty price by the yield to maturity, in years squared."""
+
+    effective_duration: NotRequired[float | None]
     """
-    The currency of its quotes, whose rates calibrate it. Its hazard rates are the same in every currency.
+    −P′/P for a parallel move of the zero rates, in years. Floating coupons and options respond to the move.
 
-    By default that of `rates`. Only a book and a simulated CVA, which take `currencies`, can have another.
+    `bonds/price` holds the hazard rates. Elsewhere the option-adjusted spread is held.
     """
 
-    asset_value: float
-    """The value of the assets today, in money."""
-
-    asset_volatility: float
-    """The volatility of the assets, a year: 0.25 is 25%."""
-
-    payout_rate: NotRequired[float]
-    """The share of the assets paid out a year, as a decimal."""
-
-    debt: NotRequired[float | None]
-    """The face due at T, in money. The firm defaults then if its assets are less."""
-
-    debt_maturity: NotRequired[float | str | None]
-    """T, when the debt is due. Nothing may run past it. In claims/price it is by default the claim's maturity."""
-
-    barrier: float
-    """K, in money: the firm defaults as soon as its assets touch the barrier, which ends at K."""
-
-    barrier_growth: NotRequired[float]
-    """γ, as a decimal: an `exponential` barrier is K·exp(−γ(T − t))."""
-
-    barrier_type: NotRequired[Literal["exponential", "risk_free"]]
-    """A `risk_free` barrier is K·B(t, T)·exp(payout_rate·(T − t)), with B the default-free bond."""
-
-    type: Literal["black_cox"]
-    """Tells which kind of object this is."""
+    effective_convexity: NotRequired[float | None]
+    """P″/P for the same move, in years squared."""
 
 
 class BondCashFlow(TypedDict):
@@ -130,6 +202,16 @@ class BuyersCashFlow(TypedDict):
     """Repaid on that day."""
 
 
+class CalibratedCorrelations(TypedDict):
+    """Base correlations, which can be posted back as they are."""
+
+    detachments: list[float]
+    """The quotes' detachments, but for one at 1."""
+
+    correlations: list[float]
+    """The correlation of the base tranche from 0 to each."""
+
+
 class CallPayoff(TypedDict):
     """quantity × (asset − strike)⁺, at the time that it is paid."""
 
@@ -141,45 +223,6 @@ class CallPayoff(TypedDict):
 
     type: Literal["call"]
     """Tells which kind of object this is."""
-
-
-class Cds(TypedDict):
-    """A credit default swap."""
-
-    convention: NotRequired[Literal["isda", "textbook"] | None]
-    """`isda` is the ISDA standard model, and the default with a valuation date. `textbook` works in years."""
-
-    frequency: NotRequired[Literal[1, 2, 3, 4, 6, 12] | None]
-    """Coupons a year in the textbook convention; 4 by default."""
-
-    accrual_on_default: NotRequired[bool | None]
-    """Whether, in the textbook convention, a default pays the premium accrued so far; true by default."""
-
-    side: Literal["buy", "sell"]
-    """Whether we buy or sell protection."""
-
-    notional: float
-    """In money."""
-
-    coupon: float
-    """The running premium a year, as a decimal: 0.01 is 100 bp."""
-
-    maturity: float | str
-    """A date, or a tenor, which in the isda convention rolls to a standard date. Years only in the textbook one."""
-
-    start: NotRequired[float | str | None]
-    """
-    When accrual and protection begin, for a forward-starting or a seasoned non-standard contract.
-
-    Left out, an isda contract accrues from the last coupon day and a textbook one from today.
-    Do not send a standard contract's effective date here.
-    """
-
-    recovery_rate: NotRequired[float | None]
-    """A default pays notional × (1 − this). By default the credit's."""
-
-    fixed_payout: NotRequired[float | None]
-    """For a digital swap, the fraction of notional that a default pays whatever is recovered."""
 
 
 class CdsCashFlow(TypedDict):
@@ -289,7 +332,7 @@ class CdsQuote(TypedDict):
 
 
 class CdsQuotesCredit(TypedDict):
-    """Flat hazard rates between the maturities of CDS quotes, which they give back exactly."""
+    """Hazard rates that give CDS quotes back exactly. They are flat, or linear, between the maturities."""
 
     convention: NotRequired[Literal["isda", "textbook"] | None]
     """`isda` is the ISDA standard model, and the default with a valuation date. `textbook` works in years."""
@@ -299,6 +342,9 @@ class CdsQuotesCredit(TypedDict):
 
     accrual_on_default: NotRequired[bool | None]
     """Whether, in the textbook convention, a default pays the premium accrued so far; true by default."""
+
+    protection_paid: NotRequired[Literal["at_default", "period_end"] | None]
+    """`at_default`, the default, or in the textbook convention `period_end`: at the end of that coupon period."""
 
     recovery_rate: float
     """The recovery that the quotes assume, as a decimal. Trades without one of their own take it too."""
@@ -318,6 +364,9 @@ class CdsQuotesCredit(TypedDict):
 
     floor_at_zero: NotRequired[bool]
     """Gives a quote that needs a negative hazard rate a rate of zero and a warning, instead of refusing it."""
+
+    interpolation: NotRequired[Literal["flat", "linear"]]
+    """With `linear` the hazard rate is linear between the maturities, and level before the first and after the last."""
 
 
 class CirRates(TypedDict):
@@ -380,6 +429,28 @@ class CollateralTerms(TypedDict):
     """Whether posted collateral always comes back."""
 
 
+class ColumnReading(TypedDict):
+    """How one column was read."""
+
+    column: str
+    """Its letters, as a spreadsheet has them."""
+
+    heading: str
+    """As in the file. It is the key to use in the format's `columns`."""
+
+    member: str | None
+    """What it stands for; null if it is left out."""
+
+    unit: str | None
+    """`%`, `bp`, `decimal`, `thousands` or `millions`, where its heading or the format says so."""
+
+    left_out: bool
+    """Whether the column plays no part."""
+
+    samples: list[str]
+    """Its first few cells, as in the file."""
+
+
 class ConstantHazardCredit(TypedDict):
     """An exponential default time."""
 
@@ -398,6 +469,54 @@ class ConstantHazardCredit(TypedDict):
 
     hazard_rate: float
     """The rate of default a year: 0.02 gives a default probability of about 2% in one year."""
+
+
+class Constituent(TypedDict):
+    """A name of the pool that is still alive. It has the recovery rate of its credit."""
+
+    reference: str
+    """Its key in `credits`."""
+
+    weight: NotRequired[float | None]
+    """Its share of the original notional. Names without one share the rest equally."""
+
+
+class Conversion(TypedDict):
+    """The holder's right to exchange the bond for shares of the request's `asset`."""
+
+    ratio: float
+    """Shares for each 100 of face."""
+
+    start: NotRequired[float | str | None]
+    """The first day on which the bond can be converted. By default it can be from today."""
+
+    price_drop_at_default: NotRequired[float]
+    """The fraction of its price that the share loses when the issuer defaults."""
+
+    soft_call_trigger: NotRequired[float | None]
+    """A call needs ratio × share price of at least 100 times this: 1.3 is 130% of the conversion price."""
+
+
+class ConvertibleAnalytics(TypedDict):
+    """The figures of a convertible bond, per 100 of the face outstanding."""
+
+    parity: float
+    """The conversion ratio times the share price."""
+
+    bond_floor: float
+    """The clean price without the conversion and the calls."""
+
+    conversion_premium: float
+    """clean price / parity − 1."""
+
+    delta: float
+    """The derivative of the price by the share price, in shares."""
+
+    gamma: float
+    """The derivative of delta by the share price."""
+
+    vega: float
+    """The change in the price for 0.01 more volatility of the share."""
 
 
 BetweenItem: TypeAlias = str
@@ -434,6 +553,31 @@ class CreditComparison(TypedDict):
 
     default_probability_ratios: list[float | None]
     """The first credit's over the second's; null where the second's is 0."""
+
+
+class CreditIndex(TypedDict):
+    """A credit index, such as CDX or iTraxx: the weighted sum of a CDS on each live name of the pool."""
+
+    convention: NotRequired[Literal["isda", "textbook"] | None]
+    """`isda` is the ISDA standard model, and the default with a valuation date. `textbook` works in years."""
+
+    frequency: NotRequired[Literal[1, 2, 3, 4, 6, 12] | None]
+    """Coupons a year in the textbook convention; 4 by default."""
+
+    accrual_on_default: NotRequired[bool | None]
+    """Whether, in the textbook convention, a default pays the premium accrued so far; true by default."""
+
+    side: Literal["buy", "sell"]
+    """Whether we buy or sell protection."""
+
+    notional: float
+    """The original notional in money, before any default."""
+
+    coupon: float
+    """The running premium a year on the outstanding notional, as a decimal: 0.01 is 100 bp."""
+
+    maturity: float | str
+    """A date, or a tenor, which in the isda convention rolls to a standard date. Years only in the textbook one."""
 
 
 class CurrencyAmount(TypedDict):
@@ -593,6 +737,13 @@ class DefaultedCredit(TypedDict):
     type: Literal["defaulted"]
     """Tells which kind of object this is."""
 
+    default_time: NotRequired[float | str | None]
+    """
+    When it defaulted: a date, or years of 0 or less. A recovery that depends on the time is read there.
+
+    By default it is the valuation date.
+    """
+
 
 class DiscountCurveRates(TypedDict):
     """Discount factors, log-linear from 1 today. The last forward rate runs on."""
@@ -631,6 +782,16 @@ class EdfTable(TypedDict):
 
     default_frequencies: list[float]
     """Decimals that do not rise, one for each distance."""
+
+
+class ExercisePrice(TypedDict):
+    """One entry of a schedule of calls or puts."""
+
+    at: float | str
+    """The date of the call or the put."""
+
+    price: float
+    """Clean, per 100 of the face outstanding. Exercise pays it with the accrued interest."""
 
 
 class ExposureCurve(TypedDict):
@@ -696,8 +857,14 @@ class FirmObservation(TypedDict):
     long_term_debt: NotRequired[float | None]
     """In money. It goes with `short_term_debt`."""
 
+    payout_rate: NotRequired[float]
+    """The share of the assets paid out a year, as a decimal. As in firms/price, payouts are no part of the equity."""
+
+    barrier: NotRequired[float | None]
+    """In money: the firm also defaults as soon as its assets fall to this level. The model is then Black–Cox."""
+
     drift: NotRequired[float | None]
-    """The real-world return of the assets, a year, as a decimal. By default the risk-free rate."""
+    """The real-world return of the assets before payouts, a year, as a decimal. By default the risk-free rate."""
 
 
 class FirmValueRecovery(TypedDict):
@@ -915,6 +1082,110 @@ class IndependentDependence(TypedDict):
     """Tells which kind of object this is."""
 
 
+class IndexOption(TypedDict):
+    """A European option to enter an index. On exercise it also settles the defaults since it was traded."""
+
+    right: Literal["payer", "receiver"]
+    """A `payer` may buy protection at expiry, and a `receiver` may sell it."""
+
+    side: NotRequired[Literal["buy", "sell"]]
+    """Whether we buy or sell the option."""
+
+    expiry: float | str
+    """A date, or a tenor from today."""
+
+    maturity: float | str
+    """Of the index: a date, or a tenor, which counts from today and rolls to a standard date."""
+
+    coupon: float
+    """The index's running premium a year, as a decimal: 0.01 is 100 bp."""
+
+    notional: float
+    """The original notional in money, before any default."""
+
+    strike_spread: NotRequired[float | None]
+    """The strike as a quoted spread, as a decimal. Give this or `strike_price`."""
+
+    strike_price: NotRequired[float | None]
+    """The strike as a price per 100. Give this or `strike_spread`."""
+
+    trade_date: NotRequired[str | None]
+    """The pool's defaults dated after it are settled on exercise. By default the valuation date."""
+
+    convention: NotRequired[Literal["isda", "textbook"] | None]
+    """Always `isda`."""
+
+
+class IndexOptionProfile(TypedDict):
+    """The option against the index's spread, as all the pool's hazard rates are multiplied by 0.25 up to 3."""
+
+    quoted_spreads: list[float]
+    """The index's quoted spread today, as a decimal."""
+
+    values: list[float]
+    """The option's value today at that spread, in money."""
+
+    exercise_values: list[float]
+    """What the option pays if that is the spread at expiry and no further name has defaulted, in money."""
+
+
+class IndexOptionRisk(TypedDict):
+    """The Greeks. A spread move is that of an index's `cs01`; the first three are null if a name has no spread."""
+
+    cs01: float | None
+    """The change in value for 1 bp, in money."""
+
+    delta: float | None
+    """The option's CS01 over that of the index bought with the same notional, coupon and maturity."""
+
+    gamma: float | None
+    """The change in delta for 1 bp."""
+
+    vega: float
+    """The change in value for 0.01 of volatility, in money."""
+
+    theta: float
+    """The change in value, in money, if a calendar day passes with no default and every curve unchanged by tenor."""
+
+
+class IndexQuote(TypedDict):
+    """The index's own quote, per unit of the notional still alive: as for a CDS, or as a price."""
+
+    maturity: float | str
+    """As for a CDS: a date or a tenor, or years in the textbook convention."""
+
+    par_spread: NotRequired[float | None]
+    """The coupon at which the upfront is zero, as a decimal."""
+
+    quoted_spread: NotRequired[float | None]
+    """The par spread of the one flat hazard rate that gives the upfront, as a decimal. It needs the coupon."""
+
+    upfront: NotRequired[float | None]
+    """A fraction of notional, positive when the buyer pays. It needs the coupon."""
+
+    coupon: NotRequired[float | None]
+    """The running premium that a quoted spread or an upfront goes with, as a decimal."""
+
+    price: NotRequired[float | None]
+    """100 × (1 − upfront), as high-yield indices are quoted. It needs the coupon."""
+
+
+class IntrinsicQuotes(TypedDict):
+    """The index's quotes as its names' own curves give them, before these are adjusted to the pool's quotes."""
+
+    upfront: float
+    """A fraction of the live notional, positive when the buyer pays."""
+
+    price: float
+    """100 × (1 − upfront)."""
+
+    par_spread: float | None
+    """The coupon at which that upfront would be zero, as a decimal."""
+
+    quoted_spread: float | None
+    """The spread that the standard converter turns into that upfront; null if none does."""
+
+
 class LegFloatingRate(TypedDict):
     """The floating rate of a leg. A coupon pays notional × (the period's rate + margin) × year fraction."""
 
@@ -963,6 +1234,26 @@ class LognormalCredit(TypedDict):
     """The volatility of ln λ, a year: 0.7 is 70%."""
 
 
+class LossDistribution(TypedDict):
+    """The distribution of the pool's loss at the longest maturity."""
+
+    time: float
+    """That maturity, in years."""
+
+    correlation: float | None
+    """
+    The correlation used; null under another dependence.
+
+    Base correlations describe no single distribution, so the one at the tranches' lowest detachment is taken.
+    """
+
+    losses: list[float]
+    """Evenly spaced shares of the pool's original notional, from the settled loss up."""
+
+    probabilities: list[float]
+    """The probability of each. A loss that falls between two is split between them, so that the mean is kept."""
+
+
 State: TypeAlias = str
 
 
@@ -974,38 +1265,6 @@ class MarketValueRecovery(TypedDict):
 
     fraction: float
     """As a decimal."""
-
-
-class MertonCredit(TypedDict):
-    """Default at T if the assets are under the debt."""
-
-    recovery_rate: NotRequired[float | None]
-    """The recovery rate, as a decimal, of any CDS, bond or party that does not give its own. A claim states its own."""
-
-    currency: NotRequired[str | None]
-    """
-    The currency of its quotes, whose rates calibrate it. Its hazard rates are the same in every currency.
-
-    By default that of `rates`. Only a book and a simulated CVA, which take `currencies`, can have another.
-    """
-
-    asset_value: float
-    """The value of the assets today, in money."""
-
-    asset_volatility: float
-    """The volatility of the assets, a year: 0.25 is 25%."""
-
-    payout_rate: NotRequired[float]
-    """The share of the assets paid out a year, as a decimal."""
-
-    debt: float
-    """The face due at T, in money."""
-
-    debt_maturity: NotRequired[float | str | None]
-    """T, when the debt is due. Nothing may run past it. In claims/price it is by default the claim's maturity."""
-
-    type: Literal["merton"]
-    """Tells which kind of object this is."""
 
 
 class MonteCarloMethod(TypedDict):
@@ -1024,52 +1283,14 @@ class MonteCarloMethod(TypedDict):
     """Time steps a year: by default 24, or 12 for two slowly reverting Gaussian factors. At least 32 in all."""
 
 
-class NettedCds(TypedDict):
-    """A credit default swap with the counterparty. If its reference defaults first, it is settled at once."""
+class NameSensitivities(TypedDict):
+    """The risk on one name, in money, with the other names, the hazard multipliers and the correlations held."""
 
-    id: str
-    """Unique in the netting set. The reply gives it back."""
+    cs01: float | None
+    """For 1 bp on all of the name's spreads; null for a firm."""
 
-    convention: NotRequired[Literal["isda", "textbook"] | None]
-    """`isda` is the ISDA standard model, and the default with a valuation date. `textbook` works in years."""
-
-    frequency: NotRequired[Literal[1, 2, 3, 4, 6, 12] | None]
-    """Coupons a year in the textbook convention; 4 by default."""
-
-    accrual_on_default: NotRequired[bool | None]
-    """Whether, in the textbook convention, a default pays the premium accrued so far; true by default."""
-
-    side: Literal["buy", "sell"]
-    """Whether we buy or sell protection."""
-
-    notional: float
-    """In money."""
-
-    coupon: float
-    """The running premium a year, as a decimal: 0.01 is 100 bp."""
-
-    maturity: float | str
-    """A date, or a tenor, which in the isda convention rolls to a standard date. Years only in the textbook one."""
-
-    start: NotRequired[float | str | None]
-    """
-    When accrual and protection begin, for a forward-starting or a seasoned non-standard contract.
-
-    Left out, an isda contract accrues from the last coupon day and a textbook one from today.
-    Do not send a standard contract's effective date here.
-    """
-
-    recovery_rate: NotRequired[float | None]
-    """A default pays notional × (1 − this). By default the credit's."""
-
-    fixed_payout: NotRequired[float | None]
-    """For a digital swap, the fraction of notional that a default pays whatever is recovered."""
-
-    type: Literal["cds"]
-    """Tells which kind of object this is."""
-
-    reference: str
-    """A key in `credits`."""
+    jump_to_default: float
+    """The change in value if the name defaults now, with what is then paid."""
 
 
 class NettedForward(TypedDict):
@@ -1152,6 +1373,16 @@ class ParameterBounds(TypedDict):
     """By default the most that the model takes."""
 
 
+class PayoutRateCurve(TypedDict):
+    """The payout rate of a firm over time. Each rate holds up to its pillar, and the last runs on."""
+
+    pillars: list[float | str]
+    """Rising points in time: years, tenors or dates."""
+
+    payout_rates: list[float]
+    """Shares of the assets a year, as decimals: one for each pillar."""
+
+
 class PdeMethod(TypedDict):
     """The pricing equation in up to two factors, solved on two grids and extrapolated."""
 
@@ -1169,14 +1400,17 @@ class PdeMethod(TypedDict):
     """Time steps a year on the finer grid: by default 8 to 24. There are at least 48 in all."""
 
 
-class PortfolioCds(TypedDict):
-    """A credit default swap in a book."""
+class PortfolioIndex(TypedDict):
+    """A credit index in a book."""
 
     id: str
     """Unique in the book or the netting set. The reply gives it back."""
 
     currency: NotRequired[str | None]
     """The currency that it is written in, and of its `local_value`. By default the base currency."""
+
+    pool: str
+    """The key in `pools` of the names that it is on."""
 
     convention: NotRequired[Literal["isda", "textbook"] | None]
     """`isda` is the ISDA standard model, and the default with a valuation date. `textbook` works in years."""
@@ -1191,33 +1425,65 @@ class PortfolioCds(TypedDict):
     """Whether we buy or sell protection."""
 
     notional: float
-    """In money."""
+    """The original notional in money, before any default."""
 
     coupon: float
-    """The running premium a year, as a decimal: 0.01 is 100 bp."""
+    """The running premium a year on the outstanding notional, as a decimal: 0.01 is 100 bp."""
 
     maturity: float | str
     """A date, or a tenor, which in the isda convention rolls to a standard date. Years only in the textbook one."""
 
-    start: NotRequired[float | str | None]
-    """
-    When accrual and protection begin, for a forward-starting or a seasoned non-standard contract.
-
-    Left out, an isda contract accrues from the last coupon day and a textbook one from today.
-    Do not send a standard contract's effective date here.
-    """
-
-    recovery_rate: NotRequired[float | None]
-    """A default pays notional × (1 − this). By default the credit's."""
-
-    fixed_payout: NotRequired[float | None]
-    """For a digital swap, the fraction of notional that a default pays whatever is recovered."""
-
-    reference: str
-    """The key in `credits` of the name whose default it depends on."""
-
-    type: Literal["cds"]
+    type: Literal["index"]
     """Tells which kind of object this is."""
+
+
+class PortfolioIndexOption(TypedDict):
+    """An option on a credit index in a book."""
+
+    id: str
+    """Unique in the book or the netting set. The reply gives it back."""
+
+    currency: NotRequired[str | None]
+    """The currency that it is written in, and of its `local_value`. By default the base currency."""
+
+    pool: str
+    """The key in `pools` of the names that it is on."""
+
+    right: Literal["payer", "receiver"]
+    """A `payer` may buy protection at expiry, and a `receiver` may sell it."""
+
+    side: NotRequired[Literal["buy", "sell"]]
+    """Whether we buy or sell the option."""
+
+    expiry: float | str
+    """A date, or a tenor from today."""
+
+    maturity: float | str
+    """Of the index: a date, or a tenor, which counts from today and rolls to a standard date."""
+
+    coupon: float
+    """The index's running premium a year, as a decimal: 0.01 is 100 bp."""
+
+    notional: float
+    """The original notional in money, before any default."""
+
+    strike_spread: NotRequired[float | None]
+    """The strike as a quoted spread, as a decimal. Give this or `strike_price`."""
+
+    strike_price: NotRequired[float | None]
+    """The strike as a price per 100. Give this or `strike_spread`."""
+
+    trade_date: NotRequired[str | None]
+    """The pool's defaults dated after it are settled on exercise. By default the valuation date."""
+
+    convention: NotRequired[Literal["isda", "textbook"] | None]
+    """Always `isda`."""
+
+    type: Literal["index_option"]
+    """Tells which kind of object this is."""
+
+    volatility: float
+    """Of the index's spread, a year: 0.5 is 50%."""
 
 
 class PortfolioScenario(TypedDict):
@@ -1243,6 +1509,49 @@ class PortfolioScenario(TypedDict):
 
     defaults: NotRequired[list[str]]
     """Names that default now."""
+
+
+class PortfolioTranche(TypedDict):
+    """A tranche in a book, priced at its pool's correlations."""
+
+    id: str
+    """Unique in the book or the netting set. The reply gives it back."""
+
+    currency: NotRequired[str | None]
+    """The currency that it is written in, and of its `local_value`. By default the base currency."""
+
+    pool: str
+    """The key in `pools` of the names that it is on."""
+
+    attachment: float
+    """The pool's loss at which the tranche starts to lose, as a share of the pool's original notional: 0.03 is 3%."""
+
+    detachment: float
+    """The pool's loss at which the tranche is used up, in the same unit."""
+
+    convention: NotRequired[Literal["isda", "textbook"] | None]
+    """`isda` is the ISDA standard model, and the default with a valuation date. `textbook` works in years."""
+
+    frequency: NotRequired[Literal[1, 2, 3, 4, 6, 12] | None]
+    """Coupons a year in the textbook convention; 4 by default."""
+
+    accrual_on_default: NotRequired[bool | None]
+    """Whether, in the textbook convention, a default pays the premium accrued so far; true by default."""
+
+    side: Literal["buy", "sell"]
+    """Whether we buy or sell protection."""
+
+    notional: float
+    """The original notional in money, before any default."""
+
+    coupon: float
+    """The running premium a year on the outstanding notional, as a decimal: 0.01 is 100 bp."""
+
+    maturity: float | str
+    """A date, or a tenor, which in the isda convention rolls to a standard date. Years only in the textbook one."""
+
+    type: Literal["tranche"]
+    """Tells which kind of object this is."""
 
 
 class ProgressLine(TypedDict):
@@ -1456,6 +1765,19 @@ class RatingEvent(TypedDict):
     """One of the states, or of the `withdrawn_ratings`."""
 
 
+class RatingForwardCurve(TypedDict):
+    """The zero rates at which a bond of one rating is discounted at the horizon, credit spread included."""
+
+    pillars: list[float | str]
+    """Rising. Years and tenors count from the horizon, and a date is that day itself."""
+
+    zero_rates: list[float]
+    """Decimals, one for each pillar. Log discount factors are linear between pillars, as in a `zero_curve`."""
+
+    compounding_frequency: NotRequired[Literal[1, 2, 3, 4, 6, 12] | None]
+    """How many times a year the rates compound: 1 for the curves of CreditMetrics. By default continuously."""
+
+
 class RatingHistory(TypedDict):
     """The ratings of one name, which is observed from its first event on."""
 
@@ -1496,6 +1818,16 @@ class RatingMigrationRequest(TypedDict):
 
     horizons: NotRequired[list[float | str]]
     """In any order: years, tenors or dates."""
+
+
+class RecoveryCurveInput(TypedDict):
+    """The recovery rate by the time of default. Each rate holds up to its pillar, and the last runs on."""
+
+    pillars: list[float | str]
+    """Rising default times: years, tenors or dates."""
+
+    recovery_rates: list[float]
+    """Decimals, one for each pillar."""
 
 
 class Remark(TypedDict):
@@ -1589,7 +1921,7 @@ class ScheduleRecovery(TypedDict):
     """Tells which kind of object this is."""
 
     pillars: list[float | str]
-    """Rising default times: years, tenors or dates."""
+    """Rising default times: years, tenors or dates. Those in the past serve a name that has defaulted."""
 
     amounts: list[float]
     """In money, one for each pillar."""
@@ -1622,6 +1954,19 @@ class ServiceStatus(TypedDict):
 
     version: str
     """The release that is running."""
+
+
+class SettledDefault(TypedDict):
+    """A name of the pool that has defaulted, and whose loss has been paid."""
+
+    recovery_rate: float
+    """What the auction recovered, as a decimal."""
+
+    weight: NotRequired[float | None]
+    """Its share of the original notional. Names without one share the rest equally."""
+
+    date: NotRequired[str | None]
+    """The day of the default. It matters only to an option that was traded before it."""
 
 
 class SimulatedCvaProfile(TypedDict):
@@ -1767,6 +2112,81 @@ class SwaptionQuote(TypedDict):
     """Absolute, a year: 0.01 is 100 bp. The swaption is worth annuity × this × √(expiry / 2π)."""
 
 
+class TableFormat(TypedDict):
+    """How to read the files of a request. Each member is needed only where a file could mean two things."""
+
+    date_order: NotRequired[Literal["dmy", "mdy"] | None]
+    """Whether 03/04/2027 has the day first (`dmy`) or the month (`mdy`). By default each file's own dates decide."""
+
+    decimal: NotRequired[str | None]
+    """The decimal mark, `.` or `,`. By default each column's own numbers decide."""
+
+    encoding: NotRequired[str | None]
+    """Of text files without a byte-order mark. By default UTF-8, UTF-16 and Windows-1252 are told apart."""
+
+    sheets: NotRequired[dict[str, str]]
+    """The sheet of a workbook to read for each member. By default it is the one whose headings fit."""
+
+    columns: NotRequired[dict[str, str | None]]
+    """
+    The member that a heading stands for, perhaps with a unit, as in `par_spread (bp)`. Null leaves the column out.
+
+    A heading applies to every file, or written as `trades:Name` to one.
+    """
+
+    defaults: NotRequired[dict[str, Any]]
+    """The value of a member for the trades whose cell is empty or absent, as it would be in JSON."""
+
+    party: NotRequired[str | None]
+    """Our own party in an FpML confirmation: its `id` or its `partyId`."""
+
+
+class TableReading(TypedDict):
+    """How one file was read. What was not found out before the file was refused is null."""
+
+    member: str
+    """The member of the request that it stands for."""
+
+    file: str
+    """Its name, as sent."""
+
+    file_type: str | None
+    """`csv`, `xlsx`, `parquet`, `arrow` or `fpml`."""
+
+    encoding: str | None
+    """Of a text file."""
+
+    separator: str | None
+    """Of CSV."""
+
+    sheet: str | None
+    """The sheet that was read."""
+
+    sheets: list[str]
+    """All the sheets of a workbook."""
+
+    layout: str | None
+    """Such as `trades`, `holdings`, `long` or `wide`."""
+
+    header_row: int | None
+    """As a spreadsheet numbers it."""
+
+    rows: int
+    """The rows of data."""
+
+    date_order: str | None
+    """`dmy` or `mdy`, where it mattered."""
+
+    decimal: str | None
+    """The decimal mark, where it was stated or had to be decided."""
+
+    columns: list[ColumnReading]
+    """From left to right."""
+
+    members: list[str]
+    """All that a column of this layout can stand for."""
+
+
 class TradeCva(TypedDict):
     """One trade's part in the CVA."""
 
@@ -1801,6 +2221,9 @@ class TradeValue(TypedDict):
     error: Remark | None
     """Why the trade has no value."""
 
+    analytics: NotRequired[BondAnalytics | None]
+    """On request. It is null for a trade that is not a bond, or has no value."""
+
 
 class TradedAsset(TypedDict):
     """A traded asset with a log-normal price."""
@@ -1823,6 +2246,115 @@ class TradedSecurity(TypedDict):
 
     payoffs: list[float]
     """At the end of the period, in money, one for each state."""
+
+
+class Tranche(TypedDict):
+    """Protection against the part of a pool's loss that lies between two points."""
+
+    attachment: float
+    """The pool's loss at which the tranche starts to lose, as a share of the pool's original notional: 0.03 is 3%."""
+
+    detachment: float
+    """The pool's loss at which the tranche is used up, in the same unit."""
+
+    convention: NotRequired[Literal["isda", "textbook"] | None]
+    """`isda` is the ISDA standard model, and the default with a valuation date. `textbook` works in years."""
+
+    frequency: NotRequired[Literal[1, 2, 3, 4, 6, 12] | None]
+    """Coupons a year in the textbook convention; 4 by default."""
+
+    accrual_on_default: NotRequired[bool | None]
+    """Whether, in the textbook convention, a default pays the premium accrued so far; true by default."""
+
+    side: Literal["buy", "sell"]
+    """Whether we buy or sell protection."""
+
+    notional: float
+    """The original notional in money, before any default."""
+
+    coupon: float
+    """The running premium a year on the outstanding notional, as a decimal: 0.01 is 100 bp."""
+
+    maturity: float | str
+    """A date, or a tenor, which in the isda convention rolls to a standard date. Years only in the textbook one."""
+
+
+class TrancheQuote(TypedDict):
+    """The price of one tranche, per unit of its outstanding notional."""
+
+    attachment: float
+    """The pool's loss at which the tranche starts to lose, as a share of the pool's original notional: 0.03 is 3%."""
+
+    detachment: float
+    """The pool's loss at which the tranche is used up, in the same unit."""
+
+    par_spread: NotRequired[float | None]
+    """The coupon at which the upfront is zero, as a decimal."""
+
+    upfront: NotRequired[float | None]
+    """A fraction of notional, positive when the buyer pays. It needs the coupon."""
+
+    coupon: NotRequired[float | None]
+    """The running premium that the upfront goes with, as a decimal."""
+
+
+class TrancheRisk(TypedDict):
+    """Derivatives of a tranche's value in money, scaled to the stated move. They always come from the formula."""
+
+    cs01: float | None
+    """For 1 bp on the pool's quotes, or if it has none on every name's spreads; then null if a name is a firm."""
+
+    delta: float | None
+    """Its CS01 over that of the index with the same side, original notional, coupon and maturity."""
+
+    correlation01: float
+    """For 0.01 on all the correlations."""
+
+    credits: dict[str, NameSensitivities]
+    """For each constituent. Empty for like names."""
+
+
+class TrancheValue(TypedDict):
+    """One tranche. If settled defaults have left nothing of it, it is worth 0 and has no quotes."""
+
+    value: float
+    """The present value to our side in money, accrued premium included."""
+
+    protection_leg: float
+    """The present value of the losses paid, in money."""
+
+    premium_leg: float
+    """The present value of the coupons and of the accrual on default, in money."""
+
+    accrued: float
+    """The premium accrued on the outstanding notional up to the step-in date, in money."""
+
+    cash_settlement: float
+    """What our side pays on the settlement date to enter the trade, in money."""
+
+    upfront: float | None
+    """The clean quote, as a fraction of the outstanding notional: positive when the buyer pays."""
+
+    par_spread: float | None
+    """The coupon at which the upfront is zero, as a decimal."""
+
+    standard_error: NotRequired[float | None]
+    """Of the value, after a simulation."""
+
+    attachment: float
+    """As it was sent."""
+
+    detachment: float
+    """As it was sent."""
+
+    factor: float
+    """The share of the tranche's original notional that is still outstanding."""
+
+    expected_loss: float
+    """From today to maturity, as a share of the tranche's original notional."""
+
+    risk: NotRequired[TrancheRisk | None]
+    """On request."""
 
 
 class TreasuryValueRecovery(TypedDict):
@@ -2023,6 +2555,32 @@ class WeibullCredit(TypedDict):
     """α: above 1 the hazard rate rises with time, and below 1 it falls."""
 
 
+AssetRatio: TypeAlias = float
+
+
+class WriteDownRecovery(TypedDict):
+    """
+    face × (1 − w), where the write-down w is read from a table in V/L: the firm's assets at default over its debt.
+
+    It is paid on any default by the maturity: as Z at once, and as X̃ at the maturity.
+    """
+
+    type: Literal["write_down"]
+    """Tells which kind of object this is."""
+
+    debt: float
+    """L, in money."""
+
+    face: NotRequired[float | None]
+    """What the claim is owed, in money. By default it is the whole debt."""
+
+    asset_ratios: list[AssetRatio]
+    """Rising values of V/L. The write-down is linear between them, and level outside."""
+
+    write_downs: list[float]
+    """The share of the face that is lost, as a decimal: one for each ratio."""
+
+
 class YieldToCall(TypedDict):
     """The yield if the bond is called on one date."""
 
@@ -2071,11 +2629,17 @@ class ZhouCredit(TypedDict):
     asset_value: float
     """The value of the assets today, in money."""
 
-    asset_volatility: float
-    """The volatility of the assets, a year: 0.25 is 25%."""
+    asset_volatility: NotRequired[float | None]
+    """The volatility of the assets, a year: 0.25 is 25%. Give this or `asset_volatility_curve`."""
+
+    asset_volatility_curve: NotRequired[AssetVolatilityCurve | None]
+    """In place of `asset_volatility`, for one that changes with time."""
 
     payout_rate: NotRequired[float]
     """The share of the assets paid out a year, as a decimal."""
+
+    payout_rate_curve: NotRequired[PayoutRateCurve | None]
+    """In place of `payout_rate`, for one that changes with time."""
 
     debt: NotRequired[float | None]
     """The face due at T, in money. The firm defaults then if its assets are less."""
@@ -2091,6 +2655,13 @@ class ZhouCredit(TypedDict):
 
     barrier_type: NotRequired[Literal["exponential", "risk_free"]]
     """A `risk_free` barrier is K·B(t, T)·exp(payout_rate·(T − t)), with B the default-free bond."""
+
+    barrier_dates: NotRequired[list[float | str]]
+    """
+    Rising points in time at which alone the assets are held against the barrier, as under a covenant's tests.
+
+    Without any it is watched continuously.
+    """
 
     type: Literal["zhou"]
     """Tells which kind of object this is."""
@@ -2287,6 +2858,70 @@ class SchemasTradesRatesSwapNettedSwap(TypedDict):
     """Tells which kind of object this is."""
 
 
+class BasketRisk(TypedDict):
+    """Derivatives of the value in money. They come from the formula if there is one, and else from simulation."""
+
+    cs01: float | None
+    """For 1 bp on every name's spreads; null if a name is a firm."""
+
+    credits: dict[str, NameSensitivities]
+    """For each of the basket's names."""
+
+
+class BlackCoxCredit(TypedDict):
+    """Default when the assets touch a barrier, or at T if they are under the debt."""
+
+    recovery_rate: NotRequired[float | None]
+    """The recovery rate, as a decimal, of any CDS, bond or party that does not give its own. A claim states its own."""
+
+    currency: NotRequired[str | None]
+    """
+    The currency of its quotes, whose rates calibrate it. Its hazard rates are the same in every currency.
+
+    By default that of `rates`. Only a book and a simulated CVA, which take `currencies`, can have another.
+    """
+
+    asset_value: float
+    """The value of the assets today, in money."""
+
+    asset_volatility: NotRequired[float | None]
+    """The volatility of the assets, a year: 0.25 is 25%. Give this or `asset_volatility_curve`."""
+
+    asset_volatility_curve: NotRequired[AssetVolatilityCurve | None]
+    """In place of `asset_volatility`, for one that changes with time."""
+
+    payout_rate: NotRequired[float]
+    """The share of the assets paid out a year, as a decimal."""
+
+    payout_rate_curve: NotRequired[PayoutRateCurve | None]
+    """In place of `payout_rate`, for one that changes with time."""
+
+    debt: NotRequired[float | None]
+    """The face due at T, in money. The firm defaults then if its assets are less."""
+
+    debt_maturity: NotRequired[float | str | None]
+    """T, when the debt is due. Nothing may run past it. In claims/price it is by default the claim's maturity."""
+
+    barrier: float
+    """K, in money: the firm defaults as soon as its assets touch the barrier, which ends at K."""
+
+    barrier_growth: NotRequired[float]
+    """γ, as a decimal: an `exponential` barrier is K·exp(−γ(T − t))."""
+
+    barrier_type: NotRequired[Literal["exponential", "risk_free"]]
+    """A `risk_free` barrier is K·B(t, T)·exp(payout_rate·(T − t)), with B the default-free bond."""
+
+    barrier_dates: NotRequired[list[float | str]]
+    """
+    Rising points in time at which alone the assets are held against the barrier, as under a covenant's tests.
+
+    Without any it is watched continuously.
+    """
+
+    type: Literal["black_cox"]
+    """Tells which kind of object this is."""
+
+
 class BondConvertReply(TypedDict):
     """A bond's prices, yields and spreads on its settlement date. What is not defined, or needs rates, is null."""
 
@@ -2476,10 +3111,16 @@ class BondPriceReply(TypedDict):
     """The constant addition to the zero rates at which the promised payments are worth the price, as a decimal."""
 
     default_free_value: float
-    """In money: what the bond would be worth if no one could default."""
+    """In money: what the bond, with any options, would be worth if no one could default."""
 
     expected_loss: float
     """In money: the default-free value less the value. It is negative for a short position."""
+
+    option_value: NotRequired[float]
+    """In money: the value less that of the same bond without its calls, puts and conversion."""
+
+    convertible: NotRequired[ConvertibleAnalytics | None]
+    """For a bond with a `conversion`."""
 
     implied: NotRequired[ImpliedByPrice | None]
     """With `market_clean_price`."""
@@ -2492,6 +3133,51 @@ class BondPriceReply(TypedDict):
 
     risk: NotRequired[Sensitivities | None]
     """On request."""
+
+
+class Cds(TypedDict):
+    """A credit default swap."""
+
+    convention: NotRequired[Literal["isda", "textbook"] | None]
+    """`isda` is the ISDA standard model, and the default with a valuation date. `textbook` works in years."""
+
+    frequency: NotRequired[Literal[1, 2, 3, 4, 6, 12] | None]
+    """Coupons a year in the textbook convention; 4 by default."""
+
+    accrual_on_default: NotRequired[bool | None]
+    """Whether, in the textbook convention, a default pays the premium accrued so far; true by default."""
+
+    protection_paid: NotRequired[Literal["at_default", "period_end"] | None]
+    """`at_default`, the default, or in the textbook convention `period_end`: at the end of that coupon period."""
+
+    side: Literal["buy", "sell"]
+    """Whether we buy or sell protection."""
+
+    notional: float
+    """In money."""
+
+    coupon: float
+    """The running premium a year, as a decimal: 0.01 is 100 bp."""
+
+    maturity: float | str
+    """A date, or a tenor, which in the isda convention rolls to a standard date. Years only in the textbook one."""
+
+    start: NotRequired[float | str | None]
+    """
+    When accrual and protection begin, for a forward-starting or a seasoned non-standard contract.
+
+    Left out, an isda contract accrues from the last coupon day and a textbook one from today.
+    Do not send a standard contract's effective date here.
+    """
+
+    recovery_rate: NotRequired[float | None]
+    """A default pays notional × (1 − this). By default the credit's."""
+
+    recovery_curve: NotRequired[RecoveryCurveInput | None]
+    """In place of `recovery_rate`, for one that depends on the time of default."""
+
+    fixed_payout: NotRequired[float | None]
+    """For a digital swap, the fraction of notional that a default pays whatever is recovered."""
 
 
 class CdsConversionReply(TypedDict):
@@ -2891,12 +3577,8 @@ class FaultyHistory(TypedDict):
     """Its first fault."""
 
 
-FirmCredit: TypeAlias = BlackCoxCredit | MertonCredit | ZhouCredit
-"""A firm whose assets are log-normal and earn the short rate."""
-
-
 class FirmFit(TypedDict):
-    """One firm's assets under Merton's model. The figures are null if it has an error."""
+    """One firm's assets. The figures are null if it has an error."""
 
     asset_value: NotRequired[float | None]
     """The value of the assets, in money."""
@@ -2926,7 +3608,7 @@ class FirmFit(TypedDict):
     """The assets' mean return over a series of `equity_values`, a year. It is too noisy to be used unasked."""
 
     calibrated: NotRequired[dict[str, Any] | None]
-    """A `merton` credit to post back."""
+    """A `merton` credit to post back, or with a barrier a `black_cox` one."""
 
     error: NotRequired[Remark | None]
     """Why this firm has no fit."""
@@ -2969,7 +3651,7 @@ class FirmPriceReply(TypedDict):
     """Instantaneous, a year, without jumps; null if the equity is worthless."""
 
     kmv_distance_to_default: float
-    """ln(assets/debt) over the assets' volatility."""
+    """ln(assets/debt) over the assets' volatility, or over the root mean square of a curve up to the maturity."""
 
     classes: list[DebtClass]
     """The classes of debt, from the most senior."""
@@ -2979,6 +3661,66 @@ class FirmPriceReply(TypedDict):
 
     term_structure: NotRequired[SpreadTermStructure | None]
     """The debt's spread by maturity; only with `points`."""
+
+
+class IndexOptionReply(TypedDict):
+    """The value of an index option. Upfronts are fractions of the notional still alive."""
+
+    warnings: NotRequired[list[Remark]]
+    """Everything in the request that was repaired, ignored or found suspicious. Empty if nothing was."""
+
+    hazard_multipliers: list[float] | None
+    """
+    What the names' hazard rates were multiplied by to fit each of the pool's quotes, shortest first.
+
+    Null unless the pool has both quotes and curves of its own.
+    """
+
+    value: float
+    """The present value to our side, in money."""
+
+    forward_upfront: float
+    """The expected upfront at expiry, including the front-end protection."""
+
+    forward_price: float
+    """100 × (1 − forward_upfront)."""
+
+    front_end_protection: float
+    """The expected loss from the defaults between today and expiry."""
+
+    exercise_upfront: float
+    """The strike as an upfront, which a payer pays on the notional that was alive on the trade date."""
+
+    implied_volatility: float
+    """The volatility at which the option has this value: the request's, or the one that its `market_value` implies."""
+
+    factor: float
+    """The share of the original notional that is still alive."""
+
+    risk: NotRequired[IndexOptionRisk | None]
+    """On request."""
+
+    spread_profile: NotRequired[IndexOptionProfile | None]
+    """On request."""
+
+
+class IndexRisk(TypedDict):
+    """Derivatives of the value in money, scaled to the stated move."""
+
+    cs01: float | None
+    """For 1 bp on the pool's quotes, or if it has none on every name's spreads; then null if a name is a firm."""
+
+    cs01_by_quote: list[float] | None
+    """For 1 bp on each of the pool's quotes, in the order sent; null if it has none."""
+
+    ir01: float
+    """For 1 bp on all zero rates."""
+
+    recovery01: float
+    """For 0.01 on the recovery rates of the pool and of all its live names."""
+
+    credits: dict[str, NameSensitivities]
+    """For each constituent. Empty for like names."""
 
 
 class MarketQuotesRates(TypedDict):
@@ -3119,6 +3861,44 @@ class MarketReplicationRequest(TypedDict):
     """What is to be priced, in money, one amount for each state."""
 
 
+class MertonCredit(TypedDict):
+    """Default at T if the assets are under the debt."""
+
+    recovery_rate: NotRequired[float | None]
+    """The recovery rate, as a decimal, of any CDS, bond or party that does not give its own. A claim states its own."""
+
+    currency: NotRequired[str | None]
+    """
+    The currency of its quotes, whose rates calibrate it. Its hazard rates are the same in every currency.
+
+    By default that of `rates`. Only a book and a simulated CVA, which take `currencies`, can have another.
+    """
+
+    asset_value: float
+    """The value of the assets today, in money."""
+
+    asset_volatility: NotRequired[float | None]
+    """The volatility of the assets, a year: 0.25 is 25%. Give this or `asset_volatility_curve`."""
+
+    asset_volatility_curve: NotRequired[AssetVolatilityCurve | None]
+    """In place of `asset_volatility`, for one that changes with time."""
+
+    payout_rate: NotRequired[float]
+    """The share of the assets paid out a year, as a decimal."""
+
+    payout_rate_curve: NotRequired[PayoutRateCurve | None]
+    """In place of `payout_rate`, for one that changes with time."""
+
+    debt: float
+    """The face due at T, in money."""
+
+    debt_maturity: NotRequired[float | str | None]
+    """T, when the debt is due. Nothing may run past it. In claims/price it is by default the claim's maturity."""
+
+    type: Literal["merton"]
+    """Tells which kind of object this is."""
+
+
 Method: TypeAlias = AnalyticMethod | MonteCarloMethod | PdeMethod
 """How to compute a price."""
 
@@ -3159,6 +3939,60 @@ class MultiLegSwap(TypedDict):
 
     legs: list[SwapLeg]
     """In any order."""
+
+
+class NettedCds(TypedDict):
+    """A credit default swap with the counterparty. If its reference defaults first, it is settled at once."""
+
+    id: str
+    """Unique in the netting set. The reply gives it back."""
+
+    convention: NotRequired[Literal["isda", "textbook"] | None]
+    """`isda` is the ISDA standard model, and the default with a valuation date. `textbook` works in years."""
+
+    frequency: NotRequired[Literal[1, 2, 3, 4, 6, 12] | None]
+    """Coupons a year in the textbook convention; 4 by default."""
+
+    accrual_on_default: NotRequired[bool | None]
+    """Whether, in the textbook convention, a default pays the premium accrued so far; true by default."""
+
+    protection_paid: NotRequired[Literal["at_default", "period_end"] | None]
+    """`at_default`, the default, or in the textbook convention `period_end`: at the end of that coupon period."""
+
+    side: Literal["buy", "sell"]
+    """Whether we buy or sell protection."""
+
+    notional: float
+    """In money."""
+
+    coupon: float
+    """The running premium a year, as a decimal: 0.01 is 100 bp."""
+
+    maturity: float | str
+    """A date, or a tenor, which in the isda convention rolls to a standard date. Years only in the textbook one."""
+
+    start: NotRequired[float | str | None]
+    """
+    When accrual and protection begin, for a forward-starting or a seasoned non-standard contract.
+
+    Left out, an isda contract accrues from the last coupon day and a textbook one from today.
+    Do not send a standard contract's effective date here.
+    """
+
+    recovery_rate: NotRequired[float | None]
+    """A default pays notional × (1 − this). By default the credit's."""
+
+    recovery_curve: NotRequired[RecoveryCurveInput | None]
+    """In place of `recovery_rate`, for one that depends on the time of default."""
+
+    fixed_payout: NotRequired[float | None]
+    """For a digital swap, the fraction of notional that a default pays whatever is recovered."""
+
+    type: Literal["cds"]
+    """Tells which kind of object this is."""
+
+    reference: str
+    """A key in `credits`."""
 
 
 NettedTrade: TypeAlias = (
@@ -3223,13 +4057,33 @@ class NettingSetCva(TypedDict):
 
 
 class PortfolioBond(TypedDict):
-    """A bond or a loan in a book."""
+    """A bond or a loan in a book. It has a `reference` or a `market_clean_price`."""
 
     id: str
     """Unique in the book or the netting set. The reply gives it back."""
 
     currency: NotRequired[str | None]
     """The currency that it is written in, and of its `local_value`. By default the base currency."""
+
+    calls: NotRequired[list[ExercisePrice]]
+    """The issuer's, in order of time. A price holds until the next entry, and the first may lie in the past."""
+
+    call_style: NotRequired[Literal["continuous", "coupon_dates", "listed"]]
+    """
+    When a call is possible.
+
+    `continuous`: at any moment from the first entry on. `coupon_dates`: on each entry's date, and on each coupon date
+    after the first entry. `listed`: on the entries' dates alone.
+    """
+
+    call_notice_days: NotRequired[int | None]
+    """No call takes effect sooner than this many calendar days after settlement. Desks use 30."""
+
+    puts: NotRequired[list[ExercisePrice]]
+    """The holder's, on these dates alone and in order of time. A put comes before a call on the same day."""
+
+    conversion: NotRequired[Conversion | None]
+    """For a convertible bond."""
 
     maturity: NotRequired[float | str | None]
     """A date or a tenor, or years for a bond that needs no calendar. It is required unless the bond is `perpetual`."""
@@ -3310,6 +4164,9 @@ class PortfolioBond(TypedDict):
     recovery_rate: NotRequired[float | None]
     """As a decimal. By default the credit's."""
 
+    recovery_curve: NotRequired[RecoveryCurveInput | None]
+    """In place of `recovery_rate`, for one that depends on the time of default."""
+
     recovery_scheme: NotRequired[Literal["face_value", "treasury_value", "market_value"]]
     """What the recovery rate is a fraction of. Accrued interest is not recovered."""
 
@@ -3319,8 +4176,75 @@ class PortfolioBond(TypedDict):
     type: Literal["bond"]
     """Tells which kind of object this is."""
 
+    reference: NotRequired[str | None]
+    """The key in `credits` of the name whose default it depends on."""
+
+    market_clean_price: NotRequired[float | None]
+    """
+    In place of a `reference`: per 100 of the face outstanding, on the settlement date.
+
+    The bond is then valued at its option-adjusted spread, which CS01 and spread scenarios move and rate moves hold.
+    """
+
+    asset: NotRequired[str | None]
+    """For a convertible: the key in `assets` of the share that it converts into."""
+
+
+class PortfolioCds(TypedDict):
+    """A credit default swap in a book."""
+
+    id: str
+    """Unique in the book or the netting set. The reply gives it back."""
+
+    currency: NotRequired[str | None]
+    """The currency that it is written in, and of its `local_value`. By default the base currency."""
+
+    convention: NotRequired[Literal["isda", "textbook"] | None]
+    """`isda` is the ISDA standard model, and the default with a valuation date. `textbook` works in years."""
+
+    frequency: NotRequired[Literal[1, 2, 3, 4, 6, 12] | None]
+    """Coupons a year in the textbook convention; 4 by default."""
+
+    accrual_on_default: NotRequired[bool | None]
+    """Whether, in the textbook convention, a default pays the premium accrued so far; true by default."""
+
+    protection_paid: NotRequired[Literal["at_default", "period_end"] | None]
+    """`at_default`, the default, or in the textbook convention `period_end`: at the end of that coupon period."""
+
+    side: Literal["buy", "sell"]
+    """Whether we buy or sell protection."""
+
+    notional: float
+    """In money."""
+
+    coupon: float
+    """The running premium a year, as a decimal: 0.01 is 100 bp."""
+
+    maturity: float | str
+    """A date, or a tenor, which in the isda convention rolls to a standard date. Years only in the textbook one."""
+
+    start: NotRequired[float | str | None]
+    """
+    When accrual and protection begin, for a forward-starting or a seasoned non-standard contract.
+
+    Left out, an isda contract accrues from the last coupon day and a textbook one from today.
+    Do not send a standard contract's effective date here.
+    """
+
+    recovery_rate: NotRequired[float | None]
+    """A default pays notional × (1 − this). By default the credit's."""
+
+    recovery_curve: NotRequired[RecoveryCurveInput | None]
+    """In place of `recovery_rate`, for one that depends on the time of default."""
+
+    fixed_payout: NotRequired[float | None]
+    """For a digital swap, the fraction of notional that a default pays whatever is recovered."""
+
     reference: str
     """The key in `credits` of the name whose default it depends on."""
+
+    type: Literal["cds"]
+    """Tells which kind of object this is."""
 
 
 class PortfolioRisk(TypedDict):
@@ -3532,11 +4456,14 @@ RecoveryAtDefault: TypeAlias = (
     | PutPayoff
     | ScheduleRecovery
     | TreasuryValueRecovery
+    | WriteDownRecovery
 )
 """What is paid at the default time. A number is short for a `fixed` amount."""
 
 
-RecoveryAtMaturity: TypeAlias = CallPayoff | FirmValueRecovery | FixedAmount | PutPayoff | ScheduleRecovery
+RecoveryAtMaturity: TypeAlias = (
+    CallPayoff | FirmValueRecovery | FixedAmount | PutPayoff | ScheduleRecovery | WriteDownRecovery
+)
 """What is paid at maturity after a default. A number is short for a `fixed` amount."""
 
 
@@ -3565,8 +4492,130 @@ class Swaption(TypedDict):
     """`physical` enters the swap. `cash` pays its value at the exercise, which ends the exposure."""
 
 
+class TableInspection(TypedDict):
+    """How the files of a request were read. Nothing is priced."""
+
+    tables: list[TableReading]
+    """One for each file."""
+
+    errors: list[Remark]
+    """The faults of form for which the route would refuse the request. Empty if there are none."""
+
+    warnings: list[Remark]
+    """The warnings that reading the files gives."""
+
+
+class TrancheCalibrationReply(TypedDict):
+    """The correlations that tranche quotes imply. Each list has an entry for each quote."""
+
+    warnings: NotRequired[list[Remark]]
+    """Everything in the request that was repaired, ignored or found suspicious. Empty if nothing was."""
+
+    hazard_multipliers: list[float] | None
+    """
+    What the names' hazard rates were multiplied by to fit each of the pool's quotes, shortest first.
+
+    Null unless the pool has both quotes and curves of its own.
+    """
+
+    base_correlations: CalibratedCorrelations | None
+    """They give back every quote but that of a tranche up to 1. Null if that is the only one."""
+
+    compound_correlations: list[float | None]
+    """The lowest single correlation that gives the quote; null where none does."""
+
+    upfronts: list[float]
+    """The upfront at the base correlations, for the quote's coupon or par spread."""
+
+    par_spreads: list[float | None]
+    """The par spread at the base correlations, as a decimal."""
+
+    risk: NotRequired[list[TrancheRisk] | None]
+    """On request: the risk of each quoted tranche, bought with a notional of 1, at the base correlations."""
+
+
+class TranchePriceReply(TypedDict):
+    """The values of the tranches, and their quotes."""
+
+    warnings: NotRequired[list[Remark]]
+    """Everything in the request that was repaired, ignored or found suspicious. Empty if nothing was."""
+
+    hazard_multipliers: list[float] | None
+    """
+    What the names' hazard rates were multiplied by to fit each of the pool's quotes, shortest first.
+
+    Null unless the pool has both quotes and curves of its own.
+    """
+
+    tranches: list[TrancheValue]
+    """In the order sent."""
+
+    method: str
+    """The method used: `analytic` or `monte_carlo`."""
+
+    loss_distribution: NotRequired[LossDistribution | None]
+    """On request."""
+
+
+class BasketPriceReply(TypedDict):
+    """The value of a basket, and its quotes."""
+
+    warnings: NotRequired[list[Remark]]
+    """Everything in the request that was repaired, ignored or found suspicious. Empty if nothing was."""
+
+    value: float
+    """The present value to our side in money, accrued premium included."""
+
+    protection_leg: float
+    """The present value of the losses paid, in money."""
+
+    premium_leg: float
+    """The present value of the coupons and of the accrual on default, in money."""
+
+    accrued: float
+    """The premium accrued on the outstanding notional up to the step-in date, in money."""
+
+    cash_settlement: float
+    """What our side pays on the settlement date to enter the trade, in money."""
+
+    upfront: float | None
+    """The clean quote, as a fraction of the outstanding notional: positive when the buyer pays."""
+
+    par_spread: float | None
+    """The coupon at which the upfront is zero, as a decimal."""
+
+    standard_error: NotRequired[float | None]
+    """Of the value, after a simulation."""
+
+    method: str
+    """The method used: `analytic` or `monte_carlo`."""
+
+    risk: NotRequired[BasketRisk | None]
+    """On request."""
+
+
 class Bond(TypedDict):
     """A bond, a loan or a credit-linked note. By default its coupon dates count back from the maturity."""
+
+    calls: NotRequired[list[ExercisePrice]]
+    """The issuer's, in order of time. A price holds until the next entry, and the first may lie in the past."""
+
+    call_style: NotRequired[Literal["continuous", "coupon_dates", "listed"]]
+    """
+    When a call is possible.
+
+    `continuous`: at any moment from the first entry on. `coupon_dates`: on each entry's date, and on each coupon date
+    after the first entry. `listed`: on the entries' dates alone.
+    """
+
+    call_notice_days: NotRequired[int | None]
+    """No call takes effect sooner than this many calendar days after settlement. Desks use 30."""
+
+    puts: NotRequired[list[ExercisePrice]]
+    """The holder's, on these dates alone and in order of time. A put comes before a call on the same day."""
+
+    conversion: NotRequired[Conversion | None]
+    """For a convertible bond."""
 
     maturity: NotRequired[float | str | None]
     """A date or a tenor, or years for a bond that needs no calendar. It is required unless the bond is `perpetual`."""
@@ -3646,6 +4695,9 @@ class Bond(TypedDict):
 
     recovery_rate: NotRequired[float | None]
     """As a decimal. By default the credit's."""
+
+    recovery_curve: NotRequired[RecoveryCurveInput | None]
+    """In place of `recovery_rate`, for one that depends on the time of default."""
 
     recovery_scheme: NotRequired[Literal["face_value", "treasury_value", "market_value"]]
     """What the recovery rate is a fraction of. Accrued interest is not recovered."""
@@ -3760,13 +4812,17 @@ class FirmCalibrationReply(TypedDict):
     """The assets' mean return over a series of `equity_values`, a year. It is too noisy to be used unasked."""
 
     calibrated: NotRequired[dict[str, Any] | None]
-    """A `merton` credit to post back."""
+    """A `merton` credit to post back, or with a barrier a `black_cox` one."""
 
     firms: NotRequired[list[FirmFit] | None]
     """In the order sent."""
 
     failed: NotRequired[int]
     """How many of `firms` have an error."""
+
+
+FirmCredit: TypeAlias = BlackCoxCredit | MertonCredit | ZhouCredit
+"""A firm whose assets are log-normal and earn the short rate."""
 
 
 class HullWhiteRates(TypedDict):
@@ -3789,6 +4845,74 @@ class HullWhiteRates(TypedDict):
 
     swaptions: NotRequired[list[SwaptionQuote] | None]
     """One for each expiry, in any order. Each sets the volatility up to its expiry, and the last runs on."""
+
+
+class IndexPriceReply(TypedDict):
+    """The figures of a CDS. Money is on notional × factor, and the quotes are per unit of that."""
+
+    warnings: NotRequired[list[Remark]]
+    """Everything in the request that was repaired, ignored or found suspicious. Empty if nothing was."""
+
+    method: str
+    """The method used: `analytic`, `pde` or `monte_carlo`."""
+
+    standard_error: NotRequired[float | None]
+    """After a simulation, the standard error of the price or value."""
+
+    error_estimate: NotRequired[float | None]
+    """After a PDE, the error in the price or value on the finer grid. Extrapolation has removed most of it."""
+
+    value: float
+    """The present value to our side in money, accrued premium included."""
+
+    protection_leg: float
+    """The present value of the payout, in money."""
+
+    premium_leg: float
+    """The present value of the coupons and of the accrual on default, in money."""
+
+    cash_settlement: float
+    """What our side pays on the settlement date to enter the trade, in money."""
+
+    upfront: float
+    """The clean quote, as a fraction of notional: positive when the buyer pays, and the same for both sides."""
+
+    price: float
+    """100 × (1 − upfront)."""
+
+    par_spread: float | None
+    """The coupon at which the upfront is zero, as a decimal."""
+
+    quoted_spread: float | None
+    """The par spread of the lowest flat hazard rate that gives this upfront, as a decimal; null if no rate does."""
+
+    accrued: float
+    """The premium accrued up to the step-in date, in money, never negative."""
+
+    accrued_days: int | None
+    """The days that it has accrued over; null in the textbook convention."""
+
+    dates: CdsDates | None
+    """Null in the textbook convention."""
+
+    cash_flows: NotRequired[list[CdsCashFlow] | None]
+    """Period by period, on request."""
+
+    hazard_multipliers: list[float] | None
+    """
+    What the names' hazard rates were multiplied by to fit each of the pool's quotes, shortest first.
+
+    Null unless the pool has both quotes and curves of its own.
+    """
+
+    factor: float
+    """The share of the original notional that is still alive."""
+
+    intrinsic: IntrinsicQuotes
+    """What the names alone say that the index is worth."""
+
+    risk: NotRequired[IndexRisk | None]
+    """On request."""
 
 
 class PortfolioClaim(TypedDict):
@@ -3847,22 +4971,6 @@ class PortfolioPriceReply(TypedDict):
     """In the order sent."""
 
 
-PortfolioTrade: TypeAlias = (
-    PortfolioBond
-    | RateCap
-    | SchemasTradesRatesCashFlowsNettedCashFlows
-    | PortfolioCds
-    | PortfolioClaim
-    | RateFloor
-    | FxForward
-    | FxOption
-    | MultiLegSwap
-    | SchemasTradesRatesSwapNettedSwap
-    | Swaption
-)
-"""A trade in a book."""
-
-
 Rates: TypeAlias = (
     CirRates | DiscountCurveRates | FlatRates | HullWhiteRates | MarketQuotesRates | VasicekRates | ZeroCurveRates
 )
@@ -3894,6 +5002,13 @@ class RatingRevaluationRequest(TypedDict):
     hazard_multiplier: NotRequired[float]
     """Multiplies the rates of default in the values but not in the probabilities, which can so be real-world ones."""
 
+    rating_curves: NotRequired[dict[str, RatingForwardCurve] | None]
+    """
+    A forward curve for each rating, on which to discount the payments after the horizon, as CreditMetrics does.
+
+    Without them the chain of ratings prices those payments.
+    """
+
     confidence: NotRequired[float]
     """Of the value at risk and the expected shortfall, as a decimal."""
 
@@ -3917,6 +5032,9 @@ class BondConvertRequest(TypedDict):
 
     Each is in its `currency`, by default the base. `market_quotes` are bootstrapped against that currency's rates.
     """
+
+    asset: NotRequired[TradedAsset | None]
+    """The share that a convertible bond converts into."""
 
     bond: Bond
     """The contract."""
@@ -3981,6 +5099,9 @@ class CdsConversionRequest(TypedDict):
     accrual_on_default: NotRequired[bool | None]
     """Whether, in the textbook convention, a default pays the premium accrued so far; true by default."""
 
+    protection_paid: NotRequired[Literal["at_default", "period_end"] | None]
+    """`at_default`, the default, or in the textbook convention `period_end`: at the end of that coupon period."""
+
     maturity: float | str
     """A date, or a tenor, which in the isda convention rolls to a standard date. Years only in the textbook one."""
 
@@ -4020,8 +5141,9 @@ class FirmCalibrationRequest(TypedDict):
     """
     Calibrate firms to their equity.
 
-    Finds the asset value and volatility of Merton's model, from the equity's value and volatility or from a series
-    of its values. Give one firm's members in the request itself, or many in `firms`.
+    Finds the asset value and volatility of Merton's model, or with a barrier of Black and Cox's, from the equity's
+    value and volatility or from a series of its values.
+    Give one firm's members in the request itself, or many in `firms`.
     """
 
     valuation_date: NotRequired[str | None]
@@ -4051,8 +5173,14 @@ class FirmCalibrationRequest(TypedDict):
     long_term_debt: NotRequired[float | None]
     """In money. It goes with `short_term_debt`."""
 
+    payout_rate: NotRequired[float]
+    """The share of the assets paid out a year, as a decimal. As in firms/price, payouts are no part of the equity."""
+
+    barrier: NotRequired[float | None]
+    """In money: the firm also defaults as soon as its assets fall to this level. The model is then Black–Cox."""
+
     drift: NotRequired[float | None]
-    """The real-world return of the assets, a year, as a decimal. By default the risk-free rate."""
+    """The real-world return of the assets before payouts, a year, as a decimal. By default the risk-free rate."""
 
     horizon: float | str
     """When the debt is taken to be due."""
@@ -4127,6 +5255,49 @@ class RateCurveRequest(TypedDict):
 
     points: list[float | str]
     """Where to read the curve, in any order: years, tenors or dates."""
+
+
+class BasketPriceRequest(TypedDict):
+    """
+    Price an n-th to default basket.
+
+    By formula under the one-factor Gaussian copula, and by simulation under any other dependence.
+    """
+
+    valuation_date: NotRequired[str | None]
+    """The day of the valuation, at its end. Dates need it; today's date is never assumed."""
+
+    rates: Rates
+    """The default-free rates."""
+
+    calendar: NotRequired[Literal["weekends", "new_york", "tokyo"] | None]
+    """
+    The holidays that move coupon days of CDS in the isda convention. Bonds and swaps have `business_days`.
+
+    By default it follows each contract's currency: `new_york` for USD, `tokyo` for JPY, and else `weekends`.
+    """
+
+    holidays: NotRequired[list[str]]
+    """Further days on which standard CDS do not pay."""
+
+    credits: NotRequired[dict[str, Credit]]
+    """The model of each name's default, with its recovery rate. A pool of like names needs none."""
+
+    risk: NotRequired[bool]
+    """Adds the sensitivities."""
+
+    dependence: NotRequired[Dependence | None]
+    """
+    How the names' defaults depend on each other, as in `defaults/simulate`. Left out, a basket's are independent.
+
+    A `correlation_matrix` follows the order of the basket's `references`, or of the pool's `constituents`.
+    """
+
+    method: NotRequired[Method | None]
+    """`analytic` or `monte_carlo`. Left out, the formula if there is one."""
+
+    basket: Basket
+    """The contract."""
 
 
 class BatchNettingSet(TypedDict):
@@ -4261,6 +5432,9 @@ class BondPriceRequest(TypedDict):
 
     Each is in its `currency`, by default the base. `market_quotes` are bootstrapped against that currency's rates.
     """
+
+    asset: NotRequired[TradedAsset | None]
+    """The share that a convertible bond converts into."""
 
     calendar: NotRequired[Literal["weekends", "new_york", "tokyo"] | None]
     """
@@ -4486,6 +5660,7 @@ Credit: TypeAlias = Union[
     RatingCredit,
     RiskyZeroCurveCredit,
     "SharpeShiftCredit",
+    "SumCredit",
     SurvivalCurveCredit,
     VasicekCredit,
     WeibullCredit,
@@ -4503,6 +5678,7 @@ CreditCurve: TypeAlias = Union[
     RatingCredit,
     RiskyZeroCurveCredit,
     "SharpeShiftCredit",
+    "SumCredit",
     SurvivalCurveCredit,
     WeibullCredit,
 ]
@@ -4547,6 +5723,9 @@ class CreditCurveRequest(TypedDict):
     accrual_on_default: NotRequired[bool | None]
     """Whether, in the textbook convention, a default pays the premium accrued so far; true by default."""
 
+    protection_paid: NotRequired[Literal["at_default", "period_end"] | None]
+    """`at_default`, the default, or in the textbook convention `period_end`: at the end of that coupon period."""
+
     points: list[float | str]
     """Where to read the curve, rising: years, tenors or dates."""
 
@@ -4558,6 +5737,37 @@ class CreditCurveRequest(TypedDict):
 
     compare_to: NotRequired[Credit | None]
     """A second credit, such as the real-world one beside the market's, for the ratio of default probabilities."""
+
+
+class CreditPool(TypedDict):
+    """The names behind an index: its `constituents`, or a `size` of like names. The conventions are the quotes'."""
+
+    convention: NotRequired[Literal["isda", "textbook"] | None]
+    """`isda` is the ISDA standard model, and the default with a valuation date. `textbook` works in years."""
+
+    frequency: NotRequired[Literal[1, 2, 3, 4, 6, 12] | None]
+    """Coupons a year in the textbook convention; 4 by default."""
+
+    accrual_on_default: NotRequired[bool | None]
+    """Whether, in the textbook convention, a default pays the premium accrued so far; true by default."""
+
+    constituents: NotRequired[list[Constituent] | None]
+    """The names that are still alive."""
+
+    size: NotRequired[int | None]
+    """In place of `constituents`: that many like names, including those that have defaulted."""
+
+    credit: NotRequired[Credit | None]
+    """The credit of each like name. Left out, their curve is bootstrapped from `quotes`."""
+
+    defaults: NotRequired[list[SettledDefault]]
+    """The defaults that have already been settled."""
+
+    quotes: NotRequired[list[IndexQuote] | None]
+    """The index's own quotes, in any order. The names' hazard rates are scaled so that together they give them."""
+
+    recovery_rate: NotRequired[float | None]
+    """Turns quoted spreads into upfronts, and is that of like names. By default the constituents' weighted mean."""
 
 
 class CvaBatchRequest(TypedDict):
@@ -4838,6 +6048,90 @@ class HullWhiteCredit(TypedDict):
     """Which of the curve's figures to keep. The two differ only where the intensity is correlated with the rates."""
 
 
+class IndexOptionRequest(TypedDict):
+    """
+    Price an option on a credit index.
+
+    By Pedersen's model, with front-end protection and a strike in spread or in price. It can also imply the volatility.
+    """
+
+    valuation_date: NotRequired[str | None]
+    """The day of the valuation, at its end. Dates need it; today's date is never assumed."""
+
+    rates: Rates
+    """The default-free rates."""
+
+    calendar: NotRequired[Literal["weekends", "new_york", "tokyo"] | None]
+    """
+    The holidays that move coupon days of CDS in the isda convention. Bonds and swaps have `business_days`.
+
+    By default it follows each contract's currency: `new_york` for USD, `tokyo` for JPY, and else `weekends`.
+    """
+
+    holidays: NotRequired[list[str]]
+    """Further days on which standard CDS do not pay."""
+
+    credits: NotRequired[dict[str, Credit]]
+    """The model of each name's default, with its recovery rate. A pool of like names needs none."""
+
+    risk: NotRequired[bool]
+    """Adds the sensitivities."""
+
+    pool: CreditPool
+    """The names of the index, its settled defaults and its quotes."""
+
+    option: IndexOption
+    """The contract."""
+
+    volatility: NotRequired[float | None]
+    """Of the index's spread, a year: 0.5 is 50%. Give this or `market_value`."""
+
+    market_value: NotRequired[float | None]
+    """The option's value in money, to imply the volatility from. That of a sold option may have either sign."""
+
+    spread_profile: NotRequired[bool]
+    """Adds the option's value at a range of index spreads."""
+
+
+class IndexPriceRequest(TypedDict):
+    """
+    Price a credit index.
+
+    From its own quotes, from its constituents, or from both, with its intrinsic value and its risk by name.
+    """
+
+    valuation_date: NotRequired[str | None]
+    """The day of the valuation, at its end. Dates need it; today's date is never assumed."""
+
+    rates: Rates
+    """The default-free rates."""
+
+    calendar: NotRequired[Literal["weekends", "new_york", "tokyo"] | None]
+    """
+    The holidays that move coupon days of CDS in the isda convention. Bonds and swaps have `business_days`.
+
+    By default it follows each contract's currency: `new_york` for USD, `tokyo` for JPY, and else `weekends`.
+    """
+
+    holidays: NotRequired[list[str]]
+    """Further days on which standard CDS do not pay."""
+
+    credits: NotRequired[dict[str, Credit]]
+    """The model of each name's default, with its recovery rate. A pool of like names needs none."""
+
+    risk: NotRequired[bool]
+    """Adds the sensitivities."""
+
+    pool: CreditPool
+    """The names of the index, its settled defaults and its quotes."""
+
+    index: CreditIndex
+    """The contract."""
+
+    cash_flows: NotRequired[bool]
+    """Lists the coupon periods. Their survival probability is the share of the live notional expected to be left."""
+
+
 class ModelFitRequest(TypedDict):
     """
     Fit an intensity model to CDS or bond quotes.
@@ -4891,6 +6185,96 @@ class Party(TypedDict):
     """The fraction of what it owes that it pays after a default, as a decimal. By default the credit's."""
 
 
+class PortfolioBasket(TypedDict):
+    """An n-th to default basket in a book."""
+
+    id: str
+    """Unique in the book or the netting set. The reply gives it back."""
+
+    currency: NotRequired[str | None]
+    """The currency that it is written in, and of its `local_value`. By default the base currency."""
+
+    convention: NotRequired[Literal["isda", "textbook"] | None]
+    """`isda` is the ISDA standard model, and the default with a valuation date. `textbook` works in years."""
+
+    frequency: NotRequired[Literal[1, 2, 3, 4, 6, 12] | None]
+    """Coupons a year in the textbook convention; 4 by default."""
+
+    accrual_on_default: NotRequired[bool | None]
+    """Whether, in the textbook convention, a default pays the premium accrued so far; true by default."""
+
+    side: Literal["buy", "sell"]
+    """Whether we buy or sell protection."""
+
+    notional: float
+    """The original notional in money, before any default."""
+
+    coupon: float
+    """The running premium a year on the outstanding notional, as a decimal: 0.01 is 100 bp."""
+
+    maturity: float | str
+    """A date, or a tenor, which in the isda convention rolls to a standard date. Years only in the textbook one."""
+
+    references: list[Reference]
+    """The keys in `credits` of its names. Each has the recovery rate of its credit."""
+
+    rank: int
+    """The n: 1 is a first-to-default basket."""
+
+    dependence: NotRequired[Dependence | None]
+    """
+    How the names' defaults depend on each other, as in `defaults/simulate`. Left out, a basket's are independent.
+
+    A `correlation_matrix` follows the order of the basket's `references`, or of the pool's `constituents`.
+    """
+
+    method: NotRequired[Method | None]
+    """`analytic` or `monte_carlo`. Left out, the formula if there is one."""
+
+    type: Literal["basket"]
+    """Tells which kind of object this is."""
+
+
+class PortfolioPool(TypedDict):
+    """A pool in a book. It needs its correlations only if the book holds tranches of it."""
+
+    convention: NotRequired[Literal["isda", "textbook"] | None]
+    """`isda` is the ISDA standard model, and the default with a valuation date. `textbook` works in years."""
+
+    frequency: NotRequired[Literal[1, 2, 3, 4, 6, 12] | None]
+    """Coupons a year in the textbook convention; 4 by default."""
+
+    accrual_on_default: NotRequired[bool | None]
+    """Whether, in the textbook convention, a default pays the premium accrued so far; true by default."""
+
+    constituents: NotRequired[list[Constituent] | None]
+    """The names that are still alive."""
+
+    size: NotRequired[int | None]
+    """In place of `constituents`: that many like names, including those that have defaulted."""
+
+    credit: NotRequired[Credit | None]
+    """The credit of each like name. Left out, their curve is bootstrapped from `quotes`."""
+
+    defaults: NotRequired[list[SettledDefault]]
+    """The defaults that have already been settled."""
+
+    quotes: NotRequired[list[IndexQuote] | None]
+    """The index's own quotes, in any order. The names' hazard rates are scaled so that together they give them."""
+
+    recovery_rate: NotRequired[float | None]
+    """Turns quoted spreads into upfronts, and is that of like names. By default the constituents' weighted mean."""
+
+    correlation: NotRequired[float | None]
+    """The correlation of any two names in the one-factor Gaussian copula, for all tranches."""
+
+    base_correlations: NotRequired[BaseCorrelations | None]
+    """In place of `correlation`: one for each detachment, as `tranches/calibrate` gives them."""
+
+    currency: NotRequired[str | None]
+    """The currency of its quotes, and of the trades on it. By default the base currency."""
+
+
 class PortfolioPriceRequest(TypedDict):
     """
     Price a book.
@@ -4925,8 +6309,14 @@ class PortfolioPriceRequest(TypedDict):
     currencies: NotRequired[dict[str, CurrencyMarket]]
     """The other currencies, by ISO code. The base currency is that of `rates`, and the reply's amounts are in it."""
 
-    credits: dict[str, Credit]
-    """The model of each name's default."""
+    credits: NotRequired[dict[str, Credit]]
+    """The model of each name's default. A book in which no trade has a `reference` needs none."""
+
+    pools: NotRequired[dict[str, PortfolioPool]]
+    """The names behind the book's indices, index options and tranches."""
+
+    assets: NotRequired[dict[str, TradedAsset]]
+    """The shares that convertible bonds convert into, each priced in the currency of its bonds."""
 
     trades: list[PortfolioTrade]
     """In any order."""
@@ -4941,6 +6331,9 @@ class PortfolioPriceRequest(TypedDict):
     By default it has them if the book holds a rate or an FX trade, `currencies` or `forward_curves`.
     """
 
+    analytics: NotRequired[bool]
+    """Adds to each bond's row the figures of `bonds/convert`, at its market price or else at the model's."""
+
     correlations: NotRequired[list[Correlation]]
     """Between the drivers `rates`, `rates:EUR` and `fx:EUR`, for FX options. Pairs left out are 0."""
 
@@ -4949,6 +6342,26 @@ class PortfolioPriceRequest(TypedDict):
 
     allow_partial: NotRequired[bool]
     """If some trades fail, gives the totals of the rest instead of null. A matured trade then fails only its row."""
+
+
+PortfolioTrade: TypeAlias = (
+    PortfolioBasket
+    | PortfolioBond
+    | RateCap
+    | SchemasTradesRatesCashFlowsNettedCashFlows
+    | PortfolioCds
+    | PortfolioClaim
+    | RateFloor
+    | FxForward
+    | FxOption
+    | PortfolioIndex
+    | PortfolioIndexOption
+    | MultiLegSwap
+    | SchemasTradesRatesSwapNettedSwap
+    | Swaption
+    | PortfolioTranche
+)
+"""A trade in a book."""
 
 
 class SharpeShiftCredit(TypedDict):
@@ -4972,3 +6385,130 @@ class SharpeShiftCredit(TypedDict):
 
     sharpe_ratio: float
     """The Sharpe ratio of the firm's assets: their excess return a year over their volatility."""
+
+
+class SumCredit(TypedDict):
+    """The intensity λ₁ + … + λₙ + rate_loading·r, for independent parts λᵢ and the short rate r."""
+
+    recovery_rate: NotRequired[float | None]
+    """The recovery rate, as a decimal, of any CDS, bond or party that does not give its own. A claim states its own."""
+
+    currency: NotRequired[str | None]
+    """
+    The currency of its quotes, whose rates calibrate it. Its hazard rates are the same in every currency.
+
+    By default that of `rates`. Only a book and a simulated CVA, which take `currencies`, can have another.
+    """
+
+    type: Literal["sum"]
+    """Tells which kind of object this is."""
+
+    credits: list[Credit]
+    """The parts: any credits but firms. In `correlations`, the name's driver is that of the first random part."""
+
+    rate_loading: NotRequired[float]
+    """β: how much the intensity rises for each unit of the short rate. It may be negative."""
+
+
+class TrancheCalibrationRequest(TypedDict):
+    """
+    Imply correlations from tranche quotes.
+
+    Gives the base correlations, to price other tranches with, and each quote's compound correlation.
+    """
+
+    valuation_date: NotRequired[str | None]
+    """The day of the valuation, at its end. Dates need it; today's date is never assumed."""
+
+    rates: Rates
+    """The default-free rates."""
+
+    calendar: NotRequired[Literal["weekends", "new_york", "tokyo"] | None]
+    """
+    The holidays that move coupon days of CDS in the isda convention. Bonds and swaps have `business_days`.
+
+    By default it follows each contract's currency: `new_york` for USD, `tokyo` for JPY, and else `weekends`.
+    """
+
+    holidays: NotRequired[list[str]]
+    """Further days on which standard CDS do not pay."""
+
+    credits: NotRequired[dict[str, Credit]]
+    """The model of each name's default, with its recovery rate. A pool of like names needs none."""
+
+    risk: NotRequired[bool]
+    """Adds the sensitivities."""
+
+    pool: CreditPool
+    """The names of the index, its settled defaults and its quotes."""
+
+    convention: NotRequired[Literal["isda", "textbook"] | None]
+    """`isda` is the ISDA standard model, and the default with a valuation date. `textbook` works in years."""
+
+    frequency: NotRequired[Literal[1, 2, 3, 4, 6, 12] | None]
+    """Coupons a year in the textbook convention; 4 by default."""
+
+    accrual_on_default: NotRequired[bool | None]
+    """Whether, in the textbook convention, a default pays the premium accrued so far; true by default."""
+
+    maturity: float | str
+    """Of all the tranches: a date or a tenor, or years in the textbook convention."""
+
+    quotes: list[TrancheQuote]
+    """Tranches that adjoin, from 0 up. Those that settled defaults have used up are left out."""
+
+
+class TranchePriceRequest(TypedDict):
+    """
+    Price tranches of a pool.
+
+    By the one-factor Gaussian copula, at one correlation or on base correlations, with risk by name. Simulation is the
+    second method, and also takes any other dependence.
+    """
+
+    valuation_date: NotRequired[str | None]
+    """The day of the valuation, at its end. Dates need it; today's date is never assumed."""
+
+    rates: Rates
+    """The default-free rates."""
+
+    calendar: NotRequired[Literal["weekends", "new_york", "tokyo"] | None]
+    """
+    The holidays that move coupon days of CDS in the isda convention. Bonds and swaps have `business_days`.
+
+    By default it follows each contract's currency: `new_york` for USD, `tokyo` for JPY, and else `weekends`.
+    """
+
+    holidays: NotRequired[list[str]]
+    """Further days on which standard CDS do not pay."""
+
+    credits: NotRequired[dict[str, Credit]]
+    """The model of each name's default, with its recovery rate. A pool of like names needs none."""
+
+    risk: NotRequired[bool]
+    """Adds the sensitivities."""
+
+    pool: CreditPool
+    """The names of the index, its settled defaults and its quotes."""
+
+    correlation: NotRequired[float | None]
+    """The correlation of any two names in the one-factor Gaussian copula, for all tranches."""
+
+    base_correlations: NotRequired[BaseCorrelations | None]
+    """In place of `correlation`: one for each detachment, as `tranches/calibrate` gives them."""
+
+    dependence: NotRequired[Dependence | None]
+    """
+    How the names' defaults depend on each other, as in `defaults/simulate`. Left out, a basket's are independent.
+
+    A `correlation_matrix` follows the order of the basket's `references`, or of the pool's `constituents`.
+    """
+
+    method: NotRequired[Method | None]
+    """`analytic` or `monte_carlo`. Left out, the formula if there is one."""
+
+    tranches: list[Tranche]
+    """In any order. They may overlap, and differ in maturity."""
+
+    loss_distribution: NotRequired[bool]
+    """Adds the distribution of the pool's loss."""

@@ -7,8 +7,9 @@ from collections.abc import Mapping
 from typing import Any, overload
 
 from credit_pricer_client import models
+from credit_pricer_client.models import TableFormat
 from credit_pricer_client.replies import OnProgress
-from credit_pricer_client.uploads import Body, TableFormat, Tables
+from credit_pricer_client.uploads import Body, Tables
 
 
 class RouteMethods(ABC):
@@ -397,6 +398,91 @@ class RouteMethods(ABC):
         """Replicate a payoff in a market of one period (`markets/replicate`)."""
         return self.post("markets/replicate", request, **options)
 
+    @overload
+    def price_index(
+        self, request: models.IndexPriceRequest, *, on_progress: OnProgress | None = None
+    ) -> models.IndexPriceReply: ...
+    @overload
+    def price_index(
+        self,
+        request: Mapping[str, Any],
+        *,
+        tables: Tables,
+        table_format: TableFormat | None = None,
+        on_progress: OnProgress | None = None,
+    ) -> models.IndexPriceReply: ...
+    def price_index(self, request: Mapping[str, Any], **options: Any) -> Any:
+        """Price a credit index (`indices/price`)."""
+        return self.post("indices/price", request, **options)
+
+    @overload
+    def price_index_option(
+        self, request: models.IndexOptionRequest, *, on_progress: OnProgress | None = None
+    ) -> models.IndexOptionReply: ...
+    @overload
+    def price_index_option(
+        self,
+        request: Mapping[str, Any],
+        *,
+        tables: Tables,
+        table_format: TableFormat | None = None,
+        on_progress: OnProgress | None = None,
+    ) -> models.IndexOptionReply: ...
+    def price_index_option(self, request: Mapping[str, Any], **options: Any) -> Any:
+        """Price an option on a credit index (`options/index`)."""
+        return self.post("options/index", request, **options)
+
+    @overload
+    def price_tranches(
+        self, request: models.TranchePriceRequest, *, on_progress: OnProgress | None = None
+    ) -> models.TranchePriceReply: ...
+    @overload
+    def price_tranches(
+        self,
+        request: Mapping[str, Any],
+        *,
+        tables: Tables,
+        table_format: TableFormat | None = None,
+        on_progress: OnProgress | None = None,
+    ) -> models.TranchePriceReply: ...
+    def price_tranches(self, request: Mapping[str, Any], **options: Any) -> Any:
+        """Price tranches of a pool (`tranches/price`)."""
+        return self.post("tranches/price", request, **options)
+
+    @overload
+    def calibrate_tranches(
+        self, request: models.TrancheCalibrationRequest, *, on_progress: OnProgress | None = None
+    ) -> models.TrancheCalibrationReply: ...
+    @overload
+    def calibrate_tranches(
+        self,
+        request: Mapping[str, Any],
+        *,
+        tables: Tables,
+        table_format: TableFormat | None = None,
+        on_progress: OnProgress | None = None,
+    ) -> models.TrancheCalibrationReply: ...
+    def calibrate_tranches(self, request: Mapping[str, Any], **options: Any) -> Any:
+        """Imply correlations from tranche quotes (`tranches/calibrate`)."""
+        return self.post("tranches/calibrate", request, **options)
+
+    @overload
+    def price_basket(
+        self, request: models.BasketPriceRequest, *, on_progress: OnProgress | None = None
+    ) -> models.BasketPriceReply: ...
+    @overload
+    def price_basket(
+        self,
+        request: Mapping[str, Any],
+        *,
+        tables: Tables,
+        table_format: TableFormat | None = None,
+        on_progress: OnProgress | None = None,
+    ) -> models.BasketPriceReply: ...
+    def price_basket(self, request: Mapping[str, Any], **options: Any) -> Any:
+        """Price an n-th to default basket (`baskets/price`)."""
+        return self.post("baskets/price", request, **options)
+
 
 class AsyncRouteMethods(ABC):
     @abstractmethod
@@ -783,3 +869,88 @@ class AsyncRouteMethods(ABC):
     async def replicate_payoff(self, request: Mapping[str, Any], **options: Any) -> Any:
         """Replicate a payoff in a market of one period (`markets/replicate`)."""
         return await self.post("markets/replicate", request, **options)
+
+    @overload
+    async def price_index(
+        self, request: models.IndexPriceRequest, *, on_progress: OnProgress | None = None
+    ) -> models.IndexPriceReply: ...
+    @overload
+    async def price_index(
+        self,
+        request: Mapping[str, Any],
+        *,
+        tables: Tables,
+        table_format: TableFormat | None = None,
+        on_progress: OnProgress | None = None,
+    ) -> models.IndexPriceReply: ...
+    async def price_index(self, request: Mapping[str, Any], **options: Any) -> Any:
+        """Price a credit index (`indices/price`)."""
+        return await self.post("indices/price", request, **options)
+
+    @overload
+    async def price_index_option(
+        self, request: models.IndexOptionRequest, *, on_progress: OnProgress | None = None
+    ) -> models.IndexOptionReply: ...
+    @overload
+    async def price_index_option(
+        self,
+        request: Mapping[str, Any],
+        *,
+        tables: Tables,
+        table_format: TableFormat | None = None,
+        on_progress: OnProgress | None = None,
+    ) -> models.IndexOptionReply: ...
+    async def price_index_option(self, request: Mapping[str, Any], **options: Any) -> Any:
+        """Price an option on a credit index (`options/index`)."""
+        return await self.post("options/index", request, **options)
+
+    @overload
+    async def price_tranches(
+        self, request: models.TranchePriceRequest, *, on_progress: OnProgress | None = None
+    ) -> models.TranchePriceReply: ...
+    @overload
+    async def price_tranches(
+        self,
+        request: Mapping[str, Any],
+        *,
+        tables: Tables,
+        table_format: TableFormat | None = None,
+        on_progress: OnProgress | None = None,
+    ) -> models.TranchePriceReply: ...
+    async def price_tranches(self, request: Mapping[str, Any], **options: Any) -> Any:
+        """Price tranches of a pool (`tranches/price`)."""
+        return await self.post("tranches/price", request, **options)
+
+    @overload
+    async def calibrate_tranches(
+        self, request: models.TrancheCalibrationRequest, *, on_progress: OnProgress | None = None
+    ) -> models.TrancheCalibrationReply: ...
+    @overload
+    async def calibrate_tranches(
+        self,
+        request: Mapping[str, Any],
+        *,
+        tables: Tables,
+        table_format: TableFormat | None = None,
+        on_progress: OnProgress | None = None,
+    ) -> models.TrancheCalibrationReply: ...
+    async def calibrate_tranches(self, request: Mapping[str, Any], **options: Any) -> Any:
+        """Imply correlations from tranche quotes (`tranches/calibrate`)."""
+        return await self.post("tranches/calibrate", request, **options)
+
+    @overload
+    async def price_basket(
+        self, request: models.BasketPriceRequest, *, on_progress: OnProgress | None = None
+    ) -> models.BasketPriceReply: ...
+    @overload
+    async def price_basket(
+        self,
+        request: Mapping[str, Any],
+        *,
+        tables: Tables,
+        table_format: TableFormat | None = None,
+        on_progress: OnProgress | None = None,
+    ) -> models.BasketPriceReply: ...
+    async def price_basket(self, request: Mapping[str, Any], **options: Any) -> Any:
+        """Price an n-th to default basket (`baskets/price`)."""
+        return await self.post("baskets/price", request, **options)

@@ -8,29 +8,14 @@ from datetime import date
 from decimal import Decimal
 from importlib.util import find_spec
 from pathlib import Path
-from typing import Any, Literal, TypedDict
+from typing import Any
 
+from credit_pricer_client.models import TableFormat
 from credit_pricer_client.replies import JSON
 
 Body = Mapping[str, Any] | bytes
 Tables = Mapping[str, Any]
 """Tables by the member that each stands for. Each is a path, bytes, an open file, or a data frame."""
-
-
-class TableFormat(TypedDict, total=False):
-    """Settles what the service cannot tell from the tables themselves."""
-
-    date_order: Literal["dmy", "mdy"]
-    decimal: Literal[".", ","]
-    encoding: str
-    sheets: Mapping[str, str]
-    """The sheet of a workbook, by member."""
-    columns: Mapping[str, str]
-    """The member, by heading."""
-    defaults: Mapping[str, Any]
-    """The value of a member, for trades whose cell is empty or absent."""
-    party: str
-    """Our own party's id in an FpML confirmation."""
 
 
 def encode(body: Body, tables: Tables | None, table_format: TableFormat | None) -> dict[str, Any]:

@@ -30,6 +30,13 @@ def toy_service(toy_environment):
 
 
 @pytest.fixture(scope="session")
+def guarded_service():
+    """With one worker and two keys. Its tests are in the xdist group `guarded`, so that it starts only once."""
+    with serving(workers=1, api_keys="first-secret, second-secret") as server:
+        yield server
+
+
+@pytest.fixture(scope="session")
 def client(service):
     with httpx.Client(base_url=service.url, timeout=60, trust_env=False) as client:
         yield client

@@ -14,18 +14,16 @@ from app.examples import examples_of
 from app.server import cautions
 from app.settings import Settings, variable
 from benchmarks import workloads
-from benchmarks.server import serving
 from schemas.core.limits import Limits
 
 ROUTE = "/v1/cds/price"
 CDS = json.loads(examples_of("cds/price")["standard-cds-with-risk"])
 
 
-def test_keys_guard_the_pricing_routes_and_stay_out_of_the_log():
-    with (
-        serving(workers=1, api_keys="first-secret, second-secret") as server,
-        httpx.Client(base_url=server.url, trust_env=False) as client,
-    ):
+@pytest.mark.xdist_group("guarded")
+def test_keys_guard_the_pricing_routes_and_stay_out_of_the_log(guarded_service):
+    server = guarded_service
+    with httpx.Client(base_url=server.url, trust_env=False) as client:
         offers = [
             {},
             {"X-API-Key": "wrong-secret"},
@@ -101,7 +99,8 @@ def test_concurrent_requests_on_different_days_give_the_bytes_that_they_give_one
         assert list(threads.map(post, calls)) == list(map(post, calls))
 
 
-def test_the_number_of_workers_changes_no_bit(service):
+@pytest.mark.xdist_group("guarded")
+def test_the_number_of_workers_changes_no_bit(guarded_service, service):
     claim = json.loads(examples_of("claims/price")["simulated-lognormal-intensity"])
     scenarios = [{"name": str(shift), "spread_shift": shift / 1e4} for shift in range(40)]
     calls = {
@@ -109,13 +108,13 @@ def test_the_number_of_workers_changes_no_bit(service):
         "cva/simulate": workloads.swap_netting_set(60_000, 1),
         "portfolios/price": workloads.cds_book(13_000, 1) | {"risk": True, "scenarios": scenarios},
     }
-    with serving(workers=1) as alone:
-        for route, request in calls.items():
-            one, two = (
-                httpx.post(f"{server.url}/v1/{route}", json=request, timeout=120, trust_env=False)
-                for server in (alone, service)
-            )
-            assert (one.status_code, one.content) == (200, two.content)
+    key = {"X-API-Key": "first-secret"}
+    for route, request in calls.items():
+        one, two = (
+            httpx.post(f"{server.url}/v1/{route}", json=request, headers=key, timeout=120, trust_env=False)
+            for server in (guarded_service, service)
+        )
+        assert (one.status_code, one.content) == (200, two.content)
 
 
 def test_the_manual_has_every_setting():

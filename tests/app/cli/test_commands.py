@@ -12,7 +12,7 @@ from app import __version__
 from app.cli import main
 from app.cli.display import show_reply
 from app.examples import examples_of
-from benchmarks.server import COMMAND, free_port, serving
+from benchmarks.server import COMMAND, free_port
 from schemas.routes import ROUTES
 from tests.calls import answer
 
@@ -67,9 +67,9 @@ def test_the_version():
     assert (run.exit_code, run.stdout) == (0, f"{__version__}\n")
 
 
-def test_a_missing_key_is_asked_for_by_its_variable():
-    with serving(workers=1, api_keys="secret") as server:
-        run = invoke("run", "claims/price", "--url", server.url, body=CLAIM)
+@pytest.mark.xdist_group("guarded")
+def test_a_missing_key_is_asked_for_by_its_variable(guarded_service):
+    run = invoke("run", "claims/price", "--url", guarded_service.url, body=CLAIM)
     assert (run.exit_code, "CREDIT_PRICER_API_KEY" in run.stderr) == (3, True)
 
 
