@@ -37,25 +37,22 @@ class LatticeValues(NamedTuple):
     """For calls at any moment, the error with the finer steps, which extrapolation has mostly removed."""
 
 
-class _Weights(NamedTuple):
-    in_value: float
-    in_error: float
-
-
-# Calls every Δ years miss calls at any moment by a term in Δ, which 2·V(Δ/2) − V(Δ) removes.
-_FINER_STEPS = _Weights(2.0, -1.0)
-_COARSER_STEPS = _Weights(-1.0, 1.0)
-_ONLY_STEPS = _Weights(1.0, 0.0)
+# The weights of a solution in a bond's value, and in its step error. Calls every Δ years miss calls at any moment by
+# a term in Δ, which 2·V(Δ/2) − V(Δ) removes.
+_ONLY_STEPS = (1.0, 0.0)
+_FINER_STEPS = (2.0, -1.0)
+_COARSER_STEPS = (-1.0, 1.0)
 
 
 @dataclass(frozen=True, eq=False)
 class _Batch:
-    """Some bonds on one grid."""
+    """Some bonds on one grid. One with a call window comes twice, with steps of two lengths."""
 
     bonds: Integers
     timeline: ExerciseTimeline
     rollback: JointRollback
-    weights: _Weights
+    weights: Floats
+    """(bonds, 2): in the value, and in the step error."""
 
 
 class BondLattice:
@@ -75,7 +72,8 @@ class BondLattice:
         else:
             calls_per_year = _CALLS_PER_YEAR_ON_SMOOTH_CURVES if smooth_curves else 0
             stepped = timeline.subdivided(_step_counts(timeline, calls_per_year))
-            self._batches = list(self._batched(stepped, np.arange(self._bond_count), None, _ONLY_STEPS))
+            weights = np.tile(_ONLY_STEPS, (self._bond_count, 1))
+            self._batches = list(self._batched(stepped, np.arange(self._bond_count), None, weights))
 
     def _on_grids(self, timeline: ExerciseTimeline, resolution: float) -> Iterator[_Batch]:
         factor = self._rates.factor
@@ -85,23 +83,22 @@ class BondLattice:
         has_window = np.logical_or.reduceat(timeline.is_in_call_window, timeline.first_rows)
         depends_on_coupon = np.logical_or.reduceat(timeline.depends_on_coupon, timeline.first_rows)
         grids = horizons * len(_FOCUSES) + focuses
-        kinds = has_window + 2 * depends_on_coupon
         for grid in np.unique(grids).tolist():
             horizon, focus = divmod(grid, len(_FOCUSES))
             transitions = RateTransitions(factor, _HORIZONS[horizon], _FOCUSES[focus], resolution)
-            for kind in np.unique(kinds[grids == grid]).tolist():
-                bonds = np.flatnonzero((grids == grid) & (kinds == kind))
-                alike = timeline.take(bonds)
-                counts = _step_counts(alike, resolution * _CALLS_PER_YEAR)
-                if not has_window[bonds[0]]:
-                    yield from self._batched(alike.subdivided(counts), bonds, transitions, _ONLY_STEPS)
-                    continue
-                twice = np.where(alike.is_in_call_window, 2 * counts, counts)
-                yield from self._batched(alike.subdivided(twice), bonds, transitions, _FINER_STEPS)
-                yield from self._batched(alike.subdivided(counts), bonds, transitions, _COARSER_STEPS)
+            for needs_coupon_axis in np.unique(depends_on_coupon[grids == grid]).tolist():
+                alike = np.flatnonzero((grids == grid) & (depends_on_coupon == needs_coupon_axis))
+                repeated = alike[has_window[alike]]
+                bonds = np.append(alike, repeated)
+                first_weights = np.where(has_window[alike, None], _COARSER_STEPS, _ONLY_STEPS)
+                weights = np.vstack((first_weights, np.tile(_FINER_STEPS, (len(repeated), 1))))
+                both = timeline.take(bonds)
+                is_finer = both.is_in_call_window & (both.trade_index >= len(alike))
+                counts = _step_counts(both, resolution * _CALLS_PER_YEAR) * np.where(is_finer, 2, 1)
+                yield from self._batched(both.subdivided(counts), bonds, transitions, weights)
 
     def _batched(
-        self, timeline: ExerciseTimeline, bonds: Integers, transitions: RateTransitions | None, weights: _Weights
+        self, timeline: ExerciseTimeline, bonds: Integers, transitions: RateTransitions | None, weights: Floats
     ) -> Iterator[_Batch]:
         """In batches that stay in the processor's cache, the bonds with the most rows first."""
         order = np.argsort(timeline.first_rows - timeline.last_rows, kind="stable")
@@ -111,7 +108,7 @@ class BondLattice:
         for first in range(0, len(order), size):
             chosen = order[first : first + size]
             some = timeline.take(chosen)
-            yield _Batch(bonds[chosen], some, JointRollback(some, self._rates, transitions), weights)
+            yield _Batch(bonds[chosen], some, JointRollback(some, self._rates, transitions), weights[chosen])
 
     def values_at_spreads(self, spreads: Floats) -> Floats:
         """Today's value of each bond's timeline without default, with its spread added to the short rate."""
@@ -124,22 +121,20 @@ class BondLattice:
             credit = StepCredit(-by_row * timeline.step_lengths, -by_row * years_to_coupon)
             to_first_row = np.exp(-by_bond * timeline.times[timeline.first_rows])
             rolled = batch.rollback.values(credit, 1)[:, WITH_OPTIONS]
-            values[batch.bonds] += batch.weights.in_value * to_first_row * rolled
+            np.add.at(values, batch.bonds, batch.weights[:, 0] * to_first_row * rolled)
         return values
 
     def option_values(self, model: Model, recovery: DefaultRecovery) -> LatticeValues:
         """Each bond's value less that without its options, under deterministic hazard rates with a name for each."""
-        values = np.zeros(self._bond_count)
-        step_errors = np.zeros(self._bond_count)
+        totals = np.zeros((self._bond_count, 2))
         for batch in self._batches:
             timeline = batch.timeline
             bonds = batch.bonds[timeline.trade_index]
             credit, survival = _step_credit(timeline, model.take(bonds), recovery.take(bonds))
             rolled = batch.rollback.values(credit, 2 if credit.treasury_rates is None else 3)
             options = survival[timeline.first_rows] * (rolled[:, WITH_OPTIONS] - rolled[:, STRAIGHT])
-            values[batch.bonds] += batch.weights.in_value * options
-            step_errors[batch.bonds] += batch.weights.in_error * options
-        return LatticeValues(values, step_errors)
+            np.add.at(totals, batch.bonds, batch.weights * options[:, None])
+        return LatticeValues(*totals.T)
 
 
 def lattice_seconds(timeline: ExerciseTimeline) -> float:

@@ -80,13 +80,15 @@ class JointRollback:
         is_cheaper = timeline.calls_at_step_end < (timeline.calls + timeline.payments)[following] - _ROUNDING
         needs_call_at_end = timeline.is_in_call_window & (is_cheaper | np.isfinite(timeline.puts)[following])
         step_counts = timeline.last_rows - timeline.first_rows
+        has_call = np.isfinite(timeline.calls)
+        has_put = np.isfinite(timeline.puts)
         for steps_back in range(1, int(step_counts[0]) + 1):
             rows = timeline.last_rows[step_counts >= steps_back] - steps_back
             yield _JointStep(
                 rows=rows,
                 products=list(self._products(self._ticks[rows], self._ticks[rows + 1])),
-                has_calls=bool(np.isfinite(timeline.calls[rows]).any()),
-                has_puts=bool(np.isfinite(timeline.puts[rows]).any()),
+                has_calls=bool(has_call[rows].any()),
+                has_puts=bool(has_put[rows].any()),
                 has_call_at_end=bool(needs_call_at_end[rows].any()),
                 depends_on_coupon=bool(timeline.depends_on_coupon[rows].any()),
             )
@@ -97,17 +99,15 @@ class JointRollback:
             return
         pieces = transitions.pieces_at(starts)
         lengths = ends - starts
-        if (lengths == lengths[0]).all() and (pieces == pieces[0]).all():
-            yield slice(None), transitions.matrix(int(pieces[0]), int(lengths[0]))
-            return
-        for piece in np.unique(pieces).tolist():
-            lengths_in_piece = np.where(pieces == piece, lengths, 0)
-            distinct = np.unique(lengths_in_piece[lengths_in_piece > 0]).tolist()
-            if len(distinct) > _MOST_STEP_LENGTHS:
-                yield from transitions.by_binary_digit(piece, lengths_in_piece)
-            else:
-                for length in distinct:
-                    yield np.flatnonzero(lengths_in_piece == length), transitions.matrix(piece, length)
+        kinds = set(zip(pieces.tolist(), lengths.tolist(), strict=True))
+        if len(kinds) == 1:
+            yield slice(None), transitions.matrix(*kinds.pop())
+        elif len(kinds) <= _MOST_STEP_LENGTHS:
+            for piece, length in kinds:
+                yield ((pieces == piece) & (lengths == length)).nonzero()[0], transitions.matrix(piece, length)
+        else:
+            for piece in np.unique(pieces).tolist():
+                yield from transitions.by_binary_digit(piece, np.where(pieces == piece, lengths, 0))
 
     def values(self, credit: StepCredit, columns: int) -> Floats:
         """(bonds, columns): the price today of what each is worth on its first row, if it is alive then."""

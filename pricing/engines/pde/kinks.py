@@ -4,6 +4,8 @@ import numpy as np
 
 from pricing.arrays import Floats
 
+_CELL_ENDS = np.array([[0], [1]])
+
 
 def kink_correction(distances: Floats) -> Floats:
     """What to add on a node that lies 0 to 1 cells from a kink, for a change in slope of 1 a cell.
@@ -27,18 +29,17 @@ def positive_part(values: Floats, axes: tuple[int, ...] | None = None) -> Floats
 
 def cap_in_place(values: Floats, caps: Floats) -> None:
     """min(values, cap) along the last axis, corrected beside each kink. `caps` broadcast against the other axes."""
-    caps = np.broadcast_to(caps, values.shape[:-1])
-    is_above = values > caps[..., None]
-    crossings = np.flatnonzero(is_above[..., 1:] != is_above[..., :-1])
-    *lines, cells = np.unravel_index(crossings, (*caps.shape, max(values.shape[-1] - 1, 1)))
-    left_nodes = (*lines, cells)
-    right_nodes = (*lines, cells + 1)
-    left = values[left_nodes]
-    slopes = np.abs(values[right_nodes] - left)
-    distances = np.abs(left - caps[tuple(lines)]) / slopes
-    np.minimum(values, caps[..., None], out=values)
-    values[left_nodes] -= slopes * kink_correction(distances)
-    values[right_nodes] -= slopes * kink_correction(1 - distances)
+    node_count = values.shape[-1]
+    excess = (values - caps[..., None]).ravel()
+    is_above = excess > 0
+    is_crossed = is_above[1:] != is_above[:-1]
+    is_crossed[node_count - 1 :: node_count] = False
+    nodes = is_crossed.nonzero()[0] + _CELL_ENDS
+    sizes = np.abs(excess[nodes])
+    slopes = sizes[0] + sizes[1]
+    capped = np.minimum(values, caps[..., None], order="C")
+    np.subtract.at(capped.ravel(), nodes, slopes * kink_correction(sizes / slopes))
+    values[...] = capped
 
 
 def floor_in_place(values: Floats, floors: Floats) -> None:
