@@ -11,7 +11,7 @@ const YEARS = { xaxis: { title: { text: "Years", standoff: 4 } } };
 const CATEGORIES = { xaxis: { type: "category" } };
 
 // Plotly reads some tags in its labels, so a caller's text is escaped.
-const inert = (text) => String(text).replaceAll("&", "&amp;").replaceAll("<", "&lt;").replaceAll(">", "&gt;");
+export const inert = (text) => String(text).replaceAll("&", "&amp;").replaceAll("<", "&lt;").replaceAll(">", "&gt;");
 const wrapped = (name) => label(name).replace(/ (?=\S+$)/, "<br>");
 const scaled = (values, factor) => values.map((value) => (value === null ? null : value * factor));
 const total = (values) => values.reduce((sum, value) => sum + value, 0);
@@ -24,7 +24,7 @@ function lines(title, x, series, factor = 1, style = {}) {
   return traces.length && { title, traces, layout: YEARS };
 }
 
-function bars(title, names, values) {
+export function bars(title, names, values) {
   const marker = { color: values.map((value) => (value < 0 ? AMBER : BLUE)) };
   const text = values.length > 8 ? [] : values.map(short);
   return { title, traces: [{ type: "bar", x: names.map(inert), y: values, text, marker, textposition: "outside", cliponaxis: false }], layout: CATEGORIES };

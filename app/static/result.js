@@ -3,6 +3,7 @@
 import { chartsOf, draw } from "./charts.js";
 import { element, figure, label, pretty } from "./format.js";
 import { Grid, labelled } from "./labels.js";
+import { marketRiskCharts, marketRiskTables, withoutMarketRisk } from "./market-risk.js";
 
 const MOST_ROWS = 200;
 const MOST_HEADLINES = 8;
@@ -85,11 +86,11 @@ export function showErrors(root, errors) {
 }
 
 export function showReply(root, route, reply, request) {
-  const { warnings, calibrated, ...members } = labelled(route, reply, request);
+  const { warnings, calibrated, ...members } = { ...labelled(route, withoutMarketRisk(reply), request), ...marketRiskTables(reply.risk) };
   const numeric = Object.keys(members).filter((name) => typeof members[name] === "number" && !/error/.test(name) && (name !== "failed" || members.failed));
   const names = (HEADLINES[route] ?? HEADLINES[route.split("/")[0]] ?? numeric).filter((name) => members[name] !== null).slice(0, MOST_HEADLINES);
   const tiles = names.map((name) => element("div", "figure", element("span", "", label(name)), element("b", "", figure(name, members[name], /days|failed|paths/.test(name) ? [] : names.map((other) => members[other])))));
-  const charts = chartsOf(route, reply, request);
+  const charts = [...chartsOf(route, reply, request), ...marketRiskCharts(reply.risk)];
   const plots = charts.map(() => element("div", "chart"));
   const rest = Object.fromEntries(Object.entries(members).filter(([name]) => !names.includes(name) && name !== "failed"));
   const raw = element("details", "card wide", element("summary", "", "The reply as JSON"));
