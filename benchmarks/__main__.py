@@ -4,10 +4,11 @@ import argparse
 
 from threadpoolctl import threadpool_limits
 
-from benchmarks import callable_bonds, capacity, engines, isolation, peers, soak
+from benchmarks import callable_bonds, capacity, cva, engines, isolation, peers, soak
 
 PARTS = {
-    "peers": lambda: peers.main(arguments.ore),
+    "peers": peers.main,
+    "cva": lambda: cva.main(arguments.ore, arguments.slow_peers),
     "engines": engines.main,
     "callable_bonds": callable_bonds.main,
     "capacity": capacity.main,
@@ -18,6 +19,7 @@ PARTS = {
 parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
 parser.add_argument("--only", choices=PARTS, help="run one part; the soak runs only when it is named")
 parser.add_argument("--ore", metavar="PYTHON", help="a Python that has open-source-risk-engine, or ORE is not run")
+parser.add_argument("--slow-peers", action="store_true", help="also run ORE under a CSA, which takes minutes")
 arguments = parser.parse_args()
 
 with threadpool_limits(1):

@@ -1,16 +1,13 @@
 """Each job beside its peer, on one core. Every request has fresh quotes, and a ratio needs the answers to agree."""
 
-import json
-import subprocess
 from contextlib import closing
-from pathlib import Path
 
 import numpy as np
 
 from benchmarks import workloads
 from benchmarks.quantlib_peer import price_book
 from benchmarks.server import serving
-from benchmarks.timing import calls, heading, median_of, one_core, over_http, require, row, shown, timed
+from benchmarks.timing import heading, median_of, one_core, over_http, require, row, shown, timed
 from pricing.portfolio.valuation import value_book
 from schemas.core.scope import Scope
 from schemas.routes.portfolios.price import PortfolioPriceRequest
@@ -56,36 +53,6 @@ def books(server):
         row(name, shown(peer), shown(core), f"{peer / core:.0f}×", shown(http), f"{peer / http:.1f}×", agreement)
 
 
-def in_ore(python, request):
-    script = str(Path(__file__).with_name("ore_peer.py"))
-    done = subprocess.run([python, script], input=json.dumps(request), stdout=subprocess.PIPE, text=True, check=True)
-    result = json.loads(done.stdout)
-    return result["seconds"], result["cva"]
-
-
-def cva(server, ore_python):
-    requests = [workloads.swap_netting_set(SIZE, seed) for seed in range(1, RUNS + 1)]
-    http, reply = over_http(server, "cva/simulate", requests)
-    ours, error = reply["cva"], reply["standard_errors"]["cva"]
-    exact = workloads.EXACT_CVA
-    require(abs(ours - exact) < 4 * error + 0.003 * exact, f"The CVA is {ours:,.0f}, not {exact:,}.")
-    heading("CVA on 10,000 paths", "Job", "ORE", "Over HTTP", "Ratio", "Agreement")
-    agreement = f"{ours:,.0f} ± {error:,.0f}; exact {exact:,}"
-    if ore_python:
-        peer, theirs = median_of(in_ore(ore_python, request) for request in requests[-PEER_RUNS:])
-        # ORE has calendar dates, and takes exposure at the ends of its steps.
-        require(abs(theirs / ours - 1) < 0.04, f"The CVA is {ours:,.0f}, but ORE's is {theirs:,.0f}.")
-        row("20 swaps", shown(peer), shown(http), f"{peer / http:.0f}×", f"{agreement}; ORE {theirs:,.0f}")
-    else:
-        row("20 swaps", "not run", shown(http), "", agreement)
-    many, _ = over_http(server, "cva/simulate", [workloads.swap_netting_set(SIZE, seed, 1000) for seed in range(4)])
-    row("1,000 swaps", "", shown(many), f"{many / http:.1f}× the time of 20", "")
-    # The closer the trades hedge each other, the more steps they need.
-    runs = calls(server, "cva/simulate", [workloads.balanced_swaps(SIZE, seed) for seed in range(5)])
-    times = ", ".join(shown(seconds) for seconds, _ in sorted(runs))
-    row("1,000 balanced swaps, on their own dates", "", times, "", "")
-
-
 def health(connection):
     connection.request("GET", "/health")
     return connection.getresponse().read()
@@ -103,8 +70,7 @@ def single(server):
         row(name, shown(probe), shown(http), f"{http / probe:.1f}×")
 
 
-def main(ore_python):
+def main():
     with one_core(), serving(workers=1) as server:
         books(server)
-        cva(server, ore_python)
         single(server)
