@@ -4,7 +4,8 @@ import gc
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from functools import partial
+from typing import TYPE_CHECKING, Any
 
 from app.logs import trace_of
 from app.problems import Problem, ProblemError, internal_error
@@ -15,7 +16,9 @@ from app.tables.upload import Upload
 from pricing.errors import LimitError
 from pricing.execution import Executor
 from schemas.core.base import Output, Remark, Reply
+from schemas.core.columns import ReplyColumns
 from schemas.core.faults import RefusedError
+from schemas.core.request import Answer, Request
 from schemas.routes import ROUTES
 
 if TYPE_CHECKING:
@@ -78,15 +81,18 @@ def answered(job: Job, executor: Executor) -> Iterator[Outcome]:
     """The job's outcome. Send it inside the block: freeing a book's objects takes long, and can wait."""
     with _collector_paused():
         try:
-            request_type = ROUTES[job.route]
             if job.form_boundary is None:
-                document = parse_document(job.body, job.bounds, request_type)
-                request = read_request(request_type, document, job.body, job.bounds)
-                reply: Output = request.answer(executor=executor, limits=job.bounds.limits)
+                document = parse_document(job.body, job.bounds, ROUTES[job.route])
+                request = read_request(ROUTES[job.route], document, job.body, job.bounds)
+                answer = _price(job, executor, request)
+                body = _write(job, *answer)
+            elif job.inspects_only:
+                body = as_json(_read_form(job, job.form_boundary).inspect())
             else:
                 reader = _read_form(job, job.form_boundary)
-                reply = reader.inspect() if job.inspects_only else reader.answer(executor)
-            outcome = Outcome(200, _write(job, reply))
+                answer = reader.answer(partial(_price, job, executor))
+                body = _write(job, *answer)
+            outcome = Outcome(200, body)
         except Exception as error:
             outcome = _failure(error)
         yield outcome
@@ -102,12 +108,18 @@ def _read_form(job: Job, boundary: bytes) -> "UploadReader":
     return UploadReader(ROUTES[job.route], Upload.parse(job.body, boundary), job.bounds)
 
 
-def _write(job: Job, reply: Output) -> bytes:
-    if job.reply_format is ReplyFormat.JSON or not isinstance(reply, Reply):
+def _price(job: Job, executor: Executor, request: Request[Any]) -> Answer:
+    if job.reply_format in (ReplyFormat.CSV, ReplyFormat.ARROW):
+        return request.answer_by_column(executor=executor, limits=job.bounds.limits)
+    return request.answer(executor=executor, limits=job.bounds.limits), None
+
+
+def _write(job: Job, reply: Reply, columns: ReplyColumns | None) -> bytes:
+    if job.reply_format is ReplyFormat.JSON:
         return as_json(reply)
     from app.tables.replies.writing import write_reply
 
-    return write_reply(job.route, reply, job.reply_format)
+    return write_reply(job.route, reply.model_dump(mode="json", by_alias=True), job.reply_format, columns)
 
 
 @contextmanager

@@ -63,11 +63,11 @@ def check_output(output: Path, inputs: list[Path]) -> None:
 
 def write_output(output: Path, route: str, reply: dict[str, Any]) -> None:
     from app.tables.replies.formats import FORMAT_OF_SUFFIX, ReplyFormat
-    from app.tables.replies.writing import write_document
+    from app.tables.replies.writing import write_reply
 
     reply_format = FORMAT_OF_SUFFIX[output.suffix.lower()]
     is_json = reply_format is ReplyFormat.JSON
-    content = json.dumps(reply).encode() if is_json else write_document(route, reply, reply_format)
+    content = json.dumps(reply).encode() if is_json else write_reply(route, reply, reply_format)
     try:
         output.write_bytes(content)
     except OSError as error:

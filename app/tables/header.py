@@ -17,11 +17,14 @@ class TopRows:
 
     def __init__(self, grid: CellGrid) -> None:
         self._grid = grid
-        first_rows = grid.rows(range(min(grid.size, _ROWS_AT_FIRST)))
+        first_rows = grid.rows(range(min(grid.size, _ROWS_AT_FIRST if grid.headings is None else 1)))
         self._rows = first_rows if grid.headings is None else [grid.headings, *first_rows]
         self._is_complete = grid.headings is not None
 
     def __iter__(self) -> Iterator[list[Cell]]:
+        if self._grid.headings is not None:
+            yield self._grid.headings
+            return
         yield from self._rows[:_ROWS_AT_FIRST]
         yield from self._all()[_ROWS_AT_FIRST:]
 

@@ -1,6 +1,6 @@
 """Puts a request together from its JSON and its files. HTTP and the command line both come through here."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from datetime import date
 from typing import Any
 
@@ -15,11 +15,10 @@ from app.tables.options import TableFormat
 from app.tables.reports import TableInspection
 from app.tables.sources import TableSource
 from app.tables.upload import TABLE_MEMBERS, Upload, table_members
-from pricing.execution import Executor
-from schemas.core.base import Remark, Reply, pointer_to, quoted
+from schemas.core.base import Remark, pointer_to, quoted
 from schemas.core.fault_limit import MAX_FAULTS
 from schemas.core.faults import RefusedError, faults_of
-from schemas.core.request import Request
+from schemas.core.request import Answer, Request
 from schemas.core.times import Day
 
 _read_day = TypeAdapter(Day).validate_python
@@ -43,15 +42,15 @@ class UploadReader:
         for source in self.sources.values():
             source.read()
 
-    def answer(self, executor: Executor) -> Reply:
-        """The reply that the same request would get in JSON, with the files' own warnings. Raises `RefusedError`."""
+    def answer(self, price: Callable[[Request[Any]], Answer]) -> Answer:
+        """What the same request would get in JSON, with the files' own warnings. Raises `RefusedError`."""
         self._request = self.request()  # Kept, so that freeing it can wait until the reply is sent.
         try:
-            reply: Reply = self._request.answer(executor=executor, limits=self._draft.bounds.limits)
+            reply, columns = price(self._request)
         except RefusedError as refusal:
             raise RefusedError(self.located(refusal.errors)) from None
         reply.warnings = self.warnings + self.located(reply.warnings)
-        return reply
+        return reply, columns
 
     def inspect(self) -> TableInspection:
         errors: list[Remark] = []

@@ -44,6 +44,8 @@ class CodedColumn:
         return self.values[self.codes[row]]
 
     def tolist(self) -> list[Any]:
+        if len(self.values) == 1:
+            return self.values * len(self)
         cells: list[Any] = _as_objects(self.values)[self.codes].tolist()
         return cells
 
@@ -59,6 +61,8 @@ class CodedColumn:
         return np.array([bool(test(value)) for value in self.values], dtype=np.bool_)[self.codes]
 
     def is_filled(self) -> Booleans:
+        if None not in self.values:
+            return np.ones(len(self), dtype=np.bool_)
         is_value: Booleans = np.not_equal(_as_objects(self.values), np.array(None))
         return is_value[self.codes]
 
@@ -82,15 +86,20 @@ class CodedColumn:
 
     def or_else(self, other: "CodedColumn") -> "CodedColumn":
         """The column with the other's cells where its own are empty."""
-        return self.replaced(~self.is_filled(), other)
+        return self.replaced(~self.is_filled(), other) if None in self.values else self
 
     def groups(self) -> dict[Any, Integers]:
         """The rows that hold each value, in order of first appearance."""
         distinct = CodedColumn.of(self.values)
         codes = distinct.codes[self.codes]
         order = np.argsort(codes, kind="stable")
-        runs = np.split(order, np.flatnonzero(np.diff(codes[order])) + 1) if len(order) else []
-        return {distinct.values[codes[rows[0]]]: rows for rows in sorted(runs, key=lambda rows: rows[0])}
+        counts = np.bincount(codes)
+        used = np.flatnonzero(counts)
+        ends = np.cumsum(counts)[used]
+        starts = ends - counts[used]
+        by_appearance = np.argsort(order[starts])
+        runs = np.column_stack((used, starts, ends))[by_appearance].tolist()
+        return {distinct.values[code]: order[start:end] for code, start, end in runs}
 
 
 @dataclass(frozen=True, eq=False)

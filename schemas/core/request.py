@@ -9,11 +9,14 @@ from pydantic import ValidationError
 from pricing.errors import PricingError
 from pricing.execution import INLINE, Executor
 from schemas.core.base import Input, Remark, Reply
+from schemas.core.columns import ReplyColumns
 from schemas.core.faults import RefusedError, faults_of
 from schemas.core.limits import Limits, ReplySize
 from schemas.core.scope import Scope
 
 ReplyType = TypeVar("ReplyType", bound=Reply)
+Answer = tuple[Reply, ReplyColumns | None]
+"""A reply, and its main table if that was left out of it and given by column."""
 
 _OVERFLOW = Remark(
     code="not_computable",
@@ -45,7 +48,15 @@ class Request(Input, Generic[ReplyType]):
 
     def answer(self, *, executor: Executor = INLINE, limits: Limits | None = None) -> ReplyType:
         """Prices the request. Raises `RefusedError`."""
-        scope = Scope(getattr(self, "valuation_date", None), executor, limits or Limits())
+        return self._answer(Scope(getattr(self, "valuation_date", None), executor, limits or Limits()))
+
+    def answer_by_column(self, *, executor: Executor, limits: Limits) -> Answer:
+        """As `answer`, but a route with a long main table may give that as columns, and leave it out of the reply."""
+        scope = Scope(getattr(self, "valuation_date", None), executor, limits, by_column=True)
+        reply = self._answer(scope)
+        return reply, scope.columns
+
+    def _answer(self, scope: Scope) -> ReplyType:
         self.prepare(scope)
         try:
             self._check_reply_size(scope)

@@ -14,6 +14,7 @@ from pricing.dates.tenor import DAYS_PER_YEAR, MAX_YEARS, Tenor
 from pricing.errors import InputError, LimitError, Notice, Path, PricingError, Step, pointing_at
 from pricing.execution import INLINE, Executor
 from schemas.core.base import quoted
+from schemas.core.columns import ReplyColumns
 from schemas.core.limits import Limits
 from schemas.core.times import Moment, write_point
 
@@ -43,6 +44,9 @@ class Scope:
     """A cache for this request, such as the CDS schedules that many credits have in common."""
     cds_dates_of: Callable[[str], StandardDates] | None = None
     """The calendar of standard CDS in a currency other than the base."""
+    by_column: bool = False
+    """Whether only the reply's main table is wanted, by column. A route that has a long one sets `columns`."""
+    columns: ReplyColumns | None = None
     _path: Path = ()
 
     @contextmanager

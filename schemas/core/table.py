@@ -14,7 +14,7 @@ from pydantic_core import CoreSchema, ErrorDetails, SchemaValidator, core_schema
 
 from pricing.arrays import Floats, Integers
 from schemas.core.base import Input, Tagged
-from schemas.core.coded import CodedObjects
+from schemas.core.coded import CodedColumn, CodedObjects
 from schemas.core.fault_limit import MAX_FAULTS, Validate, as_error, counted_from, stopping_at_first_fault
 
 Row = TypeVar("Row", bound=Input, covariant=True)
@@ -169,18 +169,20 @@ def _parts_by_object(objects: list[Variant]) -> list[Part[Variant]]:
     return [(Table.of([objects[place] for place in places]), places) for places in groups]
 
 
+def validated_columns(kind: type[Input], objects: CodedObjects) -> dict[str, CodedColumn]:
+    """The columns of objects of one kind, less its `type`. Raises an error of any kind if anything is wrong."""
+    given = {member: column for member, column in objects.columns.items() if member != "type" and not column.is_empty()}
+    if any(field.is_required() and member not in given for member, field in kind.model_fields.items()):
+        raise KeyError("A required member is missing.")
+    return {member: column.with_values(_column(kind, member, column.values)) for member, column in given.items()}
+
+
 def _parts_of_coded(variants: dict[str, type[Variant]], objects: CodedObjects) -> list[Part[Variant]]:
     """Raises an error of any kind if anything is wrong."""
     parts = []
     for kind, places in objects.columns["type"].map(lambda tag: variants[tag.strip().lower()]).groups().items():
-        given = objects.take(places).columns
-        if any(field.is_required() and member not in given for member, field in kind.model_fields.items()):
-            raise KeyError("A required member is missing.")
-        columns = {
-            member: column.with_values(_column(kind, member, column.values)).tolist()
-            for member, column in given.items()
-            if member != "type"
-        }
+        given = validated_columns(kind, objects if len(places) == objects.size else objects.take(places))
+        columns = {member: column.tolist() for member, column in given.items()}
         parts.append((Table(kind, len(places), columns), places))
     return parts
 

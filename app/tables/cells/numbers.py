@@ -96,6 +96,8 @@ class NumberReader:
         """The numbers, and the currencies that each cell's sign may stand for, if any cell has one."""
         plain = self._plain_numbers(column.cells.values)
         if plain is not None:
+            if column.unit is None and None not in plain and max(map(abs, plain)) <= column.member.usual_maximum:
+                return column.cells.with_values(plain), None
             if column.unit is None:
                 return _checked_for_missing_unit(column, plain, [False] * len(plain)), None
             return column.cells.with_values([_in_unit(number, column.unit, column.member) for number in plain]), None

@@ -27,7 +27,8 @@ class ArrowGrid(CellGrid):
 
     def rows(self, indices: Sequence[int]) -> list[list[Cell]]:
         chosen = pa.array(indices, pa.int64())
-        columns = [_coded(column.take(chosen)).tolist() for column in self._columns]
+        taken = (column.take(chosen) for column in self._columns)
+        columns = [cells.to_pylist() if _is_text(cells.type) else _coded(cells).tolist() for cells in taken]
         return [list(row) for row in zip(*columns, strict=True)]
 
     def column(self, index: int) -> CodedColumn:

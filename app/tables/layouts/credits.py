@@ -14,7 +14,7 @@ from pricing.arrays import Integers
 from schemas.core.base import quoted
 from schemas.core.coded import CodedColumn, CodedObjects
 from schemas.core.faults import Unreadable
-from schemas.market.credits.cds_quotes import CdsQuote, CdsQuotesCredit
+from schemas.market.credits.cds_quotes import CdsQuote, CdsQuotesCredit, QuoteColumns
 
 _SPREAD_OF_TENOR = re.compile(r"(?:(?:par|cds)?spread|cds)?(\d{1,3}[my])(?:(?:par)?spread)?")
 # A column of composites stands for a member such as `spread 5Y`.
@@ -71,13 +71,21 @@ class LongCreditsLayout(CreditsLayout):
         self._rows_of = rows_by_name(table, "name")
         credits: dict[str, dict[str, Any]] = {name: {"type": "cds_quotes"} for name in self._rows_of}
         for member in _credit_members():
-            if member in columns:
+            if member in columns and not columns[member].is_empty():
                 self._add_member(table, member, columns[member], credits)
         quote_columns = {member: columns[member] for member in members_of(CdsQuote) if member in columns}
-        quotes = CodedObjects(table.size, quote_columns).tolist()
-        for credit, rows in zip(credits.values(), self._rows_of.values(), strict=True):
-            credit["quotes"] = [quotes[row] for row in rows.tolist()]
+        for credit, quotes in zip(credits.values(), self._quotes(CodedObjects(table.size, quote_columns)), strict=True):
+            credit["quotes"] = quotes
         self.add_credits(credits)
+
+    def _quotes(self, table: CodedObjects) -> Sequence[Any]:
+        """Each name's quotes: by column if all are valid, and else as objects, for validation to fault."""
+        rows_of_names = list(self._rows_of.values())
+        by_column = QuoteColumns.of_names(table, rows_of_names) if rows_of_names else []
+        if by_column is not None:
+            return by_column
+        quotes = table.tolist()
+        return [[quotes[row] for row in rows.tolist()] for rows in rows_of_names]
 
     def origin(self, steps: Sequence[str]) -> CellOrigin:
         rows = self._rows_of.get(steps[0]) if steps else None
@@ -91,10 +99,14 @@ class LongCreditsLayout(CreditsLayout):
         self, table: HeadedTable, member: str, column: CodedColumn, credits: Mapping[str, dict[str, Any]]
     ) -> None:
         """A member of the credit as a whole. A name's rows must agree on it, and may leave it to one of them."""
+        if len(column.values) == 1:
+            for credit in credits.values():
+                credit[member] = column.values[0]
+            return
         cells = column.tolist()
         for name, rows in self._rows_of.items():
             first_row_of: dict[Any, int] = {}
-            for row in rows.tolist() if len(column.values) > 1 else [0]:
+            for row in rows.tolist():
                 first_row_of.setdefault(cells[row], row)
             first_row_of.pop(None, None)
             if first_row_of:

@@ -4,9 +4,11 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
 import pyarrow as pa
 
 from credit_pricer_client.layout import SUMMARY, Columns, side_by_side, tables_of
+from schemas.core.columns import MOST_BUCKET_COLUMNS, ReplyColumns
 
 Document = dict[str, Any]
 
@@ -22,7 +24,6 @@ _MAIN_OF_ROUTE = {
 }
 # A book's figures by name are the sums of its trades', and would be as long as the table itself.
 _SUMS_OF_TRADES = "credits"
-MOST_BUCKET_COLUMNS = 60
 
 
 @dataclass(frozen=True)
@@ -44,10 +45,24 @@ def split_reply(route: str, reply: Document) -> SplitReply:
     else:
         columns = tables.get(main) or next(columns for name, columns in tables.items() if name != SUMMARY)
     rest = {member: value for member, value in reply.items() if member not in members}
-    return SplitReply(pa.table({heading: _as_array(cells) for heading, cells in columns.items()}), beside_table(rest))
+    return SplitReply(pa.table({heading: _as_array(cells) for heading, cells in columns.items()}), _beside_table(rest))
 
 
-def beside_table(rest: Document) -> Document:
+def join_columns(columns: ReplyColumns, reply: Document) -> SplitReply:
+    """For a book whose trades came by column, and are not in the reply."""
+    size = max(len(column) for column in columns.values() if column is not None)
+    arrays = {}
+    for heading, column in columns.items():
+        if isinstance(column, np.ndarray):
+            is_null = ~np.isfinite(column)
+            arrays[heading] = pa.array(column, mask=is_null if is_null.any() else None)
+        else:
+            arrays[heading] = pa.nulls(size) if column is None else pa.array(column, pa.string())
+    rest = {member: value for member, value in reply.items() if member != "trades"}
+    return SplitReply(pa.table(arrays), _beside_table(rest))
+
+
+def _beside_table(rest: Document) -> Document:
     return {member: value for member, value in rest.items() if member != _SUMS_OF_TRADES}
 
 

@@ -1,11 +1,14 @@
 """A credit solved from CDS quotes."""
 
-from itertools import count
-from typing import Annotated, Any, Literal
+from collections.abc import Callable, Sequence
+from functools import reduce
+from itertools import accumulate, count, pairwise
+from typing import Annotated, Any, Literal, NamedTuple
 
 import numpy as np
-from pydantic import Field
+from pydantic import Field, WrapValidator
 
+from pricing.arrays import Integers
 from pricing.calibration.cds_quotes import CdsQuotes
 from pricing.calibration.linear_quotes import LinearCdsQuotes
 from pricing.calibration.quote_table import QuoteKind
@@ -14,9 +17,11 @@ from pricing.credit.hazards import LinearHazard
 from pricing.errors import InputError
 from pricing.instruments.cds.schedules import CdsSchedules
 from schemas.core.base import Input
+from schemas.core.coded import CodedColumn, CodedObjects
 from schemas.core.scalars import AS_DECIMAL, Flag, NonNegativeRate, Spread, choice, number
 from schemas.core.scope import SUSPICIOUS_SPREAD, Scope, format_point
-from schemas.core.times import Point
+from schemas.core.table import validated_columns
+from schemas.core.times import Moment, Point
 from schemas.market.credits.base import SolvedCurveInput
 from schemas.market.credits.curves import Interpolation
 from schemas.trades.cds import CdsConvention, SingleNameCdsStyle
@@ -58,13 +63,53 @@ class CdsQuote(Input):
         return given[0], getattr(self, _MEMBERS[given[0]]), self.coupon
 
 
+class QuoteColumns(NamedTuple):
+    """A name's quotes by column. A file's quotes arrive so, already validated, and need no object each."""
+
+    maturities: Sequence[Moment]
+    kinds: tuple[QuoteKind, ...]
+    quotes: tuple[float, ...]
+    coupons: tuple[float, ...]
+
+    @classmethod
+    def of(cls, quotes: Sequence[CdsQuote]) -> "QuoteColumns":
+        return cls([quote.maturity for quote in quotes], *zip(*map(CdsQuote.read, quotes, count()), strict=True))
+
+    @classmethod
+    def of_names(cls, table: CodedObjects, rows_of_names: Sequence[Integers]) -> list["QuoteColumns"] | None:
+        """Validates the quotes of many names together. None if any is faulty: validating by object then says how."""
+        try:
+            given = validated_columns(CdsQuote, table)
+        except (ValueError, LookupError):
+            return None
+        empty = CodedColumn.constant(None, table.size)
+        coupons = given.get("coupon", empty)
+        columns = [given.get(member, empty) for member in _MEMBERS.values()]
+        is_of_kind = np.array([column.is_filled() for column in columns])
+        kinds = CodedColumn(list(_MEMBERS), is_of_kind.argmax(axis=0))
+        needs_coupon = kinds.where(lambda kind: kind is not _PAR_SPREAD)
+        if (is_of_kind.sum(axis=0) != 1).any() or (coupons.is_filled() != needs_coupon).any():
+            return None
+
+        quotes = reduce(CodedColumn.or_else, (column for column in columns if column is not empty))
+        coupons = coupons.or_else(CodedColumn.constant(0.0, table.size))
+        by_name = np.concatenate(rows_of_names)
+        ordered = [tuple(column.take(by_name).tolist()) for column in (given["maturity"], kinds, quotes, coupons)]
+        bounds = pairwise(accumulate(map(len, rows_of_names), initial=0))
+        return [cls(*[column[start:end] for column in ordered]) for start, end in bounds]
+
+
+def _unless_columns(quotes: Any, validate: Callable[[Any], Any]) -> Any:
+    return quotes if type(quotes) is QuoteColumns else validate(quotes)
+
+
 class CdsQuotesCredit(SolvedCurveInput, SingleNameCdsStyle):
     """Hazard rates that give CDS quotes back exactly. They are flat, or linear, between the maturities."""
 
     type: Literal["cds_quotes"] = "cds_quotes"
     recovery_rate: QuotedRecovery
     """The recovery that the quotes assume, as a decimal. Trades without one of their own take it too."""
-    quotes: list[CdsQuote] = Field(min_length=1)
+    quotes: Annotated[list[CdsQuote], Field(min_length=1), WrapValidator(_unless_columns)]
     """In any order, and of any mix of forms."""
     floor_at_zero: Flag = False
     """Gives a quote that needs a negative hazard rate a rate of zero and a warning, instead of refusing it."""
@@ -82,32 +127,35 @@ class CdsQuotesCredit(SolvedCurveInput, SingleNameCdsStyle):
         return self.chosen_convention(scope)
 
     def source(self, scope: Scope) -> CdsQuotes | LinearCdsQuotes:
-        kinds, quotes, coupons = zip(*map(CdsQuote.read, self.quotes, count()), strict=True)
+        given: Any = self.quotes
+        columns = given if type(given) is QuoteColumns else QuoteColumns.of(given)
+        maturities, kinds, quotes, coupons = columns
         if max(quotes + coupons) > SUSPICIOUS_SPREAD:
-            self._warn_if_in_percent(scope)
+            self._warn_if_in_percent(scope, columns)
         # Names with the same contracts share their schedules, which is what gets them solved together.
         style = (self.convention, self.frequency, self.accrual_on_default, self.protection_paid)
-        key = (*style, *[quote.maturity for quote in self.quotes])
+        key = (*style, *maturities)
         schedules = scope.shared.get(key)
         if schedules is None:
-            schedules = scope.shared[key] = self._schedules(scope)
+            schedules = scope.shared[key] = self._schedules(scope, maturities)
         source_type = LinearCdsQuotes if self.interpolation is _LINEAR else CdsQuotes
         return source_type(schedules, self.recovery_rate, kinds, quotes, coupons, self.floor_at_zero)
 
-    def _warn_if_in_percent(self, scope: Scope) -> None:
-        for member in ("par_spread", "quoted_spread", "coupon"):
-            values = [getattr(quote, member) or 0.0 for quote in self.quotes]
-            scope.warn_if_any_in_percent(values, "quotes", member=member, above=SUSPICIOUS_SPREAD)
+    def _warn_if_in_percent(self, scope: Scope, columns: QuoteColumns) -> None:
+        for wanted in (QuoteKind.PAR_SPREAD, QuoteKind.QUOTED_SPREAD):
+            values = [
+                quote if kind is wanted else 0.0 for kind, quote in zip(columns.kinds, columns.quotes, strict=True)
+            ]
+            scope.warn_if_any_in_percent(values, "quotes", member=_MEMBERS[wanted], above=SUSPICIOUS_SPREAD)
+        scope.warn_if_any_in_percent(columns.coupons, "quotes", member="coupon", above=SUSPICIOUS_SPREAD)
 
-    def _schedules(self, scope: Scope) -> CdsSchedules:
-        scope.check_limit("pillars", len(self.quotes), "quotes")
-        schedules = self.schedules(
-            scope, [quote.maturity for quote in self.quotes], lambda i: ("quotes", i, "maturity")
-        )
+    def _schedules(self, scope: Scope, maturities: Sequence[Moment]) -> CdsSchedules:
+        scope.check_limit("pillars", len(maturities), "quotes")
+        schedules = self.schedules(scope, maturities, lambda i: ("quotes", i, "maturity"))
         order, rising = schedules.by_maturity
         repeats = np.flatnonzero(np.diff(rising.maturities) < _SAME_TIME)
         if repeats.size:
             first, second = sorted(order[repeats[0] : repeats[0] + 2].tolist())
-            detail = f"It ends when quote {first} does, whose maturity is {format_point(self.quotes[first].maturity)}."
+            detail = f"It ends when quote {first} does, whose maturity is {format_point(maturities[first])}."
             raise InputError(detail, "quotes", second, "maturity", code="repeated")
         return schedules

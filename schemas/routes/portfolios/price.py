@@ -23,6 +23,7 @@ from schemas.market.requests import (
 )
 from schemas.routes.portfolios import reply_size
 from schemas.routes.portfolios import trades as _trades  # noqa: F401  Its classes join the union of trades.
+from schemas.routes.portfolios.columns import fits_columns, trade_columns
 from schemas.routes.portfolios.many_names import warn_of_unused_pools
 from schemas.routes.portfolios.reply import PortfolioPriceReply
 from schemas.routes.portfolios.report import BookReport
@@ -97,7 +98,11 @@ class PortfolioPriceRequest(CurrenciesRequest[PortfolioPriceReply], MarketReques
         warn_of_unused_rates(scope, book, self.trades)
         warn_about_book(scope, valuation, self.allow_partial)
         report = BookReport(valuation, self.allow_partial)
-        return report.reply(self.trades["id"], [scenario.name for scenario in self.scenarios], self.risk)
+        scenario_names = [scenario.name for scenario in self.scenarios]
+        if scope.by_column and fits_columns(valuation):
+            scope.columns = trade_columns(valuation, self.trades["id"])
+            return report.totals(scenario_names, self.risk)
+        return report.reply(self.trades["id"], scenario_names, self.risk)
 
     def _in_buckets(self, scope: Scope, book: Book) -> bool:
         if self.risk_in_buckets is None:

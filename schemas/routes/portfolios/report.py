@@ -25,19 +25,24 @@ class BookReport:
         return self.allow_partial or not self.valuation.failures
 
     def reply(self, ids: Sequence[str], scenario_names: Sequence[str], with_risk: bool) -> PortfolioPriceReply:
+        reply = self.totals(scenario_names, with_risk)
+        # These figures were checked as arrays, which is many times faster than validating them row by row.
+        reply.credits = self._credit_rows()
+        reply.trades = self._trade_rows(ids)
+        return reply
+
+    def totals(self, scenario_names: Sequence[str], with_risk: bool) -> PortfolioPriceReply:
+        """The reply without its rows."""
         valuation = self.valuation
         scenarios = zip(scenario_names, valuation.scenarios, strict=True)
-        reply = PortfolioPriceReply(
+        return PortfolioPriceReply(
             value=valuation.total_value if self._has_totals else None,
             failed=valuation.failed_count,
             risk=self._risk() if with_risk and self._has_totals else None,
             scenarios=[self._scenario(name, scenario) for name, scenario in scenarios],
-            credits=self._credit_rows(),
+            credits={},
             trades=[],
         )
-        # The trades' figures were checked as arrays, which is many times faster than validating them row by row.
-        reply.trades = self._trade_rows(ids)
-        return reply
 
     def _risk(self) -> PortfolioRisk:
         valuation = self.valuation
