@@ -2,7 +2,8 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Annotated
+from datetime import date
+from typing import Annotated, cast
 
 import numpy as np
 
@@ -10,7 +11,7 @@ from pricing.arrays import Booleans, Floats, Integers
 from pricing.dates.bank_calendars import BankCalendar, bank_calendar
 from pricing.dates.calendars import BusinessDayConvention
 from pricing.dates.day_count import DayCount
-from pricing.dates.tenor import as_date, as_dates
+from pricing.dates.tenor import MAX_YEARS, as_date, as_dates, dates_of, years_between
 from pricing.errors import InputError, Step
 from pricing.instruments.coupon_schedules import CouponSchedules, CycleSchedules, ScheduleTerms, YearSchedules
 from pricing.instruments.dated_schedules import DatedSchedules
@@ -67,6 +68,11 @@ def read_times(scope: Scope, points: Sequence[Moment | None], on_calendar: bool,
     """A column of points as years from the valuation date, with NaN for those left out."""
     if points.count(None) == len(points):
         return np.full(len(points), np.nan)
+    if scope.valuation_date is not None and set(map(type, points)) == {date}:
+        # A book's thousands of dates are read at once. One that is out of range is then pointed at below.
+        times = years_between(as_dates(scope.valuation_date), dates_of(cast(Sequence[date], points)))
+        if np.abs(times).max() <= MAX_YEARS:
+            return times
     return np.array(scope.resolve(points, calendar_time if on_calendar else _time_or_nan, locate))
 
 
