@@ -112,7 +112,7 @@ export const MANY_NAME_LABELS = {
       compound_correlation: reply.compound_correlations[place] ?? "–",
       upfront: reply.upfronts[place],
       par_spread: reply.par_spreads[place],
-      risk: reply.risk?.[place],
+      risk: reply.risk?.[place] ?? null,
     })),
     hazard_multipliers: reply.hazard_multipliers,
     risk_by_name: risksByName(quotes.map(points), reply.risk ?? []),
