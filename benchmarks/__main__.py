@@ -4,11 +4,12 @@ import argparse
 
 from threadpoolctl import threadpool_limits
 
-from benchmarks import callable_bonds, capacity, cva, engines, isolation, peers, soak
+from benchmarks import callable_bonds, capacity, cva, engines, isolation, peers, soak, tranches
 
 PARTS = {
     "peers": peers.main,
     "cva": lambda: cva.main(arguments.ore, arguments.slow_peers),
+    "tranches": lambda: tranches.main(arguments.ore),
     "engines": engines.main,
     "callable_bonds": callable_bonds.main,
     "capacity": capacity.main,
