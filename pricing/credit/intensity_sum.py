@@ -40,7 +40,8 @@ class IntensitySum(Credit):
     """Between the rates and the first random part."""
 
     def __post_init__(self) -> None:
-        check_rate_loading(self.rates, self.rate_loading)
+        if self.rate_loading:
+            check_rate_loading(self.rates, self.rate_loading)
 
     @cached_property
     def _leading_index(self) -> int:
@@ -60,7 +61,7 @@ class IntensitySum(Credit):
 
     @property
     def rate_loading(self) -> float:
-        return self.loading if self.rates.is_random else 0.0
+        return self.loading if self.loading and self.rates.is_random else 0.0
 
     @cached_property
     def factor(self) -> Factor | None:
@@ -91,16 +92,17 @@ class IntensitySum(Credit):
         return not self.rate_loading and all(part.has_deterministic_hazard for part in self.parts)
 
     @property
-    def _deterministic_loading(self) -> float:
-        return 0.0 if self.rates.is_random else self.loading
+    def _loads_on_curve(self) -> bool:
+        """Whether β·r is there, and deterministic. Without a loading the rates are never read."""
+        return bool(self.loading) and not self.rate_loading
 
     def deterministic_integral(self, times: Floats) -> Floats:
-        of_rates = self._deterministic_loading * self.rates.integral(times)
-        return sum((part.deterministic_integral(times) for part in self.parts), of_rates)
+        of_parts = sum((part.deterministic_integral(times) for part in self.parts), np.zeros(np.shape(times)))
+        return of_parts + self.loading * self.rates.integral(times) if self._loads_on_curve else of_parts
 
     def deterministic_rate(self, times: Floats) -> Floats:
-        of_rates = self._deterministic_loading * self.rates.rate(times)
-        return sum((part.deterministic_rate(times) for part in self.parts), of_rates)
+        of_parts = sum((part.deterministic_rate(times) for part in self.parts), np.zeros(np.shape(times)))
+        return of_parts + self.loading * self.rates.rate(times) if self._loads_on_curve else of_parts
 
     def _shared_noises(self) -> tuple[Gaussian, Gaussian] | None:
         """The noise of β·r times its correlation with the first random part, and that part's. None if independent."""
@@ -111,20 +113,20 @@ class IntensitySum(Credit):
 
     def integral(self, times: Floats) -> Floats:
         """The parts' cumulative hazards, plus −ln E[exp(−β∫r)], less Cov(β∫r, ∫λ₁)."""
+        total = sum((part.integral(times) for part in self.parts), np.zeros(np.shape(times)))
+        if self._loads_on_curve:
+            return total + self.loading * self.rates.integral(times)
         if self.rate_loading:
-            from_rates = weighted_rate(self.rates, self.loading).integral(times)
-        else:
-            from_rates = self.loading * self.rates.integral(times)
-        total = sum((part.integral(times) for part in self.parts), from_rates)
+            total = total + weighted_rate(self.rates, self.loading).integral(times)
         noises = self._shared_noises()
         return total - gaussian.integral_covariance(*noises, times, times) if noises else total
 
     def rate(self, times: Floats) -> Floats:
+        total = sum((part.rate(times) for part in self.parts), np.zeros(np.shape(times)))
+        if self._loads_on_curve:
+            return total + self.loading * self.rates.rate(times)
         if self.rate_loading:
-            from_rates = weighted_rate(self.rates, self.loading).rate(times)
-        else:
-            from_rates = self.loading * self.rates.rate(times)
-        total = sum((part.rate(times) for part in self.parts), from_rates)
+            total = total + weighted_rate(self.rates, self.loading).rate(times)
         noises = self._shared_noises()
         if noises is None:
             return total
@@ -183,8 +185,8 @@ class IntensitySum(Credit):
 
     def _downward_rate_noise(self) -> Gaussian:
         """The noise of β·r. A positive multiple of a square-root rate cannot be negative, and counts as none."""
-        short_rate = self.rates.factor
-        if short_rate is None or not self.rate_loading:
+        short_rate = self.rates.factor if self.rate_loading else None
+        if short_rate is None:
             return NO_NOISE
         if short_rate.gaussian:
             return short_rate.gaussian.scaled(self.loading)

@@ -116,7 +116,7 @@ def survival_curve(model: Model, horizon: float, executor: Executor = INLINE) ->
     credit = model.credit
     assert isinstance(credit, Credit)
     if credit.rate_loading:
-        detail = "With a rate_loading on random rates, default depends on the rates. This calculation needs it not to."
+        detail = "Its intensity loads on random rates, but this calculation takes its default as independent of them."
         raise InputError(detail, code="not_a_curve")
     with suppress(NotApplicableError):
         model.survival_probability(np.array([horizon]))

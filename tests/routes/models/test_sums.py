@@ -160,6 +160,12 @@ def test_calibrated_holds_each_solved_part_and_the_recovery_rate():
     assert again["par_spreads"] == pytest.approx(reply["par_spreads"], rel=1e-12)
 
 
+def test_a_sum_without_a_loading_needs_no_rates():
+    request = {"credits": {"name": total(CIR, CONSTANT)}, "horizon": 6, "paths": 4000}
+    survival = answer("defaults/simulate", request)["count_probabilities"][0]
+    assert survival == pytest.approx(np.exp(-0.06) * bond_formula(CIR, 1, 6), abs=0.02)
+
+
 def test_only_a_negative_whole_draws_the_warning():
     demeaned = reverting("vasicek", 0, 0.4, 0, 0.003)
     request = {"rates": VASICEK_RATES, "claim": ZERO_BOND}
