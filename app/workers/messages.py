@@ -42,8 +42,8 @@ class Finished:
     """A worker's last message about an `Assignment` or a `Task`."""
 
     result: Outcome | TaskResult
-    has_grown: bool
-    """Whether the worker has taken so much memory that it should be replaced once it is idle."""
+    grown_bytes: int | None
+    """How far the worker's peak memory is above that at its start, where the system tells."""
 
 
 def frame(message: object) -> tuple[bytes, bytes]:

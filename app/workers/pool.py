@@ -14,6 +14,10 @@ from app.workers.launch import Launcher
 from app.workers.messages import LENGTH, Finished, frame
 
 _READ_AHEAD_BYTES = 2**24
+# A new worker must load the libraries for tables again, so one that has grown only moderately is kept for longer.
+_LARGE_GROWTH_BYTES = 256 * 2**20
+_MODERATE_GROWTH_BYTES = 64 * 2**20
+_MODERATE_GROWTH_PATIENCE = 12
 
 
 class WorkerLostError(Exception):
@@ -27,7 +31,7 @@ class Worker:
         self._process: BaseProcess | None = process
         self._reader = reader
         self._writer = writer
-        self._has_grown = False
+        self._grown_bytes: int | None = 0
         self._finished_at = time.monotonic()
 
     @property
@@ -35,8 +39,12 @@ class Worker:
         return not (self._reader.at_eof() or self._writer.is_closing())
 
     def is_hoarding(self, idle_seconds: float) -> bool:
-        """Whether it has taken much memory, and finished its last work more than `idle_seconds` ago."""
-        return self._has_grown and time.monotonic() - self._finished_at > idle_seconds
+        """Whether it has sat on memory for too long. Growth that cannot be measured counts as moderate."""
+        grown_bytes = _MODERATE_GROWTH_BYTES if self._grown_bytes is None else self._grown_bytes
+        if grown_bytes < _MODERATE_GROWTH_BYTES:
+            return False
+        patience = 1 if grown_bytes >= _LARGE_GROWTH_BYTES else _MODERATE_GROWTH_PATIENCE
+        return time.monotonic() - self._finished_at > patience * idle_seconds
 
     def send(self, message: object) -> None:
         """Never waits. If the worker is dead, `receive` tells."""
@@ -52,7 +60,7 @@ class Worker:
             raise WorkerLostError from error
         if not isinstance(message, Finished):
             return message
-        self._has_grown = message.has_grown
+        self._grown_bytes = message.grown_bytes
         self._finished_at = time.monotonic()
         return message.result
 

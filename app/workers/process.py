@@ -17,8 +17,6 @@ from app.workers.tasks import perform, use_one_thread
 
 # Workers give way to the server, so that small requests keep their latency when all cores are busy.
 _NICENESS = 5
-# A worker that has grown by less keeps its memory, and with it the libraries and caches that it has loaded.
-_MOST_KEPT_BYTES = 128 * 2**20
 
 
 @cache
@@ -54,18 +52,17 @@ def _answer(message: Assignment | Task | TaskResult, channel: Channel, memory_at
     match message:
         case Assignment():
             with answered(message.job, SpreadingExecutor(channel, message)) as outcome:
-                channel.send(Finished(outcome, _has_grown(memory_at_start)))
+                channel.send(Finished(outcome, _growth_since(memory_at_start)))
         case Task():
             result = TaskResult(message.ticket, perform(message.payload))
-            channel.send(Finished(result, _has_grown(memory_at_start)))
+            channel.send(Finished(result, _growth_since(memory_at_start)))
         case TaskResult():
             pass  # It was meant for a job that has ended without it.
 
 
-def _has_grown(memory_at_start: int | None) -> bool:
-    """Where the memory cannot be measured, any work is taken to have grown it."""
+def _growth_since(memory_at_start: int | None) -> int | None:
     peak = peak_memory_bytes()
-    return peak is None or memory_at_start is None or peak - memory_at_start > _MOST_KEPT_BYTES
+    return None if peak is None or memory_at_start is None else peak - memory_at_start
 
 
 def _exit_with_the_server() -> None:
