@@ -34,12 +34,20 @@ class Launcher:
             try:
                 for end in (server_end, worker_end):
                     _tune(end)
-                process = self._context.Process(target=_run_worker, args=(worker_end,), name="credit-pricer worker")
-                process.start()
+                process = self._start(worker_end)
             except BaseException:
                 server_end.close()
                 raise
         return process, server_end
+
+    def _start(self, connection: socket.socket) -> BaseProcess:
+        process: BaseProcess = self._context.Process(target=_run_worker, args=(connection,))
+        try:
+            process.start()
+        except FileNotFoundError:  # A cleaner of old temporary files has removed the fork server's socket.
+            process = SpawnContext().Process(target=_run_worker, args=(connection,))
+            process.start()
+        return process
 
 
 def leave_signals_to_the_server() -> None:

@@ -75,8 +75,10 @@ def test_a_frozen_worker_is_passed_over_and_used_again_when_it_thaws(cluster, tm
     """Dask would wait five minutes for it, and the test's client waits one."""
     cluster.wait_for_workers(2)
     frozen = psutil.Process(cluster.workers[0].pid)
-    reply = reply_despite(cluster, tmp_path, frozen, frozen.suspend)
-    frozen.resume()
+    try:
+        reply = reply_despite(cluster, tmp_path, frozen, frozen.suspend)
+    finally:
+        frozen.resume()
     assert reply["total"] == cluster.total_in_one_process
     cluster.wait_for_workers(2)
 
