@@ -7,21 +7,10 @@ import numpy as np
 
 from pricing.arrays import Floats, FloatsLike
 from pricing.errors import NotApplicableError
-from pricing.numerics.decay import duration, duration_integral, duration_product_integral
+from pricing.numerics.decay import duration, duration_product_integral
 from pricing.processes import covariances
 from pricing.processes.covariances import Gaussian
 from pricing.processes.process import Process, Transform, bridge_integral
-
-__all__ = [
-    "OrnsteinUhlenbeck",
-    "SteppedOrnsteinUhlenbeck",
-    "duration",
-    "duration_integral",
-    "duration_product_integral",
-    "integral_covariance",
-    "log_variance",
-    "state_covariance",
-]
 
 _GRID_DEVIATIONS = 5.5
 # Keeps a grid from collapsing to a point where there is no volatility.
