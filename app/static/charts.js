@@ -92,14 +92,16 @@ function cds(reply, request) {
   return [cs01ByQuote(reply.risk, request.credit ?? {}) || legs, survivalOf(reply.cash_flows)];
 }
 
-function cva({ profile, breakdown, trades }) {
+function cva({ profile, breakdown, trades, cva, dva, fca, fba }) {
+  const isFunded = Boolean(fca || fba);
   const exposures = { Expected: profile.expected_exposure, "Expected negative": scaled(profile.expected_negative_exposure, -1), "Potential future": profile.potential_future_exposure };
   const running = (values) => values.reduce((sums, value) => [...sums, (sums.at(-1) ?? 0) + value], []);
   const largest = trades?.toSorted((a, b) => Math.abs(b.allocated_cva) - Math.abs(a.allocated_cva)).slice(0, MOST_NAMES);
   return [
     lines("Exposure", profile.times, exposures),
     breakdown && waterfall("From gross to final CVA", breakdown, "cva"),
-    lines("Adjustments up to each time", profile.times, { CVA: running(profile.cva), DVA: running(profile.dva) }),
+    isFunded && waterfall("What credit and funding add to the value", { cva: -cva, dva, fca: -fca, fba }, "total"),
+    lines("Adjustments up to each time", profile.times, { CVA: running(profile.cva), DVA: running(profile.dva), FVA: isFunded ? running(profile.fva) : undefined }),
     largest && bars("Allocated CVA", largest.map((trade) => trade.id), largest.map((trade) => trade.allocated_cva)),
   ];
 }

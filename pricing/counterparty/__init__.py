@@ -1,1 +1,1 @@
-"""Exposure, collateral and valuation adjustments."""
+"""Valuation adjustments for counterparty risk and funding. `xva.py` is the way in, and docs/cva.md has the method."""

@@ -1,109 +1,224 @@
-"""One block of paths of a whole market, moved forward as it is asked for."""
+"""The drivers of a model on the paths of one block. Netting sets and bumped models share whatever they agree on."""
 
-from collections import deque
-from dataclasses import dataclass
+import math
+from collections.abc import Callable, Hashable, Sequence
+from functools import cached_property
+from typing import Any, TypeVar
 
 import numpy as np
 
-from pricing.arrays import Booleans, Floats, FloatsLike
-from pricing.counterparty.market import COMMON, RATES, Market
-from pricing.counterparty.noise import correlated_normals, stream
-from pricing.counterparty.timeline import SAME_TIME, Timeline, distinct
-from pricing.paths.blocks import Block
-from pricing.paths.factor_paths import FactorPaths
+from pricing.counterparty.model import COMMON, Denomination, Obligor, XvaModel
+from pricing.counterparty.netting_set import COUNTERPARTY, XvaMarket
+from pricing.market.currencies import fx_driver, rates_driver
+from pricing.paths.brownian import BrownianMotion, BrownianSource, Mixture
+from pricing.paths.drivers import (
+    CertainRatePaths,
+    GaussianRatePaths,
+    LogNormalPaths,
+    ShortRatePaths,
+    SquareRootRatePaths,
+    SteppedPaths,
+)
+from pricing.paths.views import PathSpace, PathValues, PathView, once_a_view
+from pricing.processes.correlations import matrix_root
+from pricing.processes.process import Process
 
-_LONGEST_COUPON_PERIOD = 1.1
+Shared = TypeVar("Shared")
+
+_SINGULAR = 1e-7
 
 
-@dataclass(frozen=True, eq=False)
-class Snapshot:
-    """The market on each path at one time."""
+def market_drivers(shared: XvaMarket) -> list[str]:
+    """The drivers that share one Sobol sequence, the most important first. It does not depend on any netting set."""
+    market = shared.market
+    drivers = [fx_driver(code) for code in sorted(market.currencies)]
+    drivers += [rates_driver(code) for code in (None, *sorted(market.currencies)) if market.rates_of(code).is_random]
+    drivers += sorted(market.assets)
+    return [*drivers, *([COMMON] if shared.common_factor else []), *sorted(market.credits)]
 
-    time: float
-    paths: int
-    states: dict[str, FloatsLike]
-    integrals: dict[str, FloatsLike]
-    """Of each short rate and intensity since today."""
-    log_returns: dict[str, FloatsLike]
-    alive: dict[str, Booleans]
-    """Where each reference has not defaulted."""
-    past_rates: dict[float, FloatsLike]
-    """The state of the short rate at the latest resets."""
+
+class BlockPaths:
+    """All that has been simulated on one block, by what it depends on."""
+
+    def __init__(self, space: PathSpace, drivers: Sequence[str]) -> None:
+        self.space = space
+        self._source = BrownianSource(space, drivers)
+        self._made: dict[Hashable, Any] = {}
+
+    def shared(self, key: Hashable, make: Callable[[], Shared]) -> Shared:
+        if key not in self._made:
+            self._made[key] = make()
+        made: Shared = self._made[key]
+        return made
+
+    def motion(self, mixture: Mixture) -> BrownianMotion:
+        return self.shared(mixture, lambda: self._source.motion(mixture))
+
+
+class DenominationPaths:
+    """A currency or an asset. One unit at t, converted and discounted, is worth its price today times the deflator.
+
+    For a currency the deflator is exp(−∫ r)/P(0,t), by its own short rate, times the noise of its exchange rate.
+    """
+
+    def __init__(self, space: PathSpace, rates: ShortRatePaths, spot: LogNormalPaths | None) -> None:
+        self.space = space
+        self.rates = rates
+        self._spot = spot
+
+    @once_a_view
+    def log_deflator(self, view: PathView) -> PathValues:
+        log_discount = self.rates.log_discount(view)
+        return log_discount + self._spot.logarithm(view) if self._spot else log_discount
+
+    @once_a_view
+    def deflator(self, view: PathView) -> PathValues:
+        return np.exp(self.log_deflator(view))
+
+    @once_a_view
+    def deflated_state(self, view: PathView) -> PathValues:
+        return self.deflator(view) * self.rates.state(view)
+
+    @once_a_view
+    def spot_martingale(self, view: PathView) -> PathValues:
+        return np.exp(self._spot.logarithm(view)) if self._spot else view.zeros() + 1
+
+    def powers(self, view: PathView, count: int) -> PathValues:
+        """deflator × (x/reach)ᵏ for k below the count, (rows, groups, count, group size)."""
+        if view.whole:
+            return self.powers(view.whole, count)[:, view.groups]
+        powers: PathValues | None = view.memo.get((self, "powers"))
+        if powers is None or len(powers) < count:
+            powers = np.empty((count, *view.shape), view.space.precision)
+            powers[0] = self.deflator(view)
+            scaled = self.rates.state(view) * view.on_paths(1 / self.rates.reach_by_tick[view.ticks])
+            for power in range(1, count):
+                np.multiply(powers[power - 1], scaled, out=powers[power])
+            view.memo[self, "powers"] = powers
+        return powers[:count].transpose(1, 2, 0, 3)
+
+
+class RandomIntensity:
+    """The random part of a name's intensity."""
+
+    def __init__(
+        self, factors: Sequence[tuple[float, SteppedPaths]], rate_loading: float, rates: ShortRatePaths | None
+    ) -> None:
+        self._factors = factors
+        self._rate_loading = rate_loading
+        self._rates = rates
+
+    def level(self, view: PathView) -> PathValues:
+        on_rates = self._rate_loading * self._rates.state(view) if self._rates else view.zeros()
+        return sum((scale * paths.level(view) for scale, paths in self._factors), on_rates)
+
+    def integral(self, view: PathView) -> PathValues:
+        on_rates = -self._rate_loading * self._rates.log_discount(view) if self._rates else view.zeros()
+        return sum((scale * paths.integral(view) for scale, paths in self._factors), on_rates)
+
+
+class ReferenceSurvival:
+    """A reference has defaulted once the integral of its intensity has reached an exponential threshold."""
+
+    def __init__(self, space: PathSpace, obligor: Obligor, intensity: RandomIntensity) -> None:
+        self._obligor = obligor
+        self._intensity = intensity
+        uniforms = space.block.uniforms(f"default:{obligor.name}", 1, shuffled=True)
+        self._thresholds = -np.log(uniforms).reshape(space.block.groups, -1).astype(space.precision)
+
+    @once_a_view
+    def is_alive(self, view: PathView) -> PathValues:
+        """1 or 0."""
+        hazards = self._intensity.integral(view) + view.on_paths(self._obligor.certain_hazard(view.times))
+        return (hazards < self._thresholds[view.groups]).astype(view.space.precision)
 
 
 class MarketPaths:
-    """Asked for the start and then the middle of each step in turn, it can also recall the market `lag` before."""
+    """The paths of one model. Each driver is simulated when it is first asked for."""
 
-    def __init__(self, market: Market, timeline: Timeline, lag: float, steps_per_year: int, block: Block) -> None:
-        lagged = timeline.earlier(lag).times
-        self._times = distinct(np.concatenate((timeline.edges, timeline.times, lagged)))
-        self._recalled = set(self._times.searchsorted(lagged - SAME_TIME).tolist()) if lag else set()
-        self._memory = _LONGEST_COUPON_PERIOD + lag + 2 * float(np.diff(timeline.edges).max())
-        self._assets, self._size, self._index = market.assets, block.size, 0
-        drivers = market.drivers()
-        self._rates = {
-            name: FactorPaths.start(driver.curve, driver.factor, self._times, block.size)
-            for name, driver in drivers.items()
-        }
-        self._generators = {name: stream(block, name, "jumps") for name in drivers}
-        random = [*(name for name, driver in drivers.items() if driver.factor), *market.assets]
-        self._normals = correlated_normals(block, random, market.correlations, self._times, steps_per_year)
-        self._log_returns: dict[str, FloatsLike] = dict.fromkeys(market.assets, 0.0)
-        self._levels = {name: _default_levels(block, name) for name in market.references}
-        self._loadings = {name: one.common.scale for name, one in market.references.items() if one.common}
-        self._alive = {name: np.ones(block.size, bool) for name in market.references}
-        self._past_rates: dict[float, FloatsLike] = {}
-        self._kept = deque([self._snapshot()])
+    def __init__(self, model: XvaModel, block: BlockPaths) -> None:
+        self._model = model
+        self._block = block
+        self.space = block.space
+        self._survivals: dict[tuple[str, float], ReferenceSurvival] = {}
 
-    def at(self, time: float) -> Snapshot:
-        while self._times[self._index] < time - SAME_TIME:
-            self._advance()
-        return self._snapshot()
+    @cached_property
+    def _mixtures(self) -> dict[str, Mixture]:
+        """A root of the correlations in which the counterparty comes last, and leaves the others' paths alone."""
+        shared = self._model.market.correlations
+        names = sorted({str(name) for pair in shared.pairs for name in pair[:2]})
+        root = matrix_root(shared.matrix(names)) if names else np.empty((0, 0))
+        weights = {name: dict(zip(names, row, strict=True)) for name, row in zip(names, root.tolist(), strict=True)}
 
-    def at_reset(self, time: float) -> Snapshot:
-        snapshot = self.at(time)
-        self._past_rates[time] = snapshot.states[RATES]
-        while (oldest := next(iter(self._past_rates))) < time - self._memory:
-            del self._past_rates[oldest]
-        return snapshot
+        links = dict.fromkeys(names, 0.0)
+        for first, second, correlation in self._model.netting_set.correlations.pairs:
+            links[second if first == COUNTERPARTY else first] = correlation
+        if names:
+            solved = np.linalg.lstsq(root, [links[name] for name in names], rcond=_SINGULAR)[0]
+            links.update(zip(names, solved.tolist(), strict=True))
+        links[COUNTERPARTY] = math.sqrt(max(1 - sum(weight**2 for weight in links.values()), 0.0))
+        weights[COUNTERPARTY] = links
+        return {name: tuple(sorted(pair for pair in row.items() if pair[1])) for name, row in weights.items()}
 
-    def recall(self, time: float) -> Snapshot:
-        while self._kept[0].time < time - SAME_TIME:
-            self._kept.popleft()
-        return self._kept[0]
+    def _mixture(self, driver: str) -> Mixture:
+        return self._mixtures.get(driver, ((driver, 1.0),))
 
-    def _advance(self) -> None:
-        step, normals = self._index, next(self._normals)
-        gains = {
-            name: one.advance(step, normals.get(name), self._generators[name]) for name, one in self._rates.items()
-        }
-        length = float(self._times[step + 1] - self._times[step])
-        self._log_returns = {
-            name: self._log_returns[name] + asset.log_return(length, gains[RATES], normals[name])
-            for name, asset in self._assets.items()
-        }
-        self._alive = {name: self._hazard(name) < level for name, level in self._levels.items()}
-        self._index += 1
-        if self._index in self._recalled:
-            self._kept.append(self._snapshot())
+    def factor(self, driver: str, process: Process) -> SteppedPaths:
+        mixture = self._mixture(driver)
 
-    def _hazard(self, reference: str) -> FloatsLike:
-        own = self._rates[reference].integral
-        return own + self._loadings[reference] * self._rates[COMMON].integral if reference in self._loadings else own
+        def simulate() -> SteppedPaths:
+            jumps = self.space.block.generators(f"jumps:{driver}")[0]
+            return SteppedPaths(self._block.motion(mixture), process, jumps)
 
-    def _snapshot(self) -> Snapshot:
-        return Snapshot(
-            float(self._times[self._index]),
-            self._size,
-            {name: paths.state for name, paths in self._rates.items()},
-            {name: paths.integral for name, paths in self._rates.items()},
-            self._log_returns,
-            self._alive,
-            self._past_rates,
+        return self._block.shared((mixture, process), simulate)
+
+    def _certain_rates(self) -> ShortRatePaths:
+        return self._block.shared(CertainRatePaths, lambda: CertainRatePaths(self.space.clock))
+
+    def rates(self, currency: str | None) -> ShortRatePaths:
+        market, driver = self._model.market, rates_driver(currency)
+        rates = market.rates_of(currency)
+        if rates.factor is None or not rates.is_random:
+            return self._certain_rates()
+        noise = rates.factor.gaussian
+        if noise is None:
+            paths = self.factor(driver, rates.factor.process)
+            return self._block.shared(paths, lambda: SquareRootRatePaths(paths, self.space.clock))
+        quanto = 0.0
+        if currency is not None:
+            quanto = market.correlations.between(driver, fx_driver(currency)) * market.fx_volatility(currency)
+        mixture = self._mixture(driver)
+        return self._block.shared(
+            (mixture, noise, quanto), lambda: GaussianRatePaths(self._block.motion(mixture), noise, quanto)
         )
 
+    def _spot(self, driver: str, volatility: float) -> LogNormalPaths | None:
+        if not volatility:
+            return None
+        mixture = self._mixture(driver)
+        return self._block.shared(
+            (mixture, volatility), lambda: LogNormalPaths(self._block.motion(mixture), volatility)
+        )
 
-def _default_levels(block: Block, name: str) -> Floats:
-    """A reference has defaulted once the integral of its intensity has reached this."""
-    chances = stream(block, name, "default").random(block.size // 2)
-    return -np.log(np.maximum(np.concatenate((chances, 1 - chances)), 1e-300))
+    def denomination(self, denomination: Denomination) -> DenominationPaths:
+        market = self._model.market
+        currency, asset = denomination
+        if asset is not None:
+            rates = self._certain_rates()
+            spot = self._spot(asset, market.assets[asset].volatility)
+        else:
+            rates = self.rates(currency)
+            spot = None if currency is None else self._spot(fx_driver(currency), market.fx_volatility(currency))
+        return self._block.shared((rates, spot), lambda: DenominationPaths(self.space, rates, spot))
+
+    def intensity(self, obligor: Obligor) -> RandomIntensity:
+        factors = [(factor.scale, self.factor(driver, factor.process)) for driver, factor in obligor.factors.items()]
+        loading = obligor.credit.rate_loading
+        return RandomIntensity(factors, loading, self.rates(obligor.currency) if loading else None)
+
+    def survival(self, name: str, horizon: float) -> ReferenceSurvival:
+        """Of a reference, up to the horizon. A jump at the counterparty's default comes too late to change it."""
+        obligor = self._model.reference(name, horizon)
+        if (name, horizon) not in self._survivals:
+            self._survivals[name, horizon] = ReferenceSurvival(self.space, obligor, self.intensity(obligor))
+        return self._survivals[name, horizon]

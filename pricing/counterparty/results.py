@@ -1,83 +1,185 @@
-"""From a study's sums over paths to the figures that explain a CVA."""
+"""From a simulation's sums to the figures that explain a netting set's adjustments."""
 
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
-from pricing.arrays import Floats
-from pricing.counterparty.market import Market
-from pricing.counterparty.position import Position
-from pricing.counterparty.simulation import Simulation
-from pricing.counterparty.study import Findings
+from pricing.arrays import Floats, Integers, sum_by
+from pricing.counterparty.attribution import SHARES
+from pricing.counterparty.plan import XvaPlan
+from pricing.counterparty.sensitivities import XvaRisk, xva_risk
+from pricing.counterparty.tally import ADJUSTMENTS, XvaTally
+from pricing.counterparty.valuation.kinds import running_spread_payments, values_today
 from pricing.execution import Executor
+
+_DIFFERENCES = {"bilateral_cva": ("cva", "dva"), "fva": ("fca", "fba")}
 
 
 @dataclass(frozen=True, eq=False)
-class Profile:
+class Estimates:
+    """By the names in `ADJUSTMENTS`, and `bilateral_cva` and `fva`."""
+
+    means: Mapping[str, float]
+    standard_errors: Mapping[str, float]
+
+    @classmethod
+    def of(cls, by_scrambling: Floats) -> "Estimates":
+        """From (scramblings, adjustments). A lone scrambling is used only where nothing is random."""
+        count = len(by_scrambling)
+        columns = dict(zip(ADJUSTMENTS, by_scrambling.T, strict=True))
+        means = {name: float(column.mean()) for name, column in columns.items()}
+        for name, (first, second) in _DIFFERENCES.items():
+            columns[name] = columns[first] - columns[second]
+            means[name] = means[first] - means[second]
+        errors = {name: float(column.std() / np.sqrt(max(count - 1, 1))) for name, column in columns.items()}
+        return cls(means, errors)
+
+
+@dataclass(frozen=True, eq=False)
+class XvaProfile:
     times: Floats
-    exposure: Floats
+    positive_exposure: Floats
     negative_exposure: Floats
     potential_exposure: Floats
-    cva: Floats
-    dva: Floats
+    by_period: Mapping[str, Floats]
+    """The cva, dva, fca, fba and fva of the period that ends at each time."""
     mean_exposure: float
 
-
-def profile_of(base: Simulation, found: Findings) -> Profile:
-    details, edges = found.details, base.timeline.edges
-    times = np.append(base.timeline.times[:-1], base.trades.horizon)
-    scale = found.paths * base.market.rates.discount_factor(times)
-    exposure = details.exposure / scale
-    return Profile(
-        times,
-        exposure,
-        details.negative_exposure / scale,
-        details.quantile / found.paths,
-        _by_period(details.cva / found.paths),
-        _by_period(details.dva / found.paths),
-        float(exposure @ np.diff(edges) / edges[-1]),
-    )
+    @property
+    def peak_exposure(self) -> float:
+        return float(self.potential_exposure.max())
 
 
-def _by_period(by_step: Floats) -> Floats:
-    """A period runs from the middle of one step to the middle of the next, and the last to the horizon."""
-    later = np.append(by_step[:-1] / 2, 0.0)
-    return by_step - np.diff(later, prepend=0.0)
+@dataclass(frozen=True, eq=False)
+class TradeFigures:
+    """Of the trades in `rows`."""
+
+    rows: Integers
+    values: Floats
+    standalone_cvas: Floats
+    allocated_cvas: Floats
 
 
-def breakdown_of(base: Simulation, found: Findings) -> Floats:
-    """The gross CVA, then the changes from netting, collateral, wrong-way risk and our own default."""
-    cva, _, _, unilateral, _ = found.tally.mean[0]
-    stages = np.append(found.details.independent / found.paths, (unilateral, cva))
-    trades = base.trades
-    used = trades.netting and len(trades) > 1, trades.collateral is not None, base.market.has_wrong_way_risk
+@dataclass(frozen=True, eq=False)
+class IncrementalXva:
+    """What the proposed trade adds."""
+
+    value: float
+    changes: Estimates
+    annuity: float | None
+    """The price of a running spread of 1 on its fixed or premium leg, paid while both parties are alive."""
+
+    def running_spread(self, adjustment: str) -> float | None:
+        """The spread that pays for the change in that adjustment."""
+        return self.changes.means[adjustment] / self.annuity if self.annuity else None
+
+
+@dataclass(frozen=True, eq=False)
+class XvaResult:
+    adjustments: Estimates
+    breakdown: Mapping[str, float]
+    trades: TradeFigures
+    profile: XvaProfile
+    incremental: IncrementalXva | None
+    risk: XvaRisk | None
+    bilateral_risk: XvaRisk | None
+
+    @property
+    def risk_free_value(self) -> float:
+        return float(self.trades.values.sum())
+
+    @property
+    def adjusted_value(self) -> float:
+        return self.risk_free_value - self.adjustments.means["bilateral_cva"] - self.adjustments.means["fva"]
+
+
+def totals(results: Sequence[XvaResult]) -> dict[str, float]:
+    """The adjustments of several netting sets together."""
+    sums = {name: sum(result.adjustments.means[name] for result in results) for name in ADJUSTMENTS}
+    return sums | {name: sums[first] - sums[second] for name, (first, second) in _DIFFERENCES.items()}
+
+
+def _profile(plan: XvaPlan, tally: XvaTally) -> XvaProfile:
+    horizon = plan.base.horizon
+    times = np.append(plan.profile_times[:-1], horizon)
+    edges = np.minimum(plan.strata.cell_edges, horizon)
+    by_period = {}
+    for name in ("cva", "dva", "fca", "fba"):
+        so_far = np.append(0.0, np.broadcast_to(tally.mean(name), len(edges) - 1).cumsum())
+        by_period[name] = np.diff(np.append(np.interp(times[:-1], edges, so_far), so_far[-1]), prepend=0.0)
+    by_period["fva"] = by_period["fca"] - by_period["fba"]
+    positive, negative, potential = tally.mean("profile")
+    return XvaProfile(times, positive, negative, potential, by_period, float(tally.mean("exposure years")[0]) / horizon)
+
+
+def _standalone_losses(tally: XvaTally) -> Floats:
+    """Where only some groups were used, the netted CVA on the same groups serves as a control variate."""
+    losses = tally.mean("standalone")
+    gross = losses[1].sum()
+    sampling_error = float(tally.mean("netted on the same groups")[0] - tally.mean("netted")[0])
+    return losses * (1 - sampling_error / gross) if gross else losses
+
+
+def _breakdown(plan: XvaPlan, tally: XvaTally, adjustments: Mapping[str, float]) -> dict[str, float]:
+    stages = {
+        "gross": float(_standalone_losses(tally)[1].sum()),
+        "netting": float(tally.mean("netted")[0]),
+        "collateral": float(tally.mean("collateralised")[0]),
+        "wrong_way": adjustments["unilateral_cva"],
+        "own_default": adjustments["cva"],
+    }
     # The two sides of a feature that is not used differ only by rounding.
-    for stage in reversed(range(len(used))):
-        if not used[stage]:
-            stages[stage] = stages[stage + 1]
-    return np.diff(stages, prepend=0.0)
+    if not plan.base.has_wrong_way_risk:
+        stages["collateral"] = stages["wrong_way"]
+    if plan.model.netting_set.collateral is None:
+        stages["netting"] = stages["collateral"]
+    if not plan.is_netted:
+        stages["gross"] = stages["netting"]
+    return dict(zip(stages, np.diff(list(stages.values()), prepend=0.0).tolist(), strict=True))
 
 
-def by_trade(found: Findings) -> tuple[Floats, Floats]:
-    """Stand-alone and allocated CVA.
+def _trade_figures(plan: XvaPlan, tally: XvaTally, cva: float, executor: Executor) -> TradeFigures:
+    """What no trade's value calls for, such as an independent amount, is shared by stand-alone CVA."""
+    base = plan.base
+    row_count = len(base.maturities)
+    values = np.zeros(row_count)
+    for position in plan.model.netting_set.positions:
+        values[position.rows] = values_today(position.trades, position, plan.model, executor)
+    standalone = _standalone_losses(tally)[0]
+    shares = np.zeros(row_count) if plan.is_netted else standalone.copy()
+    for place, part in enumerate(base.all_parts if plan.is_netted else ()):
+        shares += sum_by(part.amount_rows, part.amounts * tally.mean((SHARES, "amounts", place)), row_count)
 
-    Collateral that no trade's value calls for, such as an independent amount, is shared by stand-alone CVA.
-    """
-    standalone, allocated = found.details.standalone / found.paths, found.details.allocated / found.paths
-    keys = np.abs(standalone) if standalone.any() else np.ones(len(standalone))
-    return standalone, allocated + (float(found.tally.mean[0, 0]) - allocated.sum()) * (keys / keys.sum())
+    rows = plan.held_rows
+    keys = np.abs(standalone[rows]) if standalone.any() else np.ones(len(rows))
+    allocated = shares[rows] + (cva - shares.sum()) * keys / (keys.sum() or 1.0)
+    return TradeFigures(rows, values[rows], standalone[rows], allocated)
 
 
-def values_today(base: Simulation, executor: Executor) -> Floats:
-    values = np.empty(len(base.trades))
-    for position in base.trades.positions:
-        values[position.places] = position.values_today(base.market, executor)
-    return values
-
-
-def risky_annuity(position: Position, market: Market) -> float | None:
-    """The price of a running spread of 1 on the trades, paid while both parties are alive."""
-    if (payments := position.running_payments(market)) is None:
+def _incremental(plan: XvaPlan, tally: XvaTally, executor: Executor) -> IncrementalXva | None:
+    model = plan.model
+    proposed = model.netting_set.proposed
+    if proposed is None:
         return None
-    hazards = sum(party.marginal.integral(payments.times) for party in market.parties.values())
-    return float(payments.amounts @ np.exp(-hazards - market.rates.integral(payments.times)))
+    annuity = None
+    payments = running_spread_payments(proposed, model)
+    if payments is not None:
+        hazards = sum(party.marginal_hazard(payments.times) for party in model.parties.values())
+        annuity = float(payments.amounts @ np.exp(-hazards))
+    value = float(values_today(proposed.trades, proposed, model, executor)[0])
+    return IncrementalXva(value, Estimates.of(tally.adjustments[1] - tally.adjustments[0]), annuity)
+
+
+def xva_result(plan: XvaPlan, tally: XvaTally, executor: Executor) -> XvaResult:
+    adjustments = Estimates.of(tally.adjustments[0])
+    risk, bilateral_risk = xva_risk(plan, tally) if plan.settings.risk else (None, None)
+    return XvaResult(
+        adjustments=adjustments,
+        breakdown=_breakdown(plan, tally, adjustments.means),
+        trades=_trade_figures(plan, tally, adjustments.means["cva"], executor),
+        profile=_profile(plan, tally),
+        incremental=_incremental(plan, tally, executor),
+        risk=risk,
+        bilateral_risk=bilateral_risk,
+    )

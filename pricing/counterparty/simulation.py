@@ -1,206 +1,181 @@
-"""One netting set on one block of paths (McNeil, Frey and Embrechts, 17.2)."""
+"""Runs netting sets over one block of paths, a window of time after another (McNeil, Frey and Embrechts, 17.2)."""
 
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, fields
-from functools import cached_property
-from itertools import repeat
-from typing import NamedTuple
+from collections.abc import Sequence
+from dataclasses import dataclass
 
 import numpy as np
 
-from pricing.arrays import Floats, FloatsLike, Integers
-from pricing.counterparty.collateral import Collateral
-from pricing.counterparty.default_chances import DefaultChances, Losses
-from pricing.counterparty.market import COUNTERPARTY, OWN, RATES, Market
-from pricing.counterparty.market_paths import MarketPaths, Snapshot
-from pricing.counterparty.position import Position, Valuer, Values
-from pricing.counterparty.timeline import Timeline
-from pricing.paths.blocks import Block
+from pricing.arrays import Floats, Integers, sum_by
+from pricing.counterparty.attribution import BackwardPass, standalone_losses
+from pricing.counterparty.default_weights import CellWeights, DefaultWeights
+from pricing.counterparty.exposure import Exposure, ScenarioPaths
+from pricing.counterparty.layout import thinned_weights
+from pricing.counterparty.market_paths import BlockPaths, market_drivers
+from pricing.counterparty.netting_set import COUNTERPARTY, OWN
+from pricing.counterparty.plan import XvaPlan
+from pricing.counterparty.tally import ADJUSTMENTS, TallyKey, XvaTally, group_sums
+from pricing.counterparty.valuation.base import PathTrades, PathValuer, batches
+from pricing.paths.sobol import GROUPS, SobolBlock
+from pricing.paths.views import PathSpace, PathValues, PathView, positive_part
+
+_STRATA_OF_A_WINDOW = 8
+_PROFILE_POINTS_AT_ONCE = 16
+_FIGURE_OF = {COUNTERPARTY: "cva", OWN: "dva"}
 
 
 @dataclass(frozen=True, eq=False)
-class NettingSet:
-    positions: Sequence[Position]
-    netting: bool = True
-    collateral: Collateral | None = None
+class XvaTask:
+    """Netting sets with one layout, on one block."""
 
-    def __len__(self) -> int:
-        return sum(map(len, self.positions))
+    plans: Sequence[XvaPlan]
+    block: SobolBlock
 
-    @property
-    def horizon(self) -> float:
-        return max(float(position.maturities.max()) for position in self.positions)
+    def run(self) -> list[XvaTally]:
+        with np.errstate(all="ignore"):  # An overflow reaches the result, which is checked.
+            return self._run()
 
-    @property
-    def margin_period(self) -> float:
-        return self.collateral.margin_period if self.collateral else 0.0
+    def _run(self) -> list[XvaTally]:
+        longest = max(self.plans, key=lambda plan: len(plan.strata))
+        layout, strata = longest.layout, longest.strata
+        space = PathSpace(self.block, layout.clock(strata), layout.precision)
+        block_paths = BlockPaths(space, market_drivers(longest.model.shared))
+        runs = [_NettingSetRun(plan, block_paths) for plan in self.plans]
+        cells, default_times = strata.sample(self.block, at_middles=layout.is_certain)
 
-
-@dataclass(frozen=True, eq=False)
-class Details:
-    """Sums over paths, which explain the adjustments. Exposures are discounted."""
-
-    exposure: Floats
-    negative_exposure: Floats
-    quantile: Floats
-    """The block's own quantile of exposure, times its paths."""
-    cva: Floats
-    dva: Floats
-    standalone: Floats
-    allocated: Floats
-    independent: Floats
-    """The unilateral CVA without dependence: trade by trade, then netted, then collateralised."""
-
-    @classmethod
-    def zeros(cls, steps: int, trades: int) -> "Details":
-        return cls(*(np.zeros(size) for size in [steps] * 5 + [trades] * 2 + [3]))
-
-    def __add__(self, other: "Details") -> "Details":
-        return Details(*(getattr(self, field.name) + getattr(other, field.name) for field in fields(self)))
+        for window, first in enumerate(range(0, len(strata), _STRATA_OF_A_WINDOW)):
+            # Netting sets that look at the same times share one view, and all that has been worked out in it.
+            by_last: dict[int, list[_NettingSetRun]] = {}
+            for run in runs:
+                if first < len(run.plan.strata):
+                    by_last.setdefault(min(first + _STRATA_OF_A_WINDOW, len(run.plan.strata)), []).append(run)
+            for last, running in by_last.items():
+                start, end = strata.edges[[first, last]].tolist()
+                view = space.view(default_times[first:last])
+                for run in running:
+                    run.move_to(start, end)
+                    run.add_losses(view, cells[first:last], window)
+                _add_profiles(running, space, start, end)
+        return [run.finish() for run in runs]
 
 
-class Outcome(NamedTuple):
-    samples: Floats
-    """The CVA, the DVA and their unilateral forms on each path."""
-    details: Details | None
+def _add_profiles(runs: Sequence["_NettingSetRun"], space: PathSpace, start: float, end: float) -> None:
+    by_times: dict[tuple[float, ...], list[tuple[_NettingSetRun, Integers]]] = {}
+    for run in runs:
+        times = run.plan.profile_times
+        for points in batches(np.arange(*times.searchsorted([start, end])), _PROFILE_POINTS_AT_ONCE):
+            by_times.setdefault(tuple(times[points]), []).append((run, points))
+    for shared_times, lookers in by_times.items():
+        view = space.view(np.array(shared_times))
+        for run, points in lookers:
+            run.add_profile(view, points)
 
 
-@dataclass(frozen=True, eq=False)
-class Simulation:
-    """Without a `quantile` it gives only the adjustments, at less cost."""
+class _NettingSetRun:
+    """One netting set's scenarios on a block."""
 
-    trades: NettingSet
-    market: Market
-    timeline: Timeline
-    steps_per_year: int
-    quantile: float | None = None
+    def __init__(self, plan: XvaPlan, block: BlockPaths) -> None:
+        self.plan = plan
+        valuers: dict[PathTrades, PathValuer] = {}
+        self._scenarios = [ScenarioPaths(scenario, block, valuers) for scenario in plan.scenarios]
+        self._weights = [
+            DefaultWeights(paths.scenario.model, paths.market_paths, plan.strata, paths.scenario.horizon)
+            for paths in self._scenarios
+        ]
+        self._base = self._scenarios[0]
+        self._backward = BackwardPass(self._base, with_shares=plan.is_netted, with_risk=plan.has_backward_risk)
+        self._scramblings = block.space.block.scramblings
+        self._tally = XvaTally(np.zeros((len(plan.scenarios), self._scramblings, len(ADJUSTMENTS))))
+        self._profile = np.zeros((3, len(plan.profile_times)))
 
-    def run(self, block: Block) -> Outcome:
-        samples, chances = np.zeros((4, block.size)), DefaultChances(self.market, self.timeline)
-        details = Details.zeros(len(self.timeline), len(self.trades)) if self.quantile else None
-        for step, start, middle, exposure in self._exposures(block):
-            discount = np.broadcast_to(np.exp(-middle.integrals[RATES]), block.size)
-            losses = chances.losses(step, start, middle)
-            lost = {COUNTERPARTY: discount * exposure.at_default}
-            if OWN in losses:
-                lost[OWN] = discount * exposure.negative
-            for row, (name, amount) in enumerate(lost.items()):
-                samples[row] += (first := losses[name].first * amount)
-                samples[row + 2] += first if len(lost) == 1 else losses[name].alone * amount
-                if details:
-                    (details.cva, details.dva)[row][step] = first.sum()
-            if details:
-                self._describe(details, step, exposure, discount, chances.independent[step])
-                self._attribute(details, exposure, discount, losses[COUNTERPARTY], chances.independent[step])
-        return Outcome(samples, details)
+    def move_to(self, start: float, end: float) -> None:
+        for paths in self._scenarios:
+            paths.move_to(start, end)
 
-    def seconds(self, paths: int) -> float:
-        """Roughly, on one core, for one block."""
-        steps, views = len(self.timeline), 1 + bool(self.trades.margin_period) + bool(self.market.jumps)
-        valuing = sum(position.seconds_a_step(self.market, steps, paths) for position in self.trades.positions)
-        drivers = len(self.market.drivers()) + len(self.market.assets)
-        return steps * (views * valuing + drivers * (1e-4 + 4e-8 * paths))
+    def add_losses(self, view: PathView, cells: Integers, window: int) -> None:
+        """For a view at the default times of one window, which lie in those cells."""
+        for place, (paths, default_weights) in enumerate(zip(self._scenarios, self._weights, strict=True)):
+            if view.earliest >= paths.scenario.horizon:
+                continue
+            exposure = paths.exposure(view)
+            weights = default_weights.at(view, cells)
+            by_group = self._adjustments(paths, view, exposure, weights)
+            for name in by_group.keys() & ADJUSTMENTS:
+                by_scrambling = by_group[name].sum(axis=0).reshape(-1, GROUPS).sum(axis=1)
+                self._tally.adjustments[place, :, ADJUSTMENTS.index(name)] += by_scrambling
+            if paths is self._base:
+                by_discount = self._backward.add(view, exposure, weights)
+                for key, sums in (*by_group.items(), *by_discount.items()):
+                    self._tally.add(key, sum_by(cells.ravel(), sums.ravel(), len(self.plan.strata) * GROUPS))
+                self._add_stages(view, exposure, weights, window)
 
-    def _valuers(self, market: Market, timeline: Timeline) -> Iterator[tuple[Valuer, ...]]:
-        return zip(*(position.valuers(market, timeline) for position in self.trades.positions), strict=True)
+    def _adjustments(
+        self, paths: ScenarioPaths, view: PathView, exposure: Exposure, weights: CellWeights
+    ) -> dict[TallyKey, Floats]:
+        """What each group adds to each adjustment, (rows, groups)."""
+        discount = paths.discount(view)
+        by_group: dict[TallyKey, Floats] = {}
+        for party in weights.first:
+            figure = _FIGURE_OF[party]
+            losses = discount * (exposure.at_default if party == COUNTERPARTY else exposure.negative)
+            by_group[figure] = group_sums(losses, weights.first[party])
+            by_group[f"unilateral_{figure}"] = group_sums(losses, weights.alone[party])
+            if self.plan.settings.risk and paths is self._base:
+                by_group[figure, "per hazard"] = group_sums(losses, weights.per_hazard[party])
+        funding = paths.scenario.model.shared.funding
+        if funding:
+            unfunded = discount * paths.unfunded(view)
+            by_group["fca"] = funding.borrowing * group_sums(positive_part(unfunded), weights.years_alive)
+            by_group["fba"] = funding.lending * group_sums(positive_part(-unfunded), weights.years_alive)
+        return by_group
 
-    def _exposures(self, block: Block) -> Iterator[tuple[int, Snapshot, Snapshot, "_Exposure"]]:
-        market, timeline, lag = self.market, self.timeline, self.trades.margin_period
-        paths, earlier = MarketPaths(market, timeline, lag, self.steps_per_year, block), timeline.earlier(lag)
-        jumped = self._valuers(market.after_default(), timeline) if market.jumps else repeat(())
-        lagged = self._valuers(market, earlier) if lag else repeat(())
-        margin = None
-        for step, valuers in enumerate(self._valuers(market, timeline)):
-            start, middle = paths.at_reset(float(timeline.edges[step])), paths.at(timeline.times[step])
-            now = _Valued(self.trades, valuers, middle)
-            closed = _Valued(self.trades, next(jumped), middle) if market.jumps else now
-            called = _Valued(self.trades, next(lagged), paths.recall(earlier.times[step])) if lag else now
-            if self.trades.collateral:
-                margin = self.trades.collateral.margin_after(margin, called.total, earlier.times[step])
-            yield step, start, middle, _Exposure(self.trades.collateral, now, closed, called, margin)
+    def _add_stages(self, view: PathView, exposure: Exposure, weights: CellWeights, window: int) -> None:
+        """The unilateral CVA without dependence, from trade by trade to collateralised, and the stand-alone CVAs."""
+        base, plan = self._base, self.plan
+        discount = base.discount(view)
+        covered = discount * exposure.positive
+        uncovered = discount * positive_part(base.value(view)) if base.terms.collateral else covered
+        netted = group_sums(uncovered, weights.independent)
+        self._tally.add("netted", netted.sum(keepdims=True)[0])
+        self._tally.add("collateralised", group_sums(covered, weights.independent).sum(keepdims=True)[0])
+        years = weights.years / view.on_paths(plan.model.market.rates.discount_factor(view.times))
+        self._tally.add("exposure years", group_sums(covered, years).sum(keepdims=True)[0])
 
-    def _describe(self, details: Details, step: int, exposure: "_Exposure", discount: Floats, loss: float) -> None:
-        assert self.quantile is not None
-        details.exposure[step] = discount @ exposure.positive
-        details.negative_exposure[step] = discount @ exposure.negative
-        details.quantile[step] = len(discount) * _quantile(exposure.positive, self.quantile)
-        uncovered = discount @ exposure.now.owed() if self.trades.collateral else details.exposure[step]
-        details.independent[1:] += loss * uncovered, loss * details.exposure[step]
+        first = weights.first[COUNTERPARTY]
+        independent = weights.independent
+        if plan.thinning > 1:
+            # A large set's trades are valued one by one on only one group of each scrambling, each group in its turn.
+            groups = slice(window % GROUPS, None, GROUPS)
+            multiples = thinned_weights(view.space.block)
+            view = view.of_groups(groups)
+            first = first[:, groups] * view.on_paths(multiples)
+            independent = independent[:, groups] * view.on_paths(multiples)
+            netted = netted[:, groups] * multiples
+        self._tally.add("standalone", standalone_losses(base, view, first, independent))
+        self._tally.add("netted on the same groups", netted.sum(keepdims=True)[0])
 
-    def _attribute(
-        self, details: Details, exposure: "_Exposure", discount: Floats, losses: Losses, independent: float
-    ) -> None:
-        weights = discount * losses.first
-        if exposure.closed is not exposure.now:
-            (gross,), (own,) = exposure.now.by_trade(discount[None]), exposure.closed.by_trade(weights[None])
-        elif np.ndim(losses.first):
-            gross, own = exposure.now.by_trade(np.array((discount, weights)))
-        else:
-            (gross,) = exposure.now.by_trade(discount[None])
-            own = gross * losses.first
-        details.independent[0] += independent * gross.sum()
-        details.standalone[:] += own
-        details.allocated[:] += exposure.shares(weights) if self.trades.netting else own
+    def add_profile(self, view: PathView, points: Integers) -> None:
+        """For a view of all paths at those of the profile's times."""
+        exposure = self._base.exposure(view)
+        discount = self._base.discount(view)
+        scale = view.space.block.size * self.plan.model.market.rates.discount_factor(view.times[:, 0])
+        positive, negative = (
+            group_sums(one, discount).sum(axis=1) / scale for one in (exposure.positive, exposure.negative)
+        )
+        potential = _quantiles(exposure.positive.reshape(len(scale), -1), self.plan.settings.pfe_level)
+        self._profile[:, points] = positive, negative, potential
 
-
-def _quantile(values: Floats, level: float) -> float:
-    """Between the order statistics whose mean ranks lie either side of the level."""
-    rank = min(max(level * (len(values) + 1) - 1, 0), len(values) - 1)
-    ordered = np.partition(values, below := min(int(rank), len(values) - 2))
-    return float(ordered[below] + (rank - below) * (ordered[below + 1 :].min() - ordered[below]))
-
-
-class _Valued:
-    """All trades on all paths at one time."""
-
-    def __init__(self, trades: NettingSet, valuers: Sequence[Valuer], market: Snapshot) -> None:
-        self._netting, self._count = trades.netting, len(trades)
-        self._parts: list[tuple[Integers, Values]] = []
-        self.total: Floats = np.zeros(market.paths)
-        for position, valuer in zip(trades.positions, valuers, strict=True):
-            if (values := valuer(market)).trades.size:
-                self._parts.append((position.places[values.trades], values))
-                self.total += values.total()
-
-    @cached_property
-    def _unnetted(self) -> Floats:
-        return sum((values.positive_total() for _, values in self._parts), np.zeros_like(self.total))
-
-    def owed(self, offset: FloatsLike = 0.0) -> Floats:
-        return np.maximum(self.total - offset, 0) if self._netting else self._unnetted
-
-    def owing(self, offset: FloatsLike = 0.0) -> Floats:
-        return np.maximum((offset if self._netting else self._unnetted) - self.total, 0)
-
-    def weighted(self, by_path: Floats) -> Floats:
-        sums = np.zeros(self._count)
-        for places, values in self._parts:
-            sums[places] = values.weighted(by_path)
-        return sums
-
-    def by_trade(self, weightings: Floats) -> Floats:
-        """Weighted sums of each trade's exposure on its own, (weightings, trades)."""
-        sums = np.zeros((len(weightings), self._count))
-        for places, values in self._parts:
-            sums[:, places] = values.positive_weighted(weightings)
-        return sums
+    def finish(self) -> XvaTally:
+        self._tally.add("profile", self._scramblings * self._profile)
+        self._backward.finish(self._tally)
+        return self._tally
 
 
-class _Exposure:
-    """From the values `now`, as `closed` out after the counterparty's default, and as last `called` for margin."""
-
-    def __init__(
-        self, collateral: Collateral | None, now: _Valued, closed: _Valued, called: _Valued, margin: Floats | None
-    ) -> None:
-        self._collateral, self.now, self.closed, self._called = collateral, now, closed, called
-        held, posted = collateral.offsets(margin) if collateral and margin is not None else (0.0, 0.0)
-        self.positive, self.negative = now.owed(held), now.owing(posted)
-        self.at_default = self.positive if closed is now else closed.owed(held)
-
-    def shares(self, weights: Floats) -> Floats:
-        """Each trade's Euler share of the weighted loss. Thresholds are shared in proportion to value."""
-        weights = weights * (self.at_default > 0)
-        shares = self.closed.weighted(weights)
-        if self._collateral:
-            shares -= self._called.weighted(weights * self._collateral.covered_share(self._called.total))
-        return shares
+def _quantiles(values: PathValues, level: float) -> PathValues:
+    """Of each row, between the two order statistics whose mean ranks lie either side of the level."""
+    count = values.shape[1]
+    rank = min(max(level * (count + 1) - 1, 0), count - 1)
+    below = min(int(rank), count - 2)
+    # Partitioning would be quicker, but is very slow where most exposures are equal.
+    ordered = np.sort(values, axis=1)
+    quantiles: PathValues = ordered[:, below] + (rank - below) * (ordered[:, below + 1] - ordered[:, below])
+    return quantiles

@@ -1,13 +1,16 @@
 """The two sides of a netting set, and what every reply about their adjustments holds."""
 
+from pricing.counterparty.from_exposure import IndependentParty
 from pricing.credit.credit import Credit
 from pricing.errors import InputError
 from pricing.instruments.term_structure import survival_curve
+from pricing.numerics.steps import StepCurve
 from pricing.rates.curves import Rates
 from schemas.core.base import Input, Output, Reply
 from schemas.core.scalars import Fraction
 from schemas.core.scope import Scope
 from schemas.market.credits.base import CreditInput
+from schemas.market.recovery import RecoveryCurveInput, read_recovery_curve
 
 
 class Party(Input):
@@ -17,16 +20,20 @@ class Party(Input):
     """The model of its default time. In a simulation it cannot be a firm."""
     recovery_rate: Fraction | None = None
     """The fraction of what it owes that it pays after a default, as a decimal. By default the credit's."""
+    recovery_curve: RecoveryCurveInput | None = None
+    """In place of `recovery_rate`: the recovery rate by the time of its default."""
 
-    def loss_rate(self) -> float:
-        return 1 - self.credit.recovery_for(self.recovery_rate, "recovery_rate")
+    def recovery_rates(self, scope: Scope) -> StepCurve:
+        curve = read_recovery_curve(scope, self.recovery_rate, self.recovery_curve)
+        return curve or StepCurve.flat(self.credit.recovery_for(self.recovery_rate, "recovery_rate"))
 
-    def independent_curve(self, scope: Scope, rates: Rates, horizon: float) -> Credit:
-        """Its survival up to the horizon, which is all that counts where its default depends on nothing else."""
+    def build_independent(self, scope: Scope, rates: Rates, horizon: float) -> IndependentParty:
+        """With its survival curve up to the horizon: all that counts if its default depends on nothing else."""
         with scope.at("credit"):
             credit = self.credit.build(scope, rates, horizon)
             check_alive(credit)
-            return survival_curve(credit.join(rates), horizon, scope.executor)
+            curve = survival_curve(credit.join(rates), horizon, scope.executor)
+        return IndependentParty(curve, self.recovery_rates(scope))
 
 
 def check_alive(credit: Credit) -> None:

@@ -91,8 +91,8 @@ def test_brackets_in_text_do_not_count_as_nesting(length):
         check_outline(Outline(f'["{text}", {"[" * 40}{"]" * 41}'.encode()), bounds)
 
 
-def test_too_many_paths_are_refused_before_the_trial_of_a_large_netting_set(monkeypatch):
-    monkeypatch.setattr("pricing.counterparty.refinement._trial", lambda *_: pytest.fail("The trial began."))
+def test_too_many_paths_are_refused_before_any_path_of_a_large_netting_set_is_run(monkeypatch):
+    monkeypatch.setattr("pricing.counterparty.simulation.XvaTask.run", lambda *_: pytest.fail("A block began."))
     job = Job("cva/simulate", json.dumps(workloads.balanced_swaps(20_000_000, 1)).encode(), Settings().bounds)
     with answered(job, MeteredExecutor(job.bounds.work_seconds)) as outcome:
         assert json.loads(outcome.body)["errors"][0]["code"] == "over_limit"

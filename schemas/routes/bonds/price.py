@@ -6,6 +6,7 @@ from datetime import date
 import numpy as np
 
 from pricing.arrays import finite_or_none
+from pricing.errors import InputError
 from pricing.instruments.bond.issuer import Issuer
 from pricing.instruments.bond.yields import YieldConvention
 from pricing.rates.curves import Rates
@@ -152,7 +153,11 @@ class BondPriceRequest(TradeRequest[BondPriceReply], ConvertibleRequest[BondPric
         if self.issuer is None:
             return None
         with scope.at("issuer"):
-            return Issuer(self.issuer.independent_curve(scope, rates, maturity), 1 - self.issuer.loss_rate())
+            if self.issuer.recovery_curve is not None:
+                detail = "A note's issuer has one recovery rate. Give its recovery_rate."
+                raise InputError(detail, "recovery_curve", code="not_supported")
+            issuer = self.issuer.build_independent(scope, rates, maturity)
+        return Issuer(issuer.credit, issuer.recovery_rates.rates.item())
 
 
 def _word_valuation(scope: Scope, valuation: BondValuation) -> BondPriceReply:

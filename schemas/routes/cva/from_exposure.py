@@ -3,17 +3,14 @@
 import numpy as np
 from pydantic import Field
 
-from pricing.counterparty.from_exposure import ExposureProfile, expected_losses
-from pricing.credit.credit import Credit, HazardCurve
-from pricing.rates.curves import Rates
+from pricing.counterparty.from_exposure import NEVER_DEFAULTS, ExposureProfile, adjustments_from_exposure
 from schemas.core.base import Input
+from schemas.core.limits import ReplySize
 from schemas.core.scalars import NonNegativeAmount
 from schemas.core.scope import Scope, column
 from schemas.core.times import Point
 from schemas.market.parties import AdjustmentReply, CvaProfile, Party
 from schemas.market.requests import MarketRequest
-
-_NEVER_DEFAULTS = HazardCurve.constant(0.0)
 
 
 class ExposureCurve(Input):
@@ -51,7 +48,11 @@ class CvaFromExposureRequest(MarketRequest[CvaFromExposureReply]):
     exposure: ExposureCurve
     """The expected exposures."""
 
+    def reply_size(self, scope: Scope) -> ReplySize:
+        return ReplySize(len(CvaProfile.model_fields) * len(self.exposure.pillars), "exposure")
+
     def _profiles(self, scope: Scope) -> tuple[ExposureProfile, ExposureProfile]:
+        """The positive exposure and the negative one."""
         with scope.at("exposure"):
             pillars = scope.times(self.exposure.pillars, "pillars", from_zero=len(self.exposure.pillars) > 1)
             negative = self.exposure.expected_negative_exposure
@@ -59,40 +60,34 @@ class CvaFromExposureRequest(MarketRequest[CvaFromExposureReply]):
                 scope.warn("no_negative_exposure", "Without it the DVA is 0.", "expected_negative_exposure")
             if negative and any(negative) and not self.own:
                 scope.warn_unused("without own we never default, so the DVA is 0", "expected_negative_exposure")
-            return (
-                ExposureProfile(pillars, column(self.exposure.expected_exposure, pillars, "expected_exposure")),
-                ExposureProfile(
-                    pillars,
-                    np.zeros(len(pillars))
-                    if negative is None
-                    else column(negative, pillars, "expected_negative_exposure"),
-                ),
-            )
-
-    def _party(self, scope: Scope, member: str, rates: Rates, horizon: float) -> tuple[Credit, float]:
-        party: Party | None = getattr(self, member)
-        if party is None:
-            return _NEVER_DEFAULTS, 0.0
-        with scope.at(member):
-            return party.independent_curve(scope, rates, horizon), party.loss_rate()
+            owed_to_us = column(self.exposure.expected_exposure, pillars, "expected_exposure")
+            owed_by_us = np.zeros(len(pillars))
+            if negative is not None:
+                owed_by_us = column(negative, pillars, "expected_negative_exposure")
+        return ExposureProfile(pillars, owed_to_us), ExposureProfile(pillars, owed_by_us)
 
     def reply(self, scope: Scope) -> CvaFromExposureReply:
-        rates, (positive, negative) = self.build_rates(scope), self._profiles(scope)
-        counterparty, their_loss = self._party(scope, "counterparty", rates, float(positive.pillars[-1]))
-        own, our_loss = self._party(scope, "own", rates, float(positive.pillars[-1]))
-        cva = their_loss * expected_losses(positive, rates, counterparty, own)
-        dva = our_loss * expected_losses(negative, rates, own, counterparty)
+        rates = self.build_rates(scope)
+        positive, negative = self._profiles(scope)
+        horizon = float(positive.pillars[-1])
+        with scope.at("counterparty"):
+            counterparty = self.counterparty.build_independent(scope, rates, horizon)
+        with scope.at("own"):
+            own = self.own.build_independent(scope, rates, horizon) if self.own else NEVER_DEFAULTS
+
+        adjustments = adjustments_from_exposure(positive, negative, rates, counterparty, own)
+
         return CvaFromExposureReply(
-            cva=cva.sum(),
-            dva=dva.sum(),
-            bilateral_cva=cva.sum() - dva.sum(),
-            unilateral_cva=their_loss * expected_losses(positive, rates, counterparty, _NEVER_DEFAULTS).sum(),
-            unilateral_dva=our_loss * expected_losses(negative, rates, own, _NEVER_DEFAULTS).sum(),
+            cva=adjustments.cva,
+            dva=adjustments.dva,
+            bilateral_cva=adjustments.bilateral_cva,
+            unilateral_cva=adjustments.unilateral_cva,
+            unilateral_dva=adjustments.unilateral_dva,
             profile=CvaProfile(
                 times=positive.pillars.tolist(),
                 expected_exposure=positive.amounts.tolist(),
                 expected_negative_exposure=negative.amounts.tolist(),
-                cva=cva.tolist(),
-                dva=dva.tolist(),
+                cva=adjustments.cva_by_period.tolist(),
+                dva=adjustments.dva_by_period.tolist(),
             ),
         )

@@ -1,22 +1,23 @@
 """What a simulation says of one netting set."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping
 from typing import Any
 
 from typing_extensions import TypedDict
 
-from pricing.counterparty import results
-from pricing.counterparty.study import Findings, Study
-from pricing.execution import Executor
-from schemas.core.base import Output
+from pricing.counterparty.netting_set import XvaSettings
+from pricing.counterparty.results import IncrementalXva, XvaProfile, XvaResult
+from pricing.counterparty.sensitivities import XvaRisk
+from pricing.market.market import Market
+from schemas.core.base import Output, Remark
 from schemas.market.parties import Adjustments, CvaProfile
+from schemas.routes.cva.netting_set import ReadNettingSet
+from schemas.routes.market_risk import MarketRiskMembers, market_risk_members, market_risk_size
 from schemas.routes.risk import ROW
-
-_FIGURES = "cva", "dva", "bilateral_cva", "unilateral_cva", "unilateral_dva"
 
 
 class CvaStandardErrors(Output):
-    """The standard error of each adjustment."""
+    """The standard error of each adjustment, from the scatter of independent scramblings of the Sobol points."""
 
     cva: float
     """In money."""
@@ -27,6 +28,12 @@ class CvaStandardErrors(Output):
     unilateral_cva: float
     """In money."""
     unilateral_dva: float
+    """In money."""
+    fca: float
+    """In money."""
+    fba: float
+    """In money."""
+    fva: float
     """In money."""
 
 
@@ -39,6 +46,12 @@ class SimulatedCvaProfile(CvaProfile):
     """What we owe the counterparty, averaged in the same way, in money and positive."""
     potential_future_exposure: list[float]
     """The risk-neutral quantile `pfe_level` of what the counterparty owes us, in money."""
+    fca: list[float]
+    """The cost of funding in the period that ends at each time, in money."""
+    fba: list[float]
+    """The benefit of funding in the period that ends at each time, in money."""
+    fva: list[float]
+    """fca − fba, by period."""
 
 
 class CvaBreakdown(Output):
@@ -83,15 +96,32 @@ class IncrementalCva(Output):
     """The change in DVA, in money."""
     bilateral_cva: float
     """The change in CVA less that in DVA, in money."""
+    fca: float
+    """The change in the cost of funding, in money."""
+    fba: float
+    """The change in the benefit of funding, in money."""
+    fva: float
+    """The change in fca less that in fba, in money."""
     standard_errors: CvaStandardErrors
     """Of the changes."""
     running_spread: float | None
     """The change in CVA as a decimal a year on the fixed or premium leg, while both parties live; else null."""
     bilateral_running_spread: float | None
     """The same for the change in bilateral CVA."""
+    funding_running_spread: float | None
+    """The same for the change in FVA."""
 
 
-class CvaRisk(Output):
+class LeftOutTrade(Output):
+    """A matured trade that `allow_partial` has left out."""
+
+    id: str
+    """As sent."""
+    error: Remark
+    """Why it has no value."""
+
+
+class CvaRisk(MarketRiskMembers):
     """Derivatives of an adjustment in money, on the same paths, with other quotes held and curves recalibrated."""
 
     cs01: float | None
@@ -99,16 +129,22 @@ class CvaRisk(Output):
     cs01_by_quote: list[float] | None
     """For 1 bp on each of the counterparty's CDS quotes, in the order sent; null without CDS quotes."""
     ir01: float
-    """For 1 bp on all zero rates."""
+    """For 1 bp on all zero rates, of every currency and forward curve."""
     asset_deltas: dict[str, float]
     """For a rise of 1% in the spot of each asset that is traded."""
 
 
 class NettingSetFigures(Adjustments):
+    fca: float
+    """The cost of funding what we are owed beyond the variation margin, in money; 0 without `funding`."""
+    fba: float
+    """The benefit of what we owe beyond the variation margin, in money; 0 without `funding`. It overlaps with `dva`."""
+    fva: float
+    """fca − fba, in money."""
     risk_free_value: float
     """Of the trades today, if neither party could default, in money."""
     adjusted_value: float
-    """risk_free_value − cva + dva, in money."""
+    """risk_free_value − cva + dva − fva, in money."""
     standard_errors: CvaStandardErrors
     """Of the simulation."""
     expected_positive_exposure: float
@@ -118,7 +154,9 @@ class NettingSetFigures(Adjustments):
     breakdown: CvaBreakdown
     """It sums to the CVA."""
     trades: list[TradeCva]
-    """In the order sent."""
+    """In the order sent, without those in `left_out`."""
+    left_out: list[LeftOutTrade] = []
+    """With `allow_partial`, the matured trades. No figure counts them."""
     profile: SimulatedCvaProfile
     """Over time."""
     incremental: IncrementalCva | None = None
@@ -129,66 +167,66 @@ class NettingSetFigures(Adjustments):
     """Of the bilateral CVA, on request."""
 
 
-def _named(figures: Any) -> dict[str, float]:
-    return dict(zip(_FIGURES, figures.tolist(), strict=True))
+def risk_size(market: Market, settings: XvaSettings) -> int:
+    """An upper bound on the values that `risk` and `bilateral_risk` add to the figures of one netting set."""
+    return 2 * (market_risk_size(market) + len(market.assets)) if settings.risk else 0
 
 
-def netting_set_figures(study: Study, found: Findings, ids: Sequence[str], executor: Executor) -> dict[str, Any]:
-    """The members of `NettingSetFigures`. A proposed trade's id comes last."""
-    adjustments, profile = _named(found.tally.mean[0]), results.profile_of(study.base, found)
-    values = results.values_today(study.base, executor)
-    columns = ids, values.tolist(), *(column.tolist() for column in results.by_trade(found))
-    breakdown = zip(CvaBreakdown.model_fields, results.breakdown_of(study.base, found).tolist(), strict=True)
-    return adjustments | {
-        "risk_free_value": values.sum(),
-        "adjusted_value": values.sum() - adjustments["bilateral_cva"],
-        "standard_errors": _named(found.standard_errors[0]),
-        "expected_positive_exposure": profile.mean_exposure,
-        "peak_exposure": profile.potential_exposure.max(),
-        "breakdown": dict(breakdown),
-        "trades": [dict(zip(TradeCva.__annotations__, row, strict=True)) for row in zip(*columns, strict=False)],
-        "profile": _columns(profile),
-        "incremental": _incremental(study, found, ids[-1], executor),
-        "risk": _risk(study, found, "cva"),
-        "bilateral_risk": _risk(study, found, "bilateral_cva"),
+def netting_set_members(result: XvaResult, read: ReadNettingSet, market: Market) -> dict[str, Any]:
+    """The members of `NettingSetFigures`, as keyword arguments."""
+    trades = result.trades
+    columns = trades.rows, trades.values, trades.standalone_cvas, trades.allocated_cvas
+    rows: list[TradeCva] = [
+        {"id": read.ids[row], "value": value, "standalone_cva": standalone, "allocated_cva": allocated}
+        for row, value, standalone, allocated in zip(*(column.tolist() for column in columns), strict=True)
+    ]
+    return {
+        **result.adjustments.means,
+        "risk_free_value": result.risk_free_value,
+        "adjusted_value": result.adjusted_value,
+        "standard_errors": result.adjustments.standard_errors,
+        "expected_positive_exposure": result.profile.mean_exposure,
+        "peak_exposure": result.profile.peak_exposure,
+        "breakdown": result.breakdown,
+        "trades": rows,
+        "left_out": [
+            LeftOutTrade(id=read.ids[row], error=Remark.of(read.matured[row])) for row in sorted(read.matured)
+        ],
+        "profile": _profile(result.profile),
+        "incremental": result.incremental and _incremental(result.incremental, read.ids[-1]),
+        "risk": result.risk and _risk(result.risk, market),
+        "bilateral_risk": result.bilateral_risk and _risk(result.bilateral_risk, market),
     }
 
 
-def _columns(profile: results.Profile) -> SimulatedCvaProfile:
+def _profile(profile: XvaProfile) -> SimulatedCvaProfile:
     return SimulatedCvaProfile(
         times=profile.times.tolist(),
-        expected_exposure=profile.exposure.tolist(),
+        expected_exposure=profile.positive_exposure.tolist(),
         expected_negative_exposure=profile.negative_exposure.tolist(),
         potential_future_exposure=profile.potential_exposure.tolist(),
-        cva=profile.cva.tolist(),
-        dva=profile.dva.tolist(),
+        **{name: column.tolist() for name, column in profile.by_period.items()},
     )
 
 
-def _incremental(study: Study, found: Findings, name: str, executor: Executor) -> IncrementalCva | None:
-    if study.addition is None:
-        return None
-    trade, market, change = study.addition.after.trades.positions[-1], study.base.market, _named(found.tally.mean[-1])
-    annuity = results.risky_annuity(trade, market)
+def _incremental(incremental: IncrementalXva, trade_id: str) -> IncrementalCva:
+    changes: Mapping[str, float] = incremental.changes.means
     return IncrementalCva(
-        id=name,
-        value=trade.values_today(market, executor)[0],
-        cva=change["cva"],
-        dva=change["dva"],
-        bilateral_cva=change["bilateral_cva"],
-        standard_errors=CvaStandardErrors(**_named(found.standard_errors[-1])),
-        running_spread=change["cva"] / annuity if annuity else None,
-        bilateral_running_spread=change["bilateral_cva"] / annuity if annuity else None,
+        id=trade_id,
+        value=incremental.value,
+        **{name: change for name, change in changes.items() if name in IncrementalCva.model_fields},
+        standard_errors=CvaStandardErrors(**incremental.changes.standard_errors),
+        running_spread=incremental.running_spread("cva"),
+        bilateral_running_spread=incremental.running_spread("bilateral_cva"),
+        funding_running_spread=incremental.running_spread("fva"),
     )
 
 
-def _risk(study: Study, found: Findings, figure: str) -> CvaRisk | None:
-    if study.rate_move is None:
-        return None
-    changes, count = found.tally.mean[1:, _FIGURES.index(figure)].tolist(), len(study.spread_moves)
+def _risk(risk: XvaRisk, market: Market) -> CvaRisk:
     return CvaRisk(
-        cs01=sum(changes[:count]) if count else None,
-        cs01_by_quote=changes[:count] if study.moves_quotes else None,
-        ir01=changes[count],
-        asset_deltas=dict(zip(study.asset_moves, changes[count + 1 :], strict=False)),
+        cs01=risk.cs01,
+        cs01_by_quote=None if risk.cs01_by_quote is None else risk.cs01_by_quote.tolist(),
+        ir01=risk.ir01,
+        asset_deltas=dict(risk.asset_deltas),
+        **market_risk_members(market, risk.market),
     )

@@ -1,0 +1,145 @@
+"""Who causes the adjustments: the backward pass through the trades' amounts, and the trades' stand-alone CVAs."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from pricing.arrays import Floats, sum_by
+from pricing.counterparty.default_weights import CellWeights
+from pricing.counterparty.exposure import Exposure, ScenarioPaths
+from pricing.counterparty.netting_set import COUNTERPARTY, OWN
+from pricing.counterparty.tally import XvaTally, group_sums
+from pricing.counterparty.valuation.base import PathValuer
+from pricing.paths.views import PathValues, PathView, positive_part
+
+SHARES = "shares"
+"""The gradient from which the Euler shares come. It differs from the CVA's in that thresholds grow with the trades."""
+
+
+class BackwardPass:
+    """Adds up the derivatives of the CVA and the DVA of a netted scenario by the amounts of its parts.
+
+    Where a loss is w·(U − D·C), with U the discounted value, D the discount factor and C the collateral, its
+    derivative by U is w. The collateral passes −w·D·C′/D back to the discounted value on which it was called.
+    """
+
+    def __init__(self, paths: ScenarioPaths, *, with_shares: bool, with_risk: bool) -> None:
+        self._paths = paths
+        self._with_shares = with_shares
+        self._with_risk = with_risk
+        self._tallies: dict[tuple[str, PathValuer], Floats] = {}
+        self._boundary_gradients: dict[tuple[str, int], Floats] = {}
+
+    @property
+    def _shares_are_derivatives(self) -> bool:
+        return self._with_risk and self._paths.terms.collateral is None
+
+    def _pass_back(self, figure: str, valuers: Sequence[PathValuer], view: PathView, weights: PathValues) -> None:
+        for valuer in valuers:
+            if (figure, valuer) not in self._tallies:
+                self._tallies[figure, valuer] = valuer.new_tally()
+            valuer.add_gradient(view, weights, self._tallies[figure, valuer])
+
+    def add(self, view: PathView, exposure: Exposure, weights: CellWeights) -> dict[tuple[str, str], Floats]:
+        """Gives, by group, the derivatives by the logarithm of P(0,t) at the close-out and at the last call."""
+        paths = self._paths
+        on_cva = weights.first[COUNTERPARTY] * (exposure.at_default > 0)
+        if self._with_shares and not self._shares_are_derivatives:
+            self._add_shares(view, on_cva)
+        if not self._with_risk:
+            return {}
+        by_discount = self._add_derivatives("cva", paths.closed_valuers, view, on_cva, exposure.held)
+        if OWN in weights.first:
+            on_dva = -weights.first[OWN] * (exposure.negative > 0)
+            by_discount |= self._add_derivatives("dva", paths.valuers, view, on_dva, exposure.posted)
+        self._add_boundaries(view, exposure, weights)
+        return by_discount
+
+    def _add_shares(self, view: PathView, weights: PathValues) -> None:
+        paths, collateral = self._paths, self._paths.terms.collateral
+        self._pass_back(SHARES, paths.closed_valuers, view, weights)
+        if collateral:
+            last_call = view.earlier(collateral.margin_period)
+            covered = collateral.covered_share(paths.value(last_call)) * paths.is_called(view)
+            growth = paths.discount(view) / paths.discount(last_call)
+            self._pass_back(SHARES, paths.valuers, last_call, -weights * covered * growth)
+
+    def _add_derivatives(
+        self, figure: str, valuers: Sequence[PathValuer], view: PathView, weights: PathValues, offset: PathValues | None
+    ) -> dict[tuple[str, str], Floats]:
+        paths, collateral = self._paths, self._paths.terms.collateral
+        self._pass_back(figure, valuers, view, weights)
+        if collateral is None or offset is None:
+            return {}
+        last_call = view.earlier(collateral.margin_period)
+        on_collateral = -weights * paths.discount(view)
+        on_value = on_collateral * collateral.is_beyond_thresholds(paths.value(last_call)) * paths.is_called(view)
+        if collateral.segregated:
+            on_value *= offset != 0
+        self._pass_back(figure, paths.valuers, last_call, on_value / paths.discount(last_call))
+        return {
+            (figure, "close-out discount"): group_sums(offset, on_collateral),
+            (figure, "call discount"): -group_sums(paths.value(last_call), on_value),
+        }
+
+    def _add_boundaries(self, view: PathView, exposure: Exposure, weights: CellWeights) -> None:
+        """A loss jumps where a path's decision flips, which no derivative along the path shows. So it is flipped."""
+        paths = self._paths
+        for place, (valuer, closed_valuer) in enumerate(zip(paths.valuers, paths.closed_valuers, strict=True)):
+            if valuer.flips is None:
+                continue
+            flipped = self._flipped_exposure(view, valuer, closed_valuer)
+            near = slice(None), valuer.flips.groups, valuer.flips.members
+            changes = {"cva": (COUNTERPARTY, flipped.at_default - exposure.at_default[near])}
+            if OWN in weights.first:
+                changes["dva"] = OWN, flipped.negative - exposure.negative[near]
+            for figure, (party, change) in changes.items():
+                losses = (weights.first[party] * paths.discount(view))[near] * change
+                count = len(paths.scenario.parts[place].boundaries)
+                gradient = sum_by(valuer.flips.boundaries, valuer.flips.signs * losses.sum(axis=0), count)
+                self._boundary_gradients[figure, place] = self._boundary_gradients.get((figure, place), 0.0) + gradient
+
+    def _flipped_exposure(self, view: PathView, valuer: PathValuer, closed_valuer: PathValuer) -> Exposure:
+        paths, collateral = self._paths, self._paths.terms.collateral
+        assert valuer.flips is not None
+        near = slice(None), valuer.flips.groups, valuer.flips.members
+
+        def flipped(values: PathValues, by: PathValuer, when: PathView) -> PathValues:
+            return values[near] + by.flip_changes(when) / paths.discount(when)[near]
+
+        value = flipped(paths.value(view), valuer, view)
+        closed_value = flipped(paths.closed_value(view), closed_valuer, view) if paths.has_jumps else value
+        margin = paths.margin(view)
+        if collateral and margin is not None:
+            last_call = view.earlier(collateral.margin_period)
+            called = collateral.called_for(flipped(paths.value(last_call), valuer, last_call))
+            margin = np.where(paths.is_called(view)[:, valuer.flips.groups, 0], called, margin[near])
+        return Exposure.netted(value, closed_value, collateral, margin)
+
+    def finish(self, tally: XvaTally) -> None:
+        """Adds the gradients to the tally, by figure and by the part's place among `all_parts`."""
+        paths = self._paths
+        all_valuers = list(dict.fromkeys((*paths.valuers, *paths.closed_valuers)))
+        for (figure, valuer), own_tally in self._tallies.items():
+            gradient = valuer.gradient(own_tally)
+            tally.add((figure, "amounts", all_valuers.index(valuer)), gradient)
+            if figure == "cva" and self._shares_are_derivatives:
+                tally.add((SHARES, "amounts", all_valuers.index(valuer)), gradient)
+        for (figure, place), gradient in self._boundary_gradients.items():
+            tally.add((figure, "boundaries", place), gradient)
+
+
+def standalone_losses(paths: ScenarioPaths, view: PathView, first: PathValues, independent: PathValues) -> Floats:
+    """By row, each trade's loss on its own: with the counterparty's true weights, and as if it were independent."""
+    losses = np.zeros((2, len(paths.scenario.maturities)))
+    for trade_rows, values in paths.trade_values(view, paths.valuers):
+        positive_part(values, out=values)
+        by_group = group_sums(values, np.ones(1, values.dtype))
+        losses[1, trade_rows] = (by_group * independent).sum(axis=(0, 1))
+        if first.shape[-1] == 1:
+            losses[0, trade_rows] = (by_group * first).sum(axis=(0, 1))
+        elif not paths.has_jumps:
+            losses[0, trade_rows] = group_sums(values, first[:, :, None]).sum(axis=(0, 1))
+    for trade_rows, values in paths.trade_values(view, paths.closed_valuers) if paths.has_jumps else ():
+        losses[0, trade_rows] = group_sums(positive_part(values), first[:, :, None]).sum(axis=(0, 1))
+    return losses

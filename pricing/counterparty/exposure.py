@@ -1,0 +1,193 @@
+"""What each party stands to lose on each path, after netting and collateral."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from pricing.arrays import Floats, Integers
+from pricing.counterparty.collateral import Collateral
+from pricing.counterparty.margin_calls import MarginCalls
+from pricing.counterparty.market_paths import BlockPaths, MarketPaths
+from pricing.counterparty.model import Denomination, XvaModel
+from pricing.counterparty.netting_set import COUNTERPARTY
+from pricing.counterparty.valuation.base import SAME_TIME, PathTrades, PathValuer, batches
+from pricing.paths.views import PathValues, PathView, once_a_view, positive_part
+
+_TRADE_VALUES_AT_ONCE = 1_000_000
+
+
+@dataclass(frozen=True, eq=False)
+class XvaScenario:
+    """A netting set in a model. Scenarios that hold the very same part share its values on the paths."""
+
+    model: XvaModel
+    parts: Sequence[PathTrades]
+    closed_parts: Sequence[PathTrades]
+    """The same parts, as the close-out after the counterparty's default sees them."""
+    maturities: Floats
+    """By row, and 0 for a row that holds no trade."""
+
+    @classmethod
+    def of(cls, model: XvaModel, parts: Sequence[PathTrades], maturities: Floats) -> "XvaScenario":
+        jumps = model.netting_set.jumps_at_default
+        jumped = model.after_default() if jumps else model
+        closed = [part if part.drivers.isdisjoint(jumps) else part.in_model(jumped) for part in parts]
+        return cls(model, parts, closed, maturities)
+
+    @property
+    def horizon(self) -> float:
+        return float(self.maturities.max())
+
+    @cached_property
+    def all_parts(self) -> list[PathTrades]:
+        """Each part once."""
+        return list(dict.fromkeys((*self.parts, *self.closed_parts)))
+
+    @property
+    def has_wrong_way_risk(self) -> bool:
+        return len(self.all_parts) > len(self.parts) or self.model.parties[COUNTERPARTY].is_random
+
+    def joined(self, other: "XvaScenario") -> "XvaScenario":
+        parts, closed_parts = [*self.parts, *other.parts], [*self.closed_parts, *other.closed_parts]
+        return XvaScenario(self.model, parts, closed_parts, np.maximum(self.maturities, other.maturities))
+
+    def in_model(self, model: XvaModel, changed_drivers: frozenset[str]) -> "XvaScenario":
+        """Only the parts that depend on those drivers are built again."""
+        changed = [place for place, part in enumerate(self.parts) if not part.drivers.isdisjoint(changed_drivers)]
+        rebuilt = XvaScenario.of(model, [self.parts[place].in_model(model) for place in changed], self.maturities)
+        parts, closed_parts = list(self.parts), list(self.closed_parts)
+        for place, part, closed_part in zip(changed, rebuilt.parts, rebuilt.closed_parts, strict=True):
+            parts[place] = part
+            closed_parts[place] = closed_part
+        return XvaScenario(model, parts, closed_parts, self.maturities)
+
+
+@dataclass(frozen=True, eq=False)
+class Exposure:
+    """On each path, undiscounted. Collateral is as it was last called, a margin period before."""
+
+    positive: PathValues
+    """What the counterparty owes us."""
+    at_default: PathValues
+    """The same, after the jumps that its default brings."""
+    negative: PathValues
+    """What we owe."""
+    held: PathValues | None = None
+    """The collateral that is set off at the counterparty's default."""
+    posted: PathValues | None = None
+    """The collateral that is set off at ours. It is negative where we have posted it."""
+
+    @classmethod
+    def netted(
+        cls, value: PathValues, closed_value: PathValues, collateral: Collateral | None, margin: PathValues | None
+    ) -> "Exposure":
+        if collateral is None or margin is None:
+            positive = positive_part(value)
+            at_default = positive if closed_value is value else positive_part(closed_value)
+            return cls(positive, at_default, positive - value)
+        held, posted = collateral.offsets(margin)
+        positive = positive_part(value - held)
+        at_default = positive if closed_value is value else positive_part(closed_value - held)
+        return cls(positive, at_default, positive_part(posted - value), held, posted)
+
+
+class ScenarioPaths:
+    """A scenario's values and exposures on one block. `valuers` holds those that earlier scenarios have made."""
+
+    def __init__(self, scenario: XvaScenario, block: BlockPaths, valuers: dict[PathTrades, PathValuer]) -> None:
+        self.scenario = scenario
+        self.terms = scenario.model.netting_set
+        self.market_paths = MarketPaths(scenario.model, block)
+        self._own_valuers = {part: part.valuer(self.market_paths) for part in scenario.all_parts if part not in valuers}
+        valuers.update(self._own_valuers)
+        self.valuers = [valuers[part] for part in scenario.parts]
+        self.closed_valuers = [valuers[part] for part in scenario.closed_parts]
+        self._base = self.market_paths.denomination(Denomination())
+        collateral = self.terms.collateral
+        self._calls = MarginCalls(collateral, block.space) if collateral and collateral.minimum_transfer else None
+
+    @property
+    def has_jumps(self) -> bool:
+        return self.valuers != self.closed_valuers
+
+    def move_to(self, start: float, end: float) -> None:
+        """Prepares for views between these times."""
+        lag = self.terms.margin_period
+        earliest = start - lag - (self._calls.look_back if self._calls else 0.0)
+        for valuer in self._own_valuers.values():
+            valuer.prepare(max(earliest, 0.0), end)
+        if self._calls:
+            self._calls.move_to(start - lag, end - lag, self.value)
+
+    @once_a_view
+    def discount(self, view: PathView) -> PathValues:
+        return self._base.deflator(view) * view.on_paths(self.scenario.model.market.rates.discount_factor(view.times))
+
+    def _undiscounted_total(self, view: PathView, valuers: Sequence[PathValuer]) -> PathValues:
+        first, *others = (valuer.total(view) for valuer in valuers)
+        return sum(others, first) / self.discount(view)
+
+    @once_a_view
+    def value(self, view: PathView) -> PathValues:
+        """The netted value, undiscounted."""
+        return self._undiscounted_total(view, self.valuers)
+
+    @once_a_view
+    def closed_value(self, view: PathView) -> PathValues:
+        return self._undiscounted_total(view, self.closed_valuers) if self.has_jumps else self.value(view)
+
+    def is_called(self, view: PathView) -> PathValues:
+        """1 where the collateral of a view follows a value, and 0 where it is still the opening balance."""
+        has_opening_balance = self.terms.collateral is not None and self.terms.collateral.opening_balance is not None
+        return view.on_paths(np.where(has_opening_balance & (view.times <= self.terms.margin_period), 0.0, 1.0))
+
+    @once_a_view
+    def margin(self, view: PathView) -> PathValues | None:
+        """The variation margin after the last call before a close-out in that view."""
+        collateral = self.terms.collateral
+        if collateral is None:
+            return None
+        last_call = view.earlier(collateral.margin_period)
+        value = self.value(last_call)
+        margin = (
+            collateral.after_call(self._calls.before(last_call), value) if self._calls else collateral.called_for(value)
+        )
+        if collateral.opening_balance is None or last_call.earliest > 0:
+            return margin
+        return np.where(self.is_called(view), margin, collateral.opening_balance)
+
+    def trade_values(self, view: PathView, valuers: Sequence[PathValuer]) -> Iterator[tuple[Integers, PathValues]]:
+        """A few running trades at a time: their rows, and their discounted values, (rows, groups, trades, size)."""
+        running = np.flatnonzero(self.scenario.maturities > view.earliest + SAME_TIME)
+        rows, groups, group_size = view.shape
+        for trade_rows in batches(running, max(_TRADE_VALUES_AT_ONCE // (rows * groups * group_size), 1)):
+            values = np.zeros((rows, groups, len(trade_rows), group_size), view.space.precision)
+            for valuer in valuers:
+                valuer.add_trade_values(view, trade_rows, values)
+            yield trade_rows, values
+
+    def _unnetted(self, view: PathView, valuers: Sequence[PathValuer]) -> tuple[PathValues, PathValues]:
+        """The sums of the trades' positive and of their negative values, undiscounted."""
+        positive = view.zeros()
+        negative = view.zeros()
+        for _, values in self.trade_values(view, valuers):
+            gains = positive_part(values)
+            positive += gains.sum(axis=2)
+            negative += (gains - values).sum(axis=2)
+        return positive / self.discount(view), negative / self.discount(view)
+
+    def exposure(self, view: PathView) -> Exposure:
+        if self.terms.netting:
+            return Exposure.netted(self.value(view), self.closed_value(view), self.terms.collateral, self.margin(view))
+        positive, negative = self._unnetted(view, self.valuers)
+        return Exposure(
+            positive, self._unnetted(view, self.closed_valuers)[0] if self.has_jumps else positive, negative
+        )
+
+    def unfunded(self, view: PathView) -> PathValues:
+        """The netted value less the variation margin that it calls for, unless that is segregated."""
+        collateral = self.terms.collateral
+        value = self.value(view)
+        return value if collateral is None or collateral.segregated else value - collateral.called_for(value)

@@ -1,0 +1,317 @@
+"""Short rates, intensities, exchange rates and assets on the paths of a block, ready to be seen at any time."""
+
+from abc import ABC, abstractmethod
+
+import numpy as np
+
+from pricing.arrays import Floats, Integers
+from pricing.numerics.decay import duration
+from pricing.paths.brownian import BrownianMotion
+from pricing.paths.factor_paths import FactorPaths
+from pricing.paths.views import PathClock, PathValues, PathView, once_a_view
+from pricing.processes import covariances
+from pricing.processes.covariances import Gaussian
+from pricing.processes.factor import Factor
+from pricing.processes.process import Process
+
+_REACH_IN_DEVIATIONS = 4.5
+_LEAST_REACH = 1e-9
+
+
+class LogNormalPaths:
+    """The martingale exp(σW − σ²t/2), which is the noise of an asset or of an exchange rate."""
+
+    def __init__(self, motion: BrownianMotion, volatility: float) -> None:
+        self._motion = motion
+        self._volatility = volatility
+        self._on_knots = motion.space.zeros(motion.space.clock.interval_count + 1)
+        for knot, increment in enumerate(motion.increments()):
+            increment *= volatility
+            np.add(self._on_knots[knot], increment, out=self._on_knots[knot + 1])
+
+    @once_a_view
+    def logarithm(self, view: PathView) -> PathValues:
+        logarithm = self._motion.move(view, self._volatility)
+        logarithm += view.at_last_knot(self._on_knots)
+        logarithm -= view.on_paths(self._volatility**2 / 2 * view.market_times)
+        return logarithm
+
+
+class SteppedPaths:
+    """Any process, moved from knot to knot by its own scheme, and bridged in between with its local volatility."""
+
+    def __init__(self, motion: BrownianMotion, process: Process, jumps: np.random.Generator) -> None:
+        self._motion = motion
+        self.process = process
+        space = motion.space
+        count = space.clock.interval_count
+        self._lengths = np.diff(space.clock.knot_times)
+        paths = FactorPaths.start(
+            Factor(process), Factor(process), space.clock.knot_times[: count + 1], space.block.size
+        )
+        self._states = space.zeros(count + 1)
+        self._integrals = space.zeros(count + 1)
+        self._states[0] = process.start
+        self._increments = np.array(list(motion.increments()))
+        for step, increment in enumerate(self._increments):
+            paths.advance(step, increment.ravel() / np.sqrt(self._lengths[step]), jumps)
+            self._states[step + 1] = np.reshape(paths.state, increment.shape)
+            self._integrals[step + 1] = np.reshape(paths.integral, increment.shape)
+
+    def _share_passed(self, view: PathView) -> Floats:
+        return view.space.clock.since_knot[view.ticks] / self._lengths[view.intervals]
+
+    @once_a_view
+    def _ends(self, view: PathView) -> tuple[PathValues, PathValues]:
+        return view.at_last_knot(self._states), view.at_last_knot(self._states[1:])
+
+    @once_a_view
+    def state(self, view: PathView) -> PathValues:
+        """A square-root state may come out a little below zero. That is left so, since a floor would bias its mean."""
+        before, after = self._ends(view)
+        share = view.on_paths(self._share_passed(view))
+        straight_line = (1 - share) * before + share * after
+        bridge = self._motion.move(view) - share * view.at_last_knot(self._increments)
+        state: PathValues = straight_line + self.process.diffusion(straight_line) * bridge
+        return state
+
+    @once_a_view
+    def level(self, view: PathView) -> PathValues:
+        return self.process.level(self.state(view))
+
+    @once_a_view
+    def integral(self, view: PathView) -> PathValues:
+        """Of the level since today. Within an interval it is a parabola, whose curvature is the level's slope."""
+        share = self._share_passed(view)
+        level_before, level_after = map(self.process.level, self._ends(view))
+        integral = view.on_paths(1 - share) * view.at_last_knot(self._integrals)
+        integral += view.on_paths(share) * view.at_last_knot(self._integrals[1:])
+        sag = share * (1 - share) * self._lengths[view.intervals] / 2
+        integral -= view.on_paths(sag) * (level_after - level_before)
+        return integral
+
+
+class ShortRateLaw(ABC):
+    """Bond prices under an affine short rate, as multiples of today's forward prices.
+
+    With x the short rate less today's forward rate, P(t,T) = [P(0,T)/P(0,t)] · exp(constant − B(T − t)·x).
+    Nothing here depends on today's curve, so a shift of the curve leaves the paths alone.
+    """
+
+    @property
+    @abstractmethod
+    def mean_reversion(self) -> float: ...
+
+    @abstractmethod
+    def loading(self, horizons: Floats) -> Floats:
+        """B, continued smoothly to negative horizons."""
+
+    @abstractmethod
+    def reach(self, times: Floats) -> Floats:
+        """A size that x hardly ever exceeds at those times."""
+
+
+class GaussianRateLaw(ShortRateLaw):
+    def __init__(self, noise: Gaussian) -> None:
+        self.noise = noise
+
+    @property
+    def mean_reversion(self) -> float:
+        return self.noise.mean_reversion
+
+    def loading(self, horizons: Floats) -> Floats:
+        return self.noise.loading(horizons)
+
+    def reach(self, times: Floats) -> Floats:
+        deviations = np.sqrt(np.maximum(self.noise.variance(0.0, times), 0.0))
+        return _REACH_IN_DEVIATIONS * deviations + _LEAST_REACH
+
+
+class SquareRootRateLaw(ShortRateLaw):
+    def __init__(self, process: Process) -> None:
+        self.process = process
+
+    @property
+    def mean_reversion(self) -> float:
+        return self.process.mean_reversion + self.process.volatility
+
+    def loading(self, horizons: Floats) -> Floats:
+        return self.process.transform(horizons).loading
+
+    def reach(self, times: Floats) -> Floats:
+        highest = self.process.grid(float(times.max()), np.ones(1))
+        return np.broadcast_to(highest, times.shape)
+
+
+class ShortRatePaths(ABC):
+    """A short rate on the paths, measured against today's curve as in `ShortRateLaw`."""
+
+    def __init__(self, law: ShortRateLaw, clock: PathClock) -> None:
+        self.law = law
+        self.reach_by_tick = law.reach(clock.tick_times)
+
+    @property
+    def is_random(self) -> bool:
+        return True
+
+    @abstractmethod
+    def state(self, view: PathView) -> PathValues:
+        """x: the short rate less today's forward rate."""
+
+    @abstractmethod
+    def log_discount(self, view: PathView) -> PathValues:
+        """ln [exp(−∫ r) / P(0,t)]."""
+
+    def at_fixings(self, view: PathView, constants: Floats, loadings: Floats) -> PathValues:
+        """constant + loading × x as a new array, in a view of all paths at common times that rise."""
+        return view.on_paths(constants) + view.on_paths(loadings) * self.state(view)
+
+    @abstractmethod
+    def bond_terms(self, view: PathView, maturities: Floats) -> tuple[Floats, Floats]:
+        """The constant and the loading B of those bonds, (rows, groups or 1, maturities)."""
+
+
+class CertainRatePaths(ShortRatePaths):
+    """A short rate that follows today's forward curve."""
+
+    def __init__(self, clock: PathClock) -> None:
+        super().__init__(GaussianRateLaw(covariances.NO_NOISE), clock)
+
+    @property
+    def is_random(self) -> bool:
+        return False
+
+    @once_a_view
+    def state(self, view: PathView) -> PathValues:
+        return view.zeros()
+
+    def log_discount(self, view: PathView) -> PathValues:
+        return self.state(view)
+
+    def bond_terms(self, view: PathView, maturities: Floats) -> tuple[Floats, Floats]:
+        horizons = maturities - view.market_times[..., None]
+        return np.zeros(horizons.shape), horizons
+
+
+class GaussianRatePaths(ShortRatePaths):
+    """Hull–White or Vasicek rates. `quanto` is ρ·σ_fx, by which a foreign rate drifts at −quanto·σ(t).
+
+    The noise is z(t) = exp(−aτ)·z(knot) + σ·(ΔW − a·A), a time τ after the last knot, and its integral gains
+    B(τ)·z(knot) + σ·A. Here A = ∫ exp(−a(t − s))·ΔW(s) ds, which is (1 − aτ/3)·∫ ΔW ds while aτ is small.
+    """
+
+    def __init__(self, motion: BrownianMotion, noise: Gaussian, quanto: float = 0.0) -> None:
+        clock = motion.space.clock
+        super().__init__(GaussianRateLaw(noise), clock)
+        self._motion = motion
+        self._reversion = noise.mean_reversion
+        self._volatilities = noise.volatility_at((clock.knot_times[:-1] + clock.knot_times[1:]) / 2)
+        self._on_knots = self._step_from_knot_to_knot()
+        """(2, knots, groups, group size): the noise, and its integral."""
+
+        times = clock.tick_times
+        self._variances = np.maximum(noise.variance(0.0, times), 0.0)
+        self._means = covariances.of_state_and_integral(noise, noise, 0.0, times)
+        self._mean_integrals = covariances.of_integrals(noise, noise, 0.0, times) / 2
+        if quanto:
+            exchange_rate = Gaussian.constant(quanto)
+            self._means -= covariances.of_states(noise, exchange_rate, 0.0, times)
+            self._mean_integrals -= covariances.of_state_and_integral(exchange_rate, noise, 0.0, times)
+        self.reach_by_tick = self.reach_by_tick + np.abs(self._means)
+
+    def _weights(self, intervals: Integers, elapsed: Floats) -> Floats:
+        """(..., 2, 5): z and ∫ z in terms of the walk, its integral, the drift, and z and ∫ z at the knot."""
+        volatilities = self._volatilities[intervals]
+        scales = self._motion.scales[intervals]
+        reverted = self._reversion * elapsed
+        area_weights = volatilities / (1 + reverted / 3)
+        weights = np.zeros((*elapsed.shape, 2, 5))
+        of_noise, of_integral = weights[..., 0, :], weights[..., 1, :]
+        of_integral[..., 1] = area_weights * scales * self._motion.space.clock.tick_lengths[intervals]
+        of_integral[..., 2] = area_weights * elapsed**2 / 2
+        of_integral[..., 3] = duration(self._reversion, elapsed)
+        of_noise -= self._reversion * of_integral
+        of_noise[..., 0] += volatilities * scales
+        of_noise[..., 2] += volatilities * elapsed
+        of_noise[..., 3] += 1.0
+        of_integral[..., 4] = 1.0
+        return weights
+
+    def _step_from_knot_to_knot(self) -> PathValues:
+        space = self._motion.space
+        count = space.clock.interval_count
+        weights = self._weights(np.arange(count), np.diff(space.clock.knot_times[: count + 1])).astype(space.precision)
+        on_knots = np.empty((2, count, space.block.groups, space.block.group_size), space.precision)
+        inputs = space.zeros(5)
+        for knot in range(count):
+            on_knots[:, knot] = inputs[3:]
+            inputs[0], inputs[1], inputs[2] = self._motion.over_interval(knot)
+            inputs[3:] = (weights[knot] @ inputs.reshape(5, -1)).reshape(inputs[3:].shape)
+        return on_knots
+
+    @once_a_view
+    def _state_and_log_discount(self, view: PathView) -> tuple[PathValues, PathValues]:
+        """Both are sums over the same few arrays, which are gathered once."""
+        inputs = np.empty((6, *view.shape), view.space.precision)
+        inputs[0] = self._motion.walks(view)
+        inputs[1] = self._motion.walk_integrals(view)
+        self._motion.drifts(view, out=inputs[2])
+        view.at_last_knot(self._on_knots[0], out=inputs[3])
+        view.at_last_knot(self._on_knots[1], out=inputs[4])
+        inputs[5] = 1.0
+        weights = self._weights(view.intervals, view.space.clock.since_knot[view.ticks])
+        of_state = np.dstack((weights[..., 0, :], self._means[view.ticks]))
+        of_integral = np.dstack((weights[..., 1, :], self._mean_integrals[view.ticks]))
+        return view.combined(of_state, inputs), view.combined(-of_integral, inputs)
+
+    @once_a_view
+    def state(self, view: PathView) -> PathValues:
+        return self._state_and_log_discount(view)[0]
+
+    @once_a_view
+    def log_discount(self, view: PathView) -> PathValues:
+        return self._state_and_log_discount(view)[1]
+
+    def at_fixings(self, view: PathView, constants: Floats, loadings: Floats) -> PathValues:
+        """There are thousands of fixings, so A is taken as its mean given ΔW. The error is of second order in aτ."""
+        elapsed = view.space.clock.since_knot[view.ticks]
+        on_moves = loadings * self._volatilities[view.intervals] / (1 + self._reversion * elapsed / 2)
+        values = self._motion.walks(view)
+        values *= view.on_paths(on_moves * self._motion.scales[view.intervals])
+        on_noise = loadings * np.exp(-self._reversion * elapsed)
+        weights = np.hstack((on_moves * elapsed, on_noise, constants + loadings * self._means[view.ticks]))
+        intervals = view.intervals[:, 0]
+        for interval in np.unique(intervals).tolist():
+            rows = slice(*intervals.searchsorted([interval, interval + 1]))
+            noise = self._on_knots[0, interval]
+            at_knot = np.array((self._motion.drifts_in(interval), noise, np.ones_like(noise))).reshape(3, -1)
+            values[rows] += (weights[rows].astype(values.dtype) @ at_knot).reshape(-1, *noise.shape)
+        return values
+
+    def bond_terms(self, view: PathView, maturities: Floats) -> tuple[Floats, Floats]:
+        loadings = self.law.loading(maturities - view.market_times[..., None])
+        return -(loadings**2) * self._variances[view.ticks, None] / 2, loadings
+
+
+class SquareRootRatePaths(ShortRatePaths):
+    """Cox–Ingersoll–Ross rates."""
+
+    def __init__(self, paths: SteppedPaths, clock: PathClock) -> None:
+        super().__init__(SquareRootRateLaw(paths.process), clock)
+        self._paths = paths
+        self._today = Factor(paths.process)
+        self._forward_rates = self._today.rate(clock.tick_times)
+        self._forward_integrals = self._today.integral(clock.tick_times)
+
+    @once_a_view
+    def state(self, view: PathView) -> PathValues:
+        return self._paths.state(view) - view.by_tick(self._forward_rates)
+
+    @once_a_view
+    def log_discount(self, view: PathView) -> PathValues:
+        return view.by_tick(self._forward_integrals) - self._paths.integral(view)
+
+    def bond_terms(self, view: PathView, maturities: Floats) -> tuple[Floats, Floats]:
+        transform = self._paths.process.transform(maturities - view.market_times[..., None])
+        on_forward_curve = self._today.integral(maturities) - self._forward_integrals[view.ticks, None]
+        return on_forward_curve - transform.at(self._forward_rates[view.ticks, None]), transform.loading
