@@ -27,7 +27,8 @@ class Collateral:
         """The variation margin that a netted value calls for: what lies beyond the thresholds."""
         if not (self.own_threshold or self.counterparty_threshold):
             return value
-        return value - np.clip(value, -self.own_threshold, self.counterparty_threshold)
+        margin: PathValues = value - np.clip(value, -self.own_threshold, self.counterparty_threshold)
+        return margin
 
     def is_beyond_thresholds(self, value: PathValues) -> PathValues:
         """The derivative of `called_for`: 1 or 0."""

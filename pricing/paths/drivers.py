@@ -164,7 +164,8 @@ class ShortRatePaths(ABC):
 
     def at_fixings(self, view: PathView, constants: Floats, loadings: Floats) -> PathValues:
         """constant + loading × x as a new array, in a view of all paths at common times that rise."""
-        return view.on_paths(constants) + view.on_paths(loadings) * self.state(view)
+        values: PathValues = view.on_paths(constants) + view.on_paths(loadings) * self.state(view)
+        return values
 
     @abstractmethod
     def bond_terms(self, view: PathView, maturities: Floats) -> tuple[Floats, Floats]:

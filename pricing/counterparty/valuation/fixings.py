@@ -83,7 +83,8 @@ class CompoundedFixings(Fixings):
     def on_paths(self, paths: DenominationPaths) -> PathValues:
         at_start = paths.rates.log_discount(paths.space.view(self.starts))
         at_end = paths.rates.log_discount(paths.space.view(self.known))
-        return np.expm1(at_start - at_end)
+        surprises: PathValues = np.expm1(at_start - at_end)
+        return surprises
 
 
 @dataclass(frozen=True, eq=False)
