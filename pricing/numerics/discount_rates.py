@@ -5,6 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from pricing.arrays import Booleans, Floats, Integers
+from pricing.numerics.ragged import running_sums
 
 Discounting = Callable[[Floats], tuple[Floats, Floats]]
 """From a rate for each trade: each payment's log discount factor, and its derivative by the rate."""
@@ -13,18 +14,16 @@ _MOST_STEPS = 200
 _LOG_PRICE_TOLERANCE = 1e-12
 
 
-def solve_discount_rates(
-    trade_index: Integers, times: Floats, amounts: Floats, prices: Floats, discounting: Discounting
-) -> Floats:
+def solve_discount_rates(trade_index: Integers, amounts: Floats, prices: Floats, discounting: Discounting) -> Floats:
     """For each trade, the rate at which its discounted amounts add up to its price.
 
     It is NaN where there is no such rate, or could be several. Each trade has at least one payment, and they lie
-    together. The method is Newton's, on the log ratio of all that is received to all that is paid.
+    together in order of time. The method is Newton's, on the log ratio of what is received to what is paid.
     """
     firsts = trade_index.searchsorted(np.arange(len(prices)))
     received = np.maximum(amounts, 0.0)
     paid = np.maximum(-amounts, 0.0)
-    is_open = (prices > 0) & _pays_before_receiving(firsts, times, amounts)
+    is_open = prices > 0
     is_solved = np.full(len(prices), False)
     rates = np.zeros(len(prices))
     steps = np.zeros(len(prices))
@@ -54,11 +53,12 @@ def solve_discount_rates(
             is_open &= ~is_solved & (steps != 0)
             if not is_open.any():
                 break
+        if paid.any():
+            is_solved &= _is_only_solution(trade_index, firsts, amounts * factors)
     return np.where(is_solved, rates, np.nan)
 
 
-def _pays_before_receiving(firsts: Integers, times: Floats, amounts: Floats) -> Booleans:
-    """Whether each trade's amounts change sign only once, which by Descartes' rule makes its rate unique."""
-    last_paid = np.maximum.reduceat(np.where(amounts < 0, times, -np.inf), firsts)
-    first_received = np.minimum.reduceat(np.where(amounts > 0, times, np.inf), firsts)
-    return last_paid <= first_received
+def _is_only_solution(trade_index: Integers, firsts: Integers, present_values: Floats) -> Booleans:
+    """A rate is the only one if, at it, what is still to come is never worth less than nothing (Soper's condition)."""
+    still_to_come = running_sums(trade_index[::-1], present_values[::-1])[::-1]
+    return np.greater_equal(np.minimum.reduceat(still_to_come, firsts), 0)

@@ -9,7 +9,7 @@ from pricing.execution import INLINE, Executor
 from pricing.instruments.bond import cost
 from pricing.instruments.bond.cash_flow_table import CashFlowTable, cash_flow_table
 from pricing.instruments.bond.figures import BondCalculator, BondFigures, CallYields, QuotedFigure
-from pricing.instruments.bond.option_adjusted_values import spread_notices
+from pricing.instruments.bond.option_adjusted_values import above_immediate_call, spread_notices
 from pricing.instruments.bond.trades import Bonds
 from pricing.instruments.bond.yields import YieldConvention
 from pricing.rates.curves import Rates
@@ -41,12 +41,19 @@ def convert_bond(
     dirty_prices = calculator.dirty_prices(figure, np.array([quote]))
     if not (np.isfinite(dirty_prices).all() and dirty_prices.item() > 0):
         raise CalibrationError(f"At {quote:g} the bond has no positive, finite dirty price.", figure.value)
+    figures = calculator.figures(dirty_prices)
     return BondConversion(
-        figures=calculator.figures(dirty_prices),
+        figures=figures,
         cash_flows=cash_flow_table(bond.settled.flows, rates) if with_cash_flows else None,
         call_yields=calculator.call_yields(dirty_prices) if with_cash_flows else None,
-        notices=[] if rates is None else spread_notices(bond.settled, rates),
+        notices=[] if rates is None else _spread_warnings(bond, rates, figures),
     )
+
+
+def _spread_warnings(bond: Bonds, rates: Rates, figures: BondFigures) -> list[Notice]:
+    notices = spread_notices(bond.settled, rates)
+    too_dear, notice = above_immediate_call(bond, figures.clean_price)
+    return [*notices, notice.under("bond")] if len(too_dear) else notices
 
 
 def _check_figure_applies(figure: QuotedFigure, calculator: BondCalculator) -> None:

@@ -9,6 +9,7 @@ from pricing.arrays import Floats, Integers
 from pricing.errors import InputError
 from pricing.instruments.bond.cost import spread_valuation_seconds
 from pricing.instruments.bond.holdings import MarketPricedBonds
+from pricing.instruments.bond.option_adjusted_values import above_immediate_call
 from pricing.instruments.bond.trades import Bonds
 from pricing.instruments.position import Position
 from pricing.instruments.trades import Trades
@@ -109,4 +110,9 @@ def _at_market_prices(scope: Scope, batch: TradeBatch, context: TradeContext) ->
     bonds = _build(scope, batch, np.zeros(terms.size), context.market)
     locate_price = locate_member(batch.locate, "market_clean_price")
     warn_of_price_units(scope, prices, locate_price, may_be_high=bonds.is_convertible)
-    return MarketPricedBonds(with_settlement(scope, terms, bonds, batch.locate), prices)
+    bonds = with_settlement(scope, terms, bonds, batch.locate)
+    too_dear, notice = above_immediate_call(bonds, prices)
+    if len(too_dear):
+        others = f" The same goes for {len(too_dear) - 1:,} more of these bonds." if len(too_dear) > 1 else ""
+        scope.warn(notice.code, notice.detail + others, *batch.locate(int(too_dear[0])), *notice.path)
+    return MarketPricedBonds(bonds, prices)

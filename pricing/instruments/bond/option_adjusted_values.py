@@ -9,10 +9,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pricing.arrays import Floats, sum_by
+from pricing.arrays import Floats, Integers, sum_by
 from pricing.errors import Notice
 from pricing.instruments.bond.flows import BondFlows
 from pricing.instruments.bond.option_adjusted import RATE_BUMP, OptionAdjusted
+from pricing.instruments.bond.options import CallStyle
 from pricing.instruments.bond.quoting import BondQuoting
 from pricing.instruments.bond.spreads import BondSpreads
 from pricing.instruments.bond.trades import Bonds
@@ -61,6 +62,23 @@ def spread_pricer(bonds: Bonds, rates: Rates) -> Callable[[Floats], Floats]:
 def spread_notices(bonds: Bonds, rates: Rates) -> list[Notice]:
     """The warning that the options have no time value, if the rates are not random."""
     return [] if bonds.options is None else OptionAdjusted(bonds.flows, bonds.options, rates).notices()
+
+
+def above_immediate_call(bonds: Bonds, clean_prices: Floats) -> tuple[Integers, Notice]:
+    """The bonds that cost more than a call tomorrow would pay, and the warning for them, whose path is within a bond.
+
+    Only a very negative spread makes up for that within a day.
+    """
+    detail = (
+        "The bond can be called tomorrow for less than this price, so its option-adjusted spread and effective "
+        "duration mean little. Give the notice that a call needs: desks use 30 days."
+    )
+    notice = Notice("above_call_price", detail, ("call_notice_days",))
+    options = bonds.options
+    if options is None or options.call_style is not CallStyle.CONTINUOUS or bonds.is_convertible:
+        return np.empty(0, dtype=np.int64), notice
+    call_prices = options.calls.in_force(np.arange(len(bonds)), options.earliest_calls(bonds.settled.flows))
+    return np.flatnonzero(np.isnan(options.notice_ends) & (clean_prices > call_prices)), notice
 
 
 def _straight_values(flows: BondFlows, rates: Rates, spreads: Floats) -> Floats:

@@ -92,13 +92,18 @@ class BondQuoting:
         unpaid = np.flatnonzero(periods.paid > flows.settlements[periods.trade_index])
         coupons = np.where(flows.periods_due, flows.whole_coupons(self.coupon_rates), 0.0)
 
+        principal_periods = self.periods_holding(principal.trade_index, principal.times, periods.paid)
+        # Principal that is paid with a coupon is earned with it, even if a closed day has moved the payment.
+        is_with_coupon = principal.times > periods.paid[principal_periods] - SAME_TIME
+        principal_earned = np.where(is_with_coupon, periods.ends[principal_periods], principal.times)
+
         trade_index = np.append(periods.trade_index[unpaid], principal.trade_index)
         payments = PromisedPayments(
             trade_index=trade_index,
             times=np.append(periods.paid[unpaid], principal.times),
-            earned=np.append(periods.ends[unpaid], principal.times),
+            earned=np.append(periods.ends[unpaid], principal_earned),
             amounts=self.per_hundred[trade_index] * np.append(coupons[unpaid], principal.amounts),
-            periods=np.append(unpaid, self.periods_holding(principal.trade_index, principal.times, periods.paid)),
+            periods=np.append(unpaid, principal_periods),
             is_coupon=np.repeat([True, False], [len(unpaid), len(principal.times)]),
         )
         order = np.argsort(trade_index + 1j * payments.earned, kind="stable")

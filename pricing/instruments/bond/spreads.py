@@ -35,7 +35,7 @@ class SpreadMeasure:
     def spreads(self, prices: Floats) -> Floats:
         """NaN where no spread gives the price."""
         payments = self.quoting.payments
-        return solve_discount_rates(payments.trade_index, payments.times, payments.amounts, prices, self.discounting)
+        return solve_discount_rates(payments.trade_index, payments.amounts, prices, self.discounting)
 
 
 @dataclass(frozen=True, eq=False)

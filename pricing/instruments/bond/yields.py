@@ -138,7 +138,7 @@ class BondYields:
             logs = np.where(is_simple, np.log1p(interest), interest)
             return -logs, np.where(is_simple, -years / (1 + interest), -years)
 
-        rates = solve_discount_rates(redemption, years, amounts, prices[redemptions.trade_index], discounting)
+        rates = solve_discount_rates(redemption, amounts, prices[redemptions.trade_index], discounting)
         frequencies = self.quoting.flows.schedules.frequencies[redemptions.trade_index]
         log_growth = np.where(np.abs(rates) <= _MOST_LOG_GROWTH * frequencies, rates / frequencies, np.nan)
         return np.where(redemptions.is_simple, rates, frequencies * np.expm1(log_growth))

@@ -223,6 +223,11 @@ def test_a_request_that_fixes_no_price_is_pointed_at(members, pointer):
     [
         ({"clean_price": 987.5}, "suspicious_value", "/clean_price"),
         ({"dirty_price": 0.9875}, "suspicious_value", "/dirty_price"),
+        (
+            {"clean_price": 100.4, "rates": HULL_WHITE, "bond": FIXED | {"calls": [{"at": -1, "price": 100}]}},
+            "above_call_price",
+            "/bond/call_notice_days",
+        ),
         ({"yield_to_maturity": 5.2}, "suspicious_value", "/yield_to_maturity"),
         ({"clean_price": 99, "bond": FIXED | {"recovery_rate": 0.4}}, "unused", "/bond/recovery_rate"),
         ({"clean_price": 99, "asset": {"spot": 10, "volatility": 0.2}}, "unused", "/asset"),
@@ -245,3 +250,11 @@ def test_doubtful_and_idle_members_draw_a_warning(members, code, pointer):
 def test_options_are_refused_where_they_cannot_be_valued(route, members, pointer):
     error = refusal(route, MARKET | {"bond": FIXED | {"calls": [{"at": 2, "price": 100}]}} | members)
     assert (error["code"], error["pointer"]) == ("not_supported", pointer)
+
+
+def test_coupons_that_turn_negative_leave_one_yield():
+    """Under rates of zero the second coupon is its margin of −1%."""
+    step = {"start": 1, "floating": {"margin": -0.01}}
+    bond = {"maturity": 3, "frequency": 1, "coupon": 0.02, "coupon_steps": [step]}
+    reply = convert(bond, rates=FLAT | {"rate": 0}, clean_price=2 / 1.01 - 1 / 1.01**2 + 99 / 1.01**3)
+    assert (reply["yield_to_maturity"], reply["z_spread"]) == pytest.approx((0.01, 0.01))

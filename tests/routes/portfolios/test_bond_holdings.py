@@ -114,6 +114,14 @@ def test_convertibles_in_a_book_convert_into_the_shares_that_they_name():
     )
 
 
+def test_a_holding_above_a_call_that_needs_no_notice_draws_a_warning():
+    bond = {"maturity": 5, "coupon": 0.07, "calls": [{"at": -1, "price": 100}], "market_clean_price": 100.3}
+    (warning,) = answer(ROUTE, {"rates": HULL_WHITE, "trades": listed([bond | {"call_notice_days": 30}, bond])})[
+        "warnings"
+    ]
+    assert (warning["code"], warning["pointer"]) == ("above_call_price", "/trades/1/call_notice_days")
+
+
 def test_calls_on_a_name_with_nothing_random_draw_a_warning():
     trades = listed([BONDS[8] | {"reference": "A"}])
     book = answer(ROUTE, TODAY | {"rates": CURVE, "credits": {"A": CREDITS["A"]}, "trades": trades})
