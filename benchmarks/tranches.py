@@ -69,8 +69,9 @@ def index_options(seed):
 
 
 def in_ore(python, requests):
-    script = str(Path(__file__).with_name("ore_tranche_peer.py"))
-    done = subprocess.run([python, script], input=json.dumps(requests), stdout=subprocess.PIPE, text=True, check=True)
+    command = [python, "-m", "benchmarks.ore.tranches"]
+    root = Path(__file__).parents[1]
+    done = subprocess.run(command, input=json.dumps(requests), stdout=subprocess.PIPE, text=True, check=True, cwd=root)
     return median_of((result["seconds"], result["values"]) for result in json.loads(done.stdout))
 
 

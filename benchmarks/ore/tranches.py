@@ -1,7 +1,7 @@
 """Tranches in ORE: its Gaussian copula with loss buckets, from each name's par spread to the tranches' values.
 
-It runs in ORE's own environment. It reads a tranches/price request on standard input, and prints as JSON the values
-and the seconds that ORE took, with its input files already written.
+It runs in ORE's environment. It reads a list of tranches/price requests on standard input. For each it prints, as
+JSON, the values and the seconds that ORE took, with its input files already written.
 """
 
 import csv
@@ -10,9 +10,8 @@ import sys
 import tempfile
 import time
 from pathlib import Path
-from xml.etree import ElementTree
 
-from ore_peer import fill, parameters
+from benchmarks.ore.documents import parameters, write
 
 INDEX = "INDEX"
 DOLLAR = {"Currency": "USD"}
@@ -134,7 +133,7 @@ def write_inputs(request, folder):
         "Portfolio": {"Trade": [trade(request, *numbered) for numbered in enumerate(request["tranches"])]},
     }
     for name, content in documents.items():
-        ElementTree.ElementTree(fill(ElementTree.Element(name), content)).write(folder / f"{name}.xml")
+        write(folder / f"{name}.xml", name, content)
 
 
 def run(request):
