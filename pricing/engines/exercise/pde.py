@@ -161,7 +161,7 @@ class BondEquation:
         assert coupons is not None
         periods = self._timeline.periods[row : row + 1]
         states = self._grid.points["rates"].ravel()
-        return coupons.surprises_at_fixing(periods, self._bond.model.rates, states).reshape(-1, 1, 1)
+        return coupons.surprises_on_grid(periods, self._bond.model.rates, states).reshape(-1, 1, 1)
 
     def _kept_until_coupon(self, row: int, time: float) -> Floats:
         """(columns, 1, *nodes): the share of a coupon's surprise that default leaves, at the node's intensity."""

@@ -48,7 +48,9 @@ class ExerciseProblem:
         if len(multiples) > 2:
             raise NotApplicableError(
                 "A convertible is valued in two factors at most: the share, and either the rates or the intensity. "
-                "Give one of those two as a curve."
+                "Give one of those two as a curve.",
+                "bond",
+                "conversion",
             )
         if bond.conversion and timeline.random_coupons:
             raise NotApplicableError("A convertible with floating coupons needs deterministic rates.")

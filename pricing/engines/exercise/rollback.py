@@ -197,11 +197,11 @@ class _FloatingSurprises:
         present_values = np.zeros_like(amounts)
 
         rows = np.flatnonzero(timeline.depends_on_coupon)
-        amounts[rows] = coupons.surprises_at_fixing(timeline.periods[rows], rates, states)
+        amounts[rows] = coupons.surprises_on_grid(timeline.periods[rows], rates, states)
 
         rows = np.flatnonzero(timeline.is_fixing & ~timeline.depends_on_coupon)
         discounts = np.exp(rates.log_bond_price(times[rows, None], timeline.coupon_payment_times[rows, None], states))
-        present_values[rows] = discounts * coupons.surprises_at_fixing(timeline.periods[rows], rates, states)
+        present_values[rows] = discounts * coupons.surprises_on_grid(timeline.periods[rows], rates, states)
 
         # 1 that earns the overnight rate for a step is worth 1. At the forward rate it is worth P / P_forward.
         rows = np.flatnonzero(timeline.overnight_principals)

@@ -2,12 +2,13 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import NamedTuple, Self
 
 import numpy as np
 
 from pricing.arrays import Booleans, Floats, Integers, ragged_indices
+from pricing.engines.pde.kinks import sampled_across_kinks
 from pricing.numerics.ragged import search_lists
 from pricing.rates.curves import Rates
 
@@ -54,6 +55,7 @@ class RandomCoupons:
     paid: Floats
     overnight_principals: Floats
     """The principal of a coupon that compounds the overnight rate, and 0 for one that is set at its fixing."""
+    has_floors_or_caps: bool
     surprise: Callable[[Integers, Floats], Floats]
     """The coupon less its expected amount, from the period and ln(growth over it / the forward curve's growth)."""
 
@@ -63,6 +65,12 @@ class RandomCoupons:
         paid = self.paid[periods, None]
         excess_growth = rates.log_forward_price(fixings, paid) - rates.log_bond_price(fixings, paid, states)
         return self.surprise(periods[:, None], excess_growth)
+
+    def surprises_on_grid(self, periods: Integers, rates: Rates, nodes: Floats) -> Floats:
+        """As `surprises_at_fixing`, corrected for the kinks of floors and caps."""
+        if not self.has_floors_or_caps:
+            return self.surprises_at_fixing(periods, rates, nodes)
+        return sampled_across_kinks(partial(self.surprises_at_fixing, periods, rates), nodes)
 
 
 @dataclass(frozen=True, eq=False)

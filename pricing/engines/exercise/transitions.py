@@ -68,7 +68,8 @@ class RateTransitions:
         if intervals > _MOST_INTERVALS:
             raise NotApplicableError(
                 "Over this bond's life the rates' volatility moves prices too far for a grid to follow. "
-                "Give the rates more mean_reversion or less volatility."
+                "Give the rates more mean_reversion or less volatility.",
+                "rates",
             )
         self._factor = factor
         axis = ProcessAxis("rates", factor.process, horizon, round(resolution * intervals), focus)

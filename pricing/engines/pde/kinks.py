@@ -1,10 +1,14 @@
-"""max(value, 0) on a grid, without the error of a kink that falls between two nodes."""
+"""Payoffs with kinks on a grid, without the error that comes from where a kink falls between two nodes."""
+
+from collections.abc import Callable
 
 import numpy as np
+from scipy.interpolate import CubicSpline
 
 from pricing.arrays import Floats
 
 _CELL_ENDS = np.array([[0], [1]])
+_SAMPLES_PER_CELL = 6
 
 
 def kink_correction(distances: Floats) -> Floats:
@@ -47,3 +51,20 @@ def floor_in_place(values: Floats, floors: Floats) -> None:
     values *= -1
     cap_in_place(values, -floors)
     values *= -1
+
+
+def sampled_across_kinks(function: Callable[[Floats], Floats], nodes: Floats) -> Floats:
+    """A function's values on the nodes, corrected beside any kinks that it has. The nodes run along its last axis.
+
+    Each is a mean over the two cells around the node, weighted by nearness. Taking off what such a mean adds to a
+    parabola leaves a smooth function as it was, to fourth order.
+    """
+    offsets = np.arange(1 - _SAMPLES_PER_CELL, _SAMPLES_PER_CELL) / _SAMPLES_PER_CELL
+    weights = (1 - np.abs(offsets)) / _SAMPLES_PER_CELL
+    indices = np.arange(len(nodes))
+    points = CubicSpline(indices, nodes)((indices[1:-1, None] + offsets).ravel())
+    samples = function(points)
+    means = samples.reshape(*samples.shape[:-1], len(nodes) - 2, len(offsets)) @ weights
+    values = function(nodes)
+    values[..., 1:-1] = means - weights @ offsets**2 / 2 * np.diff(values, 2)
+    return values

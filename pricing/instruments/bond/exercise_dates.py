@@ -216,8 +216,14 @@ class ExerciseDates:
         # An overnight coupon without a floor or a cap is linear in the growth, and its slope is its principal.
         every_period = np.arange(len(periods.paid))
         slopes = surprise(every_period, np.log(2.0) - log_growth) - surprise(every_period, -log_growth)
-        is_compounded = terms.is_overnight & np.isnan(terms.floors) & np.isnan(terms.caps)
-        return RandomCoupons(self._fixings, periods.paid, np.where(is_compounded, slopes, 0.0), surprise)
+        is_limited = ~np.isnan(np.fmax(terms.floors, terms.caps))
+        return RandomCoupons(
+            fixings=self._fixings,
+            paid=periods.paid,
+            overnight_principals=np.where(terms.is_overnight & ~is_limited, slopes, 0.0),
+            has_floors_or_caps=bool(is_limited.any()),
+            surprise=surprise,
+        )
 
 
 def _surprise(

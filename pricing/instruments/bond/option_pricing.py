@@ -1,6 +1,7 @@
 """Bonds with calls, puts or conversion under default risk: the bond without them, plus the value of the options."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -26,8 +27,9 @@ from pricing.instruments.bond.options import BondOptions
 from pricing.instruments.claim import RecoveryScheme
 from pricing.numerics.steps import StepCurve
 
-# A lattice's error is estimated from one with this share of its states and steps.
-_COARSER_LATTICE = 0.5
+# A lattice's error is taken from two others, since one alone can agree by chance. Each pair is a multiple of the
+# lattice's states and steps, and what the change in value is multiplied by.
+_OTHER_LATTICES = ((0.5, 1 / 3), (1.5, 2.0))
 # Building the lattices and rolling back several columns, in valuations at a spread.
 _VALUATIONS_IN_A_LATTICE_PLAN = 5
 # The figures of a convertible take three solves on the finer grid, and one on the coarser.
@@ -61,24 +63,27 @@ class OptionValuation:
         The engine is for the options alone, so `straight` should be the plan of the most exact one.
         """
         self._check_model()
-        dates = ExerciseDates(self.flows, self.options, self.model.rates)
         is_simulated = isinstance(engine, MonteCarlo) and not self.model.credit.has_defaulted
         if self.model.credit.has_defaulted:
             options = Plan.done(Estimate(Analytic.name, np.zeros((1, len(self.flows)))))
         elif isinstance(engine, MonteCarlo):
-            options = plan_regression(self._bonds(dates)[0], engine)
+            options = plan_regression(self.separate_bonds()[0], engine)
         else:
-            options = self._plan_on_grid(dates, engine)
+            options = self._plan_on_grid(engine)
 
         def run(executor: Executor) -> Estimate:
             without = straight.run(executor)
-            estimate = options.run(executor).weighted(dates.units[None, :])
+            estimate = options.run(executor).weighted(self._dates.units[None, :])
             if is_simulated:
                 # The simulation values the whole bond.
                 estimate = replace(estimate, values=estimate.values - without.totals)
             return without.with_leg(estimate)
 
         return Plan(straight.seconds + options.seconds, run)
+
+    @cached_property
+    def _dates(self) -> ExerciseDates:
+        return ExerciseDates(self.flows, self.options, self.model.rates)
 
     def _check_model(self) -> None:
         credit = self.model.credit
@@ -99,7 +104,7 @@ class OptionValuation:
         schemes = (RecoveryScheme.FACE_VALUE, RecoveryScheme.TREASURY_VALUE, RecoveryScheme.MARKET_VALUE)
         return DefaultRecovery(*(self.recovery_rates * (self.scheme is scheme) for scheme in schemes))
 
-    def _plan_on_grid(self, dates: ExerciseDates, engine: Engine | None) -> Plan:
+    def _plan_on_grid(self, engine: Engine | None) -> Plan:
         is_random = bool(random_factors(self.model) or self.options.conversion)
         if isinstance(engine, Analytic) and is_random:
             others = "pde" if self.options.conversion else "pde or monte_carlo"
@@ -108,12 +113,12 @@ class OptionValuation:
         pde = engine if isinstance(engine, Pde) else Pde()
         sets_own_grid = bool(pde.nodes or pde.steps_per_year)
         if self.options.conversion or intensity_is_random(self.model) or (is_random and sets_own_grid):
-            return _plan_problems([ExerciseProblem.of(bond, pde) for bond in self._bonds(dates)])
-        return self._plan_on_lattice(dates, Pde.name if is_random or engine is pde else Analytic.name)
+            return _plan_problems([ExerciseProblem.of(bond, pde) for bond in self.separate_bonds()])
+        return self._plan_on_lattice(Pde.name if is_random or engine is pde else Analytic.name)
 
-    def _plan_on_lattice(self, dates: ExerciseDates, method: str) -> Plan:
+    def _plan_on_lattice(self, method: str) -> Plan:
         model = self.model
-        timeline = dates.lattice_timeline(model.nodes)
+        timeline = self._dates.lattice_timeline(model.nodes)
         smooth_curves = not (model.rates.steps and model.credit.steps)
 
         def solve(resolution: float) -> LatticeValues:
@@ -125,23 +130,24 @@ class OptionValuation:
             # Only a single bond's reply reports an error.
             if method == Analytic.name or len(self.flows) > 1:
                 return Estimate(method, values[None, :])
-            state_errors = (solve(_COARSER_LATTICE).values - values) / 3
-            return Estimate(method, values[None, :], grid_errors=(np.abs(state_errors) + np.abs(step_errors))[None, :])
+            changes = [weight * np.abs(solve(resolution).values - values) for resolution, weight in _OTHER_LATTICES]
+            state_errors = np.max(changes, axis=0)
+            return Estimate(method, values[None, :], grid_errors=(state_errors + np.abs(step_errors))[None, :])
 
         return Plan(_VALUATIONS_IN_A_LATTICE_PLAN * lattice_seconds(timeline), run)
 
-    def _bonds(self, dates: ExerciseDates) -> list[BondWithOptions]:
+    def separate_bonds(self) -> list[BondWithOptions]:
         """Each bond by itself, from today and under its own name's model."""
         count = len(self.flows)
         horizon = self.flows.schedules.maturities.max(keepdims=True)
-        timeline = dates.timeline_from_today(event_times(self.model, [], horizon))
+        timeline = self._dates.timeline_from_today(event_times(self.model, [], horizon))
         recovery = self._recovery
         return [
             BondWithOptions(
                 timeline=timeline.take(bond),
                 model=_model_of(self.model, bond),
                 recovery=recovery.take(bond),
-                conversion=dates.conversion_right(bond.item()),
+                conversion=self._dates.conversion_right(bond.item()),
             )
             for bond in np.arange(count)[:, None]
         ]
@@ -151,7 +157,7 @@ class OptionValuation:
         if self.model.credit.has_defaulted:
             return ShareRisk(0.0, 0.0, 0.0)
         self._check_model()
-        (bond,) = self._bonds(ExerciseDates(self.flows, self.options, self.model.rates))
+        (bond,) = self.separate_bonds()
         problem = ExerciseProblem.of(bond, engine if isinstance(engine, Pde) else Pde())
         executor.reserve(_SOLVES_FOR_FIGURES * problem.seconds)
         settlement = self.flows.settlements
@@ -181,7 +187,7 @@ class OptionValuation:
         """The warning that calls and puts have no time value where nothing is random."""
         if self.options.conversion or self.model.credit.has_defaulted or random_factors(self.model):
             return []
-        if not ExerciseDates(self.flows, self.options, self.model.rates).has_options_left.any():
+        if not self._dates.has_options_left.any():
             return []
         return [no_time_value("rates such as hull_white, or an intensity such as cir")]
 
