@@ -120,17 +120,27 @@ class RandomIntensity:
 class ReferenceSurvival:
     """A reference has defaulted once the integral of its intensity has reached an exponential threshold."""
 
-    def __init__(self, space: PathSpace, obligor: Obligor, intensity: RandomIntensity) -> None:
+    def __init__(self, space: PathSpace, obligor: Obligor, intensity: RandomIntensity, names: int) -> None:
         self._obligor = obligor
+        self._names = names
         self._intensity = intensity
         uniforms = space.block.uniforms(f"default:{obligor.name}", 1, shuffled=True)
         self._thresholds = -np.log(uniforms).reshape(space.block.groups, -1).astype(space.precision)
 
     @once_a_view
     def is_alive(self, view: PathView) -> PathValues:
-        """1 or 0."""
+        """1 or 0 for one name, and for a pool of n like names the share that is alive.
+
+        Given the intensity that share is binomial, with mean q = exp(−Λ) and variance q(1 − q)/n. One name's indicator,
+        drawn towards q by 1/√n, has both.
+        """
         hazards = self._intensity.integral(view) + view.on_paths(self._obligor.certain_hazard(view.times))
-        return (hazards < self._thresholds[view.groups]).astype(view.space.precision)
+        indicators: PathValues = (hazards < self._thresholds[view.groups]).astype(view.space.precision)
+        if self._names == 1:
+            return indicators
+        means = np.exp(-np.maximum(hazards, 0))
+        shares: PathValues = means + (indicators - means) / math.sqrt(self._names)
+        return shares
 
 
 class MarketPaths:
@@ -220,5 +230,6 @@ class MarketPaths:
         """Of a reference, up to the horizon. A jump at the counterparty's default comes too late to change it."""
         obligor = self._model.reference(name, horizon)
         if (name, horizon) not in self._survivals:
-            self._survivals[name, horizon] = ReferenceSurvival(self.space, obligor, self.intensity(obligor))
+            names = self._model.name_count(name)
+            self._survivals[name, horizon] = ReferenceSurvival(self.space, obligor, self.intensity(obligor), names)
         return self._survivals[name, horizon]

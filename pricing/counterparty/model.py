@@ -11,7 +11,7 @@ from pricing.arrays import Floats
 from pricing.counterparty.netting_set import COUNTERPARTY, OWN, DefaultingParty, NettingSet, XvaMarket
 from pricing.credit.credit import NO_SHIFT, Credit, CreditShift, DerivedCredit
 from pricing.credit.intensity import Intensity
-from pricing.errors import pointing_at
+from pricing.errors import Path, pointing_at
 from pricing.instruments.term_structure import survival_curve
 from pricing.market.currencies import fx_driver, rates_driver
 from pricing.market.market import Market, ReferenceEntity
@@ -181,10 +181,18 @@ class XvaModel:
         """For trades that end by the horizon."""
         if name not in self._references:
             loading = self.shared.factor_loadings.get(name, 0.0)
-            with pointing_at("credits", name):
+            with pointing_at(*self.reference_path(name)):
                 self._references[name] = self._obligor(name, self.market.credits[name], loading, NO_SHIFT)
         obligor = replace(self._references[name], horizon=horizon)
         return obligor.scaled(self.hazard_multipliers[name]) if name in self.hazard_multipliers else obligor
+
+    def reference_path(self, name: str) -> Path:
+        """Where errors and warnings about a reference point. A pool of like names is one reference, under its key."""
+        return self.market.pools[name].credit_path if name in self.market.pools else ("credits", name)
+
+    def name_count(self, name: str) -> int:
+        """How many like names a reference stands for."""
+        return self.market.pools[name].like_names if name in self.market.pools else 1
 
     @cached_property
     def _references(self) -> dict[str, Obligor]:

@@ -28,7 +28,7 @@ class PlanReview:
 def _reference_notices(plan: XvaPlan, name: str, horizon: float, currencies: set[str | None]) -> list[Notice]:
     model = plan.model
     credit = model.reference(name, horizon).credit
-    notices = [notice.under("credits", name) for notice in credit.notices(horizon)]
+    notices = [notice.under(*model.reference_path(name)) for notice in credit.notices(horizon)]
     for currency in currencies:
         factors = model.market.rates_of(currency).factor, next(iter(credit.factors), None)
         is_gaussian = all(factor and factor.gaussian for factor in factors)
@@ -37,7 +37,7 @@ def _reference_notices(plan: XvaPlan, name: str, horizon: float, currencies: set
                 "Its correlation with the rates moves the paths, but is left out of the value of its trades on each "
                 "path, which has a formula only if both are Gaussian."
             )
-            return [*notices, Notice("approximate_exposure", detail, ("credits", name))]
+            return [*notices, Notice("approximate_exposure", detail, model.reference_path(name))]
     return notices
 
 

@@ -62,3 +62,8 @@ class Pool:
     """The code of the currency of its quotes and its trades. None where a request has only one."""
     path: Path = ("pool",)
     """Where errors and warnings about the pool point."""
+
+    @property
+    def credit_path(self) -> Path:
+        """Where those about the curve of like names point: at their credit, or else at the holder of the quotes."""
+        return self.path if self.like_credit is None else (*self.path, "credit")

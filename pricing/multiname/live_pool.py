@@ -178,7 +178,7 @@ def _horizon_with_quotes(pool: Pool, horizon: float, *, all_quotes: bool) -> flo
 
 def _entities(market: Market, pool: Pool) -> dict[Path, ReferenceEntity]:
     if pool.like_credit is not None:
-        return {(*pool.path, "credit"): ReferenceEntity(pool.like_credit, pool.recovery_rate)}
+        return {pool.credit_path: ReferenceEntity(pool.like_credit, pool.recovery_rate)}
     return {("credits", name): market.credits[name] for name in pool.references}
 
 

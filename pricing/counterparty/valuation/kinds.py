@@ -132,7 +132,7 @@ def _single_name_values(
         correlation = model.correlations.between(rates_driver(position.currency), name)
         correlations = Correlations(((rates_driver(None), SOLE_CREDIT, correlation),))
         joint = model.reference(name, model.horizon).alone().join(rates, None, correlations)
-        with pointing_at("credits", name):
+        with pointing_at(*model.reference_path(name)):
             (estimate,) = run_plans([trades.take(indices).plan(joint)], executor)
         values[indices] = estimate.totals
     return model.market.fx_spot(position.currency) * values

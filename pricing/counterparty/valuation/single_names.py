@@ -70,7 +70,7 @@ class SingleNameTradesOnPaths(PathTrades):
         cls, model: XvaModel, trades: CdsTrades | Bonds, rows: Integers, reference: str, currency: str | None
     ) -> "SingleNameTradesOnPaths":
         obligor = model.reference(reference, float(trades.maturities.max()))
-        with pointing_at("credits", reference):
+        with pointing_at(*model.reference_path(reference)):
             check_reference(obligor)
             return cls(model, trades, rows, reference, Denomination(currency), cover_edges(obligor))
 

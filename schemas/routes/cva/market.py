@@ -20,6 +20,7 @@ from schemas.market.credits.base import CreditInput
 from schemas.market.currencies import CurrenciesRequest, rate_drivers, read_entity
 from schemas.market.dependence import CommonFactorDependence
 from schemas.market.parties import Party, check_alive
+from schemas.market.pools import PortfolioPool
 from schemas.market.requests import (
     Correlation,
     MarketRequest,
@@ -28,6 +29,7 @@ from schemas.market.requests import (
     warn_of_idle_correlations,
 )
 from schemas.routes.cva.collateral import FundingTerms
+from schemas.routes.cva.indices import read_like_names
 from schemas.routes.methods import StepsPerYear
 from schemas.trades.base import TradeContext
 
@@ -86,13 +88,15 @@ def build_party(scope: Scope, party: Party, market: Market, path: Path) -> tuple
     return DefaultingParty(entity, recovery_rates, (*path, "credit")), credit.is_random
 
 
-def _check_keys(assets: Collection[str], credits: Collection[str]) -> None:
-    for member, names in (("credits", credits), ("assets", assets)):
+def _check_keys(assets: Collection[str], credits: Collection[str], pools: Collection[str]) -> None:
+    for member, names in (("credits", credits), ("assets", assets), ("pools", pools)):
         for name in names:
             if name in (rates_driver(None), COUNTERPARTY, OWN) or ":" in name:
                 detail = f"A name must hold no colon and be none of rates, counterparty and own, got {quoted(name)}."
                 raise InputError(detail, member, name, code="reserved_name")
-            if member == "assets" and name in credits:
+            if member == "pools" and name in assets:
+                raise InputError(f"{quoted(name)} is already a key in assets.", member, name, code="repeated")
+            if member != "credits" and name in credits:
                 raise InputError(f"{quoted(name)} is already a key in credits.", member, name, code="repeated")
 
 
@@ -117,6 +121,8 @@ class SimulationRequest(CurrenciesRequest[ReplyType], MarketRequest[ReplyType], 
     """Ourselves. Left out, we never default."""
     credits: dict[Name, CreditInput] = {}
     """The references of CDS and bonds, by name."""
+    pools: dict[Name, PortfolioPool] = {}
+    """The pools of like names behind indices. A pool's key is the driver of its names' shared intensity."""
     assets: dict[Name, TradedAsset] = {}
     """The assets of forwards and options, by name. They are priced in the base currency."""
     correlations: list[Correlation] = []
@@ -153,7 +159,8 @@ class SimulationRequest(CurrenciesRequest[ReplyType], MarketRequest[ReplyType], 
         """Without its correlations. `loaded_parties` may have a loading on the common factor, besides `own`."""
         scope.check_limit("pillars", len(self.credits), "credits")
         scope.check_limit("pillars", len(self.assets), "assets")
-        _check_keys(self.assets, self.credits)
+        scope.check_limit("pillars", len(self.pools), "pools")
+        _check_keys(self.assets, self.credits, self.pools)
         market = self.build_rate_market(scope)
         _check_currencies(market)
         has_driver = rate_drivers(market)
@@ -169,7 +176,14 @@ class SimulationRequest(CurrenciesRequest[ReplyType], MarketRequest[ReplyType], 
                 credit = entities[name].source.build(market.rates_of(entities[name].currency))
                 _refuse_firm(credit)
             has_driver[name] = credit.is_random
-        market = replace(market, assets=assets, credits=entities)
+        pools = {}
+        for name, pool in self.pools.items():
+            pools[name], entities[name] = read_like_names(scope, market, name, pool)
+            with scope.at(*pools[name].credit_path):
+                credit = entities[name].source.build(market.rates_of(entities[name].currency))
+                _refuse_firm(credit)
+            has_driver[name] = credit.is_random
+        market = replace(market, assets=assets, credits=entities, pools=pools)
 
         shared = XvaMarket(market)
         if self.own:
@@ -185,7 +199,7 @@ class SimulationRequest(CurrenciesRequest[ReplyType], MarketRequest[ReplyType], 
     def _with_common_factor(self, scope: Scope, shared: XvaMarket, loaded_parties: Collection[str]) -> XvaMarket:
         if self.dependence is None:
             return shared
-        names = [*loaded_parties, *self.credits, *([OWN] if shared.own else [])]
+        names = [*loaded_parties, *self.credits, *self.pools, *([OWN] if shared.own else [])]
         with scope.at("dependence"):
             loadings = dict(
                 zip(names, self.dependence.loadings_of(names, "credits or among the parties").tolist(), strict=True)
@@ -198,7 +212,7 @@ class SimulationRequest(CurrenciesRequest[ReplyType], MarketRequest[ReplyType], 
         self, scope: Scope, market: Market, settings: XvaSettings, reviews: Sequence[PlanReview]
     ) -> None:
         used = frozenset().union(*(review.drivers for review in reviews))
-        for member, names in (("credits", self.credits), ("assets", self.assets)):
+        for member, names in (("credits", self.credits), ("pools", self.pools), ("assets", self.assets)):
             idle = [name for name in names if name not in used]
             if idle:
                 others = f", nor to {len(idle) - 1} more of the {member}" if len(idle) > 1 else ""

@@ -8,51 +8,22 @@ from pricing.arrays import Integers
 from pricing.errors import InputError
 from pricing.instruments.position import Position
 from pricing.instruments.trades import Trades
-from pricing.market.pool import Pool
 from pricing.multiname.baskets.trades import BasketTrades
 from pricing.multiname.index import IndexTrades
 from pricing.multiname.loss.factor import HIGHEST_CORRELATION
 from pricing.multiname.pool_trades import PoolTrades
 from pricing.portfolio.book import Book
-from schemas.core.base import quoted
-from schemas.core.names import indices_of
-from schemas.core.scalars import Name, Volatility
+from schemas.core.scalars import Volatility
 from schemas.core.scope import SUSPICIOUS_VOLATILITY, Scope
-from schemas.core.table import Table, group_rows
+from schemas.core.table import Table
 from schemas.routes.default_dependence import DependenceMembers
-from schemas.trades.base import ListedTrade, PortfolioTrade, TradeBatch, TradeContext, ended_by_today
-from schemas.trades.cds import CdsConvention, default_convention
+from schemas.trades.base import PortfolioTrade, TradeBatch, TradeContext, ended_by_today
+from schemas.trades.cds import CdsConvention
 from schemas.trades.multiname.basket import Basket
-from schemas.trades.multiname.contract import ProtectionTerms, build_contracts, warn_of_pool_conventions
+from schemas.trades.multiname.contract import ProtectionTerms, build_contracts
+from schemas.trades.multiname.on_pool import ListedOnPool
 from schemas.trades.multiname.option import IndexOption, build_index_options
 from schemas.trades.multiname.tranche import Tranche, build_tranches
-
-
-class ListedOnPool(ListedTrade):
-    """A trade that names its pool."""
-
-    pool: Name
-    """The key in `pools` of the names that it is on."""
-
-    @classmethod
-    def alike(cls, scope: Scope, terms: Table[Any]) -> list[Integers]:
-        return group_rows(terms["pool"], terms["convention"])
-
-    @classmethod
-    def pool_of(
-        cls, scope: Scope, batch: TradeBatch, context: TradeContext, convention: CdsConvention | None = None
-    ) -> Pool:
-        """The pool of a batch of alike trades."""
-        name = batch.terms["pool"][0]
-        indices_of([name], context.market.pools, "pools", lambda _: (*batch.locate(0), "pool"))
-        pool = context.market.pools[name]
-        # The market that a batch sees has the batch's own currency as its base.
-        if pool.currency != context.market.base_currency:
-            detail = f"The pool {quoted(name)} is in {pool.currency}, and a trade on it must be in that currency too."
-            raise InputError(detail, *batch.locate(0), "currency", code="conflict")
-        convention = convention or batch.terms["convention"][0] or default_convention(scope)
-        warn_of_pool_conventions(scope, convention, pool, context.credits, *batch.locate(0))
-        return pool
 
 
 class PortfolioIndex(ProtectionTerms, ListedOnPool, PortfolioTrade):
