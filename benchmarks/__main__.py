@@ -4,10 +4,11 @@ import argparse
 
 from threadpoolctl import threadpool_limits
 
-from benchmarks import callable_bonds, capacity, cva, engines, isolation, peers, soak, tranches
+from benchmarks import callable_bonds, capacity, cva, engines, isolation, peers, soak, tables, tranches
 
 PARTS = {
     "peers": peers.main,
+    "tables": tables.main,
     "cva": lambda: cva.main(arguments.ore, arguments.slow_peers),
     "tranches": lambda: tranches.main(arguments.ore),
     "engines": engines.main,

@@ -3,7 +3,8 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
-from app.tables.files.grid import Cell, CellGrid, is_blank, unreadable_file
+from app.tables.cells.text import clean_cell
+from app.tables.files.grid import Cell, CellGrid, TableError, is_blank, unreadable_file
 from app.tables.headings import read_heading
 from app.tables.layouts.base import TableLayout
 from app.tables.table import Finding, TableColumn
@@ -66,15 +67,33 @@ def find_header(grid: CellGrid, layouts: Sequence[TableLayout]) -> TableHeader:
     return replace(_header_at(index, grid, rows, layouts[-1]), is_recognised=False)
 
 
+def has_table(grid: CellGrid, layouts: Sequence[TableLayout]) -> bool:
+    """Whether a workbook's sheet holds a table in one of the layouts."""
+    try:
+        header = find_header(grid, layouts)
+    except TableError:
+        return False
+    telltale = header.layout.telltale_members
+    return header.is_recognised and (not telltale or any(column.member in telltale for column in header.columns))
+
+
 def _header_at(index: int, grid: CellGrid, rows: TopRows, layout: TableLayout) -> TableHeader:
     """A row of nothing but units, right below the headings, is part of the header."""
     cells, *below = rows.starting_at(index, 2)
     headings = list(map(read_heading, cells))
     start = index if grid.headings is not None else index + 1
     row_number = start - 1 + grid.first_row_number
-    notes = {place: str(cell).strip(" ()[]") for row in below for place, cell in enumerate(row) if not is_blank(cell)}
-    units = {place: read_heading(f"({note})").unit for place, note in notes.items()}
-    if units and all(units.values()):
-        headings = [replace(heading, unit=units.get(place, heading.unit)) for place, heading in enumerate(headings)]
+    notes = {
+        place: str(cell).strip(" ()[]")
+        for row in below
+        for place, cell in enumerate(row)
+        if clean_cell(cell) is not None
+    }
+    units = {place: read_heading(f"({note})") for place, note in notes.items()}
+    if units and all(stated.unit or stated.currencies for stated in units.values()):
+        for place, stated in units.items():
+            headings[place] = replace(
+                headings[place], unit=stated.unit or headings[place].unit, currencies=stated.currencies
+            )
         start += 1
     return TableHeader(layout, row_number, start, *layout.match_columns(headings))

@@ -7,6 +7,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import lru_cache
 
+from app.tables.cells.text import plain_text
 from app.tables.files.grid import Cell
 from app.tables.units import CURRENCIES_OF_SIGN, CURRENCY_CODES, PER_CENT, UNITS, Unit
 
@@ -46,12 +47,13 @@ def read_heading(cell: Cell) -> Heading:
 
 @lru_cache(maxsize=4096)
 def _read_text(text: str) -> Heading:
-    match = _BRACKETS.fullmatch(text) or _UNIT_AT_END.fullmatch(text)
+    plain = plain_text(text)
+    match = _BRACKETS.fullmatch(plain) or _UNIT_AT_END.fullmatch(plain)
     note = _read_note(match["note"]) if match else None
     if match and note:
         return Heading(text, fold(match["name"]), *note)
-    if "%" in text:
-        return Heading(text, fold(re.sub(r"\bin\s*%", "", text)), PER_CENT)
+    if "%" in plain:
+        return Heading(text, fold(re.sub(r"\bin\s*%", "", plain)), PER_CENT)
     return Heading(text, fold(text))
 
 

@@ -9,7 +9,7 @@ from app.tables.files.grid import Cell, CellGrid, TableError, unreadable_file
 from app.tables.files.text import decode
 from app.tables.files.workbooks import ZIP_MARK, Workbook
 from app.tables.fpml import ELEMENT_OF_MEMBER, read_confirmation
-from app.tables.header import TopRows, find_header
+from app.tables.header import find_header, has_table
 from app.tables.headings import fold
 from app.tables.layouts.base import RequestDraft, TableLayout, row_and_member
 from app.tables.layouts.credits import LongCreditsLayout, WideCreditsLayout
@@ -186,9 +186,7 @@ class TableSource:
         grids = [workbook.grid(name) for name in workbook.visible_sheets]
         if not grids:
             raise unreadable_file("It has no visible sheet.")
-        scores = [self._header_score(TopRows(grid)) for grid in grids]
-        # A sheet of quotes shares a few headings with one of trades. A second sheet of trades shares most.
-        fitting = [grid for grid, score in zip(grids, scores, strict=True) if 3 * score > 2 * max(scores)]
+        fitting = [grid for grid in grids if has_table(grid, self._layouts)]
         named = [grid for grid in fitting if fold(grid.sheet or "") == self.member]
         if len(fitting) > 1:
             names = listed([quoted(grid.sheet) for grid in fitting])
@@ -196,7 +194,7 @@ class TableSource:
                 detail = f"These sheets could each be the {self.member}: {names}. Choose one in the format's `sheets`."
                 raise TableError("ambiguous_sheet", detail)
             self._warnings.append(Finding("unused", f"Of the sheets that look alike, only this one is read: {names}."))
-        return (named or fitting or grids)[0]
+        return (named or fitting or [max(grids, key=lambda grid: grid.size)])[0]
 
     def _read_table(self, grid: CellGrid) -> None:
         header = find_header(grid, self._layouts)

@@ -129,11 +129,11 @@ class HeadedTable:
                 continue
             cells = self.cells[member]
             refuse = partial(self._refuse_column, column)
+            if column.unit and kinds[member] not in NUMBER_KINDS:
+                self.faults.append(Finding("conflict", f"{member} cannot be in {column.unit.name}.", column=column))
             if kinds[member] in NUMBER_KINDS:
                 values[member], currencies = numbers.read(NumberColumn(cells, types[member], column.unit, refuse))
                 self._note_currencies(column, currencies)
-            elif column.unit:
-                self.faults.append(Finding("conflict", f"{member} cannot be in {column.unit.name}.", column=column))
             elif kinds[member] in DATE_KINDS:
                 values[member] = dates.read(cells, refuse)
             elif kinds[member] in (CellKind.FLAG, CellKind.JSON):

@@ -22,7 +22,7 @@ RefuseColumn = Callable[[str, str, int], None]
 """Takes the code and the detail of a fault of the whole column, and a row that shows it."""
 
 _LONGEST = 60
-_SAME_CHARACTERS = str.maketrans({"\xa0": " ", "\u202f": " ", "\u2009": " ", "’": "'", "−": "-", "–": "-"})
+_SAME_CHARACTERS = str.maketrans({"’": "'", "−": "-", "–": "-"})
 _CURRENCY = "|".join([*map(re.escape, CURRENCIES_OF_SIGN), *sorted(CURRENCY_CODES)])
 _WRITTEN = re.compile(
     rf"(?P<sign>[+-]?) ?(?P<before>{_CURRENCY})? ?(?P<inner_sign>[+-]?)"

@@ -1,11 +1,12 @@
 """Empty cells, spreadsheet errors, names, flags and JSON."""
 
 import re
+import unicodedata
 from typing import Any
 
 import jiter
 
-from app.tables.files.grid import FormattedNumber
+from app.tables.files.grid import UNSAVED_FORMULA, FormattedNumber
 from schemas.core.base import quoted
 from schemas.core.coded import CodedColumn
 from schemas.core.faults import Unreadable
@@ -14,10 +15,12 @@ _EMPTY = {"", "-", "--", "–", "—", "N/A", "n/a", "N/a"}
 # These may be names: NA is a bank's ticker.
 _EMPTY_UNLESS_NAME = {"NA", "na", "N.A.", "n.a.", "NULL", "null", "Null", "NaN", "nan", "NaT", "None", "<NA>", "\\N"}
 _INVISIBLE = "\ufeff\u200b\u200e\u200f\u202a\u202c"
+_ORDINARY_SPACES = str.maketrans("\xa0\u202f\u2009\u3000", "    ")
+_HALF_WIDTH = {code: unicodedata.normalize("NFKC", chr(code)) for code in range(ord("！"), ord("～") + 1)}
 _SPREADSHEET_ERROR = re.compile(r"#(?:[A-Z/0_]+[!?]|N/A.*|#+)")
 # Ways to keep a spreadsheet from reading text as a number or a formula.
 _GUARDED_TEXT = re.compile(r'="(.*)"|\'([=+\-@\d].*)', re.DOTALL)
-_UNUSUAL_CHARACTERS = "#='" + _INVISIBLE
+_UNUSUAL_CHARACTERS = "#='"
 _FLAGS = {
     **dict.fromkeys(["true", "yes", "y", "1", "1.0"], True),
     **dict.fromkeys(["false", "no", "n", "0", "0.0"], False),
@@ -34,18 +37,27 @@ def cleaned(column: CodedColumn, *, holds_names: bool) -> CodedColumn:
     if types == {str}:
         texts = list(map(str.strip, column.values))
         joined = "".join(texts)
-        if empty.isdisjoint(texts) and not any(character in joined for character in _UNUSUAL_CHARACTERS):
+        if joined.isascii() and empty.isdisjoint(texts) and not any(mark in joined for mark in _UNUSUAL_CHARACTERS):
             return column.with_values(texts)
-    return column.map(lambda cell: clean_cell(cell, empty))
+    return column.map(lambda cell: clean_cell(cell, holds_name=holds_names))
 
 
-def clean_cell(cell: Any, empty: set[str] = _EMPTY) -> Any:
+def plain_text(text: str, *, holds_name: bool = False) -> str:
+    """One spelling for texts that look the same: composed accents and ordinary spaces. Outside names, the
+    full-width digits and letters of East Asian keyboards become ordinary ones too."""
+    if text.isascii():
+        return text.strip()
+    composed = unicodedata.normalize("NFC", text).translate(_ORDINARY_SPACES).strip(_INVISIBLE + " ").strip()
+    return composed if holds_name else composed.translate(_HALF_WIDTH)
+
+
+def clean_cell(cell: Any, *, holds_name: bool = True) -> Any:
     if not isinstance(cell, str):
         return cell
-    text = cell.strip().strip(_INVISIBLE).strip()
-    if text in empty:
+    text = plain_text(cell, holds_name=holds_name)
+    if text in _EMPTY or (text in _EMPTY_UNLESS_NAME and not holds_name):
         return None
-    if text == "#FORMULA!":
+    if text == UNSAVED_FORMULA:
         detail = "The cell holds a formula whose result is not in the file. Open the workbook and save it again."
         return Unreadable("cell_error", detail)
     if _SPREADSHEET_ERROR.fullmatch(text):

@@ -10,6 +10,9 @@ from app.settings import Bounds
 from pricing.arrays import Booleans
 from schemas.core.coded import CodedColumn
 
+UNSAVED_FORMULA = "#FORMULA!"
+"""Stands for a formula whose result the file does not hold."""
+
 
 class TableError(Exception):
     """The file as a whole cannot be read."""

@@ -1,6 +1,7 @@
 """Decodes a text file."""
 
 import codecs
+import re
 
 from app.tables.files.grid import TableError, unreadable_file
 
@@ -13,8 +14,9 @@ _ENCODING_OF_MARK = {
     codecs.BOM_UTF16_BE: "utf-16",
 }
 _SAMPLE_BYTES = 1000
-# Old Windows programs end a file with Ctrl-Z, and some pad it with zeros.
+# Old Windows programs end a file with Ctrl-Z, and some pad a file or its cells with zeros.
 _END_OF_FILE = "\x1a\0"
+_BINARY = re.compile(r"[\x01-\x08]")
 
 
 def decode(content: bytes, stated_encoding: str | None) -> tuple[str, str]:
@@ -28,9 +30,9 @@ def decode(content: bytes, stated_encoding: str | None) -> tuple[str, str]:
         detail = f"Line {line} is not valid {encoding}. Save the file as UTF-8, or give its `encoding` in the format."
         raise TableError("bad_encoding", detail) from None
     text = text.lstrip("\ufeff").rstrip(_END_OF_FILE)
-    if "\0" in text:
+    if _BINARY.search(text, 0, _SAMPLE_BYTES):
         raise unreadable_file("It is not CSV, a workbook (xlsx), Parquet or Arrow.")
-    return text, encoding
+    return text.replace("\0", ""), encoding
 
 
 def _detect_encoding(content: bytes) -> str:
@@ -43,5 +45,7 @@ def _detect_encoding(content: bytes) -> str:
     try:
         content.decode()
     except UnicodeDecodeError:
-        return "windows-1252"
+        # A file that is UTF-8 but for a stray byte is refused at that byte, and not read as another encoding.
+        is_partly_utf8 = not content.decode(errors="ignore").isascii()
+        return "utf-8" if is_partly_utf8 else "windows-1252"
     return "utf-8"

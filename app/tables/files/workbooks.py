@@ -14,6 +14,7 @@ from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum, Shee
 
 from app.settings import Bounds
 from app.tables.files.grid import (
+    UNSAVED_FORMULA,
     Cell,
     CellGrid,
     FormattedNumber,
@@ -26,8 +27,6 @@ from app.tables.files.workbook_survey import Place, SheetSurvey, WorkbookSurvey
 from app.tables.units import UNITS
 
 ZIP_MARK = b"PK\x03\x04"
-UNSAVED_FORMULA = "#FORMULA!"
-"""Stands for a formula whose result the file does not hold."""
 
 _DAMAGE = (BadZipFile, CalamineError, ExpatError, zlib.error, EOFError, LookupError, OSError, RuntimeError, ValueError)
 _LITERAL_TEXT = re.compile(r'"[^"]*"|[\\_*].')

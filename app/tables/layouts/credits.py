@@ -46,6 +46,7 @@ class CreditsLayout(TableLayout):
 
 class LongCreditsLayout(CreditsLayout):
     name = "long"
+    telltale_members = ("par_spread", "quoted_spread", "upfront")
     usual_names = {
         "name": ["Reference", "Reference Entity", "Entity", "Credit", "Ticker", "Issuer"],
         "maturity": ["Maturity Date", "Tenor", "Term"],
@@ -134,7 +135,7 @@ class WideCreditsLayout(CreditsLayout):
         self._spread_columns_of: dict[str, list[str]] = {}
 
     def list_members(self) -> Members:
-        return _credit_members() | dict.fromkeys(("ticker", *_QUALIFIERS), TEXT)
+        return {"ticker": TEXT, **dict.fromkeys(_QUALIFIERS, MemberType(CellKind.WORD)), **_credit_members()}
 
     def fits(self, columns: Sequence[TableColumn]) -> bool:
         return any((column.member or "").startswith(_SPREAD) for column in columns)
@@ -179,7 +180,10 @@ class WideCreditsLayout(CreditsLayout):
 
     def _name_rows(self, table: HeadedTable) -> dict[str, int]:
         """The name is the ticker. Where that recurs, each of its rows is named Ticker/Tier/Ccy/DocClause."""
-        qualifiers = [table.texts(member).tolist() for member in _QUALIFIERS if member in table.cells]
+        columns = {member: table.texts(member) for member in _QUALIFIERS if member in table.cells}
+        if "currency" in columns:
+            columns["currency"] = columns["currency"].map(lambda code: str(code).upper())
+        qualifiers = [column.tolist() for column in columns.values()]
         names = {}
         for ticker, rows in rows_by_name(table, "ticker").items():
             for row in rows.tolist():

@@ -26,6 +26,7 @@ _INSTRUMENTS = {"m": "deposit", "mm": "deposit", "depo": "deposit", "cash": "dep
 class RatesLayout(TableLayout):
     member = "rates"
     name = "rate quotes"
+    telltale_members = ("rate",)
     example_headings = "Tenor, Rate, Instrument"
     usual_names = {
         "tenor": ["Term"],
@@ -72,6 +73,7 @@ class RatesLayout(TableLayout):
 class HistoriesLayout(TableLayout):
     member = "histories"
     name = "rating histories"
+    telltale_members = ("rating",)
     example_headings = "Id, Date, Rating"
     usual_names = {
         "id": ["Name", "Issuer", "Obligor", "Ticker"],

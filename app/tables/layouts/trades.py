@@ -37,6 +37,7 @@ _STAND_INS = {"face": "notional", "notional": "face", "pool": "reference"}
 class TradesLayout(TableLayout):
     member = "trades"
     name = "trades"
+    telltale_members = ("id", "notional", "face")
     example_headings = "id, type, reference, side, notional, coupon, maturity"
     usual_names = {
         "id": ["Trade ID", "Deal ID", "Trade Number", "Trade No", "Trade Ref", "Position ID", "CUSIP", "ISIN"],

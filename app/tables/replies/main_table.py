@@ -40,11 +40,11 @@ def split_reply(route: str, reply: Document) -> SplitReply:
         series = {name: value for name, value in reply.items() if _is_series(value)}
         members = list(next(group for group in side_by_side(series) if main in group))
     tables = reply_tables({member: reply[member] for member in members} if main else reply)
-    if main is None:
-        columns = tables.get(SUMMARY, {})
-    else:
-        columns = tables.get(main) or next(columns for name, columns in tables.items() if name != SUMMARY)
     rest = {member: value for member, value in reply.items() if member not in members}
+    columns = tables.pop(SUMMARY, {})
+    if main:
+        columns = tables.pop(main if main in tables else next(iter(tables)))
+        rest |= tables  # Those inside its rows, such as each netting set's profile.
     return SplitReply(pa.table({heading: _as_array(cells) for heading, cells in columns.items()}), _beside_table(rest))
 
 
