@@ -20,8 +20,8 @@ _STANDARD_DEVIATIONS = 4.5
 _LEAST_LOG_RANGE = 0.05
 _MOST_LOG_RANGE = 14.0
 _CONCENTRATED_DEVIATIONS = 0.4
-# Two anchors closer than this, in logarithms, would make a needlessly short cell.
-_LEAST_ANCHOR_GAP = 1e-4
+# Share prices whose logarithms are closer than this have one node, so that no cell is needlessly short.
+SAME_LOG_PRICE = 1e-4
 
 
 def intensity_is_random(model: Model) -> bool:
@@ -54,7 +54,7 @@ class ShareAxis(Axis):
         low = max(min(growth, 0) - deviation**2 / 2 - reach, -_MOST_LOG_RANGE)
         high = min(max(growth, 0) + reach, _MOST_LOG_RANGE)
         anchors = [0.0]
-        if trigger_price and abs(math.log(trigger_price / share.spot)) > _LEAST_ANCHOR_GAP:
+        if trigger_price and abs(math.log(trigger_price / share.spot)) > SAME_LOG_PRICE:
             anchors.append(math.log(trigger_price / share.spot))
         width = min(_CONCENTRATED_DEVIATIONS * deviation + abs(growth) / 4 + _LEAST_LOG_RANGE, 1.0)
         self.nodes = share.spot * np.exp(sinh_nodes(low, high, 0.0, width, anchors, intervals, refinement))

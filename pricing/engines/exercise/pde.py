@@ -17,16 +17,21 @@ import numpy as np
 from pricing.arrays import Floats, FloatsLike
 from pricing.credit.default_time import DefaultTime
 from pricing.credit.model import Model
-from pricing.engines.exercise.bond_grid import SHARE, BondGrid, ShareBoundary, intensity_is_random, random_factors
+from pricing.engines.exercise.bond_grid import (
+    SAME_LOG_PRICE,
+    SHARE,
+    BondGrid,
+    ShareBoundary,
+    intensity_is_random,
+    random_factors,
+)
 from pricing.engines.exercise.obstacles import STAGE_SHARE, StageEquation, step_within_bounds
 from pricing.engines.exercise.rollback import DEFAULT_FREE, STRAIGHT, WITH_OPTIONS
-from pricing.engines.exercise.timeline import SAME_TIME, ConversionRight, DefaultRecovery, ExerciseTimeline
+from pricing.engines.exercise.timeline import FACE, SAME_TIME, ConversionRight, DefaultRecovery, ExerciseTimeline
 from pricing.engines.pde.kinks import positive_part
 from pricing.processes.factor import deterministic_part
 
-_FACE = 100
 _GRID_AXES = (-2, -1)
-_ON_TRIGGER = 1e-4
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,7 +52,8 @@ class BondEquation:
     def __init__(self, bond: BondWithOptions, grid: BondGrid) -> None:
         self._bond = bond
         self._grid = grid
-        self._timeline = timeline = bond.timeline
+        timeline = bond.timeline
+        self._timeline = timeline
         self._face_rate, self._treasury_rate, self._market_rate = (rates.item() for rates in bond.recovery)
         self._columns = 3 if self._treasury_rate else 2
         self._random_rate = grid.random_part("rates")
@@ -100,16 +106,16 @@ class BondEquation:
         conversion = self._bond.conversion
         if conversion is None or self._timeline.times[row] < conversion.start - SAME_TIME:
             return None
-        return conversion.ratio * float(self._timeline.outstanding[row]) / _FACE * self._grid.points[SHARE]
+        return conversion.ratio * float(self._timeline.outstanding[row]) / FACE * self._grid.points[SHARE]
 
     @cached_property
-    def _callable_shares(self) -> FloatsLike:
-        """The share of each node's cell in which a soft call is allowed. The trigger lies on a node."""
+    def _callable_fractions(self) -> FloatsLike:
+        """The fraction of each node's cell in which a soft call is allowed. The trigger lies on a node."""
         conversion = self._bond.conversion
         if conversion is None or not conversion.trigger_price:
             return 1.0
         distances = np.log(self._grid.points[SHARE] / conversion.trigger_price)
-        return np.where(np.abs(distances) <= _ON_TRIGGER, 0.5, distances > 0)
+        return np.where(np.abs(distances) <= SAME_LOG_PRICE, 0.5, distances > 0)
 
     def _calls_in_step(self, row: int, share_of_step: float, surprises: FloatsLike) -> FloatsLike:
         """What a call pays that share of the way back from the end of a step in a call window."""
@@ -119,7 +125,7 @@ class BondEquation:
 
     def _call_bound(self, call: FloatsLike, converted: Floats | None) -> Floats:
         """The most that a bond which can be called is worth. A holder who is called may convert."""
-        return np.where(self._callable_shares, call if converted is None else np.maximum(call, converted), np.inf)
+        return np.where(self._callable_fractions, call if converted is None else np.maximum(call, converted), np.inf)
 
     def _before_step_end(self, values: Floats, row: int, surprises: FloatsLike) -> Floats:
         """From just after the date at the end of the row's step to just before it."""
@@ -145,11 +151,11 @@ class BondEquation:
         is_call_date = np.isfinite(timeline.calls[row]) and not timeline.is_in_call_window[row]
         if is_call_date:
             saving = positive_part(values - timeline.calls[row] - accrued, self._kinked_axes)
-            values -= self._callable_shares * saving
+            values -= self._callable_fractions * saving
             converted = self._conversion_values(row)
             if converted is not None:
                 # A holder who is called converts if the shares are worth more.
-                values += self._callable_shares * positive_part(converted - timeline.calls[row], (-1,))
+                values += self._callable_fractions * positive_part(converted - timeline.calls[row], (-1,))
         if np.isfinite(timeline.puts[row]):
             values += positive_part(timeline.puts[row] + accrued - values, self._kinked_axes)
 
@@ -199,69 +205,85 @@ class BondEquation:
         values = self._grid.jump(values, length / 2)
         return values if stages[-1].lower is None else np.clip(values, stages[-1].lower, stages[-1].upper)
 
+    def _hazard_rate(self, row: int) -> FloatsLike:
+        return float(self._hazard_rates[row]) + self._random_hazard
+
+    def _share_growth(self, row: int) -> FloatsLike:
+        """r − q + λη."""
+        conversion = self._bond.conversion
+        share = self._bond.model.asset
+        if conversion is None or share is None:
+            return 0.0
+        short_rate = float(self._rates[row]) + self._random_rate
+        return short_rate - share.dividend_yield + conversion.price_drop * self._hazard_rate(row)
+
+    def _discount_rates(self, row: int) -> Floats:
+        """By column and node: the short rate and the spread, and the rate at which default takes value away."""
+        rates = np.full((self._columns, 1, *self._grid.shape), self._rates[row] + self._random_rate + self._bond.spread)
+        rates[:DEFAULT_FREE] += (1 - self._market_rate) * self._hazard_rate(row)
+        return rates
+
+    def _income(self, row: int, middle: float) -> Floats:
+        """By column and node, a year: the expected recovery of face, and overnight interest above the forward rate."""
+        income = np.zeros((self._columns, 1, *self._grid.shape))
+        income[:DEFAULT_FREE] = self._hazard_rate(row) * self._face_rate * self._timeline.outstanding[row]
+        if self._compounded[row]:
+            excess_rate = self._rates[row] + self._random_rate - self._forward_rates[row]
+            income += self._compounded[row] * excess_rate * self._kept_until_coupon(row, middle)
+        return income
+
+    def _with_recoveries(self, row: int, converted: Floats | None, income: Floats, values: Floats) -> Floats:
+        """Adds to the income what a default pays beyond a share of the face or of the market value."""
+        conversion = self._bond.conversion
+        price_drop = 1.0 if converted is None or conversion is None else conversion.price_drop
+        if not self._treasury_rate and price_drop == 1:
+            return income
+        source = income + np.zeros(values.shape)
+        recovered = self._face_rate * self._timeline.outstanding[row] + self._market_rate * values[WITH_OPTIONS]
+        if self._treasury_rate:
+            recovered = self._treasury_rate * values[DEFAULT_FREE]
+            source[:DEFAULT_FREE] += self._hazard_rate(row) * recovered
+        if converted is not None:
+            source[WITH_OPTIONS] += self._hazard_rate(row) * np.maximum((1 - price_drop) * converted - recovered, 0)
+        return source
+
     def _stages(
         self, shape: tuple[int, ...], row: int, middle: float, surprises: FloatsLike
     ) -> tuple[StageEquation, StageEquation]:
-        bond = self._bond
-        timeline = self._timeline
-        short_rate = self._rates[row] + self._random_rate
-        hazard_rate = self._hazard_rates[row] + self._random_hazard
-        loss_rate = self._loss_rates[row] + (1 - self._market_rate) * self._random_hazard
-        share_growth: FloatsLike = 0.0
-        if bond.conversion and bond.model.asset:
-            share_growth = short_rate - bond.model.asset.dividend_yield + bond.conversion.price_drop * hazard_rate
-        motion = self._grid.main_weights(middle, share_growth)[:, None, None]
-
-        income = np.zeros((self._columns, 1, *self._grid.shape))
-        recovered_face = self._face_rate * timeline.outstanding[row]
-        income[:DEFAULT_FREE] = hazard_rate * recovered_face
-        if self._compounded[row]:
-            excess_rate = short_rate - self._forward_rates[row]
-            income += self._compounded[row] * excess_rate * self._kept_until_coupon(row, middle)
+        """The equations of the step's two stages. They differ only in the interest that a call has accrued."""
+        share_growth = self._share_growth(row)
+        motion = np.empty((3, self._columns, 1, *self._grid.shape))
+        motion[...] = self._grid.main_weights(middle, share_growth)[:, None, None]
+        discount_rates = self._discount_rates(row)
+        income = self._income(row, middle)
         converted = self._conversion_values(row)
-
-        def with_recoveries(known: Floats, values: Floats) -> Floats:
-            """Adds what a default pays beyond a share of the face or of the market value."""
-            source = known + np.zeros(values.shape)
-            recovered = recovered_face + self._market_rate * values[WITH_OPTIONS]
-            if self._treasury_rate:
-                recovered = self._treasury_rate * values[DEFAULT_FREE]
-                source[:DEFAULT_FREE] += hazard_rate * recovered
-            if converted is not None and bond.conversion and bond.conversion.price_drop < 1:
-                fallen = (1 - bond.conversion.price_drop) * converted
-                source[WITH_OPTIONS] += hazard_rate * np.maximum(fallen - recovered, 0)
-            return source
-
-        weights = np.empty((3, self._columns, 1, *self._grid.shape))
-        weights[...] = motion
-        discounting = np.full(income.shape, short_rate + bond.spread)
-        discounting[:DEFAULT_FREE] += loss_rate
+        is_callable = self._timeline.is_in_call_window[row]
         lower = np.full(shape, -np.inf)
         if converted is not None:
             lower[WITH_OPTIONS] = converted
 
         def stage(share_of_step: float) -> StageEquation:
-            main = weights.copy()
+            main = motion.copy()
             known = income.copy()
             upper = np.full(shape, np.inf)
-            if timeline.is_in_call_window[row]:
+            if is_callable:
                 call = self._calls_in_step(row, share_of_step, surprises)
                 upper[WITH_OPTIONS] = self._call_bound(call, converted)
                 if converted is not None:
                     boundary = self._forced_conversion(row, float(call))
                     self._grid.fit_boundary(main[:, WITH_OPTIONS], known[WITH_OPTIONS], share_growth, boundary)
-            main[1] -= discounting
-            if converted is None and not timeline.is_in_call_window[row]:
-                return StageEquation(main, partial(with_recoveries, known))
-            return StageEquation(main, partial(with_recoveries, known), lower, upper)
+            main[1] -= discount_rates
+            source = partial(self._with_recoveries, row, converted, known)
+            has_bounds = is_callable or converted is not None
+            return StageEquation(main, source, lower, upper) if has_bounds else StageEquation(main, source)
 
         first = stage(STAGE_SHARE)
-        return first, stage(1.0) if timeline.is_in_call_window[row] else first
+        return first, stage(1.0) if is_callable else first
 
     def _forced_conversion(self, row: int, call: float) -> ShareBoundary:
         """From this share price up, the bond is called and its holder converts."""
         conversion = self._bond.conversion
         assert conversion is not None
-        shares = conversion.ratio * self._timeline.outstanding[row] / _FACE
+        shares = conversion.ratio * self._timeline.outstanding[row] / FACE
         price = max(call / shares if shares else np.inf, conversion.trigger_price)
         return ShareBoundary(price, shares * price if shares else 0.0)

@@ -123,9 +123,8 @@ class _BondSimulation:
             normals = dict(zip(factors, shocks, strict=True))
             interest = rates.advance(step, normals.get("rates"), generator)
             hazard = intensity.advance(step, normals, interest, generator) if intensity else curve_hazards[step]
-            steps.append(
-                _SimulatedStep(np.reshape(states, shocks.shape), shocks, rate_state, interest, loss_rate * hazard)
-            )
+            by_factor = np.array(states).reshape(shocks.shape)
+            steps.append(_SimulatedStep(by_factor, shocks, rate_state, interest, loss_rate * hazard))
         return steps
 
     def _surprises(self, steps: list[_SimulatedStep]) -> list[FloatsLike]:

@@ -12,6 +12,7 @@ from pricing.engines.pde.kinks import sampled_across_kinks
 from pricing.numerics.ragged import search_lists
 from pricing.rates.curves import Rates
 
+FACE = 100
 SAME_TIME = 1e-9
 NO_PERIOD = -1
 

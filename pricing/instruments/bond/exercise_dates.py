@@ -6,13 +6,12 @@ from functools import cached_property, partial
 import numpy as np
 
 from pricing.arrays import NO_TIMES, Booleans, Floats, Integers, sum_by
-from pricing.engines.exercise.timeline import NO_PERIOD, ConversionRight, ExerciseTimeline, RandomCoupons
+from pricing.engines.exercise.timeline import FACE, NO_PERIOD, ConversionRight, ExerciseTimeline, RandomCoupons
 from pricing.instruments.bond.flows import SAME_TIME, BondFlows
 from pricing.instruments.bond.options import ONE_DAY, BondOptions, CallStyle, ExercisePrices, distinct_dates
 from pricing.numerics.ragged import search_lists
 from pricing.rates.curves import Rates
 
-FACE = 100
 # Whether a bond is called at once depends on the next few days, so a window that is open soon gets short first steps.
 _EARLY_WINDOW_TIMES = ONE_DAY * np.array([2, 4, 8, 16, 32, 56, 88, 128, 180])
 _SOON = _EARLY_WINDOW_TIMES[-1]

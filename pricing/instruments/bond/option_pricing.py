@@ -15,13 +15,13 @@ from pricing.engines.exercise.lattice import BondLattice, LatticeValues, lattice
 from pricing.engines.exercise.pde import BondWithOptions
 from pricing.engines.exercise.pde_problem import DELTA, GAMMA, ExerciseProblem
 from pricing.engines.exercise.regression import plan_regression
-from pricing.engines.exercise.timeline import DefaultRecovery
+from pricing.engines.exercise.timeline import FACE, DefaultRecovery
 from pricing.engines.monte_carlo.simulation import MonteCarlo
 from pricing.engines.payment_groups import event_times
 from pricing.engines.pde.solver import Pde
 from pricing.errors import InputError, NotApplicableError, Notice
 from pricing.execution import Executor, Progress
-from pricing.instruments.bond.exercise_dates import FACE, ExerciseDates
+from pricing.instruments.bond.exercise_dates import ExerciseDates
 from pricing.instruments.bond.flows import BondFlows
 from pricing.instruments.bond.options import BondOptions
 from pricing.instruments.claim import RecoveryScheme
