@@ -7,7 +7,7 @@ export function element(tag, className, ...children) {
   return node;
 }
 
-const CAPITALS = /\b(fx|cva|dva|cds|cs01|ir01|epe|ene|pfe|kmv|edf|pde)\b/g;
+const CAPITALS = /\b(fx|cva|dva|fva|fca|fba|cds|cs01|ir01|epe|ene|pfe|kmv|edf|pde)\b/g;
 
 export function label(name) {
   const words = name.replace(/[_-]/g, " ").replace(CAPITALS, (word) => word.toUpperCase());

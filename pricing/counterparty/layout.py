@@ -36,7 +36,7 @@ _GRADING = 16
 # On each of these days, strata double in length unless they have reached their longest.
 _DOUBLING_DAYS = (2048, 4096)
 # The lengths in days that strata may have at first and at most. The first pair that adds little noise is taken.
-_STRATUM_CHOICES = ((128, 256), (64, 256), (32, 128), (32, 32), (16, 16))
+_STRATUM_CHOICES = ((128, 256), (64, 256), (32, 128), (32, 32), (16, 16), (8, 8))
 _MOST_NOISE = 0.0016
 _MOST_NOISE_WITH_COLLATERAL = 0.011
 # Prices are continued back over a window of strata, which must be short beside mean reversion and beside a CDS.

@@ -27,7 +27,7 @@ _INSTANT = 1e-10
 _MOST_TRADES_ON_ALL_PATHS = 4
 _MOST_TRADE_PATHS = 50_000
 # The size of the bumps that are run on the paths, in multiples of their stated moves.
-_ONE_SIDED_BUMP = 0.1
+_ONE_SIDED_BUMP = 0.02
 _TWO_SIDED_BUMP = 2.0
 
 _FIRST_ROW = np.zeros(1, np.int64)

@@ -85,6 +85,7 @@ class _NettingSetRun:
         self._backward = BackwardPass(self._base, with_shares=plan.is_netted, with_risk=plan.has_backward_risk)
         self._scramblings = block.space.block.scramblings
         self._tally = XvaTally(np.zeros((len(plan.scenarios), self._scramblings, len(ADJUSTMENTS))))
+        self._tally.add("standalone", np.zeros((2, len(plan.base.maturities))))
         self._profile = np.zeros((3, len(plan.profile_times)))
 
     def move_to(self, start: float, end: float) -> None:

@@ -3,14 +3,19 @@
 import numpy as np
 import pytest
 from scipy.integrate import quad
+from scipy.stats import norm
 
+from tests.calls import answer
 from tests.netting_sets import (
+    ASSETS,
+    HULL_WHITE,
     NO_INTEREST,
     cash_flows,
     cds,
     cir,
     forward,
     hazard,
+    loss_between,
     party,
     simulate,
     within_noise,
@@ -20,11 +25,6 @@ from tests.netting_sets import (
 PAID = cash_flows((1, -130)) | {"id": "paid"}
 RECEIVED = cash_flows((2, 100)) | {"id": "received"}
 CERTAIN = {"rates": NO_INTEREST, "own": party(hazard(0.03)), "paths": 4}
-
-
-def loss_between(start, end):
-    """Of either party alone: a hazard rate of 3%, and a recovery rate of 40%."""
-    return 0.6 * (np.exp(-0.03 * start) - np.exp(-0.03 * end))
 
 
 def test_each_side_is_exposed_up_to_the_others_threshold():
@@ -95,3 +95,69 @@ def test_risk_is_found_where_a_solved_hazard_rate_is_zero():
     market = {"rates": {"type": "flat", "rate": 0.03}, "counterparty": party(credit, 0)}
     reply = simulate(cash_flows((3, 1e6)), **market, paths=4, risk=True)
     assert reply["risk"]["ir01"] == pytest.approx(-3e-4 * 1e6 * np.exp(-0.09), rel=1e-6)
+
+
+def test_funding_costs_the_spread_on_what_is_not_collateralised_while_both_live():
+    """Closed form: we owe 30 for a year and are owed 100 for another, of which the thresholds leave 10 and 40."""
+
+    def years_alive(start, end):
+        return (np.exp(-0.06 * start) - np.exp(-0.06 * end)) / 0.06
+
+    funded = CERTAIN | {"funding": {"borrowing_spread": 0.02, "lending_spread": 0.01}}
+    terms = {"counterparty_threshold": 40, "own_threshold": 10, "margin_period_days": 20}
+    for collateral, owed, owing in ((None, 100, 30), (terms, 40, 10), (terms | {"segregated": True}, 100, 30)):
+        reply = simulate(PAID, RECEIVED, collateral=collateral, **funded)
+        fca, fba = 0.02 * owed * years_alive(1, 2), 0.01 * owing * years_alive(0, 1)
+        assert (reply["fca"], reply["fba"], reply["fva"]) == pytest.approx((fca, fba, fca - fba))
+        assert reply["adjusted_value"] == pytest.approx(-30 - reply["cva"] + reply["dva"] - (fca - fba))
+        by_time = np.interp(1, reply["profile"]["times"], np.cumsum(reply["profile"]["fva"]))
+        assert by_time == pytest.approx(-fba, abs=0.03 * fca)
+    added = simulate(RECEIVED, proposed_trade=PAID, **funded)["incremental"]
+    assert (added["fca"], added["fba"]) == pytest.approx((-2 * years_alive(0, 1), 0.3 * years_alive(0, 1)))
+
+
+@pytest.mark.parametrize("rates", [NO_INTEREST, HULL_WHITE | {"curve": NO_INTEREST}], ids=["certain", "random"])
+def test_a_recovery_curve_sets_the_loss_by_the_time_of_default(rates):
+    """Closed form: the discounted value of one payment is a martingale."""
+    counterparty = {"credit": hazard(0.03), "recovery_curve": {"pillars": [0.7, 2], "recovery_rates": [0.4, 0.7]}}
+    reply = simulate(RECEIVED, counterparty=counterparty, rates=rates)
+    assert reply["cva"] == pytest.approx(100 * (loss_between(0, 0.7) + loss_between(0.7, 2) / 2), rel=1e-3)
+
+
+MERTON = {"type": "merton", "asset_value": 100, "asset_volatility": 0.4, "debt": 80, "debt_maturity": 2}
+AT_ONE_TIME = party({"type": "hazard_multiplier", "multiplier": 1, "credit": MERTON}, 0)
+MERTON_DEFAULTS = norm.cdf((np.log(0.8) + 0.4**2) / (0.4 * np.sqrt(2)))
+
+
+def test_a_default_that_can_come_at_only_one_time_costs_what_is_due_then():
+    """Merton's default probability. A payment of the day before is safe, and one of that day is lost."""
+    market = {"counterparty": AT_ONE_TIME, "rates": NO_INTEREST, "assets": ASSETS}
+    certain = simulate(cash_flows((2 - 1 / 365, 1000), (2, 100)), **market)
+    assert certain["cva"] == pytest.approx(100 * MERTON_DEFAULTS)
+    assert within_noise(simulate(forward(strike=0), **market)) == 1e5 * MERTON_DEFAULTS
+
+
+def test_two_parties_that_default_at_one_time_are_each_first_half_of_the_time():
+    """Closed form: p·(1 − p) alone, and half of p²."""
+    expected = 100 * (MERTON_DEFAULTS - MERTON_DEFAULTS**2 / 2)
+    parties = {"rates": NO_INTEREST, "counterparty": AT_ONE_TIME, "own": AT_ONE_TIME}
+    assert simulate(RECEIVED, **parties)["cva"] == pytest.approx(expected, rel=1e-4)
+    exposure = {"pillars": [2], "expected_exposure": [100], "expected_negative_exposure": [100]}
+    firms = parties | {"counterparty": party(MERTON, 0), "own": party(MERTON, 0), "exposure": exposure}
+    reply = answer("cva/from-exposure", firms)
+    assert (reply["cva"], reply["dva"]) == pytest.approx((expected, expected))
+
+
+def test_protection_on_a_name_that_can_default_at_only_one_time_ends_then():
+    """Closed form: before that time the discounted value is a martingale, and at it the swap is settled."""
+    credits = {"REF": AT_ONE_TIME["credit"]}
+    reply = simulate(cds(coupon=0, maturity=2), rates=NO_INTEREST, credits=credits, paths=256)
+    assert reply["cva"] == pytest.approx(6e6 * MERTON_DEFAULTS * loss_between(0, 2), rel=2e-3)
+
+
+def test_margin_is_called_daily_unless_the_steps_are_given():
+    """By hand: the value rises by 20, and soon falls by 10. Only daily calls see the rise, and cover it."""
+    terms = {"counterparty_threshold": 0, "own_threshold": 0, "margin_period_days": 0, "minimum_transfer": 15}
+    flows = cash_flows((1.1, -20), (1.1 + 10 / 365, 10), (2, 100))
+    daily, yearly = (simulate(flows, rates=NO_INTEREST, collateral=terms, steps_per_year=steps) for steps in (None, 1))
+    assert (daily["cva"], yearly["cva"]) == pytest.approx((0, 10 * loss_between(1.1 + 10 / 365, 2)), abs=1e-9)

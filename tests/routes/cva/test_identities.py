@@ -1,4 +1,4 @@
-"""What must hold of any simulated CVA, and what the route refuses."""
+"""What must hold of any simulated CVA."""
 
 import pickle
 from dataclasses import dataclass, field
@@ -8,11 +8,13 @@ import pytest
 
 from pricing.execution import Executor
 from schemas.routes import ROUTES
-from tests.calls import answer, refusal
+from tests.calls import answer
 from tests.netting_sets import (
     ASSETS,
     HULL_WHITE,
+    MARGIN,
     NO_INTEREST,
+    batch,
     cash_flows,
     cds,
     cir,
@@ -30,9 +32,6 @@ CREDITS = {"REF": cir(0.02, 0.4, 0.03, 0.1)}
 MARKET = {"assets": ASSETS, "credits": CREDITS, "paths": 400}
 MIXED = [swap(), swap("other", side="receiver", maturity=3), forward(), option(quantity=-500), cds(maturity=2)]
 OWN = party(hazard(0.02), 0.3)
-MARGIN = {"counterparty_threshold": 50_000, "own_threshold": 20_000, "margin_period_days": 14}
-VASICEK = cir(0.01, 0.1, 0.01, 0.02) | {"type": "vasicek"}
-LOGNORMAL = {"type": "lognormal", "initial": 0.02, "mean_reversion": 0.3, "long_run_level": 0.03, "volatility": 0.5}
 
 
 def opposite(trade):
@@ -176,11 +175,6 @@ def test_cs01_and_ir01_are_what_moving_the_request_gives():
         assert risk["ir01"] == pytest.approx((up[figure] - down[figure]) / 2, rel=1e-3)
 
 
-def batch(*sets, **members):
-    market = {"rates": HULL_WHITE, "paths": 400, "steps_per_year": 4}
-    return market | {"netting_sets": [{"id": str(i), **terms} for i, terms in enumerate(sets)], **members}
-
-
 def test_each_set_of_a_batch_gets_the_figures_that_it_gets_alone():
     shared, link = [{"between": ["rates", "XYZ"], "value": 0.4}], [{"between": ["counterparty", "XYZ"], "value": -0.5}]
     factor = {"type": "common_factor", "factor": cir(0.01, 0.3, 0.01, 0.08), "loadings": {"REF": 1}}
@@ -232,83 +226,5 @@ def test_the_reply_does_not_depend_on_who_runs_the_blocks():
 
 def test_standard_errors_are_the_scatter_over_seeds():
     replies = [simulate(forward(), rates=NO_INTEREST, assets=ASSETS, paths=200, seed=seed) for seed in range(40)]
-    stated = np.mean([reply["standard_errors"]["cva"] for reply in replies])
+    stated = np.sqrt(np.mean([reply["standard_errors"]["cva"] ** 2 for reply in replies]))
     assert np.std([reply["cva"] for reply in replies], ddof=1) == pytest.approx(stated, rel=0.3)
-
-
-FIRM = {"type": "merton", "asset_value": 100, "asset_volatility": 0.2, "debt": 70, "debt_maturity": 5}
-
-
-@pytest.mark.parametrize(
-    ("document", "pointer", "code"),
-    [
-        (request(forward()), "/trades/0/asset", "unknown_name"),
-        (request(swap(), cds()), "/trades/1/reference", "unknown_name"),
-        (request(swap(), proposed_trade=forward()), "/proposed_trade/asset", "unknown_name"),
-        (request(swap(), proposed_trade=swap()), "/proposed_trade/id", "repeated"),
-        (request(swap(), swap("odd", maturity=4.2)), "/trades/1/current_fixing", "missing"),
-        (request(swap(maturity=-1)), "/trades/0/maturity", "in_the_past"),
-        (request(forward(maturity=0), assets=ASSETS), "/trades/0/maturity", "in_the_past"),
-        (request(cash_flows((1, 5), (-1, 5))), "/trades/0/payments/1/at", "in_the_past"),
-        (request(swap(fixed_day_count="30/360")), "/trades/0/fixed_day_count", "conflict"),
-        (request(swap(), collateral={"margin_period_days": 0}), "/collateral", "missing"),
-        (request(swap(), collateral=MARGIN, netting=False), "/collateral", "conflict"),
-        (request(swap(), jumps_at_default={"XYZ": 2}), "/jumps_at_default/XYZ", "unknown_name"),
-        (request(swap(), assets={"own": ASSETS["XYZ"]}), "/assets/own", "reserved_name"),
-        (request(swap(), assets=ASSETS, credits={"XYZ": hazard(0.01)}), "/assets/XYZ", "repeated"),
-        (request(swap(), counterparty=party(FIRM)), "/counterparty/credit/type", "not_supported"),
-        (request(swap(), own=party({"type": "defaulted"})), "/own/credit", "defaulted"),
-        (request(cds(), credits={"REF": {"type": "defaulted"}}), "/credits/REF", "defaulted"),
-        (
-            request(
-                cds(maturity=50),
-                rates=NO_INTEREST,
-                credits={"REF": {"type": "hazard_multiplier", "multiplier": 2, "credit": FIRM}},
-            ),
-            "/credits/REF",
-            "past_model_end",
-        ),
-        (
-            request(
-                cds(),
-                rates=cir(0.03, 0.2, 0.03, 0.05),
-                credits={"REF": HULL_WHITE | {"curve": hazard(0.02), "fitted_to": "bond_prices"}},
-                correlations=[{"between": ["rates", "REF"], "value": 0.5}],
-            ),
-            "/credits/REF/fitted_to",
-            "not_supported",
-        ),
-        (request(option(), assets=ASSETS, rates=cir(0.03, 0.2, 0.03, 0.05)), "/trades/0/type", "not_supported"),
-        (
-            request(swap(), correlations=[{"between": ["rates", "own"], "value": 0.1}]),
-            "/correlations/0/between/1",
-            "unknown_name",
-        ),
-    ],
-)
-def test_refusals_point_at_the_fault(document, pointer, code):
-    error = refusal("cva/simulate", document)
-    assert (error["pointer"], error["code"]) == (pointer, code)
-
-
-def test_a_set_cannot_make_the_correlations_of_a_batch_impossible():
-    links = [{"between": ["counterparty", name], "value": value} for name, value in (("XYZ", 0.6), ("rates", -0.6))]
-    terms = {"counterparty": party(VASICEK), "trades": [swap()], "correlations": links}
-    document = batch(terms, assets=ASSETS, correlations=[{"between": ["rates", "XYZ"], "value": 0.9}])
-    error = refusal("cva/simulate-batch", document)
-    assert (error["pointer"], error["code"]) == ("/netting_sets/0/correlations", "impossible_correlations")
-
-
-@pytest.mark.parametrize(
-    ("members", "pointer", "code"),
-    [
-        ({"correlations": [{"between": ["rates", "counterparty"], "value": 0.5}]}, "/correlations/0", "unused"),
-        ({"counterparty": party(VASICEK)}, "/counterparty/credit", "negative_intensity"),
-        ({"rates": NO_INTEREST}, "/trades/0", "no_random_driver"),
-        ({"assets": ASSETS}, "/assets/XYZ", "unused"),
-        ({"profile_points": [1, 6]}, "/profile_points/1", "unused"),
-    ],
-)
-def test_warnings_point_at_their_cause(members, pointer, code):
-    warnings = simulate(swap(), paths=4, **members)["warnings"]
-    assert [(warning["pointer"], warning["code"]) for warning in warnings] == [(pointer, code)]

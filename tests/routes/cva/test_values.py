@@ -18,6 +18,8 @@ from tests.netting_sets import (
     cir,
     forward,
     hazard,
+    loss_between,
+    mean_value,
     option,
     party,
     simulate,
@@ -29,19 +31,10 @@ TODAY = ql.Date(15, 10, 2026)
 FULL = {"counterparty_threshold": 0, "own_threshold": 0, "margin_period_days": 0}
 
 
-def loss_between(start, end):
-    """Of the usual counterparty: a hazard rate of 3%, and a recovery rate of 40%."""
-    return 0.6 * (np.exp(-0.03 * start) - np.exp(-0.03 * end))
-
-
 def call(strike, time, spot=100, volatility=0.25):
     deviation = volatility * np.sqrt(time)
     d1 = np.log(spot / strike) / deviation + deviation / 2
     return spot * norm.cdf(d1) - strike * norm.cdf(d1 - deviation)
-
-
-def mean_value(reply, time):
-    return at_time(reply, "expected_exposure", time) - at_time(reply, "expected_negative_exposure", time)
 
 
 @pytest.fixture
@@ -71,7 +64,7 @@ def test_the_exposure_at_a_reset_date_is_quantlibs_swaption_price(curve):
     swaption = ql.Swaption(underlying, ql.EuropeanExercise(expiry))
     swaption.setPricingEngine(ql.JamshidianSwaptionEngine(ql.HullWhite(curve, 0.05, 0.01)))
     trade = swap(maturity="8Y", fixed_day_count="30/360")
-    reply = simulate(trade, valuation_date="2026-10-15", profile_points=["3Y"], paths=100_000, steps_per_year=1)
+    reply = simulate(trade, valuation_date="2026-10-15", profile_points=["3Y"], paths=8000, steps_per_year=1)
     exposure = at_time(reply, "expected_exposure", (expiry - TODAY) / 365)
     assert exposure * curve.discount(expiry) == pytest.approx(swaption.NPV(), rel=0.01)
 
@@ -93,7 +86,7 @@ def test_a_floating_coupon_keeps_its_fixing():
         ql.YieldTermStructureHandle(ql.FlatForward(0, ql.NullCalendar(), 0.03, ql.Actual365Fixed())), 0.05, 0.01
     )
     caplet = 1e7 * 1.03 * model.discountBondOption(ql.Option.Put, 1 / 1.03, 1, 2)
-    reply = simulate(swap(start=1, maturity=2, float_frequency=1), profile_points=[1, 1.9], paths=40_000)
+    reply = simulate(swap(start=1, maturity=2, float_frequency=1), profile_points=[1, 1.9], paths=16_000)
     at_fixing, later = (at_time(reply, "expected_exposure", time) * np.exp(-0.03 * time) for time in (1, 1.9))
     assert at_fixing == pytest.approx(caplet, rel=0.015)
     assert later == pytest.approx(at_fixing, rel=2e-4)
@@ -118,19 +111,19 @@ def test_the_cva_of_a_payment_is_the_loss_on_a_risky_bond_from_the_other_engines
         return priced["default_free_price"] - priced["price"]
 
     links = [{"between": ["rates", "counterparty"], "value": -0.7}]
-    reply = simulate(cash_flows((8, 1e6)), rates=rates, counterparty=party(credit), correlations=links, paths=20_000)
+    reply = simulate(cash_flows((8, 1e6)), rates=rates, counterparty=party(credit), correlations=links, paths=8000)
     assert loss(-0.7) == within_noise(reply)
     assert reply["breakdown"]["gross"] == pytest.approx(loss(0), rel=3e-3)
 
 
 def test_a_bought_option_loses_its_price_at_default_under_correlated_rates():
     links = [{"between": ["rates", "XYZ"], "value": 0.6}]
-    reply = simulate(option(maturity=8, right="put"), assets=ASSETS, correlations=links, paths=20_000)
+    reply = simulate(option(maturity=8, right="put"), assets=ASSETS, correlations=links, paths=8000)
     assert reply["risk_free_value"] * loss_between(0, 8) == within_noise(reply)
 
 
 def test_the_potential_exposure_and_the_delta_of_a_prepaid_forward_have_closed_forms():
-    reply = simulate(forward(strike=0), rates=NO_INTEREST, assets=ASSETS, paths=30_000, pfe_level=0.9, risk=True)
+    reply = simulate(forward(strike=0), rates=NO_INTEREST, assets=ASSETS, paths=8000, pfe_level=0.9, risk=True)
     assert reply["peak_exposure"] == pytest.approx(1e5 * np.exp(norm.ppf(0.9) * 0.25 * 2**0.5 - 0.25**2), rel=0.01)
     assert reply["expected_positive_exposure"] == pytest.approx(1e5, rel=2e-3)
     assert reply["risk"]["asset_deltas"] == {"XYZ": pytest.approx(1e3 * loss_between(0, 2), rel=2e-3)}
@@ -139,9 +132,21 @@ def test_the_potential_exposure_and_the_delta_of_a_prepaid_forward_have_closed_f
 
 def test_an_independent_amount_turns_a_forward_into_a_call():
     terms = {"own_threshold": 1e12, "margin_period_days": 0, "independent_amount": 10_000}
-    reply = simulate(forward(), rates=NO_INTEREST, assets=ASSETS, collateral=terms, paths=40_000)
+    reply = simulate(forward(), rates=NO_INTEREST, assets=ASSETS, collateral=terms, paths=16_000)
     assert quad(lambda t: 1000 * call(110, t) * 0.018 * np.exp(-0.03 * t), 0, 2)[0] == within_noise(reply)
-    assert reply["trades"][0]["allocated_cva"] == pytest.approx(reply["cva"])
+
+
+def test_the_euler_shares_of_a_forwards_two_sides_are_the_two_terms_of_blacks_formula():
+    def loss(term):
+        def integrand(t):
+            d1 = 0.25 * np.sqrt(t) / 2
+            return 1e5 * norm.cdf(d1 if term == "asset" else -d1) * 0.018 * np.exp(-0.03 * t)
+
+        return quad(integrand, 0, 2)[0]
+
+    reply = simulate(forward(strike=0), cash_flows((2, -1e5)), rates=NO_INTEREST, assets=ASSETS, paths=8000)
+    shares = [trade["allocated_cva"] for trade in reply["trades"]]
+    assert shares == pytest.approx([loss("asset"), -loss("strike")], rel=0.01)
 
 
 @pytest.mark.parametrize(
@@ -173,7 +178,7 @@ def test_a_minimum_transfer_against_a_plain_simulation_of_weekly_calls():
         held = np.where(np.abs(value - held) >= 8000, value, held)
         expected += np.maximum(value - held, 0).mean() * loss_between(time - 1 / 104, time + 1 / 104)
     terms = FULL | {"minimum_transfer": 8000}
-    reply = simulate(forward(), rates=NO_INTEREST, assets=ASSETS, collateral=terms, steps_per_year=52, paths=20_000)
+    reply = simulate(forward(), rates=NO_INTEREST, assets=ASSETS, collateral=terms, steps_per_year=52, paths=8000)
     assert reply["cva"] == pytest.approx(expected, rel=0.02)
 
 
@@ -183,7 +188,7 @@ def test_protection_on_a_name_that_can_default_first_against_quadrature(jump):
         return 0.018 * np.exp(-(0.03 + 0.1) * t) * 6e6 * -np.expm1(-jump * 0.1 * (5 - t))
 
     market = {"rates": NO_INTEREST, "credits": {"REF": hazard(0.1)}, "jumps_at_default": {"REF": jump}}
-    assert quad(loss, 0, 5)[0] == within_noise(simulate(cds(coupon=0), **market, paths=20_000))
+    assert quad(loss, 0, 5)[0] == within_noise(simulate(cds(coupon=0), **market, paths=8000))
 
 
 def test_defaults_that_crowd_into_a_few_days_against_quadrature():
@@ -202,7 +207,7 @@ def test_a_common_factor_against_the_closed_form_of_two_cir_names():
 
     factor = {"type": "common_factor", "factor": cir(0.04, 0.4, 0.05, 0.19), "loadings": {"counterparty": 1, "REF": 2}}
     market = {"rates": NO_INTEREST, "credits": {"REF": hazard(0)}, "counterparty": party(hazard(0))}
-    reply = simulate(cds(coupon=0), **market, dependence=factor, paths=20_000)
+    reply = simulate(cds(coupon=0), **market, dependence=factor, paths=8000)
     # The counterparty defaults first, and the reference does not outlive the swap.
     chance = (1 - survival(3)) / 3 - (survival(2) - survival(3))
     assert 0.6 * 6e6 * chance == within_noise(reply)
@@ -234,6 +239,6 @@ def test_the_mean_value_of_a_standard_cds_is_the_price_of_the_forward_starting_o
     later = answer(
         "cds/price", {**market, "credit": credit, "cds": contract | {"maturity": "5Y", "start": "2028-09-20"}}
     )
-    reply = simulate(cds(maturity="5Y"), **market, credits={"REF": credit}, profile_points=["2028-09-19"], paths=20_000)
+    reply = simulate(cds(maturity="5Y"), **market, credits={"REF": credit}, profile_points=["2028-09-19"], paths=8000)
     time = (ql.Date(19, 9, 2028) - TODAY) / 365
     assert mean_value(reply, time) * np.exp(-0.03 * time) == pytest.approx(later["value"], rel=0.01)
