@@ -151,11 +151,11 @@ def test_a_step_at_the_end_of_february_keeps_the_bonds_own_day_of_the_month():
 
 
 def test_no_day_of_interest_is_lost_or_doubled_where_a_step_falls_on_a_closed_day():
-    """Both steps start on a Saturday. With rates of zero, every coupon pays 3.6% for its days."""
-    steps = [{"start": "2027-05-15", "floating": {"margin": 0.036}}, {"start": "2028-04-15", "coupon": 0.036}]
+    """The steps start on a Saturday and a Sunday. With rates of zero, every coupon pays 3.6% for its days."""
+    steps = [{"start": "2027-05-15", "floating": {"margin": 0.036}}, {"start": "2028-10-15", "coupon": 0.036}]
     terms = {"coupon": 0.036, "frequency": 12, "day_count": "ACT/360", "issue_date": "2026-10-15", "business_days": {}}
-    coupons = coupons_of(terms | {"maturity": "2028-06-15", "coupon_steps": steps}, rates={"type": "flat", "rate": 0})
-    assert sum(coupons.values()) == pytest.approx(609 / 100)
+    coupons = coupons_of(terms | {"maturity": "2028-12-15", "coupon_steps": steps}, rates={"type": "flat", "rate": 0})
+    assert sum(coupons.values()) == pytest.approx(792 / 100)
 
 
 @pytest.mark.parametrize("start", [{"issue_date": "2020-05-04"}, {"first_coupon_date": "2020-11-04"}, {}])
