@@ -28,10 +28,11 @@ def warn_of_unused_rates(scope: Scope, book: Book, trades: ColumnarList[Any]) ->
 
 
 def _indices_in(terms: Table[Any]) -> Iterator[str | None]:
-    """Those that the trades name themselves, or in their floating terms, their swap or their legs."""
+    """Those that the trades name themselves, or in their floating terms, their swap, legs or coupon steps."""
     yield from terms.columns.get("index", ())
     holders = [*terms.columns.get("floating", ()), *terms.columns.get("swap", ())]
     holders += [leg.floating for legs in terms.columns.get("legs", ()) for leg in legs]
+    holders += [step.floating for steps in terms.columns.get("coupon_steps", ()) for step in steps]
     yield from (holder.index for holder in holders if holder is not None)
 
 
