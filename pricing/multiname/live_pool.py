@@ -54,11 +54,13 @@ class LivePool:
         defaults_now = np.array([name in shift.defaults for name in pool.references] or [False])
 
         general_shift = moved if shift.references is None else unmoved
-        curves = _build_curves(market, pool, horizon, [general_shift] * len(pool.weights))
+        own_shifts = [moved if shift.shifts_spreads_of(name) else unmoved for name in pool.references]
+        # The multipliers are solved as if no name had moved alone, or defaulted.
+        shifts = own_shifts if own_shifts and pool.quotes is None else [general_shift] * len(pool.weights)
+        curves = _build_curves(market, pool, horizon, shifts)
         live = cls(pool, market, curves, recovery_rates, defaults_now, recovery_shift)._adjusted(general_shift)
-        if shift.references is None or shift.references.isdisjoint(pool.references):
-            return live
-        return live.with_name_shifts([moved if shift.shifts_spreads_of(name) else unmoved for name in pool.references])
+        has_own_moves = shift.references is not None and not shift.references.isdisjoint(pool.references)
+        return live.with_name_shifts(own_shifts) if has_own_moves and pool.quotes is not None else live
 
     @property
     def rates(self) -> Rates:

@@ -14,7 +14,16 @@ from pricing.calibration.quote_table import QuoteTable
 from pricing.credit.credit import NO_SHIFT, Credit, CreditShift
 from pricing.credit.model import Model
 from pricing.engines.tabulated import tabulated_integral
-from pricing.errors import CalibrationError, InputError, NotApplicableError, Notice, Path, PricingError, pointing_at
+from pricing.errors import (
+    CalibrationError,
+    InputError,
+    LimitError,
+    NotApplicableError,
+    Notice,
+    Path,
+    PricingError,
+    pointing_at,
+)
 from pricing.market.market import Market, ReferenceEntity
 from pricing.multiname.marginals import check_marginal
 from pricing.numerics.steps import StepCurve
@@ -31,6 +40,7 @@ _SHRINKING_STEPS = 0.25 * 0.4 ** np.arange(1, 18)
 # With more nodes than this, a weekly grid integrates across the kinks as well as one that has them all.
 _MOST_NODES = 200
 _WEEK = 1 / 52
+_MOST_CELLS = 10_000_000
 _MOST_NAMES_IN_AN_ERROR = 50
 _CHECKED_TIMES = 200
 
@@ -111,6 +121,9 @@ class NameCurves:
         return -np.expm1(-self.cumulative_hazards(times))
 
     def _own_hazards(self, times: Floats) -> Floats:
+        if self.count * len(times) > _MOST_CELLS:
+            detail = f"{self.count:,} names at {len(times):,} times are too many to value together."
+            raise LimitError(f"{detail} Use fewer names, or a shorter maturity.", "credits")
         hazards = np.empty((self.count, len(times)))
         for names in self.step_names:
             hazards[names.rows] = names.integral(times)

@@ -1,6 +1,9 @@
 """A trade that names its pool, in a book or in a netting set."""
 
+import math
 from typing import Any
+
+import numpy as np
 
 from pricing.arrays import Integers
 from pricing.errors import InputError
@@ -14,6 +17,9 @@ from schemas.trades.base import ListedTrade, TradeBatch, TradeContext
 from schemas.trades.cds import CdsConvention, default_convention
 from schemas.trades.multiname.contract import warn_of_pool_conventions
 
+# A batch is valued in arrays of names × trades.
+_MOST_TRADES_A_BATCH = 2_000
+
 
 class ListedOnPool(ListedTrade):
     """A trade that names its pool."""
@@ -23,7 +29,8 @@ class ListedOnPool(ListedTrade):
 
     @classmethod
     def alike(cls, scope: Scope, terms: Table[Any]) -> list[Integers]:
-        return group_rows(terms["pool"], terms["convention"])
+        groups = group_rows(terms["pool"], terms["convention"])
+        return [part for rows in groups for part in np.array_split(rows, math.ceil(len(rows) / _MOST_TRADES_A_BATCH))]
 
     @classmethod
     def pool_of(
