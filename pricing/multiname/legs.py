@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from typing import NamedTuple, Self
 
 import numpy as np
+from numpy.polynomial.polynomial import polyder, polyval
 from scipy.special import roots_legendre
 
 from pricing.arrays import Floats, Integers
@@ -19,6 +20,9 @@ from pricing.instruments.cds.trades import CdsTrades
 from pricing.rates.curves import Rates
 
 _GAUSS_ROOTS, _GAUSS_WEIGHTS = roots_legendre(5)
+_GAUSS_BASIS = np.linalg.inv(np.vander(_GAUSS_ROOTS, increasing=True))
+# Turns values at the Gauss points into the slopes there of the polynomial through them.
+_GAUSS_DERIVATIVE = polyval(_GAUSS_ROOTS, polyder(_GAUSS_BASIS)).T
 # Leaves a quarterly coupon period in one piece.
 _PIECES_A_YEAR = 3.5
 NOTHING_OUTSTANDING = 1e-12
@@ -35,6 +39,8 @@ class LegWeights:
     """Σ weight × G is the premium lost if the notional falls by G, net of the accrual paid at each fall."""
     riskless_premium: float
     """The value of a coupon of 1 a year on a notional of 1 that never falls."""
+    gauss_columns: Integers
+    """Where among the times each piece's Gauss points stand, (pieces, points). The other times end coupon periods."""
 
     @classmethod
     def of(cls, schedule: CdsSchedules, rates: Rates, nodes: Floats) -> Self:
@@ -69,7 +75,15 @@ class LegWeights:
             protection=np.concatenate((discounted_weights * forward_rates, end_protection))[order],
             lost_premium=np.concatenate((inner_lost_premium, end_lost_premium))[order],
             riskless_premium=float(coupon_values.sum()),
+            gauss_columns=np.argsort(order)[: len(inner_times)].reshape(-1, len(_GAUSS_ROOTS)),
         )
+
+    def increments(self, curves: Floats) -> Floats:
+        """dG at each time, such that Σ f × dG = ∫ f dG, for each row G that is smooth within the pieces."""
+        increments = np.zeros(curves.shape)
+        by_piece = curves[:, self.gauss_columns]
+        increments[:, self.gauss_columns] = (by_piece - by_piece[..., :1]) @ _GAUSS_DERIVATIVE.T * _GAUSS_WEIGHTS
+        return increments
 
 
 class NotionalLegs(NamedTuple):

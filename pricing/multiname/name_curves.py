@@ -33,7 +33,7 @@ from pricing.rates.curves import Rates
 _CERTAIN_DEFAULT = 700.0
 # A point mass of default is spread over this many years before its time, so that the names still default one by one.
 _INSTANT = 1e-8
-_STEPS_AN_INSTANT = 32
+_STEPS_AN_INSTANT = 8
 # A higher hazard rate changes the survival probability too much within a coupon period for one Gauss rule.
 STEEP_HAZARD = 6.0
 _SHRINKING_STEPS = 0.25 * 0.4 ** np.arange(1, 18)

@@ -26,6 +26,7 @@ from pricing.multiname.simulated_legs import (
 from pricing.rates.curves import Rates
 
 _QUADRATURE_TOLERANCE = 1e-8
+_TINY = 1e-200
 _CELLS_A_BATCH = 2**19
 # Which name defaults n-th changes fastest just after today, so the grid is finer there.
 _EARLY_TIMES = 0.25 * 0.5 ** np.arange(8)
@@ -68,21 +69,20 @@ class BasketFormula:
         self._weights = LegWeights.of(schedule, rates, np.append(curves.integration_nodes, _EARLY_TIMES))
         self._correlation = correlation
         self.times = self._weights.times
+        self._discount_factors = rates.discount_factor(self.times)
 
     def legs(self, state: BasketState) -> BasketLegs:
         alive = np.flatnonzero(state.is_alive)
         hazards = state.cumulative_hazards[alive]
         triggered, is_pivotal = self._trigger_probabilities(hazards, state.rank)
 
-        # Over each step, name i causes a share of the triggers in proportion to ∫ P(pivotal | it defaults) dFᵢ.
-        default_probabilities = np.diff(-np.expm1(-hazards), prepend=0.0)
-        pivotal_at_start = np.column_stack((is_pivotal[:, 0], is_pivotal[:, :-1]))
-        shares = (pivotal_at_start + is_pivotal) * np.maximum(default_probabilities, 0.0) + np.finfo(float).tiny
-        mean_losses = state.loss_given_default[alive] @ shares / shares.sum(axis=0)
-        expected_losses = np.cumsum(mean_losses * np.diff(triggered, prepend=0.0))
+        # Name i triggers the basket at t with the density P(pivotal | it defaults at t) × Qᵢ(t) × dΛᵢ/dt. Those
+        # densities give the mean loss at a trigger. The value of 1 at a trigger is known more exactly without them.
         weights = self._weights
+        trigger_values = (is_pivotal * np.exp(-hazards) * weights.increments(hazards)) @ self._discount_factors
+        mean_loss = np.average(state.loss_given_default[alive], weights=np.maximum(trigger_values, _TINY))
         premium = weights.riskless_premium - weights.lost_premium @ triggered
-        return BasketLegs(float(weights.protection @ expected_losses), float(premium))
+        return BasketLegs(float(mean_loss * (weights.protection @ triggered)), float(premium))
 
     def _trigger_probabilities(self, hazards: Floats, rank: int) -> tuple[Floats, Floats]:
         """P(at least `rank` defaults) at each time, and P(exactly rank − 1 others | name i defaults just then)."""

@@ -26,11 +26,17 @@ def test_the_protection_legs_of_all_ranks_add_up_to_the_single_names(correlation
         assert sum(one[leg] for one in ranks) == pytest.approx(sum(one[leg] for one in singles), abs=tolerance)
 
 
+def test_the_protection_legs_of_distressed_names_add_up_too():
+    credits = {"x": flat(1, 0.8), "y": flat(3, 0.05), "z": flat(40, 0.5)}
+    ranks = sum(price(rank, credits)["protection_leg"] for rank in (1, 2, 3))
+    assert ranks == pytest.approx(sum(cds(credit)["protection_leg"] for credit in credits.values()), abs=20)
+
+
 def test_the_first_of_independent_names_is_one_name_with_their_total_hazard_and_mean_recovery():
     reply = price(credits={"x": flat(0.02, 0.1), "y": flat(0.06, 0.5)}, dependence=None)
     expected = cds(flat(0.08, 0.4))
     for name in ("value", "accrued", "upfront", "par_spread"):
-        assert reply[name] == pytest.approx(expected[name], rel=1e-6)
+        assert reply[name] == pytest.approx(expected[name], rel=1e-8)
 
 
 @pytest.mark.parametrize("rank", [1, 3])
