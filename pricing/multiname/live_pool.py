@@ -50,7 +50,7 @@ class LivePool:
         moved = replace(unmoved, spread=shift.spread_shift, factor=shift.spread_factor) if is_shifted else NO_SHIFT
 
         own_recovery_rates = [market.credits[name].recovery_rate for name in pool.references] or [pool.recovery_rate]
-        recovery_rates = np.array(own_recovery_rates, dtype=np.float64) + recovery_shift
+        recovery_rates = np.clip(np.array(own_recovery_rates, dtype=np.float64) + recovery_shift, 0.0, 1.0)
         defaults_now = np.array([name in shift.defaults for name in pool.references] or [False])
 
         general_shift = moved if shift.references is None else unmoved

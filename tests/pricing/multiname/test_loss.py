@@ -41,6 +41,16 @@ def test_many_losses_that_share_no_unit_match_a_convolution_of_two_binomials():
     assert capped.values(cutoffs).item() == pytest.approx(expected, abs=3e-7)
 
 
+def test_a_coarse_grid_has_no_second_order_error_from_the_kink_at_the_cap():
+    """Against all 2¹⁸ outcomes. Without its correction the grid would be off by unit²/12 × the density, or 4e-4."""
+    sizes = np.random.default_rng(1).uniform(0.5, 1.5, 18)
+    losses = np.zeros(1)
+    for size in sizes:
+        losses = np.concatenate((losses, losses + size))
+    on_grid = shortfall(LossGrid.interpolated(sizes, 9.0, 54), np.full((18, 1), 0.5)).item()
+    assert on_grid == pytest.approx(np.maximum(9 - losses, 0).mean(), abs=4e-5)
+
+
 def test_panels_are_cut_until_they_resolve_a_sudden_rise():
     def rise(times):
         return stats.norm.cdf(times, loc=1.3, scale=0.02)
