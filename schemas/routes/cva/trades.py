@@ -19,6 +19,7 @@ from schemas.market.currencies import read_currency
 from schemas.trades import rates as _rates  # noqa: F401  Its classes join the union of trades.
 from schemas.trades.base import NettedTrade, TradeBatch, TradeContext
 from schemas.trades.bond import Bond, alike_bonds, build_bonds, refuse_options, warn_of_unused_settlement
+from schemas.trades.cds import ProtectionPaid
 from schemas.trades.listed_cds import ListedCds
 from schemas.trades.rates.base import require_gaussian_rates, signs_of
 
@@ -84,6 +85,16 @@ class NettedCds(ListedCds, NettedTrade):
     """A credit default swap with the counterparty. If its reference defaults first, it is settled at once."""
 
     type: Literal["cds"] = "cds"
+
+    @classmethod
+    def build_position(cls, scope: Scope, batch: TradeBatch, context: TradeContext) -> Position[Trades]:
+        if batch.terms["protection_paid"][0] is ProtectionPaid.PERIOD_END:
+            detail = (
+                "A netting set settles a CDS at its reference's default, so it would miss the exposure"
+                " from then to the period's end. Use `at_default`."
+            )
+            raise InputError(detail, *batch.locate(0), "protection_paid", code="not_supported")
+        return super().build_position(scope, batch, context)
 
 
 class NettedBond(Bond, NettedTrade):

@@ -7,7 +7,7 @@ is therefore its value less its value as a claim that also stops at that default
 import numpy as np
 import pytest
 
-from tests.calls import answer
+from tests.calls import answer, refusal
 from tests.models import CIR, FLAT, VASICEK_RATES
 from tests.routes.models.test_bond_recovery_curves import AMOUNTS, BOND, DATES, integral, recovery
 from tests.routes.models.test_cds_variants import CURVE, HAZARD
@@ -31,6 +31,14 @@ def lost_at_default(payout):
 
 def test_protection_with_a_recovery_curve():
     assert_cva(lost_at_default(lambda time: 100 * (1 - recovery(time))), PROTECTION | {"recovery_curve": CURVE})
+
+
+def test_protection_at_the_end_of_the_period_is_refused():
+    prompt = PROTECTION | {"id": "prompt", "reference": "name", "recovery_rate": 0.4}
+    trades = [prompt, prompt | {"id": "late", "protection_paid": "period_end"}]
+    request = {"rates": FLAT, "counterparty": PARTY, "credits": {"name": HAZARD}, "paths": 4096}
+    error = refusal("cva/simulate", request | {"trades": trades})
+    assert (error["code"], error["pointer"]) == ("not_supported", "/trades/1/protection_paid")
 
 
 def test_a_bond_with_a_recovery_curve():
