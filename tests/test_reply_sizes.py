@@ -26,9 +26,13 @@ def stated_size(request):
     return request.reply_size(scope).values
 
 
-@pytest.mark.parametrize("route", ROUTES)
-def test_every_route_states_the_size_of_its_reply(route):
-    assert ROUTES[route].reply_size is not Request.reply_size
+def test_a_route_that_states_no_size_cannot_be_used():
+    class Forgetful(Request):
+        def reply(self, scope):
+            pytest.fail("It was priced.")
+
+    with pytest.raises(TypeError, match="reply_size"):
+        Forgetful.read({})
 
 
 @pytest.mark.parametrize("name", EXAMPLES)

@@ -83,13 +83,14 @@ class HeadedTable:
     def column_of(self, member: str | None) -> TableColumn | None:
         return next((column for column in self.columns if member and column.member == member), None)
 
-    def find_rows(self, member_type: Callable[[str], MemberType]) -> None:
+    def find_rows(self, member_type: Callable[[str], MemberType], unique_member: str | None) -> None:
         """Cleans the members' cells, and keeps only the rows that are data."""
         filled = []
         for column in self.columns:
             if column.member:
                 kind = member_type(column.member).kind
-                cells = cleaned(self._below_header(column), holds_names=kind is CellKind.TEXT)
+                cells = self.grid.column(column.index, self.start, is_unique=column.member == unique_member)
+                cells = cleaned(cells, holds_names=kind is CellKind.TEXT)
                 self.cells[column.member] = cells
                 filled.append(FilledColumn(column.index, kind, cells.is_filled()))
         self.grid_rows = np.arange(self.start, self.grid.size)
@@ -157,10 +158,6 @@ class HeadedTable:
         if rows:
             numbers = listed([str(self.row_number(row)) for row in rows[:_MOST_LISTED]], len(rows))
             self.warnings.append(Finding("rows_left_out", f"These rows {reason}, and are left out: {numbers}."))
-
-    def _below_header(self, column: TableColumn) -> CodedColumn:
-        cells = self.grid.column(column.index)
-        return cells.take(slice(self.start, None))
 
     def _has_content(self, column: TableColumn) -> Booleans:
         return self.grid.has_content(column.index)[self.grid_rows]

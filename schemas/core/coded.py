@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from pricing.arrays import Booleans, Integers
 
@@ -61,7 +62,7 @@ class CodedColumn:
         return np.array([bool(test(value)) for value in self.values], dtype=np.bool_)[self.codes]
 
     def is_filled(self) -> Booleans:
-        if None not in self.values:
+        if all(self.values):
             return np.ones(len(self), dtype=np.bool_)
         is_value: Booleans = np.not_equal(_as_objects(self.values), np.array(None))
         return is_value[self.codes]
@@ -90,6 +91,8 @@ class CodedColumn:
 
     def groups(self) -> dict[Any, Integers]:
         """The rows that hold each value, in order of first appearance."""
+        if len(self.values) == 1:
+            return {self.values[0]: np.arange(len(self))}
         distinct = CodedColumn.of(self.values)
         codes = distinct.codes[self.codes]
         order = np.argsort(codes, kind="stable")
@@ -100,6 +103,29 @@ class CodedColumn:
         by_appearance = np.argsort(order[starts])
         runs = np.column_stack((used, starts, ends))[by_appearance].tolist()
         return {distinct.values[code]: order[start:end] for code, start, end in runs}
+
+
+class CodedList(list[Any]):
+    """A plain list of a column's cells that also remembers the column, so that `by_value` can take the short way.
+
+    It must not be changed.
+    """
+
+    def __init__(self, column: CodedColumn) -> None:
+        super().__init__(column.tolist())
+        self.column = column
+
+
+def by_value(cells: Sequence[Any], convert: Callable[[Sequence[Any]], NDArray[Any]]) -> NDArray[Any]:
+    """`convert(cells)`, for a conversion that works cell by cell. A `CodedList` has each value converted once."""
+    if isinstance(cells, CodedList):
+        return convert(cells.column.values)[cells.column.codes]
+    return convert(cells)
+
+
+def values_in(cells: Sequence[Any]) -> Sequence[Any]:
+    """Every value that the cells hold, at least once."""
+    return cells.column.values if isinstance(cells, CodedList) else cells
 
 
 @dataclass(frozen=True, eq=False)
@@ -126,5 +152,5 @@ class CodedObjects:
         return objects
 
 
-def _as_objects(values: list[Any]) -> np.ndarray[Any, np.dtype[np.object_]]:
+def _as_objects(values: list[Any]) -> NDArray[np.object_]:
     return np.fromiter(values, dtype=object, count=len(values))

@@ -7,6 +7,7 @@ import numpy as np
 from pricing.arrays import Integers
 from pricing.errors import InputError
 from schemas.core.base import quoted, suggestion
+from schemas.core.coded import by_value
 from schemas.core.scope import Locate
 
 
@@ -23,9 +24,9 @@ def indices_of(names: Sequence[str], known: Collection[str], member: str, locate
     """The place of each name among the keys of the request's `member`."""
     numbers = {name: number for number, name in enumerate(known)}
     try:
-        return np.fromiter(map(numbers.__getitem__, names), np.int64, len(names))
-    except KeyError as error:
-        (name,) = error.args
+        return by_value(names, lambda values: np.fromiter(map(numbers.__getitem__, values), np.int64, len(values)))
+    except KeyError:
+        name = next(name for name in names if name not in numbers)
         hint = suggestion(name, known) if len(known) <= 5_000 else ""
         detail = f"There is no {quoted(name)} in {member}.{hint}"
         raise InputError(detail, *locate(names.index(name)), code="unknown_name") from None

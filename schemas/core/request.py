@@ -80,9 +80,9 @@ class Request(Input, Generic[ReplyType]):
         path = () if size.member is None else (size.member,)
         scope.check_reply_size(size.values, *path)
 
+    @abstractmethod
     def reply_size(self, scope: Scope) -> ReplySize:
         """Bounds the size of the reply from the request alone, so that too large a one is refused before the work."""
-        return ReplySize()
 
     @abstractmethod
     def reply(self, scope: Scope) -> ReplyType:

@@ -1,7 +1,7 @@
 """What the parts of one request share while they are built: the valuation date, the limits and the warnings."""
 
 from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
 from datetime import date
 from typing import Any, TypeVar
@@ -11,9 +11,10 @@ import numpy as np
 from pricing.arrays import Floats
 from pricing.dates.cds_dates import StandardDates
 from pricing.dates.tenor import DAYS_PER_YEAR, MAX_YEARS, Tenor
-from pricing.errors import InputError, LimitError, Notice, Path, PricingError, Step, pointing_at
+from pricing.errors import InputError, LimitError, Notice, Path, PricingError, Step
 from pricing.execution import INLINE, Executor
 from schemas.core.base import quoted
+from schemas.core.coded import CodedList
 from schemas.core.columns import ReplyColumns
 from schemas.core.limits import Limits
 from schemas.core.times import Moment, write_point
@@ -49,16 +50,9 @@ class Scope:
     columns: ReplyColumns | None = None
     _path: Path = ()
 
-    @contextmanager
-    def at(self, *path: Step) -> Iterator[None]:
+    def at(self, *path: Step) -> "_Inside":
         """Enters a member: errors and warnings from inside point into it."""
-        outer = self._path
-        self._path = (*outer, *path)
-        try:
-            with pointing_at(*path):
-                yield
-        finally:
-            self._path = outer
+        return _Inside(self, path)
 
     @contextmanager
     def in_currency(self, currency: str | None) -> Iterator[None]:
@@ -165,6 +159,9 @@ class Scope:
         self, values: Sequence[Given], read: Callable[["Scope", Given], Resolved], locate: Locate
     ) -> list[Resolved]:
         """Reads a column of a batch, each distinct value once. An error points at the first item with that value."""
+        if isinstance(values, CodedList):
+            with suppress(PricingError):  # The search below finds the first item at fault.
+                return CodedList(values.column.with_values([read(self, value) for value in values.column.values]))
         resolved = {}
         try:
             for value in dict.fromkeys(values):
@@ -186,6 +183,23 @@ class Scope:
                 detail = f"The points must rise, but {format_point(points[index])} follows {earlier}."
                 raise InputError(detail, *path, index, code="not_increasing")
         return np.array(times, dtype=np.float64)
+
+
+class _Inside:
+    """What `Scope.at` gives. A book enters thousands of members, and a class is quicker than a generator."""
+
+    def __init__(self, scope: Scope, path: Path) -> None:
+        self._scope = scope
+        self._path = path
+        self._outer = scope._path
+
+    def __enter__(self) -> None:
+        self._scope._path = self._outer + self._path
+
+    def __exit__(self, _type: object, error: BaseException | None, _traceback: object) -> None:
+        self._scope._path = self._outer
+        if isinstance(error, PricingError):
+            error.path = (*self._path, *error.path)
 
 
 def missing_recovery(*path: Step) -> InputError:

@@ -14,7 +14,7 @@ from pydantic_core import CoreSchema, ErrorDetails, SchemaValidator, core_schema
 
 from pricing.arrays import Floats, Integers
 from schemas.core.base import Input, Tagged
-from schemas.core.coded import CodedColumn, CodedObjects
+from schemas.core.coded import CodedColumn, CodedList, CodedObjects, by_value, values_in
 from schemas.core.fault_limit import MAX_FAULTS, Validate, as_error, counted_from, stopping_at_first_fault
 
 Row = TypeVar("Row", bound=Input, covariant=True)
@@ -58,11 +58,9 @@ class Table(Generic[Row]):
 
     def numbers(self, member: str) -> Floats:
         """NaN stands for null."""
-        return (
-            np.array(self[member], dtype=np.float64)
-            if member in self.columns
-            else np.full(self.size, _default(self.kind, member), dtype=np.float64)
-        )
+        if member not in self.columns:
+            return np.full(self.size, _default(self.kind, member), dtype=np.float64)
+        return by_value(self.columns[member], lambda values: np.array(values, dtype=np.float64))
 
     def rows_with(self, *members: str) -> list[int]:
         """The rows that give any of the members a value other than its default."""
@@ -78,9 +76,13 @@ class Table(Generic[Row]):
         if len(rows) == self.size:
             return self
         chosen = rows.tolist()
-        return Table(
-            self.kind, len(chosen), {member: [column[i] for i in chosen] for member, column in self.columns.items()}
-        )
+        columns: dict[str, list[Any]] = {
+            member: CodedList(cells.column.take(rows))
+            if isinstance(cells, CodedList)
+            else [cells[row] for row in chosen]
+            for member, cells in self.columns.items()
+        }
+        return Table(self.kind, len(chosen), columns)
 
 
 Part = tuple[Table[Variant], Integers]
@@ -89,13 +91,17 @@ Part = tuple[Table[Variant], Integers]
 
 def group_rows(*columns: Sequence[Hashable]) -> list[Integers]:
     """The places of the rows that agree in all the columns, for each such group in order of first appearance."""
-    varied = [column for column in columns if column.count(column[0]) < len(column)]
+    varied = [column for column in columns if _varies(values_in(column))]
     if not varied:
         return [np.arange(len(columns[0]))]
     groups: dict[Hashable, list[int]] = {}
     for place, key in enumerate(zip(*varied, strict=True)):
         groups.setdefault(key, []).append(place)
     return list(map(np.array, groups.values()))
+
+
+def _varies(values: Sequence[Hashable]) -> bool:
+    return values.count(values[0]) < len(values)
 
 
 @cache
@@ -182,7 +188,7 @@ def _parts_of_coded(variants: dict[str, type[Variant]], objects: CodedObjects) -
     parts = []
     for kind, places in objects.columns["type"].map(lambda tag: variants[tag.strip().lower()]).groups().items():
         given = validated_columns(kind, objects if len(places) == objects.size else objects.take(places))
-        columns = {member: column.tolist() for member, column in given.items()}
+        columns: dict[str, list[Any]] = {member: CodedList(column) for member, column in given.items()}
         parts.append((Table(kind, len(places), columns), places))
     return parts
 

@@ -12,6 +12,7 @@ from pricing.errors import InputError
 from pricing.instruments.bond.stepped_schedules import Stretches
 from pricing.instruments.coupon_schedules import CouponSchedules, CycleSchedules
 from pricing.instruments.dated_schedules import DatedSchedules
+from schemas.core.coded import values_in
 from schemas.core.scope import Locate, Scope, locate_member
 from schemas.core.table import Table
 from schemas.core.times import Moment
@@ -29,6 +30,8 @@ def run_on_calendar(scope: Scope, bonds: Table[Any]) -> list[bool]:
     if "perpetual" in bonds.columns:
         columns = zip(points, bonds["first_coupon_date"], bonds["issue_date"], strict=True)
         points = [next((point for point in own if point is not None), None) for own in columns]
+    if float not in set(map(type, values_in(points))):
+        return [True] * len(points)
     return [type(point) is not float for point in points]
 
 

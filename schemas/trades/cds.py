@@ -15,6 +15,7 @@ from pricing.instruments.cds.recovery_curve import CdsWithRecoveryCurves
 from pricing.instruments.cds.schedules import CdsSchedules, StandardSchedules, TextbookSchedules, standard_schedules
 from pricing.instruments.cds.trades import CdsTrades
 from schemas.core.base import Input
+from schemas.core.coded import CodedList, by_value
 from schemas.core.scalars import Flag, Fraction, Frequency, NonNegativeRate, PositiveAmount, choice
 from schemas.core.scope import SUSPICIOUS_SPREAD, Locate, Scope, format_point, locate_member, missing_recovery
 from schemas.core.table import Table, group_rows
@@ -180,7 +181,9 @@ def build_cds_trades(scope: Scope, terms: Table[Cds], inherited: Floats, locate:
     coupons = terms.numbers("coupon")
     highest = int(coupons.argmax())
     scope.warn_if_in_percent(float(coupons[highest]), *locate(highest), "coupon", above=SUSPICIOUS_SPREAD)
-    notionals = terms.numbers("notional") * [_SIGNS[side] for side in terms["side"]]
+    notionals = terms.numbers("notional") * by_value(
+        terms["side"], lambda sides: np.array([_SIGNS[side] for side in sides])
+    )
     trades = CdsTrades(_schedules(scope, terms, locate), notionals, coupons, recovery_rates, fixed_payouts)
     return trades if recovery_steps is None else CdsWithRecoveryCurves.of(trades, recovery_steps)
 
@@ -217,6 +220,8 @@ def _schedules(scope: Scope, terms: Table[Cds], locate: Locate) -> CdsSchedules:
 def _standard_schedules(scope: Scope, terms: Table[Cds], locate: Locate) -> CdsSchedules:
     ends = scope.resolve(terms["maturity"], standard_end, locate_member(locate, "maturity"))
     if not terms.rows_with("start"):
+        if isinstance(ends, CodedList):
+            return StandardSchedules(scope.standard_dates(), by_value(ends, dates_of))
         return standard_schedules(scope.standard_dates(), ends)
     starts = np.array(scope.resolve(terms["start"], _standard_start, locate_member(locate, "start")), "datetime64[D]")
     _refuse_late_starts(terms, starts >= dates_of(ends), locate)

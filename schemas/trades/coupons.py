@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date
-from typing import Annotated, cast
+from typing import Annotated
 
 import numpy as np
 
@@ -16,6 +16,7 @@ from pricing.errors import InputError, Step
 from pricing.instruments.coupon_schedules import CouponSchedules, CycleSchedules, ScheduleTerms, YearSchedules
 from pricing.instruments.dated_schedules import DatedSchedules
 from schemas.core.base import Input
+from schemas.core.coded import by_value, values_in
 from schemas.core.scalars import choice
 from schemas.core.scope import Locate, Scope, locate_member
 from schemas.core.times import Moment
@@ -66,11 +67,12 @@ def _time_or_nan(scope: Scope, point: Moment | None) -> float:
 
 def read_times(scope: Scope, points: Sequence[Moment | None], on_calendar: bool, locate: Locate) -> Floats:
     """A column of points as years from the valuation date, with NaN for those left out."""
-    if points.count(None) == len(points):
+    values = values_in(points)
+    if values.count(None) == len(values):
         return np.full(len(points), np.nan)
-    if scope.valuation_date is not None and set(map(type, points)) == {date}:
+    if scope.valuation_date is not None and set(map(type, values)) == {date}:
         # A book's thousands of dates are read at once. One that is out of range is then pointed at below.
-        times = years_between(as_dates(scope.valuation_date), dates_of(cast(Sequence[date], points)))
+        times = years_between(as_dates(scope.valuation_date), by_value(points, dates_of))
         if np.abs(times).max() <= MAX_YEARS:
             return times
     return np.array(scope.resolve(points, calendar_time if on_calendar else _time_or_nan, locate))

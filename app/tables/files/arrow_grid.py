@@ -12,12 +12,17 @@ from app.tables.files.grid import Cell, CellGrid, check_cell_length, unreadable_
 from pricing.arrays import Booleans
 from schemas.core.coded import CodedColumn
 
+# Arrow's own allocator reserves a gigabyte of address space, and keeps what an idle worker should give back.
+pa.set_memory_pool(pa.system_memory_pool())
+
 
 class ArrowGrid(CellGrid):
     """Only the distinct values of a column that is asked for become Python objects."""
 
     def __init__(self, table: pa.Table, file_type: str, bounds: Bounds, first_row_number: int = 1) -> None:
-        self._columns = [column.combine_chunks() for column in table.columns]
+        self._columns = [
+            column.chunk(0) if column.num_chunks == 1 else column.combine_chunks() for column in table.columns
+        ]
         self.size = table.num_rows
         self.width = table.num_columns
         self.file_type = file_type
@@ -31,8 +36,12 @@ class ArrowGrid(CellGrid):
         columns = [cells.to_pylist() if _is_text(cells.type) else _coded(cells).tolist() for cells in taken]
         return [list(row) for row in zip(*columns, strict=True)]
 
-    def column(self, index: int) -> CodedColumn:
-        return _coded(self._columns[index])
+    def column(self, index: int, start: int = 0, *, is_unique: bool = False) -> CodedColumn:
+        column = self._columns[index][start:]
+        if is_unique and _is_text(column.type):
+            return CodedColumn(_cells(column), np.arange(len(column)))
+        # A file's own dictionary may hold values that no row uses.
+        return _coded(column).take(slice(None)) if pa.types.is_dictionary(column.type) else _coded(column)
 
     def has_content(self, index: int) -> Booleans:
         column = self._columns[index]
@@ -65,13 +74,13 @@ def _coded(column: pa.Array) -> CodedColumn:
             return CodedColumn.constant(None, len(column))
         encoded = column if pa.types.is_dictionary(column.type) else column.dictionary_encode()
         values = _cells(encoded.dictionary)
-        codes = encoded.indices.cast(pa.int64())
+        codes = encoded.indices
     except (pa.ArrowException, ValueError, OverflowError):
         raise unreadable_file(f"A column of the type {column.type} cannot be read. Send it as text.") from None
     if codes.null_count:
-        codes = codes.fill_null(len(values))
+        codes = codes.cast(pa.int64()).fill_null(len(values))
         values.append(None)
-    return CodedColumn(values, codes.to_numpy())
+    return CodedColumn(values, codes.to_numpy().astype(np.int64))
 
 
 def _cells(values: pa.Array) -> list[Cell]:
@@ -85,4 +94,5 @@ def _cells(values: pa.Array) -> list[Cell]:
         return cells
     if pa.types.is_integer(values.type) or pa.types.is_boolean(values.type):
         return list(values.to_pylist())
-    return list(values.cast(pa.large_string()).to_numpy(zero_copy_only=False).tolist())
+    texts = values if _is_text(values.type) else values.cast(pa.large_string())
+    return list(texts.to_numpy(zero_copy_only=False).tolist())

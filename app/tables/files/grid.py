@@ -54,7 +54,8 @@ class CellGrid(ABC):
     def rows(self, indices: Sequence[int]) -> list[list[Cell]]: ...
 
     @abstractmethod
-    def column(self, index: int) -> CodedColumn: ...
+    def column(self, index: int, start: int = 0, *, is_unique: bool = False) -> CodedColumn:
+        """The column from that row on. One that is expected to be unique is not worth searching for repeats."""
 
     @abstractmethod
     def has_content(self, index: int) -> Booleans:
@@ -74,8 +75,8 @@ class ListGrid(CellGrid):
     def rows(self, indices: Sequence[int]) -> list[list[Cell]]:
         return [self._cells[index] for index in indices]
 
-    def column(self, index: int) -> CodedColumn:
-        return CodedColumn.of(row[index] for row in self._cells)
+    def column(self, index: int, start: int = 0, *, is_unique: bool = False) -> CodedColumn:
+        return CodedColumn.of(row[index] for row in self._cells[start:])
 
     def has_content(self, index: int) -> Booleans:
         return np.array([not is_blank(row[index]) for row in self._cells], dtype=np.bool_)

@@ -12,6 +12,7 @@ from pricing.errors import InputError
 from pricing.execution import Progress
 from schemas import ROUTES
 from schemas.core.base import Reply
+from schemas.core.limits import ReplySize
 from schemas.core.request import Request
 
 # A process may play one of another release, whose numbers differ.
@@ -67,6 +68,9 @@ class ToyRequest(Request[ToyReply]):
     spin_seconds: float = 0
     megabytes: int = 0
     echo: str = ""
+
+    def reply_size(self, scope):
+        return ReplySize(self.blocks)
 
     def reply(self, scope):
         for seconds in self.announce:
