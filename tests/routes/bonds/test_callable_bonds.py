@@ -175,6 +175,19 @@ def test_a_costly_bond_is_called_as_soon_as_the_notice_allows(notice, days):
     assert reply["dirty_price"] == pytest.approx((102 + 20 * accrued_days / 365) * math.exp(-0.03 * days / 365))
 
 
+def test_a_cheap_bond_is_called_at_the_last_moment_before_the_price_steps_up():
+    bond = {"maturity": 2, "coupon": 0.029, "calls": at(0.5, 99) + at(1.7, 104)}
+    coupons = sum(1.45 * math.exp(-0.03 * time) for time in (0.5, 1, 1.5))
+    expected = coupons + (99 + 2.9 * 0.2) * math.exp(-0.03 * 1.7)
+    assert price(bond, market(FLAT, NO_DEFAULT))["value"] == pytest.approx(expected, abs=1e-10)
+
+
+def test_the_lattice_extrapolates_to_the_pde_for_calls_at_any_moment():
+    """With eight calls a year and no extrapolation it would be a cent away."""
+    bond = STRAIGHT | {"calls": at(1)}
+    assert price(bond)["value"] == pytest.approx(price(bond, **GENERAL_PDE)["value"], abs=0.002)
+
+
 def test_a_put_comes_before_a_call():
     bond = STRAIGHT | {"calls": at(1, 90), "call_style": "listed", "puts": at(1, 120)}
     coupons = 3.25 * (math.exp(-0.015) + math.exp(-0.03))
