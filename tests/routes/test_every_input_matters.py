@@ -7,6 +7,11 @@ from tests.calls import answer
 from tests.documents import EXAMPLES, leaves, with_value
 
 IDLE = {
+    # Hull–White fits the curve whatever its parameters. These move only `calibrated`, which is not compared.
+    "curves/rates/hull-white-from-swaptions": [
+        ("rates", "mean_reversion"),
+        ("rates", "swaptions", 0, "normal_volatility"),
+    ],
     # An index has settled its past defaults, so only their weights are left to matter.
     "indices/price/high-yield-by-price": [("pool", "defaults", 0, "recovery_rate")],
     # An option depends on the index's spread, and not on how many like names are behind it.
@@ -21,7 +26,9 @@ IDLE = {
 
 
 def quick(document):
-    """With few paths and a coarse grid, since any change at all will do."""
+    """With few paths, a coarse grid and no risk by pillar, since any change at all will do."""
+    if "currencies" in document:
+        document = document | {"risk": False}
     method = document.get("method") or {}
     smaller = {"monte_carlo": {"paths": 200}, "pde": {"nodes": 16}}.get(method.get("type"))
     return (
