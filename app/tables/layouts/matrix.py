@@ -56,6 +56,9 @@ class MatrixLayout(TableLayout):
                     if _key(rating) in labels and len(labels) > 1:
                         return header, len(labels)
             labels_of_row[index] = list(map(_key, cells))
+        # Of Parquet and Arrow, which name their columns, only the headings are given.
+        if len(labels_of_row) == 1 and any(map(_DEFAULT.fullmatch, labels_of_row[0])):
+            return 0, len(labels_of_row[0])
         return 0, 0
 
     def prepare(self, table: HeadedTable) -> None:

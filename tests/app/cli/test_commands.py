@@ -83,7 +83,8 @@ def test_a_narrow_terminal_shows_each_netting_sets_own_figures_whole(capsys, mon
     show_reply(reply)
     screen, first = capsys.readouterr().out, reply["netting_sets"][0]
     for figure in (first["cva"], first["standard_errors"]["cva"], first["peak_exposure"]):
-        assert re.search(rf"utility .* {figure:,.2f}\s", screen)
+        shown = f"{figure:,.2f}" if figure >= 1000 else f"{figure:.7g}"
+        assert re.search(rf"utility .* {shown}\s", screen)
 
 
 def test_records_that_hold_only_columns_show_them(capsys):
