@@ -13,6 +13,7 @@ ROUTE = "cva/simulate"
 RUNS = 6
 BATCH_SIZE = 100
 BIAS = 0.003
+MOST_STANDARD_ERROR = 0.01
 # ORE values a netting set only at the ends of quarters. Under a CSA the fortnights that it samples miss most payments.
 CVA_GAP = 0.05
 CVA_GAP_UNDER_A_CSA = 0.25
@@ -47,6 +48,8 @@ def with_fresh_seeds(server, make, runs=RUNS):
     """The median seconds, the last request and its reply."""
     requests = [make(seed) for seed in range(1, runs + 1)]
     seconds, reply = over_http(server, ROUTE, requests)
+    error = reply["standard_errors"]["cva"] / reply["cva"]
+    require(error < MOST_STANDARD_ERROR, f"The CVA has a standard error of {error:.1%}.")
     return seconds, requests[-1], reply
 
 

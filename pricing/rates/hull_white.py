@@ -19,7 +19,7 @@ _MOST_SIMULATED_VARIANCE = 6.0
 
 def check_can_be_simulated(rates: Rates, horizon: float) -> None:
     """Under a negative mean reversion the discount factor's variance grows exponentially with the horizon."""
-    noise = rates.factor and rates.factor.gaussian
+    noise = rates.factor.gaussian if rates.factor else None
     if noise is None or noise.mean_reversion >= 0:
         return
     variance = float(covariances.of_integrals(noise, noise, 0.0, horizon))
