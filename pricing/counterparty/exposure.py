@@ -121,9 +121,8 @@ class ScenarioPaths:
         if self._calls:
             self._calls.move_to(start - lag, end - lag, self.value)
 
-    @once_a_view
     def discount(self, view: PathView) -> PathValues:
-        return self._base.deflator(view) * view.on_paths(self.scenario.model.market.rates.discount_factor(view.times))
+        return self._base.discount(view, self.scenario.model.market.rates)
 
     def _undiscounted_total(self, view: PathView, valuers: Sequence[PathValuer]) -> PathValues:
         first, *others = (valuer.total(view) for valuer in valuers)
@@ -185,6 +184,12 @@ class ScenarioPaths:
         return Exposure(
             positive, self._unnetted(view, self.closed_valuers)[0] if self.has_jumps else positive, negative
         )
+
+    def signed_exposure(self, view: PathView, exposure: Exposure) -> PathValues:
+        """Its positive part is `exposure.positive`. Equal values slow down a search for a quantile, and it has few."""
+        if not self.terms.netting:
+            return exposure.positive
+        return self.value(view) if exposure.held is None else self.value(view) - exposure.held
 
     def unfunded(self, view: PathView) -> PathValues:
         """The netted value less the variation margin that it calls for, unless that is segregated."""

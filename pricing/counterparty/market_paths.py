@@ -6,6 +6,7 @@ from functools import cached_property
 from typing import Any, TypeVar
 
 import numpy as np
+from scipy.special import log_ndtr
 
 from pricing.counterparty.model import COMMON, Denomination, Obligor, XvaModel
 from pricing.counterparty.netting_set import COUNTERPARTY, XvaMarket
@@ -22,6 +23,7 @@ from pricing.paths.drivers import (
 from pricing.paths.views import PathSpace, PathValues, PathView, once_a_view
 from pricing.processes.correlations import matrix_root
 from pricing.processes.process import Process
+from pricing.rates.curves import Rates
 
 Shared = TypeVar("Shared")
 
@@ -51,6 +53,9 @@ class BlockPaths:
         made: Shared = self._made[key]
         return made
 
+    def __contains__(self, driver: object) -> bool:
+        return driver in self._made.values()
+
     def motion(self, mixture: Mixture) -> BrownianMotion:
         return self.shared(mixture, lambda: self._source.motion(mixture))
 
@@ -75,13 +80,18 @@ class DenominationPaths:
     def deflator(self, view: PathView) -> PathValues:
         return np.exp(self.log_deflator(view))
 
-    @once_a_view
-    def deflated_state(self, view: PathView) -> PathValues:
-        return self.deflator(view) * self.rates.state(view)
+    def discount(self, view: PathView, curve: Rates) -> PathValues:
+        """For the base currency, whose curve that is: the discount factor along each path."""
+        key = self, id(curve)
+        if key not in view.memo:
+            view.memo[key] = self.deflator(view) * view.on_paths(curve.discount_factor(view.times))
+        discount: PathValues = view.memo[key]
+        return discount
 
     @once_a_view
-    def spot_martingale(self, view: PathView) -> PathValues:
-        return np.exp(self._spot.logarithm(view)) if self._spot else view.zeros() + 1
+    def spot_martingale(self, view: PathView) -> PathValues | None:
+        """The noise of the exchange rate, if it has any."""
+        return np.exp(self._spot.logarithm(view)) if self._spot else None
 
     def powers(self, view: PathView, count: int) -> PathValues:
         """deflator × (x/reach)ᵏ for k below the count, (rows, groups, count, group size)."""
@@ -124,8 +134,8 @@ class ReferenceSurvival:
         self._obligor = obligor
         self._names = names
         self._intensity = intensity
-        uniforms = space.block.uniforms(f"default:{obligor.name}", 1, shuffled=True)
-        self._thresholds = -np.log(uniforms).reshape(space.block.groups, -1).astype(space.precision)
+        normals = space.block.normals(f"default:{obligor.name}", 1, shuffled=True)
+        self._thresholds = -log_ndtr(normals).reshape(space.block.groups, -1).astype(space.precision)
 
     @once_a_view
     def is_alive(self, view: PathView) -> PathValues:

@@ -10,7 +10,8 @@ from pricing.arrays import Floats, Integers
 from pricing.counterparty import cost
 from pricing.counterparty.bumps import XvaBump, xva_bumps
 from pricing.counterparty.exposure import XvaScenario
-from pricing.counterparty.layout import Layout, Strata, choose_layout
+from pricing.counterparty.layout import Layout, Strata
+from pricing.counterparty.layout_choice import choose_layout
 from pricing.counterparty.model import XvaModel
 from pricing.counterparty.netting_set import NettingSet, XvaMarket, XvaSettings
 from pricing.counterparty.valuation.base import SAME_TIME

@@ -18,8 +18,7 @@ from pricing.counterparty.valuation.base import PathTrades, PathValuer, batches
 from pricing.paths.sobol import GROUPS, SobolBlock
 from pricing.paths.views import PathSpace, PathValues, PathView, positive_part
 
-_STRATA_OF_A_WINDOW = 8
-_PROFILE_POINTS_AT_ONCE = 16
+_PROFILE_POINTS_AT_ONCE = 24
 _FIGURE_OF = {COUNTERPARTY: "cva", OWN: "dva"}
 
 
@@ -42,32 +41,36 @@ class XvaTask:
         runs = [_NettingSetRun(plan, block_paths) for plan in self.plans]
         cells, default_times = strata.sample(self.block, at_middles=layout.is_certain)
 
-        for window, first in enumerate(range(0, len(strata), _STRATA_OF_A_WINDOW)):
+        for window, first in enumerate(range(0, len(strata), layout.window_strata)):
             # Netting sets that look at the same times share one view, and all that has been worked out in it.
             by_last: dict[int, list[_NettingSetRun]] = {}
             for run in runs:
                 if first < len(run.plan.strata):
-                    by_last.setdefault(min(first + _STRATA_OF_A_WINDOW, len(run.plan.strata)), []).append(run)
+                    by_last.setdefault(min(first + layout.window_strata, len(run.plan.strata)), []).append(run)
             for last, running in by_last.items():
                 start, end = strata.edges[[first, last]].tolist()
                 view = space.view(default_times[first:last])
                 for run in running:
                     run.move_to(start, end)
                     run.add_losses(view, cells[first:last], window)
-                _add_profiles(running, space, start, end)
+                    view.keep_only(block_paths)
+            _add_profiles([run for running in by_last.values() for run in running], block_paths, first)
         return [run.finish() for run in runs]
 
 
-def _add_profiles(runs: Sequence["_NettingSetRun"], space: PathSpace, start: float, end: float) -> None:
+def _add_profiles(runs: Sequence["_NettingSetRun"], block: BlockPaths, first_stratum: int) -> None:
+    """For the window that begins with that stratum."""
     by_times: dict[tuple[float, ...], list[tuple[_NettingSetRun, Integers]]] = {}
     for run in runs:
         times = run.plan.profile_times
-        for points in batches(np.arange(*times.searchsorted([start, end])), _PROFILE_POINTS_AT_ONCE):
+        edges = run.plan.strata.edges[first_stratum : first_stratum + run.plan.layout.window_strata + 1]
+        for points in batches(np.arange(*times.searchsorted(edges[[0, -1]])), _PROFILE_POINTS_AT_ONCE):
             by_times.setdefault(tuple(times[points]), []).append((run, points))
     for shared_times, lookers in by_times.items():
-        view = space.view(np.array(shared_times))
+        view = block.space.view(np.array(shared_times))
         for run, points in lookers:
             run.add_profile(view, points)
+            view.keep_only(block)
 
 
 class _NettingSetRun:
@@ -92,11 +95,12 @@ class _NettingSetRun:
         for paths in self._scenarios:
             paths.move_to(start, end)
 
-    def add_losses(self, view: PathView, cells: Integers, window: int) -> None:
+    def add_losses(self, shared_view: PathView, cells: Integers, window: int) -> None:
         """For a view at the default times of one window, which lie in those cells."""
         for place, (paths, default_weights) in enumerate(zip(self._scenarios, self._weights, strict=True)):
-            if view.earliest >= paths.scenario.horizon:
+            if shared_view.earliest >= paths.scenario.horizon:
                 continue
+            view = shared_view if paths is self._base else shared_view.for_one_use()
             exposure = paths.exposure(view)
             weights = default_weights.at(view, cells)
             by_group = self._adjustments(paths, view, exposure, weights)
@@ -162,8 +166,8 @@ class _NettingSetRun:
         positive, negative = (
             group_sums(one, discount).sum(axis=1) / scale for one in (exposure.positive, exposure.negative)
         )
-        potential = _quantiles(exposure.positive.reshape(len(scale), -1), self.plan.settings.pfe_level)
-        self._profile[:, points] = positive, negative, potential
+        signed = self._base.signed_exposure(view, exposure).reshape(len(scale), -1)
+        self._profile[:, points] = positive, negative, np.maximum(_quantiles(signed, self.plan.settings.pfe_level), 0)
 
     def finish(self) -> XvaTally:
         self._tally.add("profile", self._scramblings * self._profile)
@@ -176,7 +180,8 @@ def _quantiles(values: PathValues, level: float) -> PathValues:
     count = values.shape[1]
     rank = min(max(level * (count + 1) - 1, 0), count - 1)
     below = min(int(rank), count - 2)
-    # Partitioning would be quicker, but is very slow where most exposures are equal.
-    ordered = np.sort(values, axis=1)
-    quantiles: PathValues = ordered[:, below] + (rank - below) * (ordered[:, below + 1] - ordered[:, below])
+    ordered = np.partition(values, below, axis=1)
+    quantiles: PathValues = ordered[:, below] + (rank - below) * (
+        ordered[:, below + 1 :].min(axis=1) - ordered[:, below]
+    )
     return quantiles

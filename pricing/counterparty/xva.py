@@ -14,9 +14,9 @@ from pricing.counterparty.tally import XvaTally
 from pricing.execution import INLINE, Executor, Progress
 
 # Netting sets share a task, and so their paths, up to these limits on its size.
-_MOST_SETS_A_TASK = 25
+_MOST_SETS_A_TASK = 50
 _MOST_DRIVERS_A_TASK = 12
-_MOST_SECONDS_A_TASK = 5.0
+_MOST_SECONDS_A_TASK = 10.0
 
 
 class SimulatedXva(NamedTuple):

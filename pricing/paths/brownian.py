@@ -51,21 +51,21 @@ class BrownianSource:
         if name in self._independent:
             return self._independent[name]
         last_day = int(self.space.clock.knot_days[-1])
-        on_bridge_days = brownian_bridge(self._uniforms(name), last_day).astype(self.space.precision)
+        on_bridge_days = brownian_bridge(self._normals(name), last_day).astype(self.space.precision)
         parts = on_bridge_days / math.sqrt(DAYS_PER_YEAR), self._stock(name)
         if name in self._joint_drivers:
             self._independent[name] = parts
         return parts
 
     @cached_property
-    def _joint_uniforms(self) -> Floats:
-        return self.space.block.uniforms("market", len(BRIDGE_DAYS) * len(self._joint_drivers))
+    def _joint_normals(self) -> Floats:
+        return self.space.block.normals("market", len(BRIDGE_DAYS) * len(self._joint_drivers))
 
-    def _uniforms(self, name: str) -> Floats:
+    def _normals(self, name: str) -> Floats:
         """The drivers take turns at the Sobol dimensions, so that each gets some of the best."""
         if name in self._joint_drivers:
-            return self._joint_uniforms[self._joint_drivers.index(name) :: len(self._joint_drivers)]
-        return self.space.block.uniforms(f"bridge:{name}", len(BRIDGE_DAYS), shuffled=True)
+            return self._joint_normals[self._joint_drivers.index(name) :: len(self._joint_drivers)]
+        return self.space.block.normals(f"bridge:{name}", len(BRIDGE_DAYS), shuffled=True)
 
     def _stock(self, name: str) -> PathValues:
         """Random walks with steps of variance 1, (ticks + 1, scramblings, pairs).

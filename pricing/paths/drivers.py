@@ -1,11 +1,11 @@
 """Short rates, intensities, exchange rates and assets on the paths of a block, ready to be seen at any time."""
 
 from abc import ABC, abstractmethod
+from itertools import pairwise
 
 import numpy as np
 
 from pricing.arrays import Floats, Integers
-from pricing.numerics.decay import duration
 from pricing.paths.brownian import BrownianMotion
 from pricing.paths.factor_paths import FactorPaths
 from pricing.paths.views import PathClock, PathValues, PathView, once_a_view
@@ -16,6 +16,7 @@ from pricing.processes.process import Process
 
 _REACH_IN_DEVIATIONS = 4.5
 _LEAST_REACH = 1e-9
+_NO_REVERSION = 1e-100
 
 
 class LogNormalPaths:
@@ -120,7 +121,8 @@ class GaussianRateLaw(ShortRateLaw):
         return self.noise.mean_reversion
 
     def loading(self, horizons: Floats) -> Floats:
-        return self.noise.loading(horizons)
+        reversion = self.noise.mean_reversion
+        return np.expm1(-reversion * horizons) / -reversion if abs(reversion) > _NO_REVERSION else horizons
 
     def reach(self, times: Floats) -> Floats:
         deviations = np.sqrt(np.maximum(self.noise.variance(0.0, times), 0.0))
@@ -162,10 +164,9 @@ class ShortRatePaths(ABC):
     def log_discount(self, view: PathView) -> PathValues:
         """ln [exp(−∫ r) / P(0,t)]."""
 
-    def at_fixings(self, view: PathView, constants: Floats, loadings: Floats) -> PathValues:
-        """constant + loading × x as a new array, in a view of all paths at common times that rise."""
-        values: PathValues = view.on_paths(constants) + view.on_paths(loadings) * self.state(view)
-        return values
+    def at_fixings(self, view: PathView, constants: Floats, loadings: Floats) -> tuple[PathValues, PathValues]:
+        """constant + loading × x, and exp(`log_discount`), as new arrays. The view has common times, which rise."""
+        return view.on_paths(constants) + view.on_paths(loadings) * self.state(view), np.exp(self.log_discount(view))
 
     @abstractmethod
     def bond_terms(self, view: PathView, maturities: Floats) -> tuple[Floats, Floats]:
@@ -209,6 +210,7 @@ class GaussianRatePaths(ShortRatePaths):
         self._volatilities = noise.volatility_at((clock.knot_times[:-1] + clock.knot_times[1:]) / 2)
         self._on_knots = self._step_from_knot_to_knot()
         """(2, knots, groups, group size): the noise, and its integral."""
+        self._knot_discounts: dict[int, PathValues] = {}
 
         times = clock.tick_times
         self._variances = np.maximum(noise.variance(0.0, times), 0.0)
@@ -230,7 +232,7 @@ class GaussianRatePaths(ShortRatePaths):
         of_noise, of_integral = weights[..., 0, :], weights[..., 1, :]
         of_integral[..., 1] = area_weights * scales * self._motion.space.clock.tick_lengths[intervals]
         of_integral[..., 2] = area_weights * elapsed**2 / 2
-        of_integral[..., 3] = duration(self._reversion, elapsed)
+        of_integral[..., 3] = self.law.loading(elapsed)
         of_noise -= self._reversion * of_integral
         of_noise[..., 0] += volatilities * scales
         of_noise[..., 2] += volatilities * elapsed
@@ -273,21 +275,38 @@ class GaussianRatePaths(ShortRatePaths):
     def log_discount(self, view: PathView) -> PathValues:
         return self._state_and_log_discount(view)[1]
 
-    def at_fixings(self, view: PathView, constants: Floats, loadings: Floats) -> PathValues:
-        """There are thousands of fixings, so A is taken as its mean given ΔW. The error is of second order in aτ."""
+    def _discounts_on(self, knot: int) -> PathValues:
+        if knot not in self._knot_discounts:
+            self._knot_discounts[knot] = np.exp(-self._on_knots[1, knot])
+        return self._knot_discounts[knot]
+
+    def at_fixings(self, view: PathView, constants: Floats, loadings: Floats) -> tuple[PathValues, PathValues]:
+        """There are thousands of fixings, so two short cuts are taken, each with an error of second order.
+
+        In the state, A is its mean given ΔW. The discount factor, which will only multiply the random part of a
+        coupon, is linear in the interest since the knot, and leaves out the walk's part of that.
+        """
         elapsed = view.space.clock.since_knot[view.ticks]
-        on_moves = loadings * self._volatilities[view.intervals] / (1 + self._reversion * elapsed / 2)
+        volatilities = self._volatilities[view.intervals]
+        on_moves = loadings * volatilities / (1 + self._reversion * elapsed / 2)
+        on_noise = loadings * np.exp(-self._reversion * elapsed)
+        of_values = np.hstack((on_moves * elapsed, on_noise, constants + loadings * self._means[view.ticks]))
+        of_discounts = np.hstack((-volatilities * elapsed**2 / 2, -self.law.loading(elapsed), np.ones(elapsed.shape)))
+        of_discounts *= np.exp(-self._mean_integrals[view.ticks])
+        weights = np.stack((of_values, of_discounts), axis=1).astype(view.space.precision)
+
         values = self._motion.walks(view)
         values *= view.on_paths(on_moves * self._motion.scales[view.intervals])
-        on_noise = loadings * np.exp(-self._reversion * elapsed)
-        weights = np.hstack((on_moves * elapsed, on_noise, constants + loadings * self._means[view.ticks]))
-        intervals = view.intervals[:, 0]
-        for interval in np.unique(intervals).tolist():
-            rows = slice(*intervals.searchsorted([interval, interval + 1]))
-            noise = self._on_knots[0, interval]
-            at_knot = np.array((self._motion.drifts_in(interval), noise, np.ones_like(noise))).reshape(3, -1)
-            values[rows] += (weights[rows].astype(values.dtype) @ at_knot).reshape(-1, *noise.shape)
-        return values
+        discounts = np.empty_like(values)
+        at_knot = np.ones((3, *values.shape[1:]), values.dtype)
+        intervals, firsts = np.unique(view.intervals, return_index=True)
+        for interval, (first, last) in zip(intervals.tolist(), pairwise([*firsts.tolist(), len(values)]), strict=True):
+            at_knot[0] = self._motion.drifts_in(interval)
+            at_knot[1] = self._on_knots[0, interval]
+            sums = (weights[first:last].reshape(-1, 3) @ at_knot.reshape(3, -1)).reshape(-1, 2, *values.shape[1:])
+            values[first:last] += sums[:, 0]
+            np.multiply(sums[:, 1], self._discounts_on(interval), out=discounts[first:last])
+        return values, discounts
 
     def bond_terms(self, view: PathView, maturities: Floats) -> tuple[Floats, Floats]:
         loadings = self.law.loading(maturities - view.market_times[..., None])

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import ndtri
 
-from pricing.arrays import Floats
+from pricing.arrays import Floats, Integers
 
 GROUPS = 8
 """The paths of a scrambling are cut into this many groups. Each is a run of Sobol points, and so evenly spread."""
@@ -24,8 +24,14 @@ BRIDGE_DAYS = (
 _FEWEST_SCRAMBLINGS = 8
 _SMALLEST_SCRAMBLING = 2 * GROUPS
 _LARGEST_SCRAMBLING = 2048
-# Enough binary digits to tell the points of the largest scrambling apart. The later digits are drawn at random.
+# Enough binary digits to give each point of the largest scrambling a cell of its own.
 _DIGITS = 11
+_CELLS = 2**_DIGITS
+# With fewer bits than the degree of a dimension's polynomial, SciPy gives wrong points. These serve 1,111 dimensions.
+_SOBOL_BITS = 13
+_CELL_MIDDLES = ndtri((np.arange(_CELLS) + 0.5) / _CELLS)
+# Using the middles of the cells within this many standard deviations loses three millionths of the variance.
+_TAIL = 2.3
 
 
 @dataclass(frozen=True)
@@ -57,25 +63,37 @@ class SobolBlock:
         keys = [(self.first + index, int.from_bytes(digest)) for index in range(self.scramblings)]
         return [np.random.Generator(np.random.SFC64(np.random.SeedSequence(self.seed, spawn_key=key))) for key in keys]
 
-    def uniforms(self, purpose: str, dimensions: int, *, shuffled: bool = False) -> Floats:
-        """Scrambled Sobol points, (dimensions, paths). Shuffling makes them independent of all other points."""
+    def normals(self, purpose: str, dimensions: int, *, shuffled: bool = False) -> Floats:
+        """Scrambled Sobol points as normals, (dimensions, paths). Shuffled ones are independent of all others."""
         from scipy.stats import qmc  # Slow to import.
 
-        uniforms = np.empty((dimensions, self.scramblings, self.scrambling_size))
+        normals = np.empty((dimensions, self.scramblings, self.scrambling_size))
         for place, generator in enumerate(self.generators(purpose)):
-            corners = qmc.Sobol(dimensions, bits=_DIGITS, rng=generator).random(self.scrambling_size)
+            points = qmc.Sobol(dimensions, bits=_SOBOL_BITS, rng=generator).random(self.scrambling_size)
+            cells = (points * _CELLS).astype(np.int64)
             if shuffled:
-                corners = generator.permutation(corners)
-            # These digits are never all 0 or all 1, so the points keep clear of 0 and 1.
-            later_digits = generator.random((dimensions, self.scrambling_size), np.float32) + np.float64(2.0**-25)
-            uniforms[:, place] = corners.T + later_digits / 2**_DIGITS
-        return uniforms.reshape(dimensions, -1)
+                cells = generator.permutation(cells)
+            normals[:, place] = _normals_in(cells, generator).T
+        return normals.reshape(dimensions, -1)
+
+
+def _normals_in(cells: Integers, generator: np.random.Generator) -> Floats:
+    """A point in a tail is drawn within its cell. Others are their cell's middle, which is far quicker."""
+    normals = _CELL_MIDDLES.take(cells)
+    in_tails = np.flatnonzero(np.abs(normals) > _TAIL)
+    # This is never 0 or 1.
+    shares = generator.random(len(in_tails), np.float32) + np.float64(2.0**-25)
+    normals.flat[in_tails] = ndtri((cells.flat[in_tails] + shares) / _CELLS)
+    return normals
 
 
 def sobol_blocks(paths: int, seed: int, most_paths: int) -> list[SobolBlock]:
-    """Rounds the paths up to at least 8 scramblings of a power of 2, in blocks of about `most_paths` or fewer."""
+    """Rounds the paths up to at least 8 scramblings of a power of 2, in blocks of at most `most_paths`.
+
+    If that is under 2,048, it must be a power of 2 as well.
+    """
     size = 2 ** max(paths // _FEWEST_SCRAMBLINGS, 1).bit_length() // 2
-    size = min(max(size, _SMALLEST_SCRAMBLING), _LARGEST_SCRAMBLING)
+    size = max(min(size, _LARGEST_SCRAMBLING, most_paths), _SMALLEST_SCRAMBLING)
     count = max(math.ceil(paths / size), _FEWEST_SCRAMBLINGS)
     in_a_block = max(most_paths // size, 1)
     firsts = range(0, count, in_a_block)
@@ -87,12 +105,12 @@ def bridge_day_after(day: float) -> int:
     return min(one for one in BRIDGE_DAYS if one >= day)
 
 
-def brownian_bridge(uniforms: Floats, last_day: int) -> Floats:
+def brownian_bridge(normals: Floats, last_day: int) -> Floats:
     """A Brownian motion of variance 1 a day, on day 0 and on the bridge's days up to `last_day`, rising.
 
-    Row i of `uniforms` sets it on BRIDGE_DAYS[i], given its values on the nearest days that were set before.
+    Row i of `normals` sets it on BRIDGE_DAYS[i], given its values on the nearest days that were set before.
     """
-    values = {0: np.zeros(uniforms.shape[1])}
+    values = {0: np.zeros(normals.shape[1])}
 
     def value_on(day: int) -> Floats:
         if day not in values:
@@ -101,7 +119,7 @@ def brownian_bridge(uniforms: Floats, last_day: int) -> Floats:
             right = min((one for one in BRIDGE_DAYS[:place] if one > day), default=math.inf)
             share = (day - left) / (right - left)
             mean = (1 - share) * value_on(left) + share * value_on(int(right)) if share else value_on(left)
-            values[day] = mean + math.sqrt((day - left) * (1 - share)) * ndtri(uniforms[place])
+            values[day] = mean + math.sqrt((day - left) * (1 - share)) * normals[place]
         return values[day]
 
     return np.array([value_on(day) for day in sorted((0, *BRIDGE_DAYS)) if day <= last_day])

@@ -4,7 +4,8 @@ Paths are stored on knots that lie up to 64 days apart. Between two knots the ma
 and its state at a tick is worked out only when a view asks for it.
 """
 
-from collections.abc import Callable, Hashable
+import copy
+from collections.abc import Callable, Container, Hashable
 from dataclasses import dataclass, field
 from functools import cached_property, wraps
 from typing import Any, TypeVar
@@ -119,8 +120,10 @@ class PathView:
     """Which of the block's groups are seen."""
     whole: "PathView | None" = None
     """The view of all groups that this one is a part of."""
-    memo: dict[Hashable, Any] = field(default_factory=dict)
-    """What has been worked out in this view, for all who ask again."""
+    memo: dict[tuple[Hashable, Hashable], Any] = field(default_factory=dict)
+    """What has been worked out in this view, by who did so and by what it is."""
+    lagged: dict[float, "PathView"] = field(default_factory=dict)
+    """The views that `earlier` has made."""
 
     @cached_property
     def group_numbers(self) -> Integers:
@@ -179,10 +182,23 @@ class PathView:
         """The same paths that long before, but not before today."""
         if not lag:
             return self
-        if ("earlier", lag) not in self.memo:
-            self.memo["earlier", lag] = PathView(self.space, np.maximum(self.times - lag, 0.0), self.groups)
-        view: PathView = self.memo["earlier", lag]
-        return view
+        if lag not in self.lagged:
+            self.lagged[lag] = PathView(self.space, np.maximum(self.times - lag, 0.0), self.groups)
+        return self.lagged[lag]
+
+    def for_one_use(self) -> "PathView":
+        """A copy that knows all that this view does, but adds nothing to it."""
+        copied = copy.copy(self)
+        lagged = {lag: view.for_one_use() for lag, view in self.lagged.items()}
+        vars(copied).update(memo=dict(self.memo), lagged=lagged)
+        return copied
+
+    def keep_only(self, owners: Container[Hashable]) -> None:
+        """Forgets what anything but those owners has worked out, which frees its memory for the next use."""
+        for key in [key for key in self.memo if key[0] not in owners]:
+            del self.memo[key]
+        for view in self.lagged.values():
+            view.keep_only(owners)
 
     def of_groups(self, groups: slice) -> "PathView":
         """Some of the groups of a view in which each has times of its own."""

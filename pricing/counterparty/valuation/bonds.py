@@ -117,7 +117,10 @@ class BondSums:
         first_held, beyond = self._spans(view, owners)
         on_pillars = self._sums_from.take(first_held, axis=0) - self._sums_from[beyond]
         coefficients = (on_pillars @ prices.series(view)).astype(view.space.precision)
-        return coefficients @ prices.paths.powers(view, coefficients.shape[-1])
+        powers = prices.paths.powers(view, coefficients.shape[-1])
+        if len(owners) == 1 and view.whole is None:
+            return view.combined(coefficients[:, :, 0], powers.transpose(2, 0, 1, 3))[:, :, None]
+        return coefficients @ powers
 
     def add_gradient(
         self, view: PathView, prices: PillarPrices, owners: Integers, weights: PathValues, tally: Floats

@@ -25,21 +25,22 @@ from pricing.paths.views import PathValues, PathView, once_a_view
 
 @dataclass(frozen=True, eq=False)
 class CapletFixings(TermFixings):
-    """Where a period ends up in the money, the surprise in its fixing or else 1. Elsewhere 0."""
+    """Where a period ends up in the money, the surprise in its fixing or else a known payment. Elsewhere 0."""
 
     break_evens: Floats
-    """The surprise at which the period is at the money."""
+    """The growth over its forward value at which the period is at the money."""
     signs: Floats
     pays_surprise: Floats
 
     def on_paths(self, paths: DenominationPaths) -> PathValues:
-        surprises = super().on_paths(paths)
+        logs, discounts, _ = self._log_surprises(paths)
         break_evens, signs, pays_surprise = (
-            column.astype(surprises.dtype)[:, None, None]
-            for column in (self.break_evens, self.signs, self.pays_surprise)
+            column.astype(logs.dtype)[:, None, None] for column in (self.break_evens, self.signs, self.pays_surprise)
         )
-        values: PathValues = (signs * (surprises - break_evens) > 0) * (pays_surprise * surprises + (1 - pays_surprise))
-        return values
+        bond_ratios = np.exp(-logs)
+        discounts *= signs * (1 - break_evens * bond_ratios) > 0
+        discounts *= pays_surprise + (1 - 2 * pays_surprise) * bond_ratios
+        return discounts
 
 
 @dataclass(frozen=True, eq=False)
@@ -80,7 +81,7 @@ class CapletsOnPaths(PathTrades):
             known=np.tile(caplets.starts, 2),
             paid=np.tile(caplets.ends, 2),
             ends=np.tile(caplets.ends, 2),
-            break_evens=np.tile(strikes / growth - 1, 2),
+            break_evens=np.tile(strikes / growth, 2),
             signs=np.tile(caplets.signs, 2),
             pays_surprise=np.repeat([1.0, 0.0], len(caplets)),
         )

@@ -23,7 +23,7 @@ from pricing.engines.tabulated import tabulated_integral
 from pricing.market.currencies import rates_driver
 from pricing.paths.drivers import SteppedPaths
 from pricing.paths.views import PathValues, PathView, once_a_view
-from pricing.payments.recovery import DeferredPayments
+from pricing.payments.recovery import DefaultPayments
 from pricing.payments.survival import SurvivalPayments
 from pricing.processes import covariances
 from pricing.processes.factor import Factor
@@ -37,6 +37,7 @@ _STATE_SERIES = np.linalg.inv(chebyshev.chebvander(_STATE_NODES, len(_STATE_NODE
 # A table must reach this many years past the last maturity, for the continuation to negative horizons.
 _TABLE_MARGIN = 5.0
 _SLOWEST_REVERSION = 0.05
+_REFERENCES_KEPT = 8
 
 
 def cover_edges(obligor: Obligor) -> Floats:
@@ -74,8 +75,7 @@ class CreditPaymentsOnPaths(PathTrades):
     """The reference. Its intensity may be a multiple of the one that it defaults with."""
     denomination: Denomination
     on_survival: SurvivalPayments
-    at_default: DeferredPayments
-    """`paid` is NaN for what is paid at the default itself."""
+    at_default: DefaultPayments
     edges: Floats
     """From `cover_edges`."""
 
@@ -104,7 +104,7 @@ class CreditPaymentsOnPaths(PathTrades):
         ends = np.minimum(self.edges[firsts[entries] + places + 1], cover.times[entries])
         middles = (starts + ends) / 2
         payouts = cover.amounts[entries] + cover.slopes[entries] * (middles - cover.starts[entries])
-        payouts *= price(np.fmax(middles, cover.paid[entries]))
+        payouts *= price(middles)
         rows = cover.trade_index[entries]
         parts = (
             (
@@ -205,9 +205,18 @@ class _SurvivalRatios:
             own.gaussian, rates.gaussian, *span
         )
 
-    @once_a_view
     def on_paths(self, view: PathView) -> tuple[PathValues, PathValues]:
-        """Both are (rows, groups, pillars, group size), discounted, and 0 where the reference has defaulted."""
+        """Both are (rows, groups, pillars, group size), discounted, and 0 where the reference has defaulted.
+
+        They are large, so a view keeps them for only a few references.
+        """
+        kept: dict[_SurvivalRatios, tuple[PathValues, PathValues]] = view.memo.setdefault((_SurvivalRatios, "kept"), {})
+        ratios = kept.get(self) or self._computed(view)
+        if len(kept) < _REFERENCES_KEPT:
+            kept[self] = ratios
+        return ratios
+
+    def _computed(self, view: PathView) -> tuple[PathValues, PathValues]:
         constants, loadings = self._money.rates.bond_terms(view, self.pillars.maturities)
         functions = [view.zeros() + 1, self._money.rates.state(view)]
         log_survival = np.zeros((*constants.shape, len(functions)))

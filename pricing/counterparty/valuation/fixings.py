@@ -1,6 +1,8 @@
 """Coupons that are fixed but not yet paid, whose amounts depend on each path's past.
 
-Every fixing is read off the path on its own day. Coupons with the same dates share one row of fixings.
+Every fixing is read off the path on its own day. What it pays beyond its forward amount is then deposited at the
+overnight rate, so that in its own currency its discounted value stays as it is. That is exact on average, and leaves
+out only the rate risk of that surprise for the rest of its period. Coupons with the same dates share their fixings.
 """
 
 import math
@@ -18,7 +20,7 @@ from pricing.counterparty.valuation.base import SAME_TIME, batches, distinct_row
 from pricing.paths.views import PathValues, PathView
 
 _FIXINGS_AT_ONCE = 16
-# Up to this, in the most extreme state, z + z²/2 stands in for exp(z) − 1.
+# Up to this, in the most extreme state, z − z²/2 stands in for 1 − exp(−z).
 _LARGEST_SMALL_GROWTH = 0.15
 # Rows of a view that share a product with the fixings lie within so many years, so that most of those are open.
 _YEARS_OF_A_PRODUCT = 0.5
@@ -28,7 +30,7 @@ _PRODUCTS_AT_ONCE = 1024
 
 @dataclass(frozen=True, eq=False)
 class Fixings(ABC):
-    """Numbers on each path that are known from `known` on, and are worth something until `paid`."""
+    """Discounted values on each path, per unit of a present value, that hold from `known` until `paid`."""
 
     known: Floats
     paid: Floats
@@ -47,43 +49,43 @@ class Fixings(ABC):
     def on_paths(self, paths: DenominationPaths) -> PathValues:
         """(fixings, groups, group size)."""
 
-    def prices(self, paths: DenominationPaths, view: PathView) -> list[PathValues]:
-        """A payment's discounted price over its price today is the first of these, less the second × its loading.
-
-        That is the first order in the short rate, which is ample for the random part of a coupon that is due soon.
-        """
-        return [paths.deflator(view), paths.deflated_state(view)]
-
 
 @dataclass(frozen=True, eq=False)
 class TermFixings(Fixings):
-    """The growth 1/P(start, end) over its forward value, less 1. It is known at the start."""
+    """The surprise in the growth 1/P(start, end), per unit of that growth's present value. It is known at the start."""
 
     ends: Floats
 
-    def on_paths(self, paths: DenominationPaths) -> PathValues:
+    def _log_surprises(self, paths: DenominationPaths) -> tuple[PathValues, PathValues, bool]:
+        """ln(growth / forward growth), the discount factor over today's, and whether the former is always small."""
         view = paths.space.view(self.known)
         ends = view.market_times + (self.ends - self.known)[:, None]
         constants, loadings = paths.rates.bond_terms(view, ends[..., None])
-        log_growth = paths.rates.at_fixings(view, -constants[..., 0], loadings[..., 0])
-        if np.max(loadings[..., 0] * paths.rates.reach_by_tick[view.ticks]) > _LARGEST_SMALL_GROWTH:
-            return np.exp(log_growth) - 1
-        surprises = log_growth * 0.5
-        surprises += 1
-        surprises *= log_growth
-        return surprises
+        is_small = np.max(loadings[..., 0] * paths.rates.reach_by_tick[view.ticks]) < _LARGEST_SMALL_GROWTH
+        return *paths.rates.at_fixings(view, -constants[..., 0], loadings[..., 0]), bool(is_small)
+
+    def on_paths(self, paths: DenominationPaths) -> PathValues:
+        logs, discounts, is_small = self._log_surprises(paths)
+        if not is_small:
+            discounts *= 1 - np.exp(-logs)
+            return discounts
+        discounts *= logs
+        logs *= -0.5
+        logs += 1
+        discounts *= logs
+        return discounts
 
 
 @dataclass(frozen=True, eq=False)
 class CompoundedFixings(Fixings):
-    """The growth exp(∫ r) over its forward value, less 1. It is known at the period's end."""
+    """The same for the growth exp(∫ r), which is known at the period's end."""
 
     starts: Floats
 
     def on_paths(self, paths: DenominationPaths) -> PathValues:
         at_start = paths.rates.log_discount(paths.space.view(self.starts))
         at_end = paths.rates.log_discount(paths.space.view(self.known))
-        surprises: PathValues = np.expm1(at_start - at_end)
+        surprises: PathValues = np.exp(at_start) - np.exp(at_end)
         return surprises
 
 
@@ -93,9 +95,6 @@ class RolledDeposits(Fixings):
 
     def on_paths(self, paths: DenominationPaths) -> PathValues:
         return np.exp(paths.rates.log_discount(paths.space.view(self.known)))
-
-    def prices(self, paths: DenominationPaths, view: PathView) -> list[PathValues]:
-        return [paths.spot_martingale(view)]
 
 
 @dataclass(frozen=True, eq=False)
@@ -148,99 +147,89 @@ class FixingSums:
     def __len__(self) -> int:
         return len(self._owners)
 
-    def _candidates(self, view: PathView, owners: Integers) -> Integers:
-        """The holdings of those owners that may be open in the view."""
-        low, high = self._owners.searchsorted([owners[0], owners[-1] + 1])
-        near = (self._known[low:high] <= view.latest + SAME_TIME) & (self._paid[low:high] > view.earliest + SAME_TIME)
-        holdings: Integers = low + np.flatnonzero(near)
-        return holdings if self._is_netted else holdings[np.isin(self._owners[holdings], owners)]
-
     def _is_open(self, times: Floats, holdings: Integers) -> Booleans:
         after = times[..., None] + SAME_TIME
         return (self._known[holdings] <= after) & (after < self._paid[holdings])
 
-    def _products(self, view: PathView, terms: int) -> Iterator[tuple[slice, Integers, PathValues, PathValues]]:
-        """For a sole owner, a few rows at a time: the rows, the holdings that may be open, their shares and fixings.
+    def _products(self, view: PathView) -> Iterator[tuple[slice, Integers, Booleans, PathValues]]:
+        """For a sole owner, a few rows at a time: the rows, some holdings, where those are open, and their fixings.
 
-        The shares are what each price counts for, (groups or 1, terms × rows, holdings).
+        The last two are (groups or 1, rows, holdings) and (groups or 1, holdings, paths).
         """
         window = self._window
-        count = len(view.times)
+        known = self._known[window.held]
+        paid = self._paid[window.held]
         spans = (view.latest - view.earliest) / _YEARS_OF_A_PRODUCT if len(window.held) > _FEW_FIXINGS else 0.0
-        size = math.ceil(count / max(round(spans), 1))
-        for first_row in range(0, count, size):
+        size = math.ceil(len(view.times) / max(round(spans), 1))
+        for first_row in range(0, len(view.times), size):
             times = view.times[first_row : first_row + size].T
-            earliest = float(times.min())
-            is_near = (self._known[window.held] <= times.max() + SAME_TIME) & (self._paid[window.held] > earliest)
-            near = np.flatnonzero(is_near)
-            if not near.size:
-                continue
-            held = slice(near[0], near[-1] + 1)
-            holdings = window.held[held]
-            shares = np.empty((len(times), terms, times.shape[1], len(holdings)), view.space.precision)
-            shares[:, 0] = self._is_open(times, holdings)
-            if terms > 1:
-                # Counting times from the earliest, B(paid − t) = [B(paid) − B(t)]·exp(at).
-                law = window.paths.rates.law
-                at_payments = law.loading(self._paid[holdings] - earliest).astype(shares.dtype)
-                np.subtract(view.on_paths(law.loading(times - earliest)), at_payments, out=shares[:, 1])
-                shares[:, 1] *= view.on_paths(np.exp(law.mean_reversion * (times - earliest)))
-                shares[:, 1] *= shares[:, 0]
-            fixings = window.values[held, view.groups].swapaxes(0, 1)
-            yield slice(first_row, first_row + size), holdings, shares.reshape(len(times), -1, len(holdings)), fixings
+            near = np.flatnonzero((known <= times.max() + SAME_TIME) & (paid > times.min()))
+            if near.size:
+                held = slice(near[0], near[-1] + 1)
+                fixings = _by_group(window.values[held, view.groups], view)
+                yield (
+                    slice(first_row, first_row + size),
+                    window.held[held],
+                    self._is_open(times, window.held[held]),
+                    fixings,
+                )
 
-    def _open_entries(
-        self, view: PathView, owners: Integers, holdings: Integers
-    ) -> tuple[Integers, Integers, Integers, Floats]:
-        """For each row and group in which a holding is open: it, its cell, its row of fixings, and −B."""
+    def _open_entries(self, view: PathView, owners: Integers) -> tuple[Integers, Integers, Integers]:
+        """For each row and group in which a holding of those owners is open: it, its cell, and its row of fixings."""
+        low, high = self._owners.searchsorted([owners[0], owners[-1] + 1])
+        is_near = (self._known[low:high] <= view.latest + SAME_TIME) & (self._paid[low:high] > view.earliest)
+        near = low + np.flatnonzero(is_near)
+        places = owners.searchsorted(self._owners[near])
+        is_wanted = owners[places] == self._owners[near]
+        near = near[is_wanted]
+
         times = np.broadcast_to(view.times, view.shape[:2])
-        rows, groups, found = np.nonzero(self._is_open(times, holdings))
-        cells = (rows * times.shape[1] + groups) * len(owners) + owners.searchsorted(self._owners[holdings])[found]
-        held = self._window.held.searchsorted(self._fixings[holdings])[found]
-        fixing_rows = held * view.space.block.groups + view.group_numbers[groups]
-        loadings = self._window.paths.rates.law.loading(self._paid[holdings[found]] - times[rows, groups])
-        return holdings[found], cells, fixing_rows, -loadings
+        rows, groups, found = np.nonzero(self._is_open(times, near))
+        cells = (rows * times.shape[1] + groups) * len(owners) + places[is_wanted][found]
+        held = self._window.held.searchsorted(self._fixings[near])[found]
+        return near[found], cells, held * view.space.block.groups + view.group_numbers[groups]
 
     def add_values(self, view: PathView, owners: Integers, values: PathValues) -> None:
         """Adds to (rows, groups, owners, group size)."""
-        holdings = self._candidates(view, owners)
-        if not holdings.size:
-            return
-        prices = self._window.fixings.prices(self._window.paths, view)
+        spot = self._window.paths.spot_martingale(view)
         if self._is_netted:
-            for rows, near, shares, fixings in self._products(view, len(prices)):
-                sums = (shares * self._present_values[near].astype(shares.dtype)) @ fixings
-                for part, price in zip(np.split(sums, len(prices), axis=1), prices, strict=True):
-                    values[rows, :, 0] += part.swapaxes(0, 1) * price[rows]
+            for rows, holdings, is_open, fixings in self._products(view):
+                sums = np.empty(values[rows, :, 0].shape, values.dtype)
+                np.matmul(
+                    is_open * self._present_values[holdings].astype(values.dtype), fixings, out=_by_group(sums, view)
+                )
+                values[rows, :, 0] += sums if spot is None else sums * spot[rows]
             return
-        entries, cells, fixing_rows, slopes = self._open_entries(view, owners, holdings)
+        entries, cells, fixing_rows = self._open_entries(view, owners)
+        if not entries.size:
+            return
         fixings = self._window.values.reshape(-1, view.shape[-1])
         row_starts = cells.searchsorted(np.arange(values[..., 0].size + 1))
-        for term, price in enumerate(prices):
-            amounts = (self._present_values[entries] * slopes**term).astype(values.dtype)
-            matrix = csr_array((amounts, fixing_rows, row_starts), shape=(len(row_starts) - 1, len(fixings)))
-            part = np.asarray(matrix @ fixings).reshape(values.shape)
-            part *= price[:, :, None]
-            values += part
+        amounts = self._present_values[entries].astype(values.dtype)
+        matrix = csr_array((amounts, fixing_rows, row_starts), shape=(len(row_starts) - 1, len(fixings)))
+        sums = np.asarray(matrix @ fixings).reshape(values.shape)
+        if spot is not None:
+            sums *= spot[:, :, None]
+        values += sums
 
     def add_gradient(self, view: PathView, owners: Integers, weights: PathValues, tally: Floats) -> None:
         """Adds the derivative of Σ weights × values by each netted holding's present value."""
-        holdings = self._candidates(view, owners)
-        if not holdings.size:
-            return
-        prices = self._window.fixings.prices(self._window.paths, view)
-        weighted = [weights * price[:, :, None] for price in prices]
+        spot = self._window.paths.spot_martingale(view)
+        if spot is not None:
+            weights = weights * spot[:, :, None]
         if self._is_netted:
-            for rows, near, shares, fixings in self._products(view, len(prices)):
-                by_group = np.concatenate([part[rows, :, 0] for part in weighted]).swapaxes(0, 1)
-                sums = by_group @ fixings.swapaxes(1, 2)
-                sums *= shares
-                tally[near] += sums.sum(axis=(0, 1))
+            for rows, holdings, is_open, fixings in self._products(view):
+                sums = _by_group(weights[rows, :, 0], view) @ fixings.swapaxes(1, 2)
+                sums *= is_open
+                tally[holdings] += sums.sum(axis=(0, 1))
             return
-        entries, cells, fixing_rows, slopes = self._open_entries(view, owners, holdings)
+        entries, cells, fixing_rows = self._open_entries(view, owners)
         size = view.shape[-1]
         for some in batches(np.arange(len(entries)), _PRODUCTS_AT_ONCE):
             fixings = self._window.values.reshape(-1, size)[fixing_rows[some]]
-            for term, part in enumerate(weighted):
-                sums = np.vecdot(fixings, part.reshape(-1, size)[cells[some]])
-                np.add.at(tally, entries[some], sums * slopes[some] ** term)
+            np.add.at(tally, entries[some], np.vecdot(fixings, weights.reshape(-1, size)[cells[some]]))
+
+
+def _by_group(values: PathValues, view: PathView) -> PathValues:
+    """From (any number, groups, group size) to (groups, that number, group size). At common times all is one group."""
+    return values.reshape(len(values), view.times.shape[1], -1).swapaxes(0, 1)

@@ -27,12 +27,12 @@ from pricing.instruments.rates.caps import Caplets
 from pricing.instruments.rates.flows import NO_INDEX, CurrencyFlows, FloatingCoupons, KnownFlows
 from pricing.paths.views import PathValues, PathView, once_a_view
 from pricing.payments.payments import Payments, merged
-from pricing.payments.recovery import DefaultPayments, DeferredPayments
+from pricing.payments.recovery import DefaultPayments
 from pricing.payments.survival import FloatingPayments, ScaledIntensityPayments, SurvivalPayments
 from pricing.rates.floating import forward_interest
 
 _NO_ROWS = np.empty(0, np.int64)
-_NO_COVER = DeferredPayments(_NO_ROWS, NO_TIMES, NO_TIMES, NO_TIMES, NO_TIMES, NO_TIMES)
+_NO_COVER = DefaultPayments(_NO_ROWS, NO_TIMES, NO_TIMES, NO_TIMES, NO_TIMES)
 
 
 def _by_intensity_scale(payments: Sequence[Payments]) -> dict[float, list[Payments]]:
@@ -118,12 +118,12 @@ class SingleNameTradesOnPaths(PathTrades):
                 due.append(some)
             elif isinstance(some, FloatingPayments):
                 due.append(SurvivalPayments(some.trade_index, some.times, self._forward_coupons(some), some.times))
-            elif isinstance(some, DefaultPayments):
-                cover.append(some if isinstance(some, DeferredPayments) else DeferredPayments.of(some, np.nan))
+            elif type(some) is DefaultPayments:
+                cover.append(some)
             else:
                 assert isinstance(some, GrowthOptions)
         return CreditPaymentsOnPaths(
-            self.model, obligor, self.denomination, _netted(due), DeferredPayments.joined(cover), self.edges
+            self.model, obligor, self.denomination, _netted(due), DefaultPayments.joined(cover), self.edges
         )
 
     def _surprises(self, obligor: Obligor, coupons: FloatingPayments) -> FlowsOnPaths:

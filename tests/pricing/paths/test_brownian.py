@@ -5,7 +5,7 @@ import pytest
 
 from pricing.paths.brownian import BrownianSource
 from pricing.paths.drivers import LogNormalPaths
-from pricing.paths.sobol import sobol_blocks
+from pricing.paths.sobol import BRIDGE_DAYS, sobol_blocks
 from pricing.paths.views import PathClock, PathSpace
 
 
@@ -39,3 +39,10 @@ def test_a_mixture_has_the_correlation_of_its_weights_from_day_to_day():
 @pytest.mark.parametrize(("paths", "sizes"), [(4, [128]), (10_000, [10_240]), (20_000, [10_240, 10_240])])
 def test_paths_are_rounded_up_to_whole_scramblings(paths, sizes):
     assert [block.size for block in sobol_blocks(paths, 1, 10_240)] == sizes
+
+
+def test_the_last_of_many_drivers_has_normal_points_on_all_its_days():
+    (block,) = sobol_blocks(1024, 1, 10_000)
+    normals = block.normals("market", 20 * len(BRIDGE_DAYS)).reshape(-1, block.scramblings, block.scrambling_size)
+    assert normals.mean(axis=-1) == pytest.approx(0, abs=0.03)
+    assert normals.std(axis=-1) == pytest.approx(1, abs=0.08)

@@ -94,7 +94,9 @@ BONDS = {
     "market value": bond(coupon=0.05, recovery_scheme="market_value"),
     "floored floater": bond(floating={"margin": 0.01, "floor": 0.03}),
     "overnight floater": bond(floating={"overnight": True}),
-    "protection at the period's end": cds(coupon=0, protection_paid="period_end"),
+    "cds with a recovery curve": cds(
+        recovery_rate=None, recovery_curve={"pillars": [1, 5], "recovery_rates": [0.2, 0.6]}
+    ),
 }
 
 

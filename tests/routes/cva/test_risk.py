@@ -52,6 +52,13 @@ EVERY_KIND = [
 EVERY_KIND[5]["currency"] = EVERY_KIND[5]["swap"].pop("currency")
 
 
+@pytest.fixture
+def double_precision(monkeypatch):
+    """So that a move can be small enough to pass no kink on any path."""
+    monkeypatch.setattr("pricing.counterparty.layout_choice._STEEPEST_IN_SINGLE_PRECISION", -1)
+    monkeypatch.setattr("pricing.counterparty.layout_choice._STRATUM_CHOICES", [(32, 32)])
+
+
 def moved(document, path, amount):
     document = copy.deepcopy(document)
     holder = document
@@ -94,11 +101,11 @@ SENSITIVITIES = [
 ]
 
 
-def test_the_risk_of_every_kind_of_trade_is_what_moving_the_request_gives():
+def test_the_risk_of_every_kind_of_trade_is_what_moving_the_request_gives(double_precision):
     """All inputs move at once, each by so much that it adds the same to the CVA."""
     document = MARKET | {"trades": EVERY_KIND, "collateral": MARGIN | {"independent_amount": 5000}}
     reply = simulate(**document, risk=True)
-    step = 1e-4 * reply["cva"]
+    step = 1e-7 * reply["cva"]
     multiples = [step / pick(reply["risk"]) for pick, *_ in SENSITIVITIES]
     expected = sum(multiple * both(reply, pick) for multiple, (pick, *_) in zip(multiples, SENSITIVITIES, strict=True))
     moves = [(path, multiple * move) for multiple, (_, path, move) in zip(multiples, SENSITIVITIES, strict=True)]
@@ -106,17 +113,17 @@ def test_the_risk_of_every_kind_of_trade_is_what_moving_the_request_gives():
     assert reply["risk"]["ir01"] == pytest.approx(sum(reply["risk"]["ir01_by_currency"].values()))
 
 
-def test_the_euler_share_of_every_kind_of_trade_is_the_derivative_by_its_size():
+def test_the_euler_share_of_every_kind_of_trade_is_the_derivative_by_its_size(double_precision):
     """Several trades grow at once, each by so much that it adds the same to the CVA."""
     document = MARKET | {"trades": EVERY_KIND}
     reply = simulate(**document)
-    step = 1e-5 * reply["cva"]
+    step = 1e-7 * reply["cva"]
     sizes = {1: ["notional"], 4: ["notional"], 5: ["swap", "notional"], 7: ["quantity"], 8: ["notional"], 9: ["face"]}
     moves = [
         (("trades", row, *path), step / reply["trades"][row]["allocated_cva"] * reduce(getitem, path, EVERY_KIND[row]))
         for row, path in sizes.items()
     ]
-    assert slopes(document, *moves)[0] == pytest.approx(len(sizes) * step, abs=0.05 * step)
+    assert slopes(document, *moves)[0] == pytest.approx(len(sizes) * step, abs=0.01 * step)
 
 
 def test_the_rate_risk_of_a_bermudan_counts_the_paths_whose_exercise_changes():
