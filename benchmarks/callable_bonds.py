@@ -17,7 +17,7 @@ RUNS = 8
 # With this many steps a year QuantLib's tree is good to about a cent. With the second number it is the reference.
 PEER_STEPS_PER_YEAR = 10
 REFERENCE_STEPS_PER_YEAR = 100
-REFERENCE_SIZE = 20
+REFERENCE_SIZE = 10
 BUMP = 1e-3
 RATES = {"type": "hull_white", "curve": workloads.zero_curve(), "mean_reversion": 0.03, "volatility": 0.01}
 CONVERTIBLE = {

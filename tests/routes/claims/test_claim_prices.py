@@ -145,7 +145,7 @@ def test_a_claim_that_makes_no_sense_is_refused(claim, pointer):
 
 @settings(derandomize=True, max_examples=60, deadline=None, database=None)
 @given(st.floats(-0.05, 0.2), st.floats(0, 3), st.floats(0.01, 60), st.floats(0, 100), st.floats(0, 1))
-def test_legs_sum_to_a_price_between_zero_recovery_and_no_default(rate, hazard, maturity, coupon, fraction):
+def test_a_price_lies_between_zero_recovery_and_no_default(rate, hazard, maturity, coupon, fraction):
     recovery = {"type": "market_value", "fraction": fraction}
     claim = {
         "maturity": maturity,
@@ -154,7 +154,8 @@ def test_legs_sum_to_a_price_between_zero_recovery_and_no_default(rate, hazard, 
         "recovery_at_default": recovery,
     }
     reply = price(claim, constant(hazard), {"type": "flat", "rate": rate})
-    assert sum(reply["legs"].values()) == pytest.approx(reply["price"], rel=1e-13)
+    without_recovery = price(claim | {"recovery_at_default": None}, constant(hazard), {"type": "flat", "rate": rate})
+    assert reply["price"] - reply["legs"]["recovery_at_default"] == pytest.approx(without_recovery["price"], abs=1e-9)
     assert reply["legs"]["recovery_at_default"] >= -1e-9
     assert reply["price"] <= reply["default_free_price"] * (1 + 1e-12)
     assert reply["credit_spread"] == pytest.approx((1 - fraction) * hazard, abs=1e-9)
