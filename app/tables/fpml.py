@@ -8,8 +8,7 @@ from xml.etree.ElementTree import Element, ParseError, TreeBuilder
 from defusedxml import DefusedXmlException
 from defusedxml.ElementTree import DefusedXMLParser
 
-from app.settings import Bounds
-from app.tables.files.grid import TableError, check_cell_length, over_limit, unreadable_file
+from app.tables.files.grid import FileBounds, TableError, check_cell_length, over_limit, unreadable_file
 from app.tables.table import Finding, listed
 from schemas.core.base import quoted
 from schemas.core.faults import Unreadable
@@ -49,7 +48,7 @@ class Confirmation:
     warnings: list[Finding] = field(default_factory=list)
 
 
-def read_confirmation(text: str, party: str | None, bounds: Bounds) -> Confirmation:
+def read_confirmation(text: str, party: str | None, bounds: FileBounds) -> Confirmation:
     root = _parse(text, bounds)
     trades = list(root.iter("trade"))
     if not trades:
@@ -150,7 +149,7 @@ def _text(element: Element, path: str) -> str | None:
 class _BoundedBuilder:
     """Builds the tree without namespaces, which differ between FpML's views, and within the limits."""
 
-    def __init__(self, bounds: Bounds) -> None:
+    def __init__(self, bounds: FileBounds) -> None:
         self._builder = TreeBuilder()
         self._bounds = bounds
         self._elements = 0
@@ -174,7 +173,7 @@ class _BoundedBuilder:
         check_cell_length(len((element.text or "").strip()), self._bounds)
 
 
-def _parse(text: str, bounds: Bounds) -> Element:
+def _parse(text: str, bounds: FileBounds) -> Element:
     parser = DefusedXMLParser(target=_BoundedBuilder(bounds), forbid_dtd=True)
     try:
         parser.feed(text.lstrip())

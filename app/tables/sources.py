@@ -1,11 +1,12 @@
 """One file of a request: opens it, finds its table, adds that to the request, and says where a pointer lies in it."""
 
+import math
 import re
 from collections.abc import Iterable, Sequence
 
 from app.tables.files.columnar_files import ARROW_FILE_MARK, ARROW_STREAM_MARK, PARQUET_MARK, read_arrow, read_parquet
 from app.tables.files.csv_files import read_csv
-from app.tables.files.grid import Cell, CellGrid, TableError, unreadable_file
+from app.tables.files.grid import Cell, CellGrid, FileBounds, TableError, unreadable_file
 from app.tables.files.text import decode
 from app.tables.files.workbooks import ZIP_MARK, Workbook
 from app.tables.fpml import ELEMENT_OF_MEMBER, read_confirmation
@@ -17,7 +18,7 @@ from app.tables.layouts.holdings import HoldingsLayout
 from app.tables.layouts.lists import FirmsLayout, HistoriesLayout, RatesLayout
 from app.tables.layouts.matrix import MatrixLayout
 from app.tables.layouts.trades import TradesLayout
-from app.tables.table import Finding, HeadedTable, TableColumn, listed
+from app.tables.table import TOP_ROWS, FaultyFromTheTopError, Finding, HeadedTable, TableColumn, listed
 from app.tables.upload import TableFile
 from pricing.errors import LimitError
 from schemas.core.base import Remark, pointer_to, quoted, suggestion
@@ -38,6 +39,9 @@ _OTHER_FILES = {
     b"\x1f\x8b": "It is compressed. Send it unpacked.",
     b"%PDF": "It is a PDF. Send the table as CSV or as a workbook.",
 }
+_ROW_EACH = ("trades", "firms")
+_ROWS_A_TRADE = 1.25
+_OTHER_ROWS = 1_000
 _XML_ENCODING = re.compile(
     rb"<\?xml[^>]{0,100}encoding=[\"'](iso-8859-1|iso-8859-15|windows-125\d)[\"']", re.IGNORECASE
 )
@@ -50,6 +54,9 @@ class TableSource:
         self.member = member
         self.file = file
         self._request = request
+        # Titles, subtotals and blank rows may stand among the trades.
+        most_rows = _ROWS_A_TRADE * request.bounds.limits.trades + _OTHER_ROWS
+        self._bounds = FileBounds(**vars(request.bounds), most_rows=most_rows if member in _ROW_EACH else math.inf)
         self._layouts = [layout(request) for layout in LAYOUTS if layout.member == member]
         self.file_type: str | None = None
         self.encoding: str | None = None
@@ -61,6 +68,8 @@ class TableSource:
         self.confirmed_trades = 0
         self.is_read = False
         self.status = 422
+        self.last_fault: Remark | None = None
+        """To follow all others, if the file was read only in part."""
         self._faults: list[Finding] = []
         self._warnings: list[Finding] = []
 
@@ -69,7 +78,7 @@ class TableSource:
             self.grid = self._open()
             if self.grid is not None:
                 self.file_type = self.grid.file_type
-                self._read_table(self.grid)
+                self._read_grid(self.grid)
             self.is_read = True
         except TableError as error:
             self.status = error.status
@@ -133,7 +142,7 @@ class TableSource:
     def _open(self) -> CellGrid | None:
         """None for a confirmation, which is no grid and is added to the request here."""
         content = self.file.content
-        bounds = self._request.bounds
+        bounds = self._bounds
         if content.startswith(ZIP_MARK):
             self.file_type = "xlsx"
             return self._choose_sheet(Workbook(content, bounds))
@@ -161,7 +170,7 @@ class TableSource:
         if self.member != "trades":
             raise unreadable_file("It is XML, which is read only as FpML for `trades`.")
         self.file_type = "fpml"
-        confirmation = read_confirmation(text, self._request.options.party, self._request.bounds)
+        confirmation = read_confirmation(text, self._request.options.party, self._bounds)
         self._warnings += confirmation.warnings
         self.confirmed_trades = len(confirmation.trades)
         layout = self._layouts[-1]
@@ -195,6 +204,16 @@ class TableSource:
                 raise TableError("ambiguous_sheet", detail)
             self._warnings.append(Finding("unused", f"Of the sheets that look alike, only this one is read: {names}."))
         return (named or fitting or [max(grids, key=lambda grid: grid.size)])[0]
+
+    def _read_grid(self, grid: CellGrid) -> None:
+        try:
+            self._read_table(grid)
+        except FaultyFromTheTopError:
+            assert self.table is not None
+            last_row = int(self.table.grid_rows[TOP_ROWS - 1])
+            self._read_table(grid.top(last_row + 1))
+            detail = f"Its first {TOP_ROWS:,} rows have so many faults that the rest were not read."
+            self.last_fault = self._remark(Finding("invalid", detail))
 
     def _read_table(self, grid: CellGrid) -> None:
         header = find_header(grid, self._layouts)

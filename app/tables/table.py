@@ -1,7 +1,7 @@
 """A grid under its header: which column stands for which member, which rows count, and what was found on the way."""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import date
 from functools import partial
 
@@ -21,9 +21,16 @@ from schemas.core.base import quoted
 from schemas.core.coded import CodedColumn
 from schemas.core.dates import DateOrder
 from schemas.core.fault_limit import MAX_FAULTS
+from schemas.core.faults import Unreadable
 
 _MOST_LISTED = 30
 _ALPHABET = 26
+_MANY_ROWS = 20_000
+TOP_ROWS = 1_000
+
+
+class FaultyFromTheTopError(Exception):
+    """A long table's first rows have all the faults that will be reported, so the rest need not be read."""
 
 
 @dataclass
@@ -119,6 +126,8 @@ class HeadedTable:
 
     def read(self, types: Mapping[str, MemberType]) -> dict[str, CodedColumn]:
         """The values, as JSON would have them, of those of the members that have a column."""
+        if self.size > _MANY_ROWS and self._count_unreadable_at_top(types) >= MAX_FAULTS:
+            raise FaultyFromTheTopError
         kinds = {member: types[member].kind for member in self.cells if member in types}
         numbers = NumberReader(self.options.decimal, self.grid.separator, self._cells_of(kinds, NUMBER_KINDS))
         date_cells = self._cells_of(kinds, DATE_KINDS)
@@ -158,6 +167,12 @@ class HeadedTable:
         if rows:
             numbers = listed([str(self.row_number(row)) for row in rows[:_MOST_LISTED]], len(rows))
             self.warnings.append(Finding("rows_left_out", f"These rows {reason}, and are left out: {numbers}."))
+
+    def _count_unreadable_at_top(self, types: Mapping[str, MemberType]) -> int:
+        top = replace(self, faults=[], warnings=[], currencies={})
+        top.keep(np.arange(TOP_ROWS))
+        columns = top.read(types).values()
+        return sum(int(column.where(lambda cell: isinstance(cell, Unreadable)).sum()) for column in columns)
 
     def _has_content(self, column: TableColumn) -> Booleans:
         return self.grid.has_content(column.index)[self.grid_rows]

@@ -82,6 +82,18 @@ def test_a_body_of_a_hostile_shape_is_refused(capped, make, words):
     assert (response.status_code, words in response.json()["detail"]) == (422, True)
 
 
+def test_a_book_of_200_000_invalid_trades_is_refused_within_the_cap_as_json_and_as_a_table(capped):
+    market = {member: value for member, value in BOOK.items() if member != "trades"}
+    as_json = capped[1].post("/v1/portfolios/price", json=market | {"trades": [{"type": "cds"}] * 200_000})
+    form = {
+        "request": (None, json.dumps(market)),
+        "trades": ("book.csv", b"id,type,notional\n" + b"1,cds,x\n" * 200_000),
+    }
+    as_table = capped[1].post("/v1/portfolios/price", files=form)
+    assert (as_json.status_code, len(as_json.json()["errors"])) == (422, 100)
+    assert (as_table.status_code, as_table.json()["errors"][0]["pointer"].startswith("/trades/0/")) == (422, True)
+
+
 @pytest.mark.parametrize("length", range(17))
 def test_brackets_in_text_do_not_count_as_nesting(length):
     """The text shifts its closing quote through every place in a group of eight marks."""

@@ -17,11 +17,13 @@ from schemas.core.base import quoted
 from schemas.core.coded import CodedColumn
 from schemas.core.dates import DateOrder, WrittenDate
 from schemas.core.faults import Unreadable
+from schemas.core.scalars import is_decimal
 
 # A two-digit year is the one from this many years before the valuation date to 69 after.
 _YEARS_BACK = 30
 _LONGEST = 64
 _AS_IN_JSON = re.compile(r"(?:(?:\d{4}-\d\d-\d\d|\d+[YMWD])\n)*+", re.ASCII)
+_TENOR = re.compile(r"(?:\d+ ?[YMWD])+", re.IGNORECASE)
 _TENOR_IN_WORDS = re.compile(r"(\d+)[ -]?(?:(y)(?:ea)?rs?|(m)(?:o|th|onth)s?|(w)(?:ee)?ks?|(d)ays?)", re.IGNORECASE)
 _FIRST = {DateOrder.DAY_FIRST: "day", DateOrder.MONTH_FIRST: "month"}
 
@@ -111,11 +113,13 @@ def _is_as_in_json(column: CodedColumn) -> bool:
 
 
 def _tenor_or_years(text: str) -> Any:
-    """`5 years` as 5Y, and `2,5` as 2.5. Anything else is left for validation to judge."""
+    """`5 years` as 5Y, and `2,5` as 2.5."""
     tenor = _TENOR_IN_WORDS.fullmatch(text)
     if tenor:
         return "".join(filter(None, tenor.groups()))
     number = WrittenNumber.find(text)
     if number and "," in text and not number.unit and not number.currencies:
         return min(number.readings.values(), key=abs)  # No time runs to thousands of years.
-    return text
+    if is_decimal(text) or _TENOR.fullmatch(text):
+        return text
+    return Unreadable("not_a_time", f"Expected a date (2031-06-20) or a tenor (5Y), got {quoted(text)}.")

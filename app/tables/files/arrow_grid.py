@@ -2,13 +2,13 @@
 
 import json
 from collections.abc import Sequence
+from copy import copy
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from app.settings import Bounds
-from app.tables.files.grid import Cell, CellGrid, check_cell_length, unreadable_file
+from app.tables.files.grid import Cell, CellGrid, FileBounds, check_cell_length, unreadable_file
 from pricing.arrays import Booleans
 from schemas.core.coded import CodedColumn
 
@@ -19,7 +19,7 @@ pa.set_memory_pool(pa.system_memory_pool())
 class ArrowGrid(CellGrid):
     """Only the distinct values of a column that is asked for become Python objects."""
 
-    def __init__(self, table: pa.Table, file_type: str, bounds: Bounds, first_row_number: int = 1) -> None:
+    def __init__(self, table: pa.Table, file_type: str, bounds: FileBounds, first_row_number: int = 1) -> None:
         self._columns = [
             column.chunk(0) if column.num_chunks == 1 else column.combine_chunks() for column in table.columns
         ]
@@ -29,6 +29,12 @@ class ArrowGrid(CellGrid):
         self.first_row_number = first_row_number
         for column in self._columns:
             self._check_lengths(column, bounds)
+
+    def top(self, size: int) -> CellGrid:
+        grid = copy(self)
+        grid._columns = [column[:size] for column in self._columns]
+        grid.size = size
+        return grid
 
     def rows(self, indices: Sequence[int]) -> list[list[Cell]]:
         chosen = pa.array(indices, pa.int64())
@@ -51,7 +57,7 @@ class ArrowGrid(CellGrid):
         flags: Booleans = is_filled.to_numpy(zero_copy_only=False)
         return flags
 
-    def _check_lengths(self, column: pa.Array, bounds: Bounds) -> None:
+    def _check_lengths(self, column: pa.Array, bounds: FileBounds) -> None:
         is_coded = pa.types.is_dictionary(column.type)
         texts = column.dictionary if is_coded else column
         if not _is_text(texts.type) or (pc.max(pc.binary_length(texts)).as_py() or 0) <= bounds.limits.cell_length:

@@ -6,10 +6,16 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from app.settings import Bounds
 from app.tables.files.arrow_grid import ArrowGrid
 from app.tables.files.arrow_sizes import declared_size
-from app.tables.files.grid import CellGrid, check_cell_count, check_shape, check_unpacked_size, unreadable_file
+from app.tables.files.grid import (
+    CellGrid,
+    FileBounds,
+    check_cell_count,
+    check_shape,
+    check_unpacked_size,
+    unreadable_file,
+)
 
 PARQUET_MARK = b"PAR1"
 ARROW_FILE_MARK = b"ARROW1\0\0"
@@ -21,7 +27,7 @@ _UNNAMED_INDEX = "__index_level_"
 _VIEW_INTEGERS = 4
 
 
-def read_parquet(content: bytes, bounds: Bounds) -> CellGrid:
+def read_parquet(content: bytes, bounds: FileBounds) -> CellGrid:
     try:
         metadata = pq.read_metadata(pa.BufferReader(content))
         check_shape(metadata.num_rows, metadata.num_columns, bounds)
@@ -39,7 +45,7 @@ def read_parquet(content: bytes, bounds: Bounds) -> CellGrid:
         raise unreadable_file("It begins as a Parquet file, but is damaged or cut off.") from None
 
 
-def read_arrow(content: bytes, bounds: Bounds) -> CellGrid:
+def read_arrow(content: bytes, bounds: FileBounds) -> CellGrid:
     options = pa.ipc.IpcReadOptions(use_threads=False)
     try:
         size = declared_size(content, is_file=content.startswith(ARROW_FILE_MARK))
@@ -54,7 +60,7 @@ def read_arrow(content: bytes, bounds: Bounds) -> CellGrid:
         raise unreadable_file("It begins as an Arrow file or stream, but is damaged or cut off.") from None
 
 
-def _as_grid(table: pa.Table, file_type: str, bounds: Bounds) -> CellGrid:
+def _as_grid(table: pa.Table, file_type: str, bounds: FileBounds) -> CellGrid:
     table.validate(full=True)
     while any(pa.types.is_struct(field.type) for field in table.schema):
         table = table.flatten()  # Nested members get dotted headings.

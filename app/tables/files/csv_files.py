@@ -10,27 +10,36 @@ from itertools import islice, zip_longest
 import pyarrow as pa
 import pyarrow.csv
 
-from app.settings import Bounds
 from app.tables.files.arrow_grid import ArrowGrid
-from app.tables.files.grid import Cell, CellGrid, check_shape, over_limit, unreadable_file
+from app.tables.files.grid import (
+    Cell,
+    CellGrid,
+    FileBounds,
+    check_cell_length,
+    check_shape,
+    over_limit,
+    unreadable_file,
+)
 
 HeaderScore = Callable[[Iterable[Sequence[Cell]]], int]
 """How well the best of some rows would serve as the header."""
 
 SEPARATORS = ",;\t|"
 _SEPARATOR_LINE = re.compile(r'"?sep=(.)"?[,;\t]*(?:\r\n?|\n)', re.IGNORECASE)
+_LINE_END = re.compile(r"\r\n?|\n")
 _SAMPLE_CHARACTERS = 2**15
 _SAMPLE_ROWS = 200
 _CELLS_AT_ONCE = 100_000
 
 
-def read_csv(text: str, header_score: HeaderScore, bounds: Bounds) -> CellGrid:
+def read_csv(text: str, header_score: HeaderScore, bounds: FileBounds) -> CellGrid:
     declared = _SEPARATOR_LINE.match(text)  # Excel's own way to state the separator. It does not count as a row.
     if declared and declared[1] not in '"\r':
         separator = declared[1]
         text = text[declared.end() :]
     else:
         separator = _detect_separator(text[:_SAMPLE_CHARACTERS], header_score)
+    text = _without_empty_end(text, separator)
     line_count = max(text.count("\n"), text.count("\r"))
     check_shape(line_count, 1, bounds)
     _check_line_widths(text, separator, bounds)
@@ -40,6 +49,13 @@ def read_csv(text: str, header_score: HeaderScore, bounds: Bounds) -> CellGrid:
     grid = ArrowGrid(table, "csv", bounds)
     grid.separator = separator
     return grid
+
+
+def _without_empty_end(text: str, separator: str) -> str:
+    """A spreadsheet may write a million rows of nothing but separators. They do not count against the limits."""
+    last_content = len(text.rstrip(f"{separator} \r\n"))
+    line_end = _LINE_END.search(text, last_content)
+    return text[: line_end.end()] if line_end else text
 
 
 def _detect_separator(sample: str, header_score: HeaderScore) -> str:
@@ -58,18 +74,21 @@ def _detect_separator(sample: str, header_score: HeaderScore) -> str:
 
 
 def _rows(text: str, separator: str) -> Iterator[list[str]]:
-    return csv.reader(io.StringIO(text, newline=""), delimiter=separator, skipinitialspace=separator != " ")
+    lines = io.TextIOWrapper(io.BytesIO(text.encode()), "utf-8", newline="")  # StringIO takes four bytes a character.
+    return csv.reader(lines, delimiter=separator, skipinitialspace=separator != " ")
 
 
-def _check_line_widths(text: str, separator: str, bounds: Bounds) -> None:
-    """Finds a line of millions of cells before a parser builds it. Such a line fills a whole block of the text."""
+def _check_line_widths(text: str, separator: str, bounds: FileBounds) -> None:
+    """Finds a line of very many or very long cells before it is parsed. It fills a whole block of the text."""
     block = 2**20
     for start in range(0, len(text) - block, block):
         if text.find("\n", start, start + block) < 0 and text.find("\r", start, start + block) < 0:
-            check_shape(1, text.count(separator, start, start + block), bounds)
+            cells = text.count(separator, start, start + block) + 1
+            check_shape(1, cells, bounds)
+            check_cell_length(block // cells - 1, bounds)
 
 
-def _read_rectangle(text: str, separator: str, line_count: int, bounds: Bounds) -> pa.Table | None:
+def _read_rectangle(text: str, separator: str, line_count: int, bounds: FileBounds) -> pa.Table | None:
     """The quick way, for rows of one length. None if the file is not that plain."""
     if '"' in text and (text.count('"') % 2 or ' "' in text):
         return None
@@ -92,7 +111,7 @@ def _read_rectangle(text: str, separator: str, line_count: int, bounds: Bounds) 
         return None
 
 
-def _read_ragged(text: str, separator: str, bounds: Bounds) -> pa.Table:
+def _read_ragged(text: str, separator: str, bounds: FileBounds) -> pa.Table:
     """Pads short rows. The cells go into Arrow in batches, so that few are Python objects at a time."""
     batches = []
     batch: list[list[str]] = []
@@ -107,7 +126,7 @@ def _read_ragged(text: str, separator: str, bounds: Bounds) -> pa.Table:
     return pa.concat_tables([*batches, _as_table(batch)], promote_options="default")
 
 
-def _checked_rows(text: str, separator: str, bounds: Bounds) -> Iterator[list[str]]:
+def _checked_rows(text: str, separator: str, bounds: FileBounds) -> Iterator[list[str]]:
     """A quote that is never closed would swallow the rest of the file. A last line of our own shows whether one has."""
     last_line = "\N{SYMBOL FOR END OF TEXT}"
     ending = "" if text.endswith(("\n", "\r")) else "\n"

@@ -1,5 +1,6 @@
 """A sheet of cells, whatever kind of file it came from."""
 
+import math
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -23,6 +24,12 @@ class TableError(Exception):
         self.detail = detail
         self.row = row
         self.status = status
+
+
+@dataclass(frozen=True)
+class FileBounds(Bounds):
+    most_rows: float = math.inf
+    """For a table with a row for each trade or firm: more rows than this are too many, whatever stands among them."""
 
 
 @dataclass(frozen=True)
@@ -51,6 +58,10 @@ class CellGrid(ABC):
     encoding: str | None = None
 
     @abstractmethod
+    def top(self, size: int) -> "CellGrid":
+        """The grid of the first rows alone."""
+
+    @abstractmethod
     def rows(self, indices: Sequence[int]) -> list[list[Cell]]: ...
 
     @abstractmethod
@@ -72,6 +83,9 @@ class ListGrid(CellGrid):
         self.file_type = "xlsx"
         self.sheet = sheet
 
+    def top(self, size: int) -> CellGrid:
+        return ListGrid(self._cells[:size], self.sheet or "")
+
     def rows(self, indices: Sequence[int]) -> list[list[Cell]]:
         return [self._cells[index] for index in indices]
 
@@ -86,26 +100,28 @@ def is_blank(cell: Cell) -> bool:
     return cell is None or (isinstance(cell, str) and not cell.strip())
 
 
-def check_shape(rows: int, columns: int, bounds: Bounds) -> None:
+def check_shape(rows: int, columns: int, bounds: FileBounds) -> None:
     limits = bounds.limits
     if rows > limits.table_rows:
         raise over_limit(f"It has {rows:,} rows or more", limits.table_rows, "MAX_TABLE_ROWS")
+    if rows > bounds.most_rows:
+        raise over_limit(f"It has {rows:,} rows or more", limits.trades, "MAX_TRADES")
     if columns > limits.table_columns:
         raise over_limit(f"It has {columns:,} columns or more", limits.table_columns, "MAX_TABLE_COLUMNS")
     check_cell_count(rows * columns, bounds)
 
 
-def check_cell_count(cells: int, bounds: Bounds) -> None:
+def check_cell_count(cells: int, bounds: FileBounds) -> None:
     if cells > bounds.values:
         raise over_limit(f"It has {cells:,} cells or more", bounds.values, "MAX_BODY_VALUES")
 
 
-def check_cell_length(length: int, bounds: Bounds, row: int | None = None) -> None:
+def check_cell_length(length: int, bounds: FileBounds, row: int | None = None) -> None:
     if length > bounds.limits.cell_length:
-        raise over_limit(f"A cell has {length:,} characters", bounds.limits.cell_length, "MAX_CELL_LENGTH", row)
+        raise over_limit(f"A cell has {length:,} characters or more", bounds.limits.cell_length, "MAX_CELL_LENGTH", row)
 
 
-def check_unpacked_size(size: int, bounds: Bounds) -> None:
+def check_unpacked_size(size: int, bounds: FileBounds) -> None:
     if size > bounds.body_bytes:
         detail = f"It unpacks to {size:,} bytes or more, over this service's limit of {bounds.body_bytes:,} on a body."
         raise TableError("body_too_large", f"{detail} Split it.", status=413)

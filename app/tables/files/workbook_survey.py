@@ -11,8 +11,7 @@ from functools import cache
 from xml.parsers import expat
 from zipfile import ZipFile
 
-from app.settings import Bounds
-from app.tables.files.grid import check_cell_length, check_shape, check_unpacked_size, unreadable_file
+from app.tables.files.grid import FileBounds, check_cell_length, check_shape, check_unpacked_size, unreadable_file
 
 Attributes = dict[str, str]
 Place = tuple[int, int]
@@ -34,7 +33,7 @@ class SheetSurvey:
 
 
 class WorkbookSurvey:
-    def __init__(self, archive: ZipFile, bounds: Bounds) -> None:
+    def __init__(self, archive: ZipFile, bounds: FileBounds) -> None:
         self._archive = archive
         self._bounds = bounds
         self._names = {name.lower().replace("\\", "/"): name for name in archive.namelist()}
@@ -44,8 +43,9 @@ class WorkbookSurvey:
 
     def sheet(self, name: str) -> SheetSurvey:
         scanner = _SheetScanner(self._formats, self._text_lengths, self._bounds)
-        if self._parts[name].lower() not in self._names:
-            raise KeyError(name)
+        # Counting the usual end of a filled row finds far too many rows long before the scan would.
+        filled_rows = self._archive.read(self._names[self._parts[name].lower()]).count(b"</v></c></row>")
+        check_shape(filled_rows, 1, self._bounds)
         self._scan(self._parts[name], scanner.start, scanner.text)
         scanner.end_cell()
         return scanner.survey
@@ -111,7 +111,7 @@ class WorkbookSurvey:
 class _SheetScanner:
     """Follows the cells of a sheet, and stops at the first that takes it over a limit."""
 
-    def __init__(self, formats: dict[str, str], text_lengths: list[int], bounds: Bounds) -> None:
+    def __init__(self, formats: dict[str, str], text_lengths: list[int], bounds: FileBounds) -> None:
         self.survey = SheetSurvey()
         self._formats = formats
         self._text_lengths = text_lengths

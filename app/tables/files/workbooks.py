@@ -12,11 +12,11 @@ from zipfile import BadZipFile, ZipFile
 
 from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
-from app.settings import Bounds
 from app.tables.files.grid import (
     UNSAVED_FORMULA,
     Cell,
     CellGrid,
+    FileBounds,
     FormattedNumber,
     ListGrid,
     check_cell_count,
@@ -33,7 +33,7 @@ _LITERAL_TEXT = re.compile(r'"[^"]*"|[\\_*].')
 
 
 class Workbook:
-    def __init__(self, content: bytes, bounds: Bounds) -> None:
+    def __init__(self, content: bytes, bounds: FileBounds) -> None:
         self._bounds = bounds
         self._cell_count = 0
         with _refusing_damage():

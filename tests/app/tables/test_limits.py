@@ -13,7 +13,7 @@ from hypothesis import strategies as st
 
 from app.problems import ProblemError
 from app.tables.cells.numbers import WrittenNumber
-from app.tables.files import workbooks
+from app.tables.files import csv_files, workbooks
 from app.tables.upload import TableFile, Upload
 from tests.app.tables.test_fpml import CONFIRMATION
 from tests.tables import BOOK, BOUNDS, HEADINGS, MARKET, ROWS, TRADES, as_arrow, as_workbook, outcome, refused
@@ -79,9 +79,26 @@ def test_a_sheet_with_a_far_cell_is_refused_before_its_rectangle_is_allocated(mo
     output = io.BytesIO()
     with xlsxwriter.Workbook(output) as workbook:
         workbook.add_worksheet().write_column("A1", ["id"])
-        workbook.worksheets()[0].write("ZZ1000000", 1)
+        workbook.worksheets()[0].write("ZZ100000", 1)
     monkeypatch.setattr(workbooks, "_plain_cell", lambda _: pytest.fail("The sheet was read."))
     assert "MAX_BODY_VALUES" in refused(BOOK, trades=output.getvalue())[0]["detail"]
+
+
+def test_far_more_rows_than_trades_are_refused_unparsed_but_empty_rows_at_the_end_do_not_count(monkeypatch):
+    limits = {"limits": replace(BOUNDS.limits, trades=2)}
+    text = WRITERS["csv"]([HEADINGS, *ROWS]) + "\n"
+    assert outcome(BOOK, limits=limits, trades=text + ";;;;;;\n" * 2000).status == 200
+    monkeypatch.setattr(csv_files, "ArrowGrid", lambda *_: pytest.fail("It was parsed."))
+    assert "MAX_TRADES" in refused(BOOK, limits=limits, trades=text * 700)[0]["detail"]
+
+
+def test_a_long_table_that_is_faulty_from_the_top_is_not_read_to_its_end(monkeypatch):
+    read = []
+    monkeypatch.setattr(WrittenNumber, "find", read.append)
+    rows = "".join(f"T{row},cds,NA,buy,x{row},0.01,5Y\n" for row in range(25_000))
+    errors = refused(BOOK, trades=",".join(HEADINGS) + "\n" + rows)
+    assert [error["pointer"] for error in errors] == [f"/trades/{row}/notional" for row in range(100)]
+    assert len(read) < 5000
 
 
 def damaged(draw, content):
