@@ -18,8 +18,8 @@ from pricing.paths.drivers import (
     LogNormalPaths,
     ShortRatePaths,
     SquareRootRatePaths,
-    SteppedPaths,
 )
+from pricing.paths.stepped import SteppedPaths
 from pricing.paths.views import PathSpace, PathValues, PathView, once_a_view
 from pricing.processes.correlations import matrix_root
 from pricing.processes.process import Process

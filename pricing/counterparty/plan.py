@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from pricing.arrays import Floats, Integers
+from pricing.arrays import NO_TIMES, Floats, Integers
 from pricing.counterparty import cost
 from pricing.counterparty.bumps import XvaBump, xva_bumps
 from pricing.counterparty.exposure import XvaScenario
@@ -14,6 +14,7 @@ from pricing.counterparty.layout import Layout, Strata
 from pricing.counterparty.layout_choice import choose_layout
 from pricing.counterparty.model import XvaModel
 from pricing.counterparty.netting_set import NettingSet, XvaMarket, XvaSettings
+from pricing.counterparty.roughness import roughness_of
 from pricing.counterparty.valuation.base import SAME_TIME
 from pricing.counterparty.valuation.kinds import positions_on_paths
 from pricing.instruments.position import Position
@@ -24,6 +25,7 @@ from pricing.paths.sobol import GROUPS
 
 # The profile's last point lies this long before the last payment.
 _INSTANT = 1e-10
+_MOST_SPIKES = 60
 # Beyond both of these, trades are valued one by one on only one group of each scrambling at a time.
 _MOST_TRADES_ON_ALL_PATHS = 4
 _MOST_TRADE_PATHS = 50_000
@@ -70,10 +72,25 @@ class XvaPlan:
         return self.layout.strata(self.model.horizon)
 
     @cached_property
-    def profile_times(self) -> Floats:
-        """The last lies just before the last payment."""
+    def regular_times(self) -> Floats:
+        """The points of the profile that other netting sets may have too. The last is just before the last payment."""
         last = self.base.horizon - min(_INSTANT, self.base.horizon / 2)
         return np.append(self.layout.profile_times(self.settings, last - SAME_TIME), last)
+
+    @cached_property
+    def spike_times(self) -> Floats:
+        """Under a margin period exposure peaks just after we pay, so the profile looks then too."""
+        lag = self.model.netting_set.margin_period
+        if not lag:
+            return NO_TIMES
+        times = np.unique(np.concatenate([part.payment_times for part in self.base.parts]))
+        if len(times) > _MOST_SPIKES:
+            times = roughness_of(self.model, self.base.parts, self.base.horizon).largest_outflows(lag, _MOST_SPIKES)
+        return np.setdiff1d(times[times < self.regular_times[-1]], self.regular_times)
+
+    @cached_property
+    def profile_times(self) -> Floats:
+        return np.union1d(self.regular_times, self.spike_times)
 
     @cached_property
     def held_rows(self) -> Integers:

@@ -34,6 +34,12 @@ class Roughness:
         lengths = np.diff(cell_edges).take(cell_edges.searchsorted(self.times) - 1, mode="clip")
         return _SHARE_EXPOSED * float(np.linalg.norm(self.jumps * lengths)) / math.sqrt(12)
 
+    def largest_outflows(self, period: float, count: int) -> Floats:
+        """The payment times at which we have paid the most on balance, within that period before."""
+        received = np.append(0.0, self.jumps.cumsum())
+        within_period = received[1:] - received[self.times.searchsorted(self.times - period, "right")]
+        return self.times[np.argsort(within_period, kind="stable")[:count]]
+
 
 def _volatilities(model: XvaModel, denomination: Denomination, horizon: float) -> tuple[float, float]:
     """Typical absolute volatilities of the short rate and relative ones of the spot."""

@@ -60,16 +60,16 @@ class XvaTask:
 
 def _add_profiles(runs: Sequence["_NettingSetRun"], block: BlockPaths, first_stratum: int) -> None:
     """For the window that begins with that stratum."""
-    by_times: dict[tuple[float, ...], list[tuple[_NettingSetRun, Integers]]] = {}
+    by_times: dict[tuple[float, ...], list[_NettingSetRun]] = {}
     for run in runs:
-        times = run.plan.profile_times
         edges = run.plan.strata.edges[first_stratum : first_stratum + run.plan.layout.window_strata + 1]
-        for points in batches(np.arange(*times.searchsorted(edges[[0, -1]])), _PROFILE_POINTS_AT_ONCE):
-            by_times.setdefault(tuple(times[points]), []).append((run, points))
-    for shared_times, lookers in by_times.items():
+        for times in (run.plan.regular_times, run.plan.spike_times):
+            for points in batches(np.arange(*times.searchsorted(edges[[0, -1]])), _PROFILE_POINTS_AT_ONCE):
+                by_times.setdefault(tuple(times[points]), []).append(run)
+    for shared_times, sharing_runs in by_times.items():
         view = block.space.view(np.array(shared_times))
-        for run, points in lookers:
-            run.add_profile(view, points)
+        for run in sharing_runs:
+            run.add_profile(view)
             view.keep_only(block)
 
 
@@ -158,8 +158,8 @@ class _NettingSetRun:
         self._tally.add("standalone", standalone_losses(base, view, first, independent))
         self._tally.add("netted on the same groups", netted.sum(keepdims=True)[0])
 
-    def add_profile(self, view: PathView, points: Integers) -> None:
-        """For a view of all paths at those of the profile's times."""
+    def add_profile(self, view: PathView) -> None:
+        """For a view of all paths at some of the profile's times."""
         exposure = self._base.exposure(view)
         discount = self._base.discount(view)
         scale = view.space.block.size * self.plan.model.market.rates.discount_factor(view.times[:, 0])
@@ -167,6 +167,7 @@ class _NettingSetRun:
             group_sums(one, discount).sum(axis=1) / scale for one in (exposure.positive, exposure.negative)
         )
         signed = self._base.signed_exposure(view, exposure).reshape(len(scale), -1)
+        points = self.plan.profile_times.searchsorted(view.times[:, 0])
         self._profile[:, points] = positive, negative, np.maximum(_quantiles(signed, self.plan.settings.pfe_level), 0)
 
     def finish(self) -> XvaTally:

@@ -96,10 +96,12 @@ class BrownianSource:
     def scales(self) -> Floats:
         """By interval, what its walks are multiplied by: the root of a tick's length, and a sign.
 
-        After 256 intervals a path meets the same member again, and the random signs keep the two uncorrelated.
+        After 256 intervals a path meets the same member again, and the signs keep the two uncorrelated. They
+        are Walsh functions, so any two laps agree on half of the intervals.
         """
         tick_lengths = self.space.clock.tick_lengths
-        is_mirrored = np.random.default_rng(self.space.block.seed).random(len(tick_lengths)) < 1 / 2
+        laps, places = np.divmod(np.arange(len(tick_lengths)), _STOCK_PAIRS)
+        is_mirrored = np.bitwise_count(laps & places) % 2 == 1
         return np.where(is_mirrored, -1.0, 1.0) * np.sqrt(tick_lengths)
 
     def borrowed(self, intervals: Integers, places: Integers, groups: Integers) -> Integers:

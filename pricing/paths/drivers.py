@@ -1,4 +1,4 @@
-"""Short rates, intensities, exchange rates and assets on the paths of a block, ready to be seen at any time."""
+"""Short rates, exchange rates and assets on the paths of a block, ready to be seen at any time."""
 
 from abc import ABC, abstractmethod
 from itertools import pairwise
@@ -7,7 +7,7 @@ import numpy as np
 
 from pricing.arrays import Floats, Integers
 from pricing.paths.brownian import BrownianMotion
-from pricing.paths.factor_paths import FactorPaths
+from pricing.paths.stepped import SteppedPaths
 from pricing.paths.views import PathClock, PathValues, PathView, once_a_view
 from pricing.processes import covariances
 from pricing.processes.covariances import Gaussian
@@ -36,60 +36,6 @@ class LogNormalPaths:
         logarithm += view.at_last_knot(self._on_knots)
         logarithm -= view.on_paths(self._volatility**2 / 2 * view.market_times)
         return logarithm
-
-
-class SteppedPaths:
-    """Any process, moved from knot to knot by its own scheme, and bridged in between with its local volatility."""
-
-    def __init__(self, motion: BrownianMotion, process: Process, jumps: np.random.Generator) -> None:
-        self._motion = motion
-        self.process = process
-        space = motion.space
-        count = space.clock.interval_count
-        self._lengths = np.diff(space.clock.knot_times)
-        paths = FactorPaths.start(
-            Factor(process), Factor(process), space.clock.knot_times[: count + 1], space.block.size
-        )
-        self._states = space.zeros(count + 1)
-        self._integrals = space.zeros(count + 1)
-        self._states[0] = process.start
-        self._increments = np.array(list(motion.increments()))
-        for step, increment in enumerate(self._increments):
-            paths.advance(step, increment.ravel() / np.sqrt(self._lengths[step]), jumps)
-            self._states[step + 1] = np.reshape(paths.state, increment.shape)
-            self._integrals[step + 1] = np.reshape(paths.integral, increment.shape)
-
-    def _share_passed(self, view: PathView) -> Floats:
-        return view.space.clock.since_knot[view.ticks] / self._lengths[view.intervals]
-
-    @once_a_view
-    def _ends(self, view: PathView) -> tuple[PathValues, PathValues]:
-        return view.at_last_knot(self._states), view.at_last_knot(self._states[1:])
-
-    @once_a_view
-    def state(self, view: PathView) -> PathValues:
-        """A square-root state may come out a little below zero. That is left so, since a floor would bias its mean."""
-        before, after = self._ends(view)
-        share = view.on_paths(self._share_passed(view))
-        straight_line = (1 - share) * before + share * after
-        bridge = self._motion.move(view) - share * view.at_last_knot(self._increments)
-        state: PathValues = straight_line + self.process.diffusion(straight_line) * bridge
-        return state
-
-    @once_a_view
-    def level(self, view: PathView) -> PathValues:
-        return self.process.level(self.state(view))
-
-    @once_a_view
-    def integral(self, view: PathView) -> PathValues:
-        """Of the level since today. Within an interval it is a parabola, whose curvature is the level's slope."""
-        share = self._share_passed(view)
-        level_before, level_after = map(self.process.level, self._ends(view))
-        integral = view.on_paths(1 - share) * view.at_last_knot(self._integrals)
-        integral += view.on_paths(share) * view.at_last_knot(self._integrals[1:])
-        sag = share * (1 - share) * self._lengths[view.intervals] / 2
-        integral -= view.on_paths(sag) * (level_after - level_before)
-        return integral
 
 
 class ShortRateLaw(ABC):

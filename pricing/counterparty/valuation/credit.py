@@ -21,7 +21,7 @@ from pricing.counterparty.valuation.pillars import MaturityPillars
 from pricing.dates.tenor import DAYS_PER_YEAR
 from pricing.engines.tabulated import tabulated_integral
 from pricing.market.currencies import rates_driver
-from pricing.paths.drivers import SteppedPaths
+from pricing.paths.stepped import SteppedPaths
 from pricing.paths.views import PathValues, PathView, once_a_view
 from pricing.payments.recovery import DefaultPayments
 from pricing.payments.survival import SurvivalPayments

@@ -161,3 +161,12 @@ def test_margin_is_called_daily_unless_the_steps_are_given():
     flows = cash_flows((1.1, -20), (1.1 + 10 / 365, 10), (2, 100))
     daily, yearly = (simulate(flows, rates=NO_INTEREST, collateral=terms, steps_per_year=steps) for steps in (None, 1))
     assert (daily["cva"], yearly["cva"]) == pytest.approx((0, 10 * loss_between(1.1 + 10 / 365, 2)), abs=1e-9)
+
+
+@pytest.mark.parametrize("count", [1, 100])
+def test_the_peak_exposure_sees_what_we_have_paid_within_a_margin_period(count):
+    """By hand: until the collateral catches up, we are exposed to the 30 that we have just paid."""
+    small = [(2 + day / 365, 1) for day in range(count)]
+    terms = {"counterparty_threshold": 0, "own_threshold": 0, "margin_period_days": 1}
+    reply = simulate(cash_flows((1.01, -30), *small), rates=NO_INTEREST, collateral=terms)
+    assert reply["peak_exposure"] == pytest.approx(30)

@@ -242,3 +242,13 @@ def test_the_mean_value_of_a_standard_cds_is_the_price_of_the_forward_starting_o
     reply = simulate(cds(maturity="5Y"), **market, credits={"REF": credit}, profile_points=["2028-09-19"], paths=8000)
     time = (ql.Date(19, 9, 2028) - TODAY) / 365
     assert mean_value(reply, time) * np.exp(-0.03 * time) == pytest.approx(later["value"], rel=0.01)
+
+
+def test_a_margin_period_sees_a_jump_in_a_references_intensity_whole():
+    """Closed form: with n jumps expected in five days, 1 path in 100 has had one of ln(100·n) times the mean."""
+    credit = cir(0, 0, 0, 0) | {"jump_intensity": 4, "jump_mean": 1e-4}
+    market = {"rates": NO_INTEREST, "credits": {"REF": credit}, "collateral": FULL | {"margin_period_days": 5}}
+    reply = simulate(cds(coupon=0, maturity=1), **market, profile_points=[0.5], pfe_level=0.99, paths=16_000)
+    expected_jumps = 4 * 5 / 365
+    expected = 6e6 * 0.5 * 1e-4 * (np.log(100 * expected_jumps) - expected_jumps / 2)
+    assert at_time(reply, "potential_future_exposure", 0.5) == pytest.approx(expected, rel=0.15)
