@@ -112,7 +112,8 @@ class CodedList(list[Any]):
     """
 
     def __init__(self, column: CodedColumn) -> None:
-        super().__init__(column.tolist())
+        is_in_order = len(column.values) == len(column) and np.array_equal(column.codes, np.arange(len(column)))
+        super().__init__(column.values if is_in_order else column.tolist())
         self.column = column
 
 

@@ -49,6 +49,10 @@ def read_amount(value: object) -> float:
     return amount
 
 
+class NumberRange(GetPydanticSchema):
+    """What `number` gives. If the least and the greatest of some floats are in range, all of them are."""
+
+
 def number(
     low: float, high: float, *, open_low: bool = False, open_high: bool = False, hint: str = ""
 ) -> GetPydanticSchema:
@@ -72,7 +76,8 @@ def number(
         "exclusiveMinimum" if open_low else "minimum": low,
         "exclusiveMaximum" if open_high else "maximum": high,
     }
-    return reader(read, {"type": "number", **bounds})
+    annotation = reader(read, {"type": "number", **bounds})
+    return NumberRange(annotation.get_pydantic_core_schema, annotation.get_pydantic_json_schema)
 
 
 def integer(low: int, high: int, *, among: tuple[int, ...] = ()) -> GetPydanticSchema:

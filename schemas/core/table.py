@@ -1,5 +1,6 @@
 """A long list of like objects, validated and kept by column. On a book that is three times as fast as by object."""
 
+import math
 from collections.abc import Callable, Hashable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
@@ -16,6 +17,7 @@ from pricing.arrays import Floats, Integers
 from schemas.core.base import Input, Tagged
 from schemas.core.coded import CodedColumn, CodedList, CodedObjects, by_value, values_in
 from schemas.core.fault_limit import MAX_FAULTS, Validate, as_error, counted_from, stopping_at_first_fault
+from schemas.core.scalars import NumberRange
 
 Row = TypeVar("Row", bound=Input, covariant=True)
 Variant = TypeVar("Variant", bound=Tagged)
@@ -109,12 +111,26 @@ def _default(kind: type[Input], member: str) -> Any:
     return kind.model_fields[member].default
 
 
+def _annotation(kind: type[Input], member: str) -> Any:
+    field = kind.model_fields[member]
+    return Annotated[field.annotation, *field.metadata] if field.metadata else field.annotation
+
+
+@cache
+def _is_range(kind: type[Input], member: str) -> bool:
+    """Whether a range is all that the member's values are checked against."""
+    annotation = _annotation(kind, member)
+    options = get_args(annotation)
+    if len(options) == 2 and options[1] is type(None):
+        annotation = options[0]
+    return [type(check) for check in getattr(annotation, "__metadata__", ())] == [NumberRange]
+
+
 @cache
 def _validator(kind: type[Input], member: str) -> Callable[[list[Any]], list[Any]]:
-    field = kind.model_fields[member]
-    item: Any = Annotated[field.annotation, *field.metadata] if field.metadata else field.annotation
+    item = _annotation(kind, member)
     # The first fault is enough: the list is then validated again by object, which says what and where.
-    column: Any = TypeAdapter(list[item]).core_schema
+    column: Any = TypeAdapter(list[item]).core_schema  # type: ignore[valid-type]
     return SchemaValidator(stopping_at_first_fault(column)).validate_python
 
 
@@ -126,6 +142,9 @@ def _column(kind: type[Input], member: str, values: list[Any]) -> list[Any]:
         given = iter(validate([value for value in values if value is not None]))
         default = _default(kind, member)
         return [default if value is None else next(given) for value in values]
+    if types == {float} and _is_range(kind, member) and not math.isnan(sum(values)):
+        validate([min(values), max(values)])
+        return values
     if not types <= _PLAIN or len(set(values[:_SAMPLE_SIZE])) > _MOST_DISTINCT_IN_SAMPLE:
         return validate(values)
     distinct = list(set(values))

@@ -86,3 +86,10 @@ def test_a_root_with_too_many_members_is_refused_unparsed(monkeypatch):
     body = json.dumps(dict.fromkeys(map(str, range(400_000)))).encode()
     with pytest.raises(ProblemError, match="400,000 entries"):
         reading.parse_document(body, Settings().bounds)
+
+
+@pytest.mark.parametrize("coupon", [float("nan"), float("inf"), -0.01, 2.5])
+def test_one_bad_number_in_a_column_of_good_ones_is_found(coupon):
+    trades = [TRADE | {"coupon": value} for value in (0.01, coupon, 0.05)]
+    (error,) = faults("portfolios/price", MARKET | {"credits": {"A": CREDIT}, "trades": trades})
+    assert error.pointer == "/trades/1/coupon"
