@@ -1,4 +1,4 @@
-"""Starts the installed service, and fails unless it answers every example and every page."""
+"""Starts the installed service, and fails unless it answers every example, every page and the sample files."""
 
 import os
 import socket
@@ -12,9 +12,11 @@ from pathlib import Path
 import httpx
 
 from app.examples import examples_of
+from app.tables.replies.formats import ReplyFormat
 from schemas import ROUTES
 
 PAGES = ["/", "/docs", "/openapi.json", "/metrics", "/static/plotly.min.js"]
+SAMPLES = {"request": "market.json", "trades": "book.xlsx", "credits": "quotes.csv"}
 START_SECONDS = 120
 
 
@@ -34,6 +36,9 @@ def responses(client: httpx.Client) -> Iterator[httpx.Response]:
     for route in ROUTES:
         for example in examples_of(route).values():
             yield client.post(f"/v1/{route}", content=example)
+    samples = {part: (name, client.get(f"/static/samples/{name}").content) for part, name in SAMPLES.items()}
+    for reply_format in ReplyFormat:
+        yield client.post("/v1/portfolios/price", files=samples, headers={"Accept": reply_format})
 
 
 def main() -> None:

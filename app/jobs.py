@@ -1,4 +1,4 @@
-"""From a request's bytes to its reply's bytes, in whichever process has them. It knows nothing of HTTP."""
+"""Turns a request's bytes into its reply's bytes. It runs in the server or in a worker, and knows nothing of HTTP."""
 
 import gc
 from collections.abc import Iterator

@@ -13,7 +13,8 @@ _BUCKETS = (0.001, 0.0025, 0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 1, 2.5, 5, 
 
 class Metrics:
     def __init__(self, dispatcher: Dispatcher) -> None:
-        self._registry = registry = CollectorRegistry()
+        registry = CollectorRegistry()
+        self._registry = registry
         ProcessCollector(registry=registry)
         requests = Counter(_PREFIX + "requests", "Requests answered.", ["route", "status"], registry=registry)
         durations = Histogram(
@@ -24,8 +25,10 @@ class Metrics:
             registry=registry,
         )
         # Looking up labels costs more than counting. Routes and statuses are few.
-        self._requests, self._durations = cache(requests.labels), cache(durations.labels)
-        jobs, tasks = dispatcher.job_workers, dispatcher.task_workers
+        self._requests = cache(requests.labels)
+        self._durations = cache(durations.labels)
+        jobs = dispatcher.job_workers
+        tasks = dispatcher.task_workers
         self._gauge("running_requests", "Heavy requests being worked on.", lambda: jobs.busy)
         self._gauge("queued_requests", "Heavy requests waiting for a process.", lambda: jobs.in_hand - jobs.busy)
         self._gauge("running_tasks", "Local workers busy with a task.", lambda: tasks.busy)
