@@ -17,7 +17,7 @@ from app.warming import warm_up
 from app.workers.cluster import Cluster
 from app.workers.launch import Launcher
 from app.workers.messages import Assignment, Task, TaskResult
-from app.workers.pool import Pool, Worker, WorkerLostError, WorkerStarter
+from app.workers.pool import Worker, WorkerLostError, WorkerPool, WorkerStarter
 from pricing.execution import Progress
 
 Listener = Callable[[Progress], Awaitable[None]]
@@ -40,8 +40,8 @@ class Dispatcher:
         starter = WorkerStarter(launcher)
         # A single task worker would be no faster than the job's own worker.
         self._local_parallel_tasks = settings.workers if settings.workers > 1 else 0
-        self.job_workers = Pool(starter.start, settings.running, standby=1)
-        self.task_workers = Pool(starter.start, settings.workers, standby=self._local_parallel_tasks)
+        self.job_workers = WorkerPool(starter.start, settings.running, standby=1)
+        self.task_workers = WorkerPool(starter.start, settings.workers, standby=self._local_parallel_tasks)
         self.cluster = Cluster(settings.scheduler_address)
         self.draining = False
         self._is_warm = False

@@ -111,7 +111,7 @@ def _discard(launching: Future[tuple[BaseProcess, socket.socket]]) -> None:
         connection.close()
 
 
-class Pool:
+class WorkerPool:
     """Up to `size` workers, each lent to one user at a time, in the order of asking.
 
     They start when they are needed, but `standby` of them are kept alive, so that a request seldom waits for one.

@@ -1,23 +1,19 @@
-"""The members that give a market further currencies and forward curves, and how trades refer to them."""
+"""The members that give a market further currencies and forward curves."""
 
-from collections.abc import Sequence
 from dataclasses import replace
 from typing import Annotated
 
-import numpy as np
-
-from pricing.arrays import Integers
-from pricing.errors import InputError, Step
-from pricing.instruments.rates.flows import NO_INDEX
+from pricing.errors import InputError
 from pricing.market.currencies import ForeignCurrency, ForwardCurve, fx_driver, rates_driver
 from pricing.market.market import Market, ReferenceEntity
-from schemas.core.base import Input, quoted, suggestion
+from schemas.core.base import Input, quoted
 from schemas.core.request import ReplyType
 from schemas.core.scalars import Name, Volatility, number
-from schemas.core.scope import Locate, Scope
+from schemas.core.scope import Scope
 from schemas.market.credits.base import CreditInput
 from schemas.market.rates import RateCurveInput, RatesInput
 from schemas.market.requests import RatesRequest
+from schemas.terms.references import read_currency
 
 _SUSPICIOUS_FX_VOLATILITY = 1
 _CODE_LENGTH = 3
@@ -123,38 +119,3 @@ def read_entity(scope: Scope, market: Market, credit: CreditInput) -> ReferenceE
     currency = read_currency(market, code, *path)
     with scope.in_currency(currency):
         return ReferenceEntity(credit.source(scope), credit.known_recovery(), currency)
-
-
-def read_currency(market: Market, code: str | None, *path: Step) -> str | None:
-    """A currency of the market as `pricing` names it: by its code, or None for the base."""
-    if code is None or code == market.base_currency:
-        return None
-    if code in market.currencies:
-        return code
-    if market.base_currency is None:
-        detail = f"The rates name no currency. If they are in {code}, give their curve that `currency`."
-    else:
-        known = ", ".join([market.base_currency, *market.currencies][:20])
-        detail = f"The market has no rates in {code}, only in {known}. A book or a CVA takes them in `currencies`."
-    raise InputError(detail, *path, code="unknown_name")
-
-
-def read_indices(market: Market, names: Sequence[str | None], currency: str | None, locate: Locate) -> Integers:
-    """The place among the forward curves of each index of legs in that currency, and `NO_INDEX` for None."""
-    places: dict[str | None, int] = {name: place for place, name in enumerate(market.forward_curves)}
-    places[None] = NO_INDEX
-    for name in dict.fromkeys(names):
-        if name is None:
-            continue
-        if name not in market.forward_curves:
-            hint = suggestion(name, market.forward_curves) or " Add it, or leave it out to float on the discount curve."
-            detail = f"There is no {quoted(name)} in forward_curves.{hint}"
-            raise InputError(detail, *locate(names.index(name)), code="unknown_name")
-        own_currency = market.forward_curves[name].currency
-        if own_currency != currency:
-            detail = (
-                f"{quoted(name)} is a curve in {own_currency or market.base_currency}, but this leg is in "
-                f"{currency or market.base_currency}. Name an index in the leg's currency, or correct either currency."
-            )
-            raise InputError(detail, *locate(names.index(name)), code="conflict")
-    return np.fromiter(map(places.__getitem__, names), np.int64, len(names))

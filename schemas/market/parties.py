@@ -10,7 +10,7 @@ from schemas.core.base import Input, Output, Reply
 from schemas.core.scalars import Fraction
 from schemas.core.scope import Scope
 from schemas.market.credits.base import CreditInput
-from schemas.market.recovery import RecoveryCurveInput, read_recovery_curve
+from schemas.terms.recovery import RecoveryCurveInput, read_recovery_curve
 
 
 class Party(Input):

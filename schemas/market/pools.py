@@ -21,8 +21,8 @@ from schemas.core.scope import Scope, missing_recovery
 from schemas.core.times import Day
 from schemas.market.credits.base import CreditInput, refuse_foreign_credits
 from schemas.market.credits.cds_quotes import CdsQuote, CdsQuotesCredit, QuotedRecovery
-from schemas.market.currencies import read_currency
-from schemas.trades.cds import CdsStyle
+from schemas.terms.cds import CdsStyle
+from schemas.terms.references import read_currency
 
 IndexPrice = Annotated[float, number(-100, 300, hint="Write it per 100 of notional, such as 102.4.")]
 PoolShare = Annotated[float, number(0, 1, open_low=True, hint=AS_DECIMAL)]

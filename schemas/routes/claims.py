@@ -4,11 +4,11 @@ from pricing.instruments.claim import price_claim
 from schemas.core.base import Output
 from schemas.core.limits import ReplySize
 from schemas.core.scope import Scope
+from schemas.market.assets import TradedAsset
 from schemas.market.credits.base import SolvedCurveInput
-from schemas.market.requests import TradedAsset
 from schemas.routes.methods import EstimatedReply, accuracy
 from schemas.routes.single_name import ModelRequest
-from schemas.trades.claim import LEG_NAMES, Claim, MarketValueRecovery, TreasuryValueRecovery, check_underlyings
+from schemas.terms.claim import LEG_NAMES, Claim, MarketValueRecovery, TreasuryValueRecovery, check_underlyings
 
 
 class ClaimLegs(Output):

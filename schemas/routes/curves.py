@@ -19,7 +19,7 @@ from schemas.core.times import Moment, Point, PointInReply
 from schemas.market.credits.base import CreditInput
 from schemas.market.requests import RatesRequest
 from schemas.routes.single_name import CreditRequest
-from schemas.trades.cds import CdsConvention, SingleNameCdsStyle, standard_end
+from schemas.terms.cds import CdsConvention, SingleNameCdsStyle, standard_end
 
 
 def _calibrated_size(given: object) -> int:

@@ -17,9 +17,10 @@ from schemas.core.columns import nullable
 from schemas.core.limits import ReplySize
 from schemas.core.scalars import Amount, Name
 from schemas.core.scope import Scope
+from schemas.market.correlations import Correlation, read_correlations, warn_of_idle_correlations
 from schemas.market.credits.base import CreditInput
 from schemas.market.credits.intensities import ParametricCredit, Range
-from schemas.market.requests import Correlation, MarketRequest, read_correlations, warn_of_idle_correlations
+from schemas.market.requests import MarketRequest
 
 _POOR_FIT = 10 * BASIS_POINT
 _QUOTES: dict[str, Callable[[Any, Rates], Quotes]] = {"cds_quotes": FittedCdsQuotes, "bond_quotes": CleanPrices}

@@ -7,8 +7,9 @@ from pricing.processes.asset import Asset
 from schemas.core.request import ReplyType
 from schemas.core.scalars import Flag
 from schemas.core.scope import Scope
+from schemas.market.correlations import Correlation, read_correlations, warn_of_idle_correlations
 from schemas.market.credits.base import CreditInput
-from schemas.market.requests import Correlation, MarketRequest, read_correlations, warn_of_idle_correlations
+from schemas.market.requests import MarketRequest
 from schemas.routes.methods import Method
 
 _DRIVERS = ("rates", SOLE_CREDIT, SOLE_ASSET)

@@ -1,1 +1,1 @@
-"""The terms of each kind of trade, shared by single prices, books and netting sets."""
+"""The kinds of trade in a book or a netting set. They refer to the market: its credits, pools and currencies."""

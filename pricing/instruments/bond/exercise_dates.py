@@ -18,7 +18,7 @@ _SOON = _EARLY_WINDOW_TIMES[-1]
 
 
 @dataclass(frozen=True, eq=False)
-class ExerciseDates:
+class BondExerciseDates:
     """Bonds with their options under some rates. An option counts from the day after each bond's settlement."""
 
     flows: BondFlows

@@ -93,7 +93,7 @@ class GrowthOptions(Payments):
 
 
 @dataclass(frozen=True, eq=False)
-class FloatingCoupons:
+class BondFloatingCoupons:
     """The floating parts of some coupons, without their margins. `floors` and `caps` are NaN where there is none."""
 
     trade_index: Integers

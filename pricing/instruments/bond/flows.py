@@ -8,7 +8,7 @@ import numpy as np
 
 from pricing.arrays import Booleans, Floats, Integers, sum_by
 from pricing.instruments.bond.coupon_rates import CouponRates, ForwardBases
-from pricing.instruments.bond.floating import FloatingCoupons
+from pricing.instruments.bond.floating import BondFloatingCoupons
 from pricing.instruments.coupon_schedules import CouponSchedules
 from pricing.numerics.ragged import entries_of, search_lists
 from pricing.payments.payments import Leg
@@ -158,7 +158,7 @@ class BondFlows:
         return rates + np.where(self.is_floating, 0.0, np.nan_to_num(self.period_terms.limited_fixings))
 
     @cached_property
-    def floating_coupons(self) -> FloatingCoupons:
+    def floating_coupons(self) -> BondFloatingCoupons:
         """Those of the periods that `is_floating` marks."""
         periods = self.schedules.coupons
         floating = np.flatnonzero(self.is_floating)
@@ -167,7 +167,7 @@ class BondFlows:
         ends = periods.paid[floating]
         fractions_so_far = self.schedules.fractions_until(floating, np.zeros(len(floating)))
         growth_so_far = 1 + np.nan_to_num(terms.current_fixings) * fractions_so_far
-        return FloatingCoupons(
+        return BondFloatingCoupons(
             trade_index=periods.trade_index[floating],
             starts=starts,
             ends=ends,

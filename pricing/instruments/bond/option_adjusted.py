@@ -17,7 +17,7 @@ from pricing.engines.exercise.timeline import DefaultRecovery, ExerciseTimeline
 from pricing.engines.pde.solver import Pde
 from pricing.errors import InputError, Notice
 from pricing.execution import INLINE, Executor
-from pricing.instruments.bond.exercise_dates import ExerciseDates
+from pricing.instruments.bond.exercise_dates import BondExerciseDates
 from pricing.instruments.bond.flows import SAME_TIME, BondFlows
 from pricing.instruments.bond.option_pricing import no_time_value
 from pricing.instruments.bond.options import BondOptions
@@ -55,8 +55,8 @@ class OptionAdjusted:
         return replace(self, flows=self.flows.take(bonds), options=self.options.take(bonds))
 
     @cached_property
-    def _dates(self) -> ExerciseDates:
-        return ExerciseDates(self.flows, self.options, self.rates)
+    def _dates(self) -> BondExerciseDates:
+        return BondExerciseDates(self.flows, self.options, self.rates)
 
     @cached_property
     def _timeline(self) -> ExerciseTimeline:

@@ -21,7 +21,7 @@ from pricing.engines.payment_groups import event_times
 from pricing.engines.pde.solver import Pde
 from pricing.errors import InputError, NotApplicableError, Notice
 from pricing.execution import Executor, Progress
-from pricing.instruments.bond.exercise_dates import ExerciseDates
+from pricing.instruments.bond.exercise_dates import BondExerciseDates
 from pricing.instruments.bond.flows import BondFlows
 from pricing.instruments.bond.options import BondOptions
 from pricing.instruments.claim import RecoveryScheme
@@ -82,8 +82,8 @@ class OptionValuation:
         return Plan(straight.seconds + options.seconds, run)
 
     @cached_property
-    def _dates(self) -> ExerciseDates:
-        return ExerciseDates(self.flows, self.options, self.model.rates)
+    def _dates(self) -> BondExerciseDates:
+        return BondExerciseDates(self.flows, self.options, self.model.rates)
 
     def _check_model(self) -> None:
         credit = self.model.credit

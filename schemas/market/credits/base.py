@@ -10,7 +10,7 @@ from pricing.rates.curves import Rates
 from schemas.core.base import Input, Tagged
 from schemas.core.scalars import Currency, Fraction
 from schemas.core.scope import Scope, missing_recovery
-from schemas.trades.cds import CdsConvention
+from schemas.terms.cds import CdsConvention
 
 _MOST_NESTING = 12
 

@@ -15,8 +15,8 @@ from schemas.core.scope import SUSPICIOUS_SPREAD, Scope, column
 from schemas.core.times import Point
 from schemas.market.credits.base import SolvedCurveInput
 from schemas.market.credits.cds_quotes import QuotedRecovery
-from schemas.trades.bond import Bond
-from schemas.trades.bond_prices import BondPrice, warn_of_price_units
+from schemas.terms.bond.contract import Bond
+from schemas.terms.bond.prices import BondPrice, warn_of_price_units
 
 _SECONDS_A_QUOTE = 4e-3
 _TIME_DECIMALS = 8

@@ -24,7 +24,7 @@ from schemas.core.table import validated_columns
 from schemas.core.times import Moment, Point
 from schemas.market.credits.base import SolvedCurveInput
 from schemas.market.credits.curves import Interpolation
-from schemas.trades.cds import CdsConvention, SingleNameCdsStyle
+from schemas.terms.cds import CdsConvention, SingleNameCdsStyle
 
 QuotedRecovery = Annotated[float, number(0, 1, open_high=True, hint=AS_DECIMAL)]
 Upfront = Annotated[float, number(-2, 2, hint="Write it as a decimal of notional: 0.035 is 3.5 points.")]

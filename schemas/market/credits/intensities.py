@@ -17,7 +17,7 @@ from schemas.core.scalars import MeanReversion, Volatility, choice, number
 from schemas.core.scope import Scope
 from schemas.market.credits.base import CreditCurveInput, CreditInput
 from schemas.market.processes import MAX_INTENSITY, CirTerms, HullWhiteTerms, IntensityLevel, VasicekTerms
-from schemas.trades.cds import CdsConvention
+from schemas.terms.cds import CdsConvention
 
 Range = tuple[float, float]
 

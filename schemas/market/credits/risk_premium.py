@@ -10,7 +10,7 @@ from pricing.errors import Path
 from schemas.core.scalars import number
 from schemas.core.scope import Scope
 from schemas.market.credits.base import CreditCurveInput, CreditInput, check_nesting
-from schemas.trades.cds import CdsConvention
+from schemas.terms.cds import CdsConvention
 
 Multiplier = Annotated[float, number(1e-6, 1000)]
 

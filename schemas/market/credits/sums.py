@@ -11,7 +11,7 @@ from pricing.errors import Path
 from schemas.core.scalars import number
 from schemas.core.scope import Scope
 from schemas.market.credits.base import CreditCurveInput, CreditInput, check_nesting
-from schemas.trades.cds import CdsConvention
+from schemas.terms.cds import CdsConvention
 
 _MOST_PARTS = 16
 

@@ -25,8 +25,8 @@ from schemas.routes.bonds.figures import (
     yields_to_calls,
 )
 from schemas.routes.bonds.market import ConvertibleRequest
-from schemas.trades.bond import RECOVERY_MEMBERS, Bond
-from schemas.trades.bond_prices import BondPrice, warn_of_price_units
+from schemas.terms.bond.contract import RECOVERY_MEMBERS, Bond
+from schemas.terms.bond.prices import BondPrice, warn_of_price_units
 
 # A distressed bond that is days from maturity yields many thousand per cent.
 Yield = Annotated[float, number(-1e6, 1e6, hint=AS_DECIMAL)]

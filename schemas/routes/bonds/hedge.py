@@ -11,7 +11,7 @@ from schemas.core.scope import Scope
 from schemas.core.times import Point
 from schemas.routes.bonds.market import BondMarketRequest
 from schemas.routes.single_name import CreditRequest
-from schemas.trades.bond import Bond
+from schemas.terms.bond.contract import Bond
 
 
 class FactorDeltas(Output):

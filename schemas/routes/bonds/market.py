@@ -7,9 +7,9 @@ from pricing.instruments.bond.trades import Bonds
 from pricing.market.market import Market
 from schemas.core.request import ReplyType
 from schemas.core.scope import Scope
+from schemas.market.assets import TradedAsset
 from schemas.market.currencies import ForwardCurvesRequest
-from schemas.market.requests import TradedAsset
-from schemas.trades.bond import Bond
+from schemas.terms.bond.contract import Bond
 
 
 class BondMarketRequest(ForwardCurvesRequest[ReplyType]):

@@ -26,8 +26,8 @@ from schemas.routes.bonds.market import ConvertibleRequest
 from schemas.routes.methods import EstimatedReply, accuracy
 from schemas.routes.risk import Sensitivities, sensitivities
 from schemas.routes.single_name import TradeRequest
-from schemas.trades.bond import Bond
-from schemas.trades.bond_prices import BondPrice, warn_of_price_units
+from schemas.terms.bond.contract import Bond
+from schemas.terms.bond.prices import BondPrice, warn_of_price_units
 
 
 class BondCashFlow(Output):

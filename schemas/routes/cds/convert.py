@@ -11,7 +11,7 @@ from schemas.core.times import Point
 from schemas.market.credits.cds_quotes import QuotedRecovery, Upfront
 from schemas.market.requests import MarketRequest
 from schemas.routes.cds.reply import CdsFiguresReply, cash_flow_values, cds_reply_members
-from schemas.trades.cds import SingleNameCdsStyle
+from schemas.terms.cds import SingleNameCdsStyle
 
 
 class UpfrontRisk(Output):

@@ -6,7 +6,7 @@ from schemas.core.scope import Scope
 from schemas.routes.cds.reply import CdsFiguresReply, cash_flow_values, cds_reply_members
 from schemas.routes.risk import Sensitivities, sensitivities
 from schemas.routes.single_name import TradeRequest
-from schemas.trades.cds import Cds, warn_of_start_inside_period
+from schemas.terms.cds import Cds, warn_of_start_inside_period
 
 
 class CdsPriceReply(CdsFiguresReply):

@@ -14,8 +14,8 @@ from schemas.core.limits import ReplySize
 from schemas.core.names import check_unique
 from schemas.core.scalars import Name, number
 from schemas.core.scope import Scope
+from schemas.market.correlations import Correlation
 from schemas.market.dependence import CommonFactorDependence
-from schemas.market.requests import Correlation
 from schemas.routes.cva.market import (
     SimulatedMarket,
     SimulationRequest,

@@ -11,8 +11,8 @@ from pricing.instruments.trades import Trades
 from pricing.market.market import Market, ReferenceEntity
 from pricing.market.pool import Pool
 from schemas.core.scope import Scope
-from schemas.market.currencies import read_currency
 from schemas.market.pools import PortfolioPool
+from schemas.terms.references import read_currency
 from schemas.trades.base import NettedTrade, TradeBatch, TradeContext
 from schemas.trades.multiname.contract import ProtectionTerms, build_contracts
 from schemas.trades.multiname.on_pool import ListedOnPool

@@ -16,18 +16,14 @@ from schemas.core.request import ReplyType
 from schemas.core.scalars import AS_DECIMAL, Flag, Name, PathCount, Seed, number
 from schemas.core.scope import Scope
 from schemas.core.times import Point
+from schemas.market.assets import TradedAsset
+from schemas.market.correlations import Correlation, read_correlations, warn_of_idle_correlations
 from schemas.market.credits.base import CreditInput
 from schemas.market.currencies import CurrenciesRequest, rate_drivers, read_entity
 from schemas.market.dependence import CommonFactorDependence
 from schemas.market.parties import Party, check_alive
 from schemas.market.pools import PortfolioPool
-from schemas.market.requests import (
-    Correlation,
-    MarketRequest,
-    TradedAsset,
-    read_correlations,
-    warn_of_idle_correlations,
-)
+from schemas.market.requests import MarketRequest
 from schemas.routes.cva.collateral import FundingTerms
 from schemas.routes.cva.indices import read_like_names
 from schemas.routes.methods import StepsPerYear

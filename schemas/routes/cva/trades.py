@@ -15,12 +15,12 @@ from schemas.core.scalars import Amount, Name, NonNegativeAmount, choice
 from schemas.core.scope import Scope, locate_member
 from schemas.core.table import Table, group_rows
 from schemas.core.times import Point
-from schemas.market.currencies import read_currency
+from schemas.terms.bond.contract import Bond, alike_bonds, build_bonds, refuse_options, warn_of_unused_settlement
+from schemas.terms.cds import ProtectionPaid
+from schemas.terms.references import read_currency
 from schemas.trades import rates as _rates  # noqa: F401  Its classes join the union of trades.
 from schemas.trades.base import NettedTrade, TradeBatch, TradeContext
-from schemas.trades.bond import Bond, alike_bonds, build_bonds, refuse_options, warn_of_unused_settlement
-from schemas.trades.cds import ProtectionPaid
-from schemas.trades.listed_cds import ListedCds
+from schemas.trades.cds import ListedCds
 from schemas.trades.rates.base import require_gaussian_rates, signs_of
 
 

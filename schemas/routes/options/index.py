@@ -10,7 +10,7 @@ from schemas.core.scalars import Amount, Flag, Volatility
 from schemas.core.scope import SUSPICIOUS_VOLATILITY, Scope
 from schemas.core.table import Table
 from schemas.routes.many_names import PoolReply, PoolRequest, hazard_multipliers
-from schemas.trades.cds import CdsConvention, Side
+from schemas.terms.cds import CdsConvention, Side
 from schemas.trades.multiname.contract import warn_of_pool_conventions
 from schemas.trades.multiname.option import IndexOption, build_index_options
 

@@ -19,7 +19,7 @@ from schemas.core.times import Moment, Point
 from schemas.market.credits.base import CreditInput
 from schemas.routes.methods import EstimatedReply, accuracy
 from schemas.routes.single_name import ModelRequest
-from schemas.trades.cds import Cds, CdsConvention, CdsStyle, Side, standard_end
+from schemas.terms.cds import Cds, CdsConvention, CdsStyle, Side, standard_end
 
 _SUSPICIOUS_SPREAD_VOLATILITY = 3
 _LEAST_YEARS_AFTER_EXPIRY = 1e-6

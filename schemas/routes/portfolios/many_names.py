@@ -17,8 +17,8 @@ from schemas.core.scalars import Volatility
 from schemas.core.scope import SUSPICIOUS_VOLATILITY, Scope
 from schemas.core.table import Table
 from schemas.routes.default_dependence import DependenceMembers
+from schemas.terms.cds import CdsConvention
 from schemas.trades.base import PortfolioTrade, TradeBatch, TradeContext, ended_by_today
-from schemas.trades.cds import CdsConvention
 from schemas.trades.multiname.basket import Basket
 from schemas.trades.multiname.contract import ProtectionTerms, build_contracts
 from schemas.trades.multiname.on_pool import ListedOnPool

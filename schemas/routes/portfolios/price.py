@@ -11,16 +11,12 @@ from schemas.core.names import check_unique
 from schemas.core.scalars import Flag, Name
 from schemas.core.scope import Scope
 from schemas.core.table import ColumnarList
+from schemas.market.assets import TradedAsset
+from schemas.market.correlations import Correlation, read_correlations, warn_of_idle_correlations
 from schemas.market.credits.base import CreditInput
 from schemas.market.currencies import CurrenciesRequest, rate_drivers, read_entity
 from schemas.market.pools import PortfolioPool, build_pools
-from schemas.market.requests import (
-    Correlation,
-    MarketRequest,
-    TradedAsset,
-    read_correlations,
-    warn_of_idle_correlations,
-)
+from schemas.market.requests import MarketRequest
 from schemas.routes.portfolios import reply_size
 from schemas.routes.portfolios import trades as _trades  # noqa: F401  Its classes join the union of trades.
 from schemas.routes.portfolios.columns import fits_columns, trade_columns

@@ -7,8 +7,8 @@ from pricing.portfolio.results import BookValuation
 from schemas.core.table import ColumnarList
 from schemas.routes.bonds.figures import BondAnalytics
 from schemas.routes.market_risk import market_risk_size
+from schemas.terms.bond.contract import Bond
 from schemas.trades.base import PortfolioTrade
-from schemas.trades.bond import Bond
 
 # An id, two values, and either an error's three members or a null for it and for the risk.
 _VALUES_A_ROW = 7

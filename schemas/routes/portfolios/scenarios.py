@@ -10,7 +10,8 @@ from schemas.core.base import Input
 from schemas.core.names import check_unique, indices_of
 from schemas.core.scalars import AS_DECIMAL, Name, Rate, SignedSpread, number
 from schemas.core.scope import SUSPICIOUS_SPREAD, Scope
-from schemas.market.currencies import read_currency, read_currency_code
+from schemas.market.currencies import read_currency_code
+from schemas.terms.references import read_currency
 
 _SUSPICIOUS_WIDENING = 4
 _SUSPICIOUS_FX_MOVE = 1

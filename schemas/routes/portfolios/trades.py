@@ -7,11 +7,11 @@ from pricing.instruments.position import Position
 from pricing.instruments.trades import Trades
 from schemas.core.scalars import Name
 from schemas.core.scope import Scope
-from schemas.trades import listed_bonds as _bonds  # noqa: F401  Its class joins the union of trades.
+from schemas.terms.claim import Claim, check_underlyings
+from schemas.trades import bonds as _bonds  # noqa: F401  Its class joins the union of trades.
 from schemas.trades import rates as _rates  # noqa: F401  Its classes join the union of trades.
 from schemas.trades.base import PortfolioTrade, TradeBatch, TradeContext
-from schemas.trades.claim import Claim, check_underlyings
-from schemas.trades.listed_cds import ListedCds
+from schemas.trades.cds import ListedCds
 
 _SECONDS_A_CLAIM = 1e-4
 

@@ -18,7 +18,7 @@ from schemas.core.times import Point
 from schemas.market.credits.rating import RatingCredit
 from schemas.market.credits.risk_premium import Multiplier
 from schemas.market.requests import RatesRequest
-from schemas.trades.bond import Bond
+from schemas.terms.bond.contract import Bond
 
 _SAME_TIME = 1e-12
 

@@ -16,7 +16,7 @@ from schemas.core.times import Point
 from schemas.market.credits.cds_quotes import Upfront
 from schemas.routes.many_names import PoolReply, hazard_multipliers
 from schemas.routes.tranches.common import TranchePoolRequest, TrancheRisk, tranche_risks
-from schemas.trades.cds import CdsStyle
+from schemas.terms.cds import CdsStyle
 from schemas.trades.multiname.contract import warn_of_pool_conventions
 from schemas.trades.multiname.tranche import TranchePoints, read_points
 

@@ -14,7 +14,7 @@ from schemas.core.scope import Locate, Scope
 from schemas.core.table import Table
 from schemas.core.times import Point
 from schemas.market.credits.base import CreditInput
-from schemas.trades.cds import Cds, CdsConvention, CdsStyle, Side, build_cds_trades
+from schemas.terms.cds import Cds, CdsConvention, CdsStyle, Side, build_cds_trades
 
 
 class ProtectionTerms(CdsStyle):

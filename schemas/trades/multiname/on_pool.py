@@ -13,8 +13,8 @@ from schemas.core.names import indices_of
 from schemas.core.scalars import Name
 from schemas.core.scope import Scope
 from schemas.core.table import Table, group_rows
+from schemas.terms.cds import CdsConvention, default_convention
 from schemas.trades.base import ListedTrade, TradeBatch, TradeContext
-from schemas.trades.cds import CdsConvention, default_convention
 from schemas.trades.multiname.contract import warn_of_pool_conventions
 
 # A batch is valued in arrays of names × trades.

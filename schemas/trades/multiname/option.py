@@ -17,7 +17,7 @@ from schemas.core.scope import SUSPICIOUS_SPREAD, Locate, Scope, locate_member
 from schemas.core.table import Table
 from schemas.core.times import Day, Moment, Point
 from schemas.market.pools import IndexPrice, upfront_of_price
-from schemas.trades.cds import CdsConvention, Side, standard_end
+from schemas.terms.cds import CdsConvention, Side, standard_end
 
 # No index trades near such a price, so it was probably meant per 1 of notional.
 _SUSPICIOUS_PRICE = 2

@@ -12,10 +12,10 @@ from pricing.errors import InputError, Path, Step
 from pricing.instruments.position import Position
 from pricing.instruments.trades import MarketTrades, Trades
 from pricing.market.market import Market
-from schemas.core.scope import Locate, Scope
+from schemas.core.scope import Scope
 from schemas.core.table import Table, group_rows
 from schemas.core.times import Moment
-from schemas.market.currencies import read_currency
+from schemas.terms.references import read_currency
 from schemas.trades.base import NettedTrade, PortfolioTrade, TradeBatch, TradeContext, ended_by_today
 
 
@@ -51,14 +51,6 @@ class OptionSide(StrEnum):
 
 def signs_of(sides: Sequence[StrEnum], positive: StrEnum) -> Floats:
     return np.array([1.0 if side is positive else -1.0 for side in sides])
-
-
-def read_rates(scope: Scope, terms: Table[Any], member: str, locate: Locate) -> Floats:
-    """A column of interest rates, with NaN for null. It warns if the largest may have been written in per cent."""
-    rates = terms.numbers(member)
-    largest = int(np.abs(np.nan_to_num(rates)).argmax())
-    scope.warn_if_in_percent(float(rates[largest]), *locate(largest), member)
-    return rates
 
 
 def require_gaussian_rates(market: Market, currency: str | None, reason: str, path: Path) -> None:

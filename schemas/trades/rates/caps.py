@@ -9,10 +9,10 @@ from pricing.market.market import Market
 from schemas.core.scalars import Name, Rate, choice
 from schemas.core.scope import Scope, locate_member
 from schemas.core.table import Table
-from schemas.market.currencies import read_indices
+from schemas.terms.coupons import check_fixings, read_rates
+from schemas.terms.references import read_indices
 from schemas.trades.base import TradeBatch
-from schemas.trades.coupons import check_fixings
-from schemas.trades.rates.base import OptionSide, RateTrade, check_rate_option, read_rates, signs_of
+from schemas.trades.rates.base import OptionSide, RateTrade, check_rate_option, signs_of
 from schemas.trades.rates.schedules import LegSchedule, on_calendar, read_schedules
 
 

@@ -12,8 +12,8 @@ from pricing.instruments.rates.linear import LinearRateTrades
 from pricing.market.market import Market
 from schemas.core.scope import Scope
 from schemas.core.table import Table
+from schemas.terms.claim import DatedAmount
 from schemas.trades.base import TradeBatch
-from schemas.trades.claim import DatedAmount
 from schemas.trades.rates.base import RateTrade, ended_in_all
 
 

@@ -16,7 +16,7 @@ from schemas.core.scalars import Currency, PositiveAmount, choice
 from schemas.core.scope import Scope, locate_member
 from schemas.core.table import Table
 from schemas.core.times import Point
-from schemas.market.currencies import read_currency
+from schemas.terms.references import read_currency
 from schemas.trades.base import TradeBatch
 from schemas.trades.rates.base import OptionSide, RateTrade, require_gaussian_rates, signs_of
 

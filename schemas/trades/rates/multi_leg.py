@@ -19,11 +19,11 @@ from schemas.core.scalars import Currency, Flag, PositiveAmount, Rate, choice, i
 from schemas.core.scope import Locate, Scope, format_point, locate_member
 from schemas.core.table import Table, group_rows
 from schemas.core.times import Point
-from schemas.market.currencies import read_currency
+from schemas.terms.coupons import calendar_time, is_dated, read_rates, refuse_first_row
+from schemas.terms.floating import LegFloatingRate, read_floating_terms
+from schemas.terms.references import read_currency
 from schemas.trades.base import TradeBatch
-from schemas.trades.coupons import calendar_time, is_dated, refuse_first_row
-from schemas.trades.rates.base import RateTrade, ended_in_all, read_rates, require_gaussian_rates, signs_of
-from schemas.trades.rates.floating import LegFloatingRate, read_floating_terms
+from schemas.trades.rates.base import RateTrade, ended_in_all, require_gaussian_rates, signs_of
 from schemas.trades.rates.schedules import LegSchedule, on_calendar, read_schedules
 
 _MOST_LEGS = 100

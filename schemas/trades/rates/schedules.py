@@ -13,7 +13,7 @@ from schemas.core.scalars import DayCountName, Flag, Frequency, PositiveAmount
 from schemas.core.scope import Locate, Scope
 from schemas.core.table import Table
 from schemas.core.times import Moment, Point
-from schemas.trades.coupons import BusinessDays, CouponTerms, is_dated
+from schemas.terms.coupons import BusinessDays, CouponTerms, is_dated
 
 
 class LegSchedule(Input):

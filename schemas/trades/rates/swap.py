@@ -14,10 +14,10 @@ from schemas.core.scalars import DayCountName, Flag, Frequency, PositiveAmount, 
 from schemas.core.scope import Locate, Scope
 from schemas.core.table import Table
 from schemas.core.times import Point
+from schemas.terms.coupons import BusinessDays, read_rates
+from schemas.terms.floating import FloatingRate, read_floating_terms
 from schemas.trades.base import TradeBatch
-from schemas.trades.coupons import BusinessDays
-from schemas.trades.rates.base import RateTrade, read_rates, signs_of
-from schemas.trades.rates.floating import FloatingRate, read_floating_terms
+from schemas.trades.rates.base import RateTrade, signs_of
 from schemas.trades.rates.schedules import on_calendar, read_schedules
 
 

@@ -17,7 +17,7 @@ from schemas.core.scalars import Currency, choice
 from schemas.core.scope import Locate, Scope, format_point, locate_member
 from schemas.core.table import Table
 from schemas.core.times import Point
-from schemas.market.currencies import read_currency, read_indices
+from schemas.terms.references import read_currency, read_indices
 from schemas.trades.base import TradeBatch
 from schemas.trades.rates.base import OptionSide, RateTrade, check_rate_option, ended_in_all, signs_of
 from schemas.trades.rates.swap import SwapTerms, read_swap_legs, shared_swap_terms

@@ -16,8 +16,8 @@ from schemas.core.coded import values_in
 from schemas.core.scope import Locate, Scope, locate_member
 from schemas.core.table import Table
 from schemas.core.times import Moment
-from schemas.trades.bond_coupons import CouponRows
-from schemas.trades.coupons import CouponTerms, read_times, refuse_first_row, reserve_periods
+from schemas.terms.bond.coupons import CouponRows
+from schemas.terms.coupons import CouponTerms, read_times, refuse_first_row, reserve_periods
 
 _SHORTEST_MONTH = 28
 

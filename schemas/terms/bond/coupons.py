@@ -18,10 +18,9 @@ from schemas.core.scalars import DayCountName, Frequency, NonNegativeRate, Rate
 from schemas.core.scope import Locate, Scope, locate_member
 from schemas.core.table import Table
 from schemas.core.times import Point
-from schemas.market.currencies import read_indices
-from schemas.trades.coupons import check_period_fixings, refuse_first_row
-from schemas.trades.rates.base import read_rates
-from schemas.trades.rates.floating import FloatingRate
+from schemas.terms.coupons import check_period_fixings, read_rates, refuse_first_row
+from schemas.terms.floating import FloatingRate
+from schemas.terms.references import read_indices
 
 _LOWEST_OVERNIGHT_RATE = -0.25
 

@@ -29,13 +29,13 @@ from schemas.core.scalars import (
 from schemas.core.scope import Locate, Scope, missing_recovery
 from schemas.core.table import Table, group_rows
 from schemas.core.times import Point
-from schemas.market.recovery import RecoveryCurveInput, read_recoveries
-from schemas.trades.bond_coupons import CouponRows, CouponStep, FloatingCoupon, read_coupon_rates
-from schemas.trades.bond_options import ExerciseTerms, build_options, option_kinds
-from schemas.trades.bond_principal import Repayment, read_repayments, read_settlement, settlement_times
-from schemas.trades.bond_schedules import read_bond_schedules, run_on_calendar
-from schemas.trades.cds import Side
-from schemas.trades.coupons import BusinessDays
+from schemas.terms.bond.coupons import CouponRows, CouponStep, FloatingCoupon, read_coupon_rates
+from schemas.terms.bond.options import ExerciseTerms, build_options, option_kinds
+from schemas.terms.bond.principal import Repayment, read_repayments, read_settlement, settlement_times
+from schemas.terms.bond.schedules import read_bond_schedules, run_on_calendar
+from schemas.terms.cds import Side
+from schemas.terms.coupons import BusinessDays
+from schemas.terms.recovery import RecoveryCurveInput, read_recoveries
 
 OPTION_MEMBERS = ("calls", "puts", "conversion")
 _SETTLEMENT_MEMBERS = ("settlement_date", "settlement_days", "ex_dividend_days")

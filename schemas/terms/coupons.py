@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date
-from typing import Annotated
+from typing import Annotated, Any
 
 import numpy as np
 
@@ -19,6 +19,7 @@ from schemas.core.base import Input
 from schemas.core.coded import by_value, values_in
 from schemas.core.scalars import choice
 from schemas.core.scope import Locate, Scope, locate_member
+from schemas.core.table import Table
 from schemas.core.times import Moment
 
 _CALENDAR_SPELLINGS = {
@@ -214,3 +215,11 @@ def check_period_fixings(
     is_idle = has_fixing & ~is_current
     if is_idle.any():
         scope.warn_unused("none of its periods is running", *locate(int(is_idle.argmax())), "current_fixing")
+
+
+def read_rates(scope: Scope, terms: Table[Any], member: str, locate: Locate) -> Floats:
+    """A column of interest rates, with NaN for null. It warns if the largest may have been written in per cent."""
+    rates = terms.numbers(member)
+    largest = int(np.abs(np.nan_to_num(rates)).argmax())
+    scope.warn_if_in_percent(float(rates[largest]), *locate(largest), member)
+    return rates

@@ -14,7 +14,7 @@ from schemas.core.scalars import Fraction, choice, integer, number
 from schemas.core.scope import Locate, Scope, format_point, locate_member
 from schemas.core.table import Table
 from schemas.core.times import Point
-from schemas.trades.coupons import read_times
+from schemas.terms.coupons import read_times
 
 _HIGHEST_USUAL_PRICE = 400
 _LOWEST_USUAL_PRICE = 5

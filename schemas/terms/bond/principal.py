@@ -17,7 +17,7 @@ from schemas.core.scalars import PositiveAmount
 from schemas.core.scope import Locate, Scope, locate_member
 from schemas.core.table import Table
 from schemas.core.times import Point
-from schemas.trades.coupons import BusinessDays, calendar_time, read_times, refuse_first_row
+from schemas.terms.coupons import BusinessDays, calendar_time, read_times, refuse_first_row
 
 _SECONDS_A_REPAYMENT_AND_PERIOD = 1e-7
 # A share of the face that is smaller than this is only rounding.

@@ -12,9 +12,8 @@ from schemas.core.base import Input
 from schemas.core.scalars import Flag, Name, Rate
 from schemas.core.scope import Locate, Scope, locate_member
 from schemas.core.table import Table
-from schemas.market.currencies import read_indices
-from schemas.trades.coupons import refuse_first_row
-from schemas.trades.rates.base import read_rates
+from schemas.terms.coupons import read_rates, refuse_first_row
+from schemas.terms.references import read_indices
 
 _LOWEST_OVERNIGHT_RATE = -0.9
 

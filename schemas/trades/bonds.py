@@ -18,8 +18,7 @@ from schemas.core.names import indices_of
 from schemas.core.scalars import Name
 from schemas.core.scope import Scope, locate_member
 from schemas.core.table import Table, group_rows
-from schemas.trades.base import PortfolioTrade, TradeBatch, TradeContext
-from schemas.trades.bond import (
+from schemas.terms.bond.contract import (
     RECOVERY_MEMBERS,
     Bond,
     build_bonds,
@@ -28,8 +27,9 @@ from schemas.trades.bond import (
     warn_of_unused_settlement,
     with_settlement,
 )
-from schemas.trades.bond_prices import BondPrice, warn_of_price_units
-from schemas.trades.bond_principal import settle_at_maturity
+from schemas.terms.bond.prices import BondPrice, warn_of_price_units
+from schemas.terms.bond.principal import settle_at_maturity
+from schemas.trades.base import PortfolioTrade, TradeBatch, TradeContext
 
 
 class PortfolioBond(Bond, PortfolioTrade):

@@ -1,0 +1,1 @@
+"""The terms of contracts. Single prices, market quotes, books and netting sets all use them."""
