@@ -23,6 +23,7 @@ _SPELLINGS = {
     PER_CENT: ["%", "pct", "percent", "per cent", "percentage", "pts", "points"],
     Unit("bp", -4): ["bp", "bps", "basis points"],
     Unit("decimal", 0): ["decimal", "fraction"],
+    Unit("units", 0): ["units"],
     # A lone M is a thousand to a bond trader and a million to others, so it is not read.
     Unit("thousands", 3): ["thousands", "k", "000", "000s", "'000", "'000s"],
     Unit("millions", 6): ["millions", "million", "mm", "mn", "mio"],

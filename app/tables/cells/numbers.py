@@ -153,10 +153,10 @@ class NumberReader:
         return mark
 
     def _is_decimal(self, mark: DecimalMark, number: WrittenNumber, column: NumberColumn) -> bool:
-        unit = number.unit or column.unit
+        unit = None if column.member.kind is CellKind.PRICE else number.unit or column.unit
         as_thousands = max(map(abs, number.readings.values()))
         if (
-            column.member.kind is CellKind.RATIO
+            column.member.kind in (CellKind.RATIO, CellKind.PRICE)
             and (unit.as_decimal(as_thousands) if unit else as_thousands) > column.member.maximum
         ):
             return True

@@ -1,13 +1,14 @@
 """A book or a netting set: a row for each trade."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import cache
-from typing import Any, get_origin
+from typing import Any, ClassVar, get_origin
 
 import numpy as np
 
-from app.tables.files.grid import TableError
+from app.tables.files.grid import TableError, is_blank
 from app.tables.headings import fold
 from app.tables.layouts.base import CellOrigin, RequestDraft, TableLayout, as_objects, row_and_member, set_member
 from app.tables.members import Members, members_of
@@ -30,6 +31,11 @@ _USUAL_SIDES = {
 }
 _TYPE_OF_NAME = {fold(name): tag for tag, names in _USUAL_TYPES.items() for name in names}
 _SIDE_OF_NAME = {fold(name): side for side, names in _USUAL_SIDES.items() for name in names}
+# These say nothing of a CDS, where one may be long the protection or long the risk.
+_SIDE_OF_BOND_POSITION = {"long": "buy", "short": "sell"}
+_FREQUENCY_OF_NAME = {"annual": 1, "semiannual": 2, "quarterly": 4, "monthly": 12, "annually": 1, "semiannually": 2}
+_SCALE_IN_TITLE = re.compile(r"\bin (?:\S+ )?(thousands|millions|'?000s?)\b", re.IGNORECASE)
+_MOST_CELLS_IN_A_TITLE = 2
 # A mixed book has one column for these pairs. A kind of trade that has only the first reads it from either.
 _STAND_INS = {"face": "notional", "notional": "face", "pool": "reference"}
 
@@ -44,18 +50,20 @@ class TradesLayout(TableLayout):
         "id": ["Trade ID", "Deal ID", "Trade Number", "Trade No", "Trade Ref", "Position ID", "CUSIP", "ISIN"],
         "type": ["Product", "Product Type", "Trade Type", "Instrument Type"],
         "reference": ["Reference Entity", "Ref Entity", "Reference Name", "Entity", "Issuer", "Ticker"],
-        "side": ["Buy/Sell", "Buy or Sell", "B/S", "Direction"],
+        "side": ["Buy/Sell", "Buy or Sell", "B/S", "Direction", "Long/Short", "Payoff Profile"],
         "notional": ["Notional Amount", "Nominal"],
         "face": ["Par Value", "Face Value", "Par", "Par Amount", "Face Amount"],
         "coupon": ["Coupon Rate", "Cpn", "Running Coupon", "Fixed Coupon"],
         "maturity": ["Maturity Date", "Scheduled Termination Date", "End Date"],
         "start": ["Start Date"],
         "settlement_date": ["Settle Date"],
-        "currency": ["Ccy"],
+        "currency": ["Ccy", "Crncy", "Local Currency", "Trade Currency"],
         "recovery_rate": ["Recovery"],
-        "frequency": ["Coupon Frequency"],
-        "day_count": ["Day Count Convention"],
+        "frequency": ["Coupon Frequency", "Cpn Freq", "Payment Frequency"],
+        "day_count": ["Day Count Convention", "Day Count Basis", "Accrual Basis"],
     }
+    own_members: ClassVar[Members] = {}
+    """Columns that a kind of this layout reads in a way of its own, and turns into members in `translate`."""
 
     def __init__(self, request: RequestDraft) -> None:
         self.kinds = _kinds_of(request.item_type("trades"))
@@ -71,7 +79,7 @@ class TradesLayout(TableLayout):
         defaults = self._defaults()
         types = self.read_types(table, defaults.pop("type", None))
         present = [self.kinds[tag] for tag in dict.fromkeys(types.values) if tag in self.kinds]
-        members = _merged(present) if present else self.members
+        members = (_merged(present) if present else self.members) | self.own_members
         stand_ins = {stand_in: members[member] for member, stand_in in _STAND_INS.items() if member in members}
         for member in table.cells.keys() - members.keys() - stand_ins.keys():
             table.leave_out(member)
@@ -79,9 +87,13 @@ class TradesLayout(TableLayout):
         stood_in_for = {member for member, stand_in in _STAND_INS.items() if stand_in in given}
         self.review_headings(table, members.keys() - given - stood_in_for)
 
+        _refuse_scale_in_title(table)
+        if "frequency" in table.cells:
+            table.cells["frequency"] = table.cells["frequency"].map(_frequency)
         columns = table.read(stand_ins | members) | {"type": types}
         if "side" in columns:
-            columns["side"] = columns["side"].map(_side)
+            columns["side"] = CodedColumn.combined([columns["side"], types], _side)
+        self.translate(columns)
         if present:
             self._fit_to_kinds(table, columns, types)
         for member, value in defaults.items():
@@ -104,12 +116,15 @@ class TradesLayout(TableLayout):
     def read_types(self, table: HeadedTable, default: Any) -> CodedColumn:
         return table.texts("type").or_else(CodedColumn.constant(default, table.size)).map(self._tag)
 
+    def translate(self, columns: dict[str, CodedColumn]) -> None:
+        """Lets a layout that is a kind of this one put what the file says in the terms of the request."""
+
     def complete(self, table: HeadedTable, columns: dict[str, CodedColumn]) -> None:
         """Lets a layout that is a kind of this one add to the columns."""
 
     def origin(self, steps: Sequence[str]) -> CellOrigin:
         row, member = row_and_member(steps)
-        return row, self.column_behind.get(member or "", member)
+        return row, self.column_behind.get((member or "").partition(".")[0], member)
 
     def _tag(self, name: Any) -> Any:
         if isinstance(name, Unreadable) or name in self.kinds:
@@ -198,8 +213,32 @@ def _merged(kinds: Sequence[Members]) -> Members:
     return merged
 
 
-def _side(cell: Any) -> Any:
-    return _SIDE_OF_NAME.get(fold(cell), cell) if isinstance(cell, str) else cell
+def _side(cell: Any, tag: Any) -> Any:
+    if not isinstance(cell, str):
+        return cell
+    sides = _SIDE_OF_NAME | _SIDE_OF_BOND_POSITION if tag == "bond" else _SIDE_OF_NAME
+    return sides.get(fold(cell), cell)
+
+
+def _frequency(cell: Any) -> Any:
+    return _FREQUENCY_OF_NAME.get(fold(cell), cell) if isinstance(cell, str) else cell
+
+
+def _refuse_scale_in_title(table: HeadedTable) -> None:
+    """A title such as "Amounts in thousands" may or may not mean the par values and the notionals."""
+    for cells in table.grid.rows(range(table.start)):
+        texts = [str(cell) for cell in cells if not is_blank(cell)]
+        scale = _SCALE_IN_TITLE.search(" ".join(texts)) if len(texts) <= _MOST_CELLS_IN_A_TITLE else None
+        if scale is None:
+            continue
+        for column in table.columns:
+            if column.member in ("face", "notional") and column.unit is None:
+                detail = (
+                    f"A title says {quoted(scale[0])}, and this column has no unit. Put (thousands), (millions) or "
+                    "(units) after the heading, or after the member's name in the format's `columns`."
+                )
+                table.faults.append(Finding("no_unit", detail, column=column))
+        return
 
 
 def _currency_clash(stated: frozenset[str] | None, currency: Any) -> str | None:
