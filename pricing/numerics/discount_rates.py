@@ -11,7 +11,8 @@ Discounting = Callable[[Floats], tuple[Floats, Floats]]
 """From a rate for each trade: each payment's log discount factor, and its derivative by the rate."""
 
 _MOST_STEPS = 200
-_LOG_PRICE_TOLERANCE = 1e-12
+# Newton's step squares the error, so the one taken from within this of the log price ends at rounding.
+_LOG_PRICE_TOLERANCE = 1e-8
 
 
 def solve_discount_rates(trade_index: Integers, amounts: Floats, prices: Floats, discounting: Discounting) -> Floats:
@@ -23,24 +24,30 @@ def solve_discount_rates(trade_index: Integers, amounts: Floats, prices: Floats,
     firsts = trade_index.searchsorted(np.arange(len(prices)))
     received = np.maximum(amounts, 0.0)
     paid = np.maximum(-amounts, 0.0)
+    has_negative_amounts = paid.any()
+    is_zero = amounts == 0
+    has_zeros = is_zero.any()
     is_open = prices > 0
     is_solved = np.full(len(prices), False)
     rates = np.zeros(len(prices))
     steps = np.zeros(len(prices))
 
     with np.errstate(all="ignore"):
+        log_prices = np.log(prices)
         for _ in range(_MOST_STEPS):
             logs, log_slopes = discounting(rates)
+            if has_zeros:
+                logs = np.where(is_zero, -np.inf, logs)
+                log_slopes = np.where(is_zero, 0.0, log_slopes)
             # Each trade's factors are scaled by its largest, so that they neither overflow nor vanish.
-            logs = np.where(amounts == 0, -np.inf, logs)
             log_scales = np.maximum.reduceat(logs, firsts)
             factors = np.exp(logs - log_scales[trade_index])
-            factor_slopes = np.where(amounts == 0, 0.0, factors * log_slopes)
+            factor_slopes = factors * log_slopes
 
             value_received = np.add.reduceat(received * factors, firsts)
-            log_paid = np.log(prices) - log_scales
+            log_paid = log_prices - log_scales
             slopes = np.add.reduceat(received * factor_slopes, firsts) / value_received
-            if paid.any():
+            if has_negative_amounts:
                 log_paid = np.logaddexp(log_paid, np.log(np.add.reduceat(paid * factors, firsts)))
                 slopes -= np.nan_to_num(np.add.reduceat(paid * factor_slopes, firsts) / np.exp(log_paid))
             residuals = np.log(value_received) - log_paid
@@ -53,7 +60,7 @@ def solve_discount_rates(trade_index: Integers, amounts: Floats, prices: Floats,
             is_open &= ~is_solved & (steps != 0)
             if not is_open.any():
                 break
-        if paid.any():
+        if has_negative_amounts:
             is_solved &= _is_only_solution(trade_index, firsts, amounts * factors)
     return np.where(is_solved, rates, np.nan)
 

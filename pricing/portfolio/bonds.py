@@ -120,7 +120,11 @@ def bond_analytics(
     `values` are the holder's, by row. `value_rows` values another book in the same way.
     """
     bonds = [position for position in book.positions if isinstance(position.trades, Bonds | MarketPricedBonds)]
-    positions = _with_rows(bonds, is_priced)
+    has_figures = is_priced.copy()
+    for position in bonds:
+        if isinstance(position.trades, Bonds):
+            has_figures[position.rows] &= position.trades.has_prices
+    positions = _with_rows(bonds, has_figures)
     buyers_values = _buyers_values(book, positions, values, value_rows)
     parts: list[Position[Trades]] = []
     for position in _with_rows(positions, ~np.isnan(buyers_values)):

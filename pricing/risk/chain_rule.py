@@ -1,15 +1,21 @@
 """Risk on curves bootstrapped from CDS quotes, by the chain rule through the bootstrap. No curve is solved again."""
 
+from dataclasses import replace
+
 import numpy as np
 
-from pricing.arrays import Floats, Integers
+from pricing.arrays import Floats, Integers, sum_by
 from pricing.calibration.bootstrapped_curves import BootstrappedCurves
 from pricing.credit.credit import HazardCurve
+from pricing.credit.model import Model
 from pricing.execution import Executor
+from pricing.instruments.bond.trades import Bonds
 from pricing.instruments.cds.trades import CdsTrades
 from pricing.instruments.trades import SingleNameTrades
 from pricing.numerics.steps import StepCurve
 from pricing.numerics.units import BASIS_POINT, PER_CENT
+from pricing.payments.payments import Leg
+from pricing.payments.survival import SurvivalPayments
 from pricing.rates.curves import Rates
 from pricing.risk.sensitivities import Risk
 
@@ -32,16 +38,30 @@ def chain_rule_risk(
     curve = fit.curve.hazards
     discount = trade_rates or fit.rates
 
+    def model_at(rates: Rates, hazard_rates: Floats) -> Model:
+        return HazardCurve(StepCurve(curve.pillars, hazard_rates)).join(rates).take(name_index)
+
     def derivative(bumped_trades: SingleNameTrades, rates: Rates, hazard_rates: Floats) -> Floats:
-        model = HazardCurve(StepCurve(curve.pillars, hazard_rates)).join(rates).take(name_index)
-        return (bumped_trades.values(model, executor) - values) / _BUMP
+        return (bumped_trades.values(model_at(rates, hazard_rates), executor) - values) / _BUMP
+
+    def by_bumping_each_hazard_rate(bumped_trades: SingleNameTrades, unbumped_values: Floats) -> Floats:
+        models = (model_at(discount, curve.rates + bump) for bump in _BUMP * np.eye(len(curve.pillars)))
+        return np.column_stack([bumped_trades.values(model, executor) - unbumped_values for model in models]) / _BUMP
 
     if discount is fit.rates and isinstance(trades, CdsTrades) and trades.shares_periods_with(fit.table.schedules):
         by_all_hazard_rates = derivative(trades, discount, curve.rates + _BUMP)
         by_hazard_rate = _split_by_hazard_rate(by_all_hazard_rates, trades, name_index, values, fit)
+    elif isinstance(trades, Bonds) and trades.is_one_claim_under_any_model:
+        # Nearly all the entries of a book of bonds are fixed payments, whose derivatives need no revaluation.
+        model = model_at(discount, curve.rates)
+        claims = trades.claims(model)
+        fixed = tuple(part for part in claims.promised if type(part) is SurvivalPayments)
+        others = tuple(part for part in claims.promised if type(part) is not SurvivalPayments)
+        rest = replace(claims, promised_payoff=others, dividends=())
+        by_hazard_rate = by_bumping_each_hazard_rate(rest, rest.values(model, executor))
+        by_hazard_rate += _survival_derivatives(fixed, model, curve, len(trades))
     else:
-        bumps = _BUMP * np.eye(len(curve.pillars))
-        by_hazard_rate = np.column_stack([derivative(trades, discount, curve.rates + bump) for bump in bumps])
+        by_hazard_rate = by_bumping_each_hazard_rate(trades, values)
 
     hazard_derivatives = fit.hazard_derivatives.swapaxes(0, 1).take(name_index, axis=0)
     through_curve = np.einsum("tih,th->ti", hazard_derivatives, by_hazard_rate)
@@ -56,6 +76,27 @@ def chain_rule_risk(
         recovery01=PER_CENT * by_recovery,
         jump_to_default=after_default - values,
     )
+
+
+def _survival_derivatives(leg: Leg, model: Model, curve: StepCurve, trade_count: int) -> Floats:
+    """∂V/∂λ for each hazard rate, (trades, hazard rates), of amounts that are paid on survival.
+
+    Each is worth a multiple of exp(−∫λ). So its derivative is minus its value times the years for which λ holds
+    before it is due: the whole of each earlier interval, and a part of its own.
+    """
+    starts = np.append(0.0, curve.nodes)
+    widths = np.diff(curve.pillars, prepend=0.0)
+    shape = (trade_count, len(starts))
+    derivatives = np.zeros(shape)
+    for part in leg:
+        prices = part.prices(model.take(part.trade_index))
+        intervals = curve.nodes.searchsorted(part.times)
+        cells = part.trade_index * len(starts) + intervals
+        due_within = sum_by(cells, prices, derivatives.size).reshape(shape)
+        due_later = due_within[:, ::-1].cumsum(axis=1)[:, ::-1] - due_within
+        own_parts = sum_by(cells, prices * (part.times - starts[intervals]), derivatives.size).reshape(shape)
+        derivatives -= due_later * widths + own_parts
+    return derivatives
 
 
 def _split_by_hazard_rate(

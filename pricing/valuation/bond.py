@@ -97,6 +97,10 @@ def value_bond(
     if model.credit.has_defaulted:
         figures = replace(figures, accrued=np.zeros(1), clean_price=dirty_prices)
 
+    credit_spreads = implied_spreads.spreads
+    if bond.options is not None:
+        credit_spreads = calculator.spreads.credit_spread.spreads(dirty_prices)
+
     promised = cash_flow_table(bond.flows, model.rates)
     return BondValuation(
         value=estimate.totals.item(),
@@ -104,7 +108,7 @@ def value_bond(
         option_value=0.0 if bond.options is None else estimate.values[-1].item(),
         default_free_value=_default_free_value(bond, promised, model, executor),
         figures=figures,
-        credit_spread=calculator.spreads.credit_spread.spreads(dirty_prices).item(),
+        credit_spread=credit_spreads.item(),
         convertible=convertible_figures(bond.settled, figures.clean_price.item(), model, engine, executor),
         implied=None if market_clean_price is None else _implied_by(market_clean_price, calculator, executor),
         cash_flows=_valued_cash_flows(promised, model, executor) if with_cash_flows else None,

@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable, Hashable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, cached_property
 from itertools import chain
 from operator import itemgetter
 from typing import Annotated, Any, Generic, TypeVar, cast, get_args
@@ -68,6 +68,10 @@ class Table(Generic[Row]):
         """The rows that give any of the members a value other than its default."""
         given = [(self.columns[member], _default(self.kind, member)) for member in members if member in self.columns]
         return sorted({index for column, default in given for index, value in enumerate(column) if value != default})
+
+    @cached_property
+    def first_row(self) -> Row:
+        return self.row(0)
 
     def row(self, index: int) -> Row:
         return cast(

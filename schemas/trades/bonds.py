@@ -28,7 +28,7 @@ from schemas.terms.bond.contract import (
     with_settlement,
 )
 from schemas.terms.bond.prices import BondPrice, warn_of_price_units
-from schemas.terms.bond.principal import settle_at_maturity
+from schemas.terms.bond.principal import read_settlement, settle_at_maturity
 from schemas.trades.base import PortfolioTrade, TradeBatch, TradeContext
 
 
@@ -80,10 +80,20 @@ class PortfolioBond(Bond, PortfolioTrade):
         if bonds.options is not None:
             scope.executor.reserve(spread_valuation_seconds(bonds, context.market.rates))
         if context.with_analytics:
-            bonds = with_settlement(scope, terms, bonds, batch.locate)
+            settlement = read_settlement(scope, terms, bonds.flows, batch.locate, needs_prices=False)
+            bonds = replace(bonds, settlement=settlement)
+            _warn_of_bonds_without_prices(scope, bonds, batch)
         else:
             warn_of_unused_settlement(scope, terms, "without analytics, a book gives no prices", batch.locate)
         return Position(bonds, batch.rows, references)
+
+
+def _warn_of_bonds_without_prices(scope: Scope, bonds: Bonds, batch: TradeBatch) -> None:
+    repaid = np.flatnonzero(~bonds.has_prices)
+    if repaid.size:
+        others = f" The same goes for {len(repaid) - 1:,} more of these bonds." if len(repaid) > 1 else ""
+        detail = f"The bond is repaid by its settlement date, so it has a value but no prices or yields.{others}"
+        scope.warn("no_analytics", detail, *batch.locate(int(repaid[0])))
 
 
 def _build(scope: Scope, batch: TradeBatch, credit_recovery_rates: Floats, market: Market) -> Bonds:

@@ -18,6 +18,8 @@ from pricing.rates.curves import Rates
 
 # Two times that are closer than this, in years, differ only by rounding.
 SAME_TIME = 1e-10
+# A share of the face that is smaller than this is only rounding.
+ROUNDING_SHARE = 1e-12
 
 
 class Repayments(NamedTuple):
@@ -106,6 +108,13 @@ class BondFlows:
         is_paid = self.schedules.payment_times(self.repayments.times[entries]) <= times[question] + SAME_TIME
         repaid = sum_by(question, self.repayments.shares[entries] * is_paid, len(bonds))
         return self.faces[bonds] * np.maximum(1 - repaid, 0)
+
+    def is_repaid_by(self, times: Floats) -> Booleans:
+        """For each bond, whether no principal is left outstanding after its time."""
+        is_repaid = times >= self.schedules.maturities
+        if len(self.repayments.times):
+            is_repaid |= self.outstanding_at(np.arange(len(self)), times) / self.faces < ROUNDING_SHARE
+        return is_repaid
 
     # The coupons
 

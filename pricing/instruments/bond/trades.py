@@ -4,7 +4,9 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Self
 
-from pricing.arrays import Floats, Integers
+import numpy as np
+
+from pricing.arrays import Booleans, Floats, Integers
 from pricing.credit.model import Model
 from pricing.engines.analytic import Analytic
 from pricing.engines.engine import Engine, Plan
@@ -57,6 +59,16 @@ class Bonds(SingleNameTrades):
     @property
     def is_convertible(self) -> bool:
         return self.options is not None and self.options.conversion is not None
+
+    @property
+    def is_one_claim_under_any_model(self) -> bool:
+        """Whether `claims` is the whole of the bonds, with amounts that do not depend on the model."""
+        return self.options is None and self.issuer is None and self.recovery_steps is None
+
+    @property
+    def has_prices(self) -> Booleans:
+        """False for a bond that is repaid by its settlement date, which leaves a buyer nothing."""
+        return ~self.flows.is_repaid_by(np.zeros(len(self)) if self.settlement is None else self.settlement.times)
 
     @property
     def asset_names(self) -> set[str]:

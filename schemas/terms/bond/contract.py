@@ -170,7 +170,7 @@ def build_bonds(
     market: Market | None = None,
 ) -> Bonds:
     """Bonds that are alike, as they are held from today. A credit's recovery rate is NaN where it has none."""
-    first = bonds.row(0)
+    first = bonds.first_row
     own_recovery_rates, recovery_steps = read_recoveries(scope, bonds, locate)
     recovery_rates = np.where(np.isnan(own_recovery_rates), credit_recovery_rates, own_recovery_rates)
     principal_is_safe = first.at_risk is AtRisk.COUPONS

@@ -83,7 +83,7 @@ def build_options(
             member = "call_style" if bonds["call_notice_days"][row] is None else "call_notice_days"
             scope.warn_unused("the bond has no calls", *locate(row), member)
             break
-    first = bonds.row(0)
+    first = bonds.first_row
     if not (first.calls or first.puts or first.conversion):
         return None
     return BondOptions(

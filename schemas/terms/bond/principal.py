@@ -10,7 +10,7 @@ from pricing.dates.bank_calendars import bank_calendar
 from pricing.dates.calendars import WEEKENDS, Calendar
 from pricing.dates.tenor import DAYS_PER_YEAR, as_date, as_dates, years_between
 from pricing.errors import InputError
-from pricing.instruments.bond.flows import BondFlows, Repayments, Settlement
+from pricing.instruments.bond.flows import ROUNDING_SHARE, BondFlows, Repayments, Settlement
 from pricing.instruments.coupon_schedules import CouponSchedules
 from schemas.core.base import Input
 from schemas.core.scalars import PositiveAmount
@@ -20,8 +20,6 @@ from schemas.core.times import Point
 from schemas.terms.coupons import BusinessDays, calendar_time, read_times, refuse_first_row
 
 _SECONDS_A_REPAYMENT_AND_PERIOD = 1e-7
-# A share of the face that is smaller than this is only rounding.
-_ROUNDING = 1e-12
 
 
 class Repayment(Input):
@@ -64,7 +62,7 @@ def _check_total(repayments: list[Repayment], face: float) -> None:
     repaid = 0.0
     for place, repayment in enumerate(repayments):
         repaid += repayment.amount
-        if repaid > face * (1 + _ROUNDING):
+        if repaid > face * (1 + ROUNDING_SHARE):
             raise InputError(
                 f"The repayments come to more than the face of {face:g}.", place, "amount", code="conflict"
             )
@@ -110,18 +108,23 @@ def _calendar(business_days: BusinessDays | None) -> Calendar:
     return WEEKENDS if business_days is None else bank_calendar(business_days.calendar)
 
 
-def read_settlement(scope: Scope, bonds: Table[Any], flows: BondFlows, locate: Locate) -> Settlement | None:
-    """None if every buyer pays today, and gets all that the holder does."""
+def read_settlement(
+    scope: Scope, bonds: Table[Any], flows: BondFlows, locate: Locate, *, needs_prices: bool = True
+) -> Settlement | None:
+    """None if every buyer pays today, and gets all that the holder does.
+
+    A bond that is repaid by its settlement date has no prices, and is refused if it needs them.
+    """
     schedules = flows.schedules
     times = settlement_times(scope, bonds, schedules.runs_on_calendar, locate)
-    share_left = flows.outstanding_at(np.arange(bonds.size), times) / flows.faces
-    is_repaid = (times >= schedules.maturities) | (share_left < _ROUNDING)
-    has_lag = ~np.isnan(bonds.numbers("settlement_days"))
-    detail = "No principal is left outstanding by then."
-    refuse_first_row(is_repaid & (times == 0), locate, "repayments", detail)
-    refuse_first_row(is_repaid & has_lag, locate, "settlement_days", detail)
-    refuse_first_row(is_repaid, locate, "settlement_date", detail)
-    detail = "The bond settles before it is issued. Give a settlement_date on or after this."
+    is_repaid = flows.is_repaid_by(times)
+    if needs_prices and is_repaid.any():
+        has_lag = ~np.isnan(bonds.numbers("settlement_days"))
+        detail = "The bond is repaid in full by its settlement date, so it has no price."
+        refuse_first_row(is_repaid & (times == 0), locate, "repayments", detail)
+        refuse_first_row(is_repaid & has_lag, locate, "settlement_days", detail)
+        refuse_first_row(is_repaid, locate, "settlement_date", detail)
+    detail = "The bond settles before it is issued. Give a settlement_date on or after its issue_date."
     refuse_first_row(schedules.terms.starts > times, locate, "issue_date", detail, "conflict")
 
     ex_dividend_years = bonds.numbers("ex_dividend_days") / DAYS_PER_YEAR

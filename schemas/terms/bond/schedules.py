@@ -38,7 +38,7 @@ def run_on_calendar(scope: Scope, bonds: Table[Any]) -> list[bool]:
 def read_bond_schedules(scope: Scope, rows: CouponRows) -> CouponSchedules:
     bonds = rows.bonds
     locate = rows.locate_bond
-    first = bonds.row(0)
+    first = bonds.first_row
     _check_maturities(bonds, locate)
     horizon = _perpetual_horizon(scope, bonds) if first.perpetual else None
     schedules = CouponTerms(
@@ -97,6 +97,8 @@ def _warn_of_doubtful_month_ends(scope: Scope, bonds: Table[Any], schedules: Dat
     maturities = schedules.dates_of(terms.ends)
     is_unstated = np.isnan(bonds.numbers("end_of_month")) & np.isnan(terms.first_coupons) & np.isnan(terms.last_coupons)
     candidates = np.flatnonzero(is_unstated & is_month_end(maturities))
+    if not candidates.size:
+        return
     _, days = month_and_day(maturities[candidates])
     has_issue = ~np.isnan(terms.starts[candidates])
     issues = schedules.dates_of(np.nan_to_num(terms.starts[candidates]))

@@ -166,3 +166,44 @@ def test_a_faulty_holding_is_pointed_at(terms, pointer):
 def test_a_doubtful_holding_draws_a_warning(terms, code, member):
     book = answer(ROUTE, {"rates": CURVE, "trades": listed([{"maturity": 5, "market_clean_price": 90} | terms])})
     assert [(one["code"], one["pointer"]) for one in book["warnings"]] == [(code, f"/trades/0/{member}")]
+
+
+@pytest.mark.parametrize(
+    "terms",
+    [
+        {"maturity": "2026-11-05", "settlement_days": 2},
+        {"maturity": "1D", "settlement_date": "2026-11-05"},
+        {"maturity": "2030-11-05", "settlement_days": 2, "repayments": [{"at": "2026-11-05", "amount": 100}]},
+    ],
+)
+def test_a_bond_that_is_repaid_by_settlement_keeps_its_value_and_has_no_analytics(terms):
+    """Against the closed form for 100 that is due tomorrow and recovers nothing."""
+    bonds = [terms, {"maturity": "2030-11-04", "settlement_days": 2}]
+    market = {
+        "rates": {"type": "flat", "rate": 0.03},
+        "credits": {"A": {"type": "constant_hazard", "hazard_rate": 0.02}},
+    }
+    trades = listed([bond | {"reference": "A", "recovery_rate": 0} for bond in bonds])
+    book = answer(ROUTE, TODAY | market | {"trades": trades, "analytics": True})
+    repaid, other = book["trades"]
+    assert (repaid["value"], repaid["analytics"]) == (pytest.approx(100 * math.exp(-0.05 / 365), abs=1e-10), None)
+    assert other["analytics"]["clean_price"] == pytest.approx(100 * math.exp(-(0.05 * 1461 - 0.03 * 2) / 365))
+    assert [(warning["code"], warning["pointer"]) for warning in book["warnings"]] == [("no_analytics", "/trades/0")]
+
+
+@pytest.mark.parametrize("scheme", ["face_value", "treasury_value", "market_value"])
+def test_cs01_by_quote_is_that_of_requests_with_bumped_quotes(scheme):
+    spreads = {"1Y": 0.01, "3Y": 0.014, "7Y": 0.02}
+    bonds = [bond | {"reference": "A", "recovery_scheme": scheme} for bond in BONDS if "calls" not in bond]
+
+    def rows(bumped=None, bump=0.0, **members):
+        quotes = [{"maturity": at, "par_spread": spread + bump * (at == bumped)} for at, spread in spreads.items()]
+        credits = {"A": {"type": "cds_quotes", "recovery_rate": 0.4, "quotes": quotes}}
+        request = TODAY | FORWARDS | {"rates": HULL_WHITE, "credits": credits, "trades": listed(bonds)}
+        return answer(ROUTE, request | members)["trades"]
+
+    with_risk = rows(risk=True, risk_in_buckets=False)
+    for place, tenor in enumerate(spreads):
+        differences = zip(rows(tenor, 1e-6), rows(tenor, -1e-6), strict=True)
+        expected = [50 * (wider["value"] - tighter["value"]) for wider, tighter in differences]
+        assert [row["risk"]["cs01_by_quote"][place] for row in with_risk] == pytest.approx(expected, abs=1e-7)
