@@ -3,11 +3,13 @@
 from collections.abc import Sequence
 from datetime import date
 from enum import StrEnum
+from functools import lru_cache
 from typing import Annotated
 
 import numpy as np
 
 from pricing.arrays import Booleans, Floats, Integers
+from pricing.dates.cds_dates import StandardDates
 from pricing.dates.tenor import Tenor, dates_of, days_between
 from pricing.errors import InputError, pointing_at
 from pricing.instruments.cds.period_end import PeriodEndSchedules
@@ -111,11 +113,20 @@ def standard_end(scope: Scope, maturity: Moment) -> date:
             "For years, use the textbook convention.",
             code="not_a_date",
         )
-    end = scope.standard_dates().maturity(maturity) if isinstance(maturity, Tenor) else maturity
-    if isinstance(maturity, Tenor) and end <= scope.today():
-        detail = f"The standard {format_point(maturity)} contract ended on {end}. Give a longer tenor, or a date."
+    if isinstance(maturity, Tenor):
+        return _standard_end_of_tenor(scope.standard_dates(), maturity)
+    scope.future_time(maturity)
+    return maturity
+
+
+@lru_cache(maxsize=1024)
+def _standard_end_of_tenor(dates: StandardDates, tenor: Tenor) -> date:
+    """Cached, since the requests of one day name the same few tenors."""
+    end = dates.maturity(tenor)
+    if end <= dates.trade_date:
+        detail = f"The standard {format_point(tenor)} contract ended on {end}. Give a longer tenor, or a date."
         raise InputError(detail, code="in_the_past")
-    scope.future_time(end)
+    Scope(dates.trade_date).future_time(end)
     return end
 
 
@@ -209,9 +220,10 @@ def warn_of_start_inside_period(scope: Scope, trades: CdsTrades, locate: Locate)
 
 
 def _schedules(scope: Scope, terms: Table[Cds], locate: Locate) -> CdsSchedules:
-    if terms.row(0).chosen_convention(scope) is CdsConvention.TEXTBOOK:
+    if (terms["convention"][0] or default_convention(scope)) is CdsConvention.TEXTBOOK:
         return _textbook_schedules(scope, terms, locate)
-    for index in (0, *terms.rows_with("frequency", "accrual_on_default", "protection_paid")):
+    scope.standard_dates(*locate(0), "convention")
+    for index in terms.rows_with("frequency", "accrual_on_default", "protection_paid"):
         with pointing_at(*locate(index)):
             terms.row(index).check_style(scope)
     return _standard_schedules(scope, terms, locate)

@@ -21,6 +21,9 @@ def check_nesting(scope: Scope) -> None:
         raise LimitError("Too many credits are nested in each other here.")
 
 
+_PLAIN_TYPES = {type(None), bool, int, float, str, list}
+
+
 class CreditInput(Tagged):
     """A model of the default time τ."""
 
@@ -111,14 +114,14 @@ def refuse_foreign_credits(holder: Input | dict[str, Any], currency: str | None)
     """Refuses any credit, among the members and maps of a request in one currency, that is quoted in another."""
     members = holder.__dict__ if isinstance(holder, Input) else holder
     for step, member in members.items():
-        if not isinstance(member, Input | dict):
+        if type(member) in _PLAIN_TYPES:  # Most members are, and `isinstance` on a model is slow.
             continue
-        with pointing_at(step):
-            if not isinstance(member, CreditInput):
-                refuse_foreign_credits(member, currency)
-                continue
+        if isinstance(member, CreditInput):
             code, path = member.quote_currency()
             if code not in (None, currency):
                 own = f"are in {currency}" if currency else "name no currency"
                 detail = f"The credit is quoted in {code}, but the rates {own}. This route takes one currency."
-                raise InputError(detail, *path, code="conflict")
+                raise InputError(detail, step, *path, code="conflict")
+        elif isinstance(member, Input | dict):
+            with pointing_at(step):
+                refuse_foreign_credits(member, currency)
