@@ -3,6 +3,8 @@
 from schemas.core.base import Remark
 from schemas.core.faults import RefusedError
 from schemas.routes import ROUTES
+from schemas.routes.baskets import BasketPriceReply, BasketPriceRequest
+from schemas.routes.bonds.convert import BondConvertReply, BondConvertRequest
 from schemas.routes.bonds.hedge import BondHedgeReply, BondHedgeRequest
 from schemas.routes.bonds.price import BondPriceReply, BondPriceRequest
 from schemas.routes.cds.convert import CdsConversionReply, CdsConversionRequest
@@ -16,17 +18,25 @@ from schemas.routes.defaults.reply import DefaultSimulationReply
 from schemas.routes.defaults.simulate import DefaultSimulationRequest
 from schemas.routes.firms.calibrate import FirmCalibrationReply, FirmCalibrationRequest
 from schemas.routes.firms.price import FirmPriceReply, FirmPriceRequest
+from schemas.routes.indices import IndexPriceReply, IndexPriceRequest
 from schemas.routes.markets import MarketReplicationReply, MarketReplicationRequest
 from schemas.routes.models import ModelFitReply, ModelFitRequest
+from schemas.routes.options.index import IndexOptionReply, IndexOptionRequest
 from schemas.routes.options.single_name import BondOptionReply, BondOptionRequest, CdsOptionReply, CdsOptionRequest
 from schemas.routes.portfolios.price import PortfolioPriceRequest
 from schemas.routes.portfolios.reply import PortfolioPriceReply
 from schemas.routes.ratings.estimate import RatingEstimateReply, RatingEstimateRequest
 from schemas.routes.ratings.migrate import RatingMigrationReply, RatingMigrationRequest
 from schemas.routes.ratings.revalue import RatingRevaluationReply, RatingRevaluationRequest
+from schemas.routes.tranches.calibrate import TrancheCalibrationReply, TrancheCalibrationRequest
+from schemas.routes.tranches.price import TranchePriceReply, TranchePriceRequest
 
 __all__ = [
     "ROUTES",
+    "BasketPriceReply",
+    "BasketPriceRequest",
+    "BondConvertReply",
+    "BondConvertRequest",
     "BondHedgeReply",
     "BondHedgeRequest",
     "BondOptionReply",
@@ -55,6 +65,10 @@ __all__ = [
     "FirmCalibrationRequest",
     "FirmPriceReply",
     "FirmPriceRequest",
+    "IndexOptionReply",
+    "IndexOptionRequest",
+    "IndexPriceReply",
+    "IndexPriceRequest",
     "MarketReplicationReply",
     "MarketReplicationRequest",
     "ModelFitReply",
@@ -71,4 +85,8 @@ __all__ = [
     "RatingRevaluationRequest",
     "RefusedError",
     "Remark",
+    "TrancheCalibrationReply",
+    "TrancheCalibrationRequest",
+    "TranchePriceReply",
+    "TranchePriceRequest",
 ]
