@@ -116,7 +116,8 @@ class CvaBatchRequest(SimulationRequest[CvaBatchReply]):
         for terms, read, result, review in zip(self.netting_sets, sets, results, reviews, strict=True):
             read.warn(scope, review)
             rows.append(NettingSetCva(id=terms.id, **netting_set_members(result, read, market.shared.market)))
-        self.warn_of_idle_members(scope, market.shared.market, settings, reviews)
+        forward_curves_in_use = {name for terms in self.netting_sets for name in terms.forward_curves_in_use()}
+        self.warn_of_idle_members(scope, market.shared.market, settings, reviews, forward_curves_in_use)
         sums = {name: total for name, total in totals(results).items() if name in CvaBatchReply.model_fields}
         return CvaBatchReply.model_validate({**sums, "netting_sets": rows})
 

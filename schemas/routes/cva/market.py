@@ -205,10 +205,21 @@ class SimulationRequest(CurrenciesRequest[ReplyType], MarketRequest[ReplyType], 
         return replace(shared, own=own, common_factor=process, factor_loadings=loadings)
 
     def warn_of_idle_members(
-        self, scope: Scope, market: Market, settings: XvaSettings, reviews: Sequence[PlanReview]
+        self,
+        scope: Scope,
+        market: Market,
+        settings: XvaSettings,
+        reviews: Sequence[PlanReview],
+        forward_curves_in_use: Collection[str],
     ) -> None:
-        used = frozenset().union(*(review.drivers for review in reviews))
-        for member, names in (("credits", self.credits), ("pools", self.pools), ("assets", self.assets)):
+        """An idle member often means that a trade lacks its `index` or `currency`, and is valued on the wrong curve."""
+        drivers = frozenset().union(*(review.drivers for review in reviews))
+        for member, names, used in (
+            ("credits", self.credits, drivers),
+            ("pools", self.pools, drivers),
+            ("assets", self.assets, drivers),
+            ("forward_curves", self.forward_curves, forward_curves_in_use),
+        ):
             idle = [name for name in names if name not in used]
             if idle:
                 others = f", nor to {len(idle) - 1} more of the {member}" if len(idle) > 1 else ""

@@ -23,6 +23,7 @@ from schemas.routes.cva import trades as _trades  # noqa: F401  Its classes join
 from schemas.routes.cva.collateral import CollateralTerms
 from schemas.routes.cva.market import SimulatedMarket, jumping_drivers
 from schemas.trades.base import NettedTrade, build_positions
+from schemas.trades.named_indices import named_indices
 
 _VALUES_A_TRADE = 4
 _VALUES_A_PROFILE_POINT = 9
@@ -79,6 +80,11 @@ class NettingSetTerms(Input):
 
     def least_reply_size(self) -> int:
         return _VALUES_A_SET + _VALUES_A_TRADE * len(self.trades)
+
+    def forward_curves_in_use(self) -> set[str]:
+        held = [terms for terms, _ in self.trades.parts]
+        proposed = [Table.of([self.proposed_trade])] if self.proposed_trade else []
+        return named_indices([*held, *proposed])
 
     def read_netting_set(
         self,

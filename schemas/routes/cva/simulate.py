@@ -52,5 +52,5 @@ class CvaSimulationRequest(NettingSetTerms, SimulationRequest[CvaSimulationReply
         ((result, review),) = simulate_xva(market.shared, [read.terms], settings, scope.executor)
 
         read.warn(scope, review)
-        self.warn_of_idle_members(scope, market.shared.market, settings, [review])
+        self.warn_of_idle_members(scope, market.shared.market, settings, [review], self.forward_curves_in_use())
         return CvaSimulationReply(**netting_set_members(result, read, market.shared.market))

@@ -3,19 +3,19 @@
 Such a member often means that a trade lacks its `currency` or its `index`, and is valued on the wrong curve.
 """
 
-from collections.abc import Iterator
 from typing import Any
 
 from pricing.instruments.rates.fx_options import FxOptions
 from pricing.portfolio.book import Book
 from schemas.core.scope import Scope
-from schemas.core.table import ColumnarList, Table
+from schemas.core.table import ColumnarList
+from schemas.trades.named_indices import named_indices
 
 
 def warn_of_unused_rates(scope: Scope, book: Book, trades: ColumnarList[Any]) -> None:
     market = book.market
     if market.forward_curves:
-        named = {name for terms, _ in trades.parts for name in _indices_in(terms)}
+        named = named_indices(terms for terms, _ in trades.parts)
         _warn_of_first(scope, [name for name in market.forward_curves if name not in named], "forward_curves")
     if market.currencies:
         used = {position.currency for position in book.positions}
@@ -25,15 +25,6 @@ def warn_of_unused_rates(scope: Scope, book: Book, trades: ColumnarList[Any]) ->
         _warn_of_first(scope, unused, "currencies")
     if market.correlations.pairs and not any(isinstance(position.trades, FxOptions) for position in book.positions):
         scope.warn_unused("in a book only FX options depend on correlations", "correlations")
-
-
-def _indices_in(terms: Table[Any]) -> Iterator[str | None]:
-    """Those that the trades name themselves, or in their floating terms, their swap, legs or coupon steps."""
-    yield from terms.columns.get("index", ())
-    holders = [*terms.columns.get("floating", ()), *terms.columns.get("swap", ())]
-    holders += [leg.floating for legs in terms.columns.get("legs", ()) for leg in legs]
-    holders += [step.floating for steps in terms.columns.get("coupon_steps", ()) for step in steps]
-    yield from (holder.index for holder in holders if holder is not None)
 
 
 def _warn_of_first(scope: Scope, keys: list[str], member: str) -> None:

@@ -124,12 +124,21 @@ def test_a_set_cannot_make_the_correlations_of_a_batch_impossible():
         ({"rates": NO_INTEREST}, "/trades/0", "no_random_driver"),
         ({"assets": ASSETS}, "/assets/XYZ", "unused"),
         (EUROS | {"correlations": []}, "/currencies/EUR", "unused"),
+        ({"forward_curves": {"IBOR": NO_INTEREST}}, "/forward_curves/IBOR", "unused"),
         ({"profile_points": [1, 6]}, "/profile_points/1", "unused"),
     ],
 )
 def test_warnings_point_at_their_cause(members, pointer, code):
     warnings = simulate(swap(), paths=4, **members)["warnings"]
     assert [(warning["pointer"], warning["code"]) for warning in warnings] == [(pointer, code)]
+
+
+def test_a_forward_curve_is_in_use_if_any_set_or_proposal_of_a_batch_names_it():
+    usual = {"counterparty": party(hazard(0.03)), "trades": [swap()]}
+    sets = usual | {"trades": [swap(index="held")]}, usual | {"proposed_trade": swap("new", index="proposed")}
+    curves = dict.fromkeys(("held", "proposed", "idle"), NO_INTEREST)
+    (warning,) = answer("cva/simulate-batch", batch(*sets, forward_curves=curves, paths=4))["warnings"]
+    assert warning["pointer"] == "/forward_curves/idle"
 
 
 def test_allow_partial_leaves_a_matured_trade_out_and_lists_it():
