@@ -4,7 +4,7 @@ from schemas.core.base import Remark
 from schemas.core.faults import RefusedError
 from schemas.routes import ROUTES
 from schemas.routes.baskets import BasketPriceReply, BasketPriceRequest
-from schemas.routes.bonds.convert import BondConvertReply, BondConvertRequest
+from schemas.routes.bonds.convert import BondConversionReply, BondConversionRequest
 from schemas.routes.bonds.hedge import BondHedgeReply, BondHedgeRequest
 from schemas.routes.bonds.price import BondPriceReply, BondPriceRequest
 from schemas.routes.cds.convert import CdsConversionReply, CdsConversionRequest
@@ -35,8 +35,8 @@ __all__ = [
     "ROUTES",
     "BasketPriceReply",
     "BasketPriceRequest",
-    "BondConvertReply",
-    "BondConvertRequest",
+    "BondConversionReply",
+    "BondConversionRequest",
     "BondHedgeReply",
     "BondHedgeRequest",
     "BondOptionReply",

@@ -13,6 +13,8 @@ from pricing.numerics.decay import mean_decay
 HIGHEST_HAZARD = 1e7
 _MOST_NEWTON_STEPS = 12
 _HAZARD_TOLERANCE = 1e-12
+# A step in the hazard rates this small changes the approximate Jacobian by no more than its own error.
+_SMALL_STEP = 1e-4
 _UPFRONT_TOLERANCE = 1e-13
 # Keeps the first guess finite on a step that the name will hardly reach.
 _LEAST_ANNUITY = 1e-3
@@ -50,9 +52,11 @@ class HazardSolution:
         return cls(hazard_rates, np.zeros(hazard_rates.shape, np.bool_), np.zeros(hazard_rates.shape, np.bool_))
 
 
-def bootstrap(kernel: QuoteKernel, targets: TargetUpfronts) -> HazardSolution:
+def bootstrap(kernel: QuoteKernel, targets: TargetUpfronts, guess: Floats | None = None) -> HazardSolution:
     """Newton's method on all names and all maturities together. Names on which it fails go quote by quote."""
-    hazard_rates, has_converged = _solve_by_newton(kernel, targets)
+    hazard_rates, has_converged = _solve_by_newton(
+        kernel, targets, _first_guess(kernel, targets) if guess is None else guess
+    )
     solution = HazardSolution.of(hazard_rates)
     if not has_converged.all():
         names = np.flatnonzero(~has_converged)
@@ -77,14 +81,16 @@ def _first_guess(kernel: QuoteKernel, targets: TargetUpfronts) -> Floats:
     return np.maximum(protection / np.maximum(annuities, _LEAST_ANNUITY), 0.0)
 
 
-def _solve_by_newton(kernel: QuoteKernel, targets: TargetUpfronts) -> tuple[Floats, Booleans]:
+def _solve_by_newton(kernel: QuoteKernel, targets: TargetUpfronts, guess: Floats) -> tuple[Floats, Booleans]:
     """The hazard rates, and for each name whether they have converged and none is negative."""
-    hazard_rates = _first_guess(kernel, targets)
+    hazard_rates = guess
     last_step_size = np.zeros(len(hazard_rates))
+    needs_jacobian = True
     with np.errstate(all="ignore"):
         for _ in range(_MOST_NEWTON_STEPS):
             values = kernel.at(hazard_rates)
-            jacobian = values.approximate_jacobian(targets.loss_given_default, targets.coupons)
+            if needs_jacobian:
+                jacobian = values.approximate_jacobian(targets.loss_given_default, targets.coupons)
             step = solve_lower_triangular(jacobian, targets.residuals(values.legs))
             hazard_rates = hazard_rates - step
 
@@ -92,6 +98,7 @@ def _solve_by_newton(kernel: QuoteKernel, targets: TargetUpfronts) -> tuple[Floa
             step_size = np.abs(step).max(axis=1)
             excess_error = step_size * step_size - _HAZARD_TOLERANCE * (last_step_size + _HAZARD_TOLERANCE)
             last_step_size = step_size
+            needs_jacobian = bool(np.count_nonzero(step_size > _SMALL_STEP))
             if not np.count_nonzero(excess_error > 0):  # A name that has gone to NaN is not waited for.
                 break
     return hazard_rates, (excess_error <= 0) & (hazard_rates.min(axis=1) >= 0)

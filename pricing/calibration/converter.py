@@ -21,10 +21,15 @@ class Converter:
         protection, risky_annuity = self._kernel.at(hazard_rates[:, None]).legs
         return CleanLegs(protection[:, 0], risky_annuity[:, 0])
 
-    def hazard_rates(self, loss_given_default: Floats, coupons: Floats, upfronts: Floats) -> Floats:
-        """The flat hazard rates that give the upfronts."""
+    def hazard_rates(
+        self, loss_given_default: Floats, coupons: Floats, upfronts: Floats, near_spreads: Floats | None = None
+    ) -> Floats:
+        """The flat hazard rates that give the upfronts. The search starts at the credit triangle of `near_spreads`."""
+        guess = None
+        if near_spreads is not None:
+            guess = (near_spreads * self._kernel.premium_a_year / loss_given_default)[:, None]
         targets = TargetUpfronts(loss_given_default[:, None], coupons[:, None], upfronts[:, None])
-        solution = bootstrap(self._kernel, targets)
+        solution = bootstrap(self._kernel, targets, guess)
         return np.where(solution.too_low | solution.too_high, np.nan, solution.hazard_rates)[:, 0]
 
     def hazard_rates_of_spreads(self, loss_given_default: Floats, spreads: Floats) -> Floats:
@@ -36,7 +41,9 @@ class Converter:
         hazard_rates = self.hazard_rates_of_spreads(loss_given_default, spreads)
         return self.legs(hazard_rates).upfronts(loss_given_default, coupons)
 
-    def spreads(self, loss_given_default: Floats, coupons: Floats, upfronts: Floats) -> Floats:
-        """From upfronts to quoted spreads."""
-        hazard_rates = self.hazard_rates(loss_given_default, coupons, upfronts)
+    def spreads(
+        self, loss_given_default: Floats, coupons: Floats, upfronts: Floats, near_spreads: Floats | None = None
+    ) -> Floats:
+        """From upfronts to quoted spreads. `near_spreads`, such as the par spreads, only shorten the search."""
+        hazard_rates = self.hazard_rates(loss_given_default, coupons, upfronts, near_spreads)
         return self.legs(hazard_rates).par_spreads(loss_given_default)

@@ -22,6 +22,8 @@ from pricing.rates.curves import Rates
 from pricing.risk.sensitivities import Risk
 from pricing.risk.single_name import run_with_risk
 
+_DISTRESSED_SPREAD = 0.1
+
 
 @dataclass(frozen=True, eq=False)
 class CdsValuation:
@@ -67,14 +69,24 @@ def value_cds(
     unit_legs, risk = run_with_risk(plan, cds, market, with_risk, executor)
     figures = cds_figures(cds, model.rates, unit_legs.values, model.credit.has_defaulted)
 
-    quoted_spread = None
-    if isinstance(cds, CdsWithRecoveryCurves) and not model.credit.has_defaulted:
-        quoted_spread = finite_or_none(cds.quoted_spread(model.rates, figures.upfront))
-    elif not model.credit.has_defaulted:
-        spreads = Converter(cds.schedules, model.rates).spreads(cds.payouts, cds.coupons, np.array([figures.upfront]))
-        quoted_spread = finite_or_none(spreads.item())
+    quoted_spread = None if model.credit.has_defaulted else _quoted_spread(cds, model.rates, figures)
     periods = cds_periods(cds, model, executor) if with_periods else None
     return CdsValuation(figures, quoted_spread, unit_legs.weighted(cds.leg_weights), periods, risk)
+
+
+def _quoted_spread(cds: CdsTrades, rates: Rates, figures: CdsFigures) -> float | None:
+    if isinstance(cds, CdsWithRecoveryCurves):
+        return finite_or_none(cds.quoted_spread(rates, figures.upfront))
+    # Two hazard rates can give the upfront of a forward or a distressed contract, and the lower one is wanted.
+    # Any other contract has one, and its par spread is the best place to start the search.
+    near_spreads = None
+    has_started = cds.schedules.protection.starts.item() == 0
+    if has_started and figures.par_spread is not None and figures.par_spread < _DISTRESSED_SPREAD:
+        near_spreads = np.array([figures.par_spread])
+    spreads = Converter(cds.schedules, rates).spreads(
+        cds.payouts, cds.coupons, np.array([figures.upfront]), near_spreads
+    )
+    return finite_or_none(spreads.item())
 
 
 def convert_cds(

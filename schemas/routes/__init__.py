@@ -8,7 +8,7 @@ from typing import Any
 from schemas.core.request import Request
 from schemas.market import credits
 from schemas.routes.baskets import BasketPriceRequest
-from schemas.routes.bonds.convert import BondConvertRequest
+from schemas.routes.bonds.convert import BondConversionRequest
 from schemas.routes.bonds.hedge import BondHedgeRequest
 from schemas.routes.bonds.price import BondPriceRequest
 from schemas.routes.cds.convert import CdsConversionRequest
@@ -44,7 +44,7 @@ _REQUESTS: list[type[Request[Any]]] = [
     RateCurveRequest,
     CreditCurveRequest,
     BondPriceRequest,
-    BondConvertRequest,
+    BondConversionRequest,
     BondHedgeRequest,
     PortfolioPriceRequest,
     CvaSimulationRequest,

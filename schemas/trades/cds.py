@@ -34,5 +34,6 @@ class ListedCds(Cds, ListedTrade):
         credits = list(context.credits.values())
         used, first_trades = np.unique(references, return_index=True)
         for reference, trade in zip(used.tolist(), first_trades.tolist(), strict=True):
-            credits[reference].warn_of_other_convention(scope, convention, *batch.locate(trade), "convention")
+            if credits[reference].quote_convention(scope) is not convention:
+                credits[reference].warn_of_other_convention(scope, convention, *batch.locate(trade), "convention")
         return Position(trades, batch.rows, references)

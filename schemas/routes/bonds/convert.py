@@ -45,7 +45,7 @@ class BuyersCashFlow(Output):
     """Repaid on that day."""
 
 
-class BondConvertReply(BondAnalytics, Reply):
+class BondConversionReply(BondAnalytics, Reply):
     """A bond's prices, yields and spreads on its settlement date. What is not defined, or needs rates, is null."""
 
     cash_flows: list[BuyersCashFlow] | None = None
@@ -54,7 +54,7 @@ class BondConvertReply(BondAnalytics, Reply):
     """With `cash_flows`: each call date that counts for the yield to worst."""
 
 
-class BondConvertRequest(ConvertibleRequest[BondConvertReply]):
+class BondConversionRequest(ConvertibleRequest[BondConversionReply]):
     """Convert between a bond's price, yields and spreads.
 
     Give one of them, and get all the others, with the accrued interest and the durations. No credit is needed.
@@ -62,7 +62,7 @@ class BondConvertRequest(ConvertibleRequest[BondConvertReply]):
 
     route = "bonds/convert"
     operation_id = "convert_bond"
-    reply_type = BondConvertReply
+    reply_type = BondConversionReply
 
     rates: RatesInput | None = None  # type: ignore[assignment]
     """The default-free rates. Without them the spreads, the effective duration and a floater's yield are null."""
@@ -91,7 +91,7 @@ class BondConvertRequest(ConvertibleRequest[BondConvertReply]):
         row_count = self.bond.most_payments(scope) if self.cash_flows else 0
         return ReplySize(row_count * (len(BuyersCashFlow.model_fields) + len(YieldToCall.model_fields)), "cash_flows")
 
-    def reply(self, scope: Scope) -> BondConvertReply:
+    def reply(self, scope: Scope) -> BondConversionReply:
         figure, quote = self._quoted_figure(scope)
         if self.rates is None and self.forward_curves:
             raise InputError("Forward curves need the rates that discount beside them.", "rates", code="missing")
@@ -113,7 +113,7 @@ class BondConvertRequest(ConvertibleRequest[BondConvertReply]):
         )
         scope.add_warnings(conversion.notices)
         (figures,) = analytics_rows(conversion.figures)
-        return BondConvertReply(
+        return BondConversionReply(
             **figures,
             cash_flows=_word_cash_flows(conversion.cash_flows) if conversion.cash_flows else None,
             yields_to_calls=yields_to_calls(conversion.call_yields),
