@@ -41,6 +41,8 @@ class XvaBump:
     """Those whose trades must be built again."""
     is_idle: bool
     """Whether the netting set depends on nothing that it moves."""
+    is_undefined: bool
+    """Whether it moves a volatility of 0, which has no paths to take a derivative along."""
 
     @property
     def changes_paths(self) -> bool:
@@ -77,5 +79,7 @@ def xva_bumps(base: XvaScenario) -> list[XvaBump]:
     bumps = []
     for label, moves in grouped.items():
         drivers = _moved_drivers(label, market)
-        bumps.append(XvaBump(label, moves, drivers, is_idle=drivers.isdisjoint(in_use)))
+        is_idle = drivers.isdisjoint(in_use)
+        is_undefined = isinstance(label, VolatilityBump) and not is_idle and not base.model.is_random(label.driver)
+        bumps.append(XvaBump(label, moves, drivers, is_idle, is_undefined))
     return bumps

@@ -7,7 +7,7 @@ Every day is equally likely to be looked at, so no payment can slip between step
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
@@ -43,7 +43,7 @@ class Layout:
     longest_stratum_days: float = MOST_TICKS
     window_strata: int = GROUPS
     """So many strata are worked on at once."""
-    profile_step: float = 1.0
+    profile_step: float = field(default=1.0, compare=False)
     cuts: tuple[float, ...] = ()
     """Further times at which a stratum ends."""
 

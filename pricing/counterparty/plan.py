@@ -172,7 +172,7 @@ def _with_risk(plan: XvaPlan) -> XvaPlan:
     scenarios = list(plan.scenarios)
     reruns = {}
     for place, bump in enumerate(bumps):
-        if bump.is_idle or (_can_go_backward(terms) and not bump.changes_paths):
+        if bump.is_idle or bump.is_undefined or (_can_go_backward(terms) and not bump.changes_paths):
             continue
         up = len(scenarios)
         if can_jump or not bump.changes_paths:

@@ -110,22 +110,22 @@ def _profile(plan: XvaPlan, tally: XvaTally) -> XvaProfile:
         by_period[name] = np.diff(np.append(np.interp(times[:-1], edges, so_far), so_far[-1]), prepend=0.0)
     by_period["fva"] = by_period["fca"] - by_period["fba"]
     positive, negative, potential = tally.mean("profile")
-    return XvaProfile(times, positive, negative, potential, by_period, float(tally.mean("exposure years")[0]) / horizon)
+    return XvaProfile(times, positive, negative, potential, by_period, tally.mean_total("exposure years") / horizon)
 
 
 def _standalone_losses(tally: XvaTally) -> Floats:
     """Where only some groups were used, the netted CVA on the same groups serves as a control variate."""
     losses = tally.mean("standalone")
     gross = losses[1].sum()
-    sampling_error = float(tally.mean("netted on the same groups")[0] - tally.mean("netted")[0])
+    sampling_error = tally.mean_total("netted on the same groups") - tally.mean_total("netted")
     return losses * (1 - sampling_error / gross) if gross else losses
 
 
 def _breakdown(plan: XvaPlan, tally: XvaTally, adjustments: Mapping[str, float]) -> dict[str, float]:
     stages = {
         "gross": float(_standalone_losses(tally)[1].sum()),
-        "netting": float(tally.mean("netted")[0]),
-        "collateral": float(tally.mean("collateralised")[0]),
+        "netting": tally.mean_total("netted"),
+        "collateral": tally.mean_total("collateralised"),
         "wrong_way": adjustments["unilateral_cva"],
         "own_default": adjustments["cva"],
     }

@@ -108,6 +108,8 @@ def _market_sensitivities(plan: XvaPlan, tally: XvaTally, linear: _Linearisation
         if place in plan.reruns:
             rerun = plan.reruns[place]
             sensitivities[place] = rerun.scale * (adjustments[rerun.up] - adjustments[rerun.down])
+        elif bump.is_undefined:
+            sensitivities[place] = np.nan
         elif not bump.is_idle:
             sensitivities[place] = linear.effects(bump.scenario(plan.base, _SMALL_BUMP)) / _SMALL_BUMP
     return sensitivities

@@ -140,10 +140,10 @@ class _NettingSetRun:
         covered = discount * exposure.positive
         uncovered = discount * positive_part(base.value(view)) if base.terms.collateral else covered
         netted = group_sums(uncovered, weights.independent)
-        self._tally.add("netted", netted.sum(keepdims=True)[0])
-        self._tally.add("collateralised", group_sums(covered, weights.independent).sum(keepdims=True)[0])
+        self._tally.add_total("netted", netted)
+        self._tally.add_total("collateralised", group_sums(covered, weights.independent))
         years = weights.years / view.on_paths(plan.model.market.rates.discount_factor(view.times))
-        self._tally.add("exposure years", group_sums(covered, years).sum(keepdims=True)[0])
+        self._tally.add_total("exposure years", group_sums(covered, years))
 
         first = weights.first[COUNTERPARTY]
         independent = weights.independent
@@ -156,7 +156,7 @@ class _NettingSetRun:
             independent = independent[:, groups] * view.on_paths(multiples)
             netted = netted[:, groups] * multiples
         self._tally.add("standalone", standalone_losses(base, view, first, independent))
-        self._tally.add("netted on the same groups", netted.sum(keepdims=True)[0])
+        self._tally.add_total("netted on the same groups", netted)
 
     def add_profile(self, view: PathView) -> None:
         """For a view of all paths at some of the profile's times."""
@@ -182,7 +182,7 @@ def _quantiles(values: PathValues, level: float) -> PathValues:
     rank = min(max(level * (count + 1) - 1, 0), count - 1)
     below = min(int(rank), count - 2)
     ordered = np.partition(values, below, axis=1)
-    quantiles: PathValues = ordered[:, below] + (rank - below) * (
-        ordered[:, below + 1 :].min(axis=1) - ordered[:, below]
-    )
+    lower = ordered[:, below]
+    upper = ordered[:, below + 1 :].min(axis=1)
+    quantiles: PathValues = lower + (rank - below) * (upper - lower)
     return quantiles

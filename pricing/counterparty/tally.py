@@ -26,6 +26,12 @@ class XvaTally:
     def add(self, key: TallyKey, amounts: Floats) -> None:
         self.sums[key] = self.sums[key] + amounts if key in self.sums else amounts
 
+    def add_total(self, key: TallyKey, amounts: Floats) -> None:
+        self.add(key, amounts.sum().reshape(1))
+
+    def mean_total(self, key: TallyKey) -> float:
+        return float(self.mean(key).sum())
+
     def mean(self, key: TallyKey) -> Floats:
         """0 for something that was never added to."""
         return self.sums.get(key, np.zeros(1)) / self.scramblings

@@ -79,7 +79,7 @@ class SobolBlock:
 
 def _normals_in(cells: Integers, generator: np.random.Generator) -> Floats:
     """A point in a tail is drawn within its cell. Others are their cell's middle, which is far quicker."""
-    normals = _CELL_MIDDLES.take(cells)
+    normals: Floats = _CELL_MIDDLES.take(cells)
     in_tails = np.flatnonzero(np.abs(normals) > _TAIL)
     # This is never 0 or 1.
     shares = generator.random(len(in_tails), np.float32) + np.float64(2.0**-25)

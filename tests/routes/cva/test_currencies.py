@@ -116,3 +116,10 @@ def test_the_exposure_of_a_margin_period_is_the_move_of_the_short_rate(mean_reve
         return 1e8 * 0.001 * np.hypot(loading * np.sqrt(period), interest) / np.sqrt(2 * np.pi)
 
     assert quad(lambda t: exposure(t) * 0.018 * np.exp(-0.03 * t), 0, 3, points=[2 / 365])[0] == within_noise(reply)
+
+
+def test_a_fast_reverting_rate_has_its_stationary_variance_between_knots():
+    """Closed form: a bond's logarithm is normal, with its loading times the deviation σ/√(2a) of the rate."""
+    reply = simulate(cash_flows((5, 1)), rates=hull_white("USD", 0, 2.5, 0.01), pfe_level=0.84, paths=8000)
+    logs = np.log(reply["profile"]["potential_future_exposure"][8:20])
+    assert logs.mean() == pytest.approx(norm.ppf(0.84) * 0.01 / np.sqrt(5) / 2.5, rel=0.015)

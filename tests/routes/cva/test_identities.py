@@ -15,6 +15,8 @@ from tests.netting_sets import (
     MARGIN,
     NO_INTEREST,
     batch,
+    bond,
+    cap,
     cash_flows,
     cds,
     cir,
@@ -25,6 +27,7 @@ from tests.netting_sets import (
     request,
     simulate,
     swap,
+    swaption,
     within_noise,
 )
 
@@ -228,3 +231,18 @@ def test_standard_errors_are_the_scatter_over_seeds():
     replies = [simulate(forward(), rates=NO_INTEREST, assets=ASSETS, paths=200, seed=seed) for seed in range(40)]
     stated = np.sqrt(np.mean([reply["standard_errors"]["cva"] ** 2 for reply in replies]))
     assert np.std([reply["cva"] for reply in replies], ddof=1) == pytest.approx(stated, rel=0.3)
+
+
+def test_a_batch_of_like_sets_shares_one_task_and_adds_up_their_funding():
+    sets = [{"counterparty": party(hazard(0.02)), "trades": [swap(maturity=years, start=0)]} for years in (5, 5.5, 6)]
+    market = {"funding": {"borrowing_spread": 0.01}, "paths": 128}
+    executor = Scattered()
+    reply = ROUTES["cva/simulate-batch"].read(batch(*sets, **market)).answer(executor=executor)
+    assert len(executor.progress) == 1
+    assert reply.fva == pytest.approx(sum(simulate(**terms, **market)["fva"] for terms in sets), rel=1e-12)
+
+
+def test_every_kind_of_trade_gives_the_same_bits_on_another_worker():
+    trades = swaption(maturity=2), bond(floating={"floor": 0.02}, maturity=2), cap(maturity=2)
+    read = ROUTES["cva/simulate"].read(request(*trades, proposed_trade=option(), **MARKET | {"paths": 128}))
+    assert read.answer(executor=Scattered()).model_dump_json() == read.answer().model_dump_json()

@@ -10,11 +10,13 @@ from tests.netting_sets import (
     at_time,
     bond,
     cap,
+    cash_flows,
     cds,
     cir,
     hazard,
     loss_between,
     mean_value,
+    party,
     simulate,
     swap,
     swaption,
@@ -129,3 +131,14 @@ def test_a_floating_bond_is_a_fixed_one_and_a_swap():
 def test_the_cva_of_a_zero_coupon_bond_without_recovery_is_its_price_times_the_loss():
     reply = simulate(bond(recovery_rate=0), credits={"REF": cir(0.05, 0.3, 0.05, 0.15)}, paths=2048)
     assert reply["risk_free_value"] * loss_between(0, 4) == within_noise(reply)
+
+
+def test_under_a_curve_every_trade_is_its_forward_payments():
+    """By hand: the options are in the money, so all three trades receive the same coupons in the second year."""
+    market = {"rates": {"type": "flat", "rate": 0.05}, "own": party(hazard(0.01))}
+    terms = {"maturity": 2, "fixed_frequency": 2}
+    coupon = 1e7 * (np.expm1(0.025) - 0.015)
+    expected = simulate(cash_flows((1.5, coupon), (2, coupon)), **market)
+    for trade in (swaption(**terms), cap(start=1, maturity=2), swap(start=1, overnight=True, **terms)):
+        reply = simulate(trade, **market, risk=True)
+        assert (reply["cva"], reply["dva"]) == pytest.approx((expected["cva"], 0), abs=1e-6 * expected["cva"])

@@ -11,6 +11,7 @@ from tests.netting_sets import (
     ASSETS,
     EUROS,
     MARGIN,
+    NO_INTEREST,
     bond,
     cap,
     cds,
@@ -142,3 +143,9 @@ def test_where_no_backward_pass_applies_the_risk_is_that_of_simulating_again(ter
     document = {"trades": trades, "rates": EUROS["rates"], "paths": 128, **terms}
     expected = slopes(document, (("rates", "curve", "rate"), 2e-4)) / 2
     assert both(simulate(**document, risk=True), lambda risk: risk["ir01"]) == pytest.approx(expected, rel=0.01)
+
+
+def test_a_volatility_of_zero_has_no_vega():
+    reply = simulate(forward(strike=90), rates=NO_INTEREST, assets={"XYZ": {"spot": 100, "volatility": 0}}, risk=True)
+    assert vega("XYZ")(reply["risk"]) is None
+    assert reply["risk"]["asset_deltas"]["XYZ"] == pytest.approx(reply["cva"] / 10)

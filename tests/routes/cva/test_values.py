@@ -252,3 +252,12 @@ def test_a_margin_period_sees_a_jump_in_a_references_intensity_whole():
     expected_jumps = 4 * 5 / 365
     expected = 6e6 * 0.5 * 1e-4 * (np.log(100 * expected_jumps) - expected_jumps / 2)
     assert at_time(reply, "potential_future_exposure", 0.5) == pytest.approx(expected, rel=0.15)
+
+
+def test_an_intensity_that_loads_on_the_rates_costs_the_loss_on_a_risky_bond_from_the_formula():
+    credit = {"type": "sum", "credits": [hazard(0.01), cir(0.01, 0.3, 0.01, 0.05)], "rate_loading": 0.5}
+    claim = {"maturity": 8, "promised_payoff": 1e6, "recovery_at_maturity": 4e5}
+    priced = answer("claims/price", {"rates": HULL_WHITE, "credit": credit, "claim": claim})
+    reply = simulate(cash_flows((8, 1e6)), counterparty=party(credit))
+    assert priced["default_free_price"] - priced["price"] == within_noise(reply)
+    assert reply["breakdown"]["wrong_way"] < -0.01 * reply["cva"]
