@@ -3,6 +3,7 @@
 import math
 from abc import abstractmethod
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 from scipy.special import erfcx, log_ndtr, ndtri_exp
@@ -144,6 +145,55 @@ class HazardMultiplier(RiskPremium):
     def _adjust(self, credit: Credit, rates: Rates) -> Credit:
         check_firm_has_curve(credit, rates)
         return credit.scaled(self.multiplier)
+
+
+@dataclass(frozen=True)
+class HazardMultiplierCurve(RiskPremium):
+    """The risk-neutral hazard rate is m(t) times the real-world one: Rutkowski's 1 + κ(t), in Proposition 1.5."""
+
+    multipliers: StepCurve
+
+    def _adjust(self, credit: Credit, rates: Rates) -> Credit:
+        if not credit.has_deterministic_hazard:
+            detail = (
+                "A multiplier_curve needs hazard rates that are known today, which a random intensity, a rating and a "
+                "firm do not have. Give one multiplier, or wrap this credit's survival_curve from curves/credit."
+            )
+            raise InputError(detail, code="not_a_curve")
+        return _ScaledByStep(credit, self.multipliers)
+
+
+@dataclass(frozen=True)
+class _ScaledByStep(DerivedCredit):
+    """The base's hazard rate times a multiplier that is flat between its pillars."""
+
+    multipliers: StepCurve
+
+    @property
+    def nodes(self) -> Floats:
+        return np.concatenate((self.base.nodes, self.multipliers.nodes))
+
+    @cached_property
+    def steps(self) -> StepCurve | None:
+        if self.base.steps is None:
+            return None
+        pillars = np.union1d(self.base.steps.pillars, self.multipliers.pillars)
+        return StepCurve(pillars, self.rate(pillars)[None])
+
+    def integral(self, times: Floats) -> Floats:
+        multipliers = self.multipliers.rates[0]
+        base_at_starts = self.base.integral(np.append(0.0, self.multipliers.nodes))
+        at_starts = np.append(0.0, np.cumsum(multipliers[:-1] * np.diff(base_at_starts)))
+        step = self.multipliers.nodes.searchsorted(times)
+        base_since_start = self.base.integral(times) - base_at_starts[step]
+        integrals: Floats = at_starts[step] + multipliers[step] * base_since_start
+        return integrals
+
+    def rate(self, times: Floats) -> Floats:
+        return self.multipliers.rate(times) * self.base.rate(times)
+
+    def following(self, rates: Rates) -> Credit:
+        return replace(self, base=self.base.following(rates))
 
 
 @dataclass(frozen=True)

@@ -3,12 +3,17 @@
 from abc import abstractmethod
 from typing import Annotated, Any, Literal, Self
 
+from pydantic import Field
+
 from pricing.credit.credit import CreditSource
 from pricing.credit.default_time import DefaultTime
-from pricing.credit.risk_premium import Adjusted, HazardMultiplier, SharpeShift
-from pricing.errors import Path
+from pricing.credit.risk_premium import Adjusted, HazardMultiplier, HazardMultiplierCurve, SharpeShift
+from pricing.errors import InputError, Path
+from pricing.numerics.steps import StepCurve
+from schemas.core.base import Input
 from schemas.core.scalars import number
-from schemas.core.scope import Scope
+from schemas.core.scope import Scope, column
+from schemas.core.times import Point
 from schemas.market.credits.base import CreditCurveInput, CreditInput, check_nesting
 from schemas.terms.cds import CdsConvention
 
@@ -37,24 +42,47 @@ class _RiskPremiumCredit(CreditCurveInput):
         return own | {"credit": self.credit.calibrated(credit.base)}
 
     @abstractmethod
-    def _applied_to(self, base: CreditSource) -> CreditSource:
+    def _applied_to(self, scope: Scope, base: CreditSource) -> CreditSource:
         """The risk premium, on top of the wrapped credit."""
 
     def source(self, scope: Scope) -> CreditSource:
         check_nesting(scope)
         with scope.at("credit"):
-            return self._applied_to(self.credit.source(scope))
+            base = self.credit.source(scope)
+        return self._applied_to(scope, base)
+
+
+class MultiplierCurve(Input):
+    """A risk premium that changes with time. Each multiplier holds up to its pillar, and the last runs on."""
+
+    pillars: list[Point] = Field(min_length=1)
+    """Rising points in time: years, tenors or dates."""
+    multipliers: list[Multiplier]
+    """The market's hazard rate over the real-world one, one for each pillar."""
+
+    def build(self, scope: Scope) -> StepCurve:
+        pillars = scope.times(self.pillars, "pillars")
+        return StepCurve(pillars, column(self.multipliers, pillars, "multipliers")[None])
 
 
 class HazardMultiplierCredit(_RiskPremiumCredit):
     """Another credit with its intensity multiplied. Under a rating, that is each rating's rate of default."""
 
     type: Literal["hazard_multiplier"] = "hazard_multiplier"
-    multiplier: Multiplier
-    """The market's intensity over the real-world one."""
+    multiplier: Multiplier | None = None
+    """The market's intensity over the real-world one. Give this or `multiplier_curve`."""
+    multiplier_curve: MultiplierCurve | None = None
+    """In place of `multiplier`, for one that changes with time. The credit's hazard rates must be deterministic."""
 
-    def _applied_to(self, base: CreditSource) -> CreditSource:
-        return HazardMultiplier(base, self.multiplier)
+    def _applied_to(self, scope: Scope, base: CreditSource) -> CreditSource:
+        if self.multiplier_curve is None:
+            if self.multiplier is None:
+                raise InputError("Give a multiplier or a multiplier_curve.", "multiplier", code="missing")
+            return HazardMultiplier(base, self.multiplier)
+        with scope.at("multiplier_curve"):
+            if self.multiplier is not None:
+                raise InputError("Give a multiplier or a multiplier_curve, not both.", code="conflict")
+            return HazardMultiplierCurve(base, self.multiplier_curve.build(scope))
 
 
 class SharpeShiftCredit(_RiskPremiumCredit):
@@ -64,5 +92,5 @@ class SharpeShiftCredit(_RiskPremiumCredit):
     sharpe_ratio: Annotated[float, number(0, 5, hint="Write it as a decimal, such as 0.4.")]
     """The Sharpe ratio of the firm's assets: their excess return a year over their volatility."""
 
-    def _applied_to(self, base: CreditSource) -> CreditSource:
+    def _applied_to(self, scope: Scope, base: CreditSource) -> CreditSource:
         return SharpeShift(base, self.sharpe_ratio)

@@ -2,6 +2,7 @@ import math
 
 import numpy as np
 import pytest
+from scipy.integrate import quad
 from scipy.stats import norm
 
 from tests.calls import answer, refusal
@@ -148,3 +149,60 @@ def test_endless_nesting_is_refused():
     for _ in range(40):
         credit = multiplied(credit, 1)
     assert refusal("claims/price", {"rates": RATES, "claim": CLAIM, "credit": credit})["code"] == "over_limit"
+
+
+PREMIA = {"pillars": [1, 3, 4], "multipliers": [4, 2, 1.5]}
+
+
+def multiplied_by_curve(credit):
+    return {"type": "hazard_multiplier", "multiplier_curve": PREMIA, "credit": credit}
+
+
+@pytest.mark.parametrize(
+    ("credit", "cumulative_hazard"),
+    [
+        (FLAT, lambda t: 0.01 * t),
+        ({"type": "sum", "credits": [FLAT], "rate_loading": 0.5}, lambda t: 0.025 * t),
+        ({"type": "weibull", "rate": 0.02, "shape": 1.6}, lambda t: 0.02 * t**1.6),
+    ],
+)
+@pytest.mark.parametrize(("method", "tolerance"), [("analytic", 1e-9), ("pde", 1e-5), ("monte_carlo", 2e-3)])
+def test_a_multiplier_curve_scales_each_stretch_of_the_hazard(credit, cumulative_hazard, method, tolerance):
+    """Against quadrature of Rutkowski's dΓ* = (1 + κ(t))·dΓ."""
+
+    def survival(time):
+        gains = np.diff(cumulative_hazard(np.minimum([0, 1, 3, np.inf], time)))
+        return math.exp(-gains @ PREMIA["multipliers"])
+
+    credit = multiplied_by_curve(credit)
+    annuity, _ = quad(lambda time: math.exp(-0.03 * time) * survival(time), 0, 5, points=[1, 3])
+    without_recovery = math.exp(-0.15) * survival(5)
+    expected = without_recovery + 0.4 * (1 - without_recovery - 0.03 * annuity)
+    reply = answer("claims/price", {"rates": RATES, "credit": credit, "claim": CLAIM, "method": {"type": method}})
+    assert reply["price"] == pytest.approx(expected, abs=tolerance)
+
+
+def test_a_multiplier_curve_on_quotes_is_the_curve_multiplied_by_hand():
+    short, long = curve(QUOTES)["calibrated"]["hazard_rates"]
+    hazard_rates = [4 * short, 2 * short, 2 * long, 1.5 * long]
+    by_hand = {"type": "hazard_curve", "pillars": [1, 2, 3, 5], "hazard_rates": hazard_rates, "recovery_rate": 0.4}
+    credit = multiplied_by_curve(QUOTES)
+    values = [
+        answer("cds/price", {"rates": RATES, "credit": one, "cds": CDS | {"maturity": 7}})["value"]
+        for one in (by_hand, credit, curve(credit)["calibrated"])
+    ]
+    assert values == pytest.approx([values[0]] * 3, rel=1e-10)
+
+
+@pytest.mark.parametrize(
+    ("credit", "pointer"),
+    [
+        (multiplied_by_curve(process("cir", 0.01, 0.05)), "/credit/credit"),
+        (multiplied_by_curve(rating([0.01, 0.05])), "/credit/credit"),
+        (multiplied_by_curve(MERTON), "/credit/credit"),
+        (multiplied_by_curve(FLAT) | {"multiplier": 2}, "/credit/multiplier_curve"),
+        (multiplied(FLAT, None), "/credit/multiplier"),
+    ],
+)
+def test_a_multiplier_curve_needs_a_curve_and_stands_alone(credit, pointer):
+    assert refusal("claims/price", {"rates": RATES, "claim": CLAIM, "credit": credit})["pointer"] == pointer

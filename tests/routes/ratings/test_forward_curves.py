@@ -10,16 +10,26 @@ from tests.routes.ratings.test_ratings import CREDIT, MATRIX, RATES
 _, BBB_BOND = EXAMPLES["ratings/revalue/creditmetrics-bbb-bond"]
 # The curves are printed to 0.01%, and half of that moves a bond with a duration of 3.6 years by 0.02.
 ROUNDING_OF_CURVES = 0.025
+PUBLISHED_VALUES = [109.37, 109.19, 108.66, 107.55, 102.02, 98.10, 83.64, 51.13]
 
 
 def test_the_bbb_bond_has_the_published_values_to_the_rounding_of_the_printed_curves():
     reply = answer("ratings/revalue", BBB_BOND)
-    published = [109.37, 109.19, 108.66, 107.55, 102.02, 98.10, 83.64, 51.13]
-    assert reply["values"] == pytest.approx(published, abs=ROUNDING_OF_CURVES)
+    assert reply["values"] == pytest.approx(PUBLISHED_VALUES, abs=ROUNDING_OF_CURVES)
     assert reply["values"][3] == pytest.approx(6 + 6 / 1.041 + 6 / 1.0467**2 + 6 / 1.0525**3 + 106 / 1.0563**4)
     assert reply["probabilities"] == pytest.approx(np.array(BBB_BOND["credit"]["matrix"][3]) / 100)
     assert reply["expected_value"] == pytest.approx(107.09, abs=ROUNDING_OF_CURVES)
     assert round(reply["standard_deviation"], 2) == 2.99
+
+
+def test_curves_that_round_to_the_printed_ones_give_every_published_value_to_the_cent():
+    curves = {
+        rating: curve | {"zero_rates": [rate - 0.000049 for rate in curve["zero_rates"]]}
+        for rating, curve in BBB_BOND["rating_curves"].items()
+    }
+    reply = answer("ratings/revalue", BBB_BOND | {"rating_curves": curves})
+    assert np.round(reply["values"], 2).tolist() == PUBLISHED_VALUES
+    assert round(reply["expected_value"], 2) == 107.09
 
 
 CURVES = {
