@@ -52,6 +52,8 @@ class Pool:
     """How many like names are alive."""
     like_credit: CreditSource | None = None
     """The credit of each like name. Without one, their curve is bootstrapped from the quotes."""
+    like_credit_convention: str | None = None
+    """The convention of the CDS quotes behind that credit, if there are any."""
     defaults: tuple[PastDefault, ...] = ()
     quotes: CreditSource | None = None
     """The index's own CDS quotes, per unit of the notional still alive."""

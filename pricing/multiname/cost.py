@@ -36,6 +36,8 @@ _NODES_IN_DOUBT = 16
 _POINTS_AN_UNLIKE_LOSS = 16
 _BASKET_TIMES_A_YEAR = 50
 _VALUATIONS_WITH_RISK = 4
+# Two for the recovery rates, and two more for each of the two rate bumps of a simulation.
+BASKET_VALUATIONS_FOR_BUMPS = 6
 VALUATIONS_FOR_BOOK_RISK = 6
 _VALUATIONS_TO_CALIBRATE = 30
 

@@ -225,7 +225,10 @@ class _CurveBuilder:
 
     def _add_credit(self, row: int, credit: Credit, rates: Rates) -> None:
         if credit.has_defaulted:
-            detail = "This name has defaulted, so it is no live constituent. List it in the pool's defaults instead."
+            detail = (
+                "This name has defaulted, so it has no survival curve. In a pool, list it among the defaults. In a "
+                "basket, give it a credit of the type defaulted."
+            )
             raise InputError(detail, code="conflict")
         if credit.steps is not None:
             if np.any(self._shifts[row].spread) and credit.steps.rates.min() < 0:

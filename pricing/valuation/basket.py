@@ -25,4 +25,4 @@ def price_basket(basket: NthToDefault, market: Market, executor: Executor, *, wi
     priced = BasketInMarket(basket, market, executor)
     legs, standard_error = priced.legs()
     risk = BasketInMarket(basket.most_exact(), market, executor).name_risk() if with_risk else None
-    return BasketValuation(legs.figures(basket.contract, market.rates), standard_error, risk, priced.curves.notices)
+    return BasketValuation(legs.figures(basket.contract, market.rates), standard_error, risk, priced.notices())

@@ -118,6 +118,7 @@ class CreditPool(CdsStyle):
                 recovery_rate,
                 like_names=0 if self.size is None else self.size - len(self.defaults),
                 like_credit=like_credit,
+                like_credit_convention=self.credit.quote_convention(scope) if self.credit else None,
                 defaults=self._past_defaults(scope, default_weights),
                 quotes=self._quotes(scope, recovery_rate),
                 quoted_by_price=tuple(quote.price is not None for quote in self.quotes or ()),

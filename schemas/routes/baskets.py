@@ -59,9 +59,6 @@ class BasketPriceRequest(DependenceMembers, ManyNamesRequest[BasketPriceReply]):
         valuation = price_basket(basket, market, scope.executor, with_risk=self.risk)
 
         scope.add_warnings(valuation.notices)
-        if valuation.figures is None:
-            detail = f"At least {basket.rank} of these names have defaulted, so the basket has paid out and ended."
-            scope.warn("already_triggered", detail, "basket", "references")
         risk = None
         if valuation.risk is not None:
             by_name = name_sensitivities(basket.references, *valuation.risk)

@@ -26,6 +26,7 @@ from pricing.numerics.units import BASIS_POINT
 # A simulation sees a change only on the paths whose defaults it moves past maturity, so it needs large bumps.
 _SIMULATED_SPREAD_BUMP = 20 * BASIS_POINT
 _SIMULATED_RECOVERY_BUMP = 0.02
+_SIMULATED_HAZARD_MOVE = 0.2
 _RECOVERY_BUMP = 1e-5
 _ROUNDING = 1e-13
 _NO_FURTHER_DEFAULT = ReferenceEntity(HazardCurve.constant(0.0), 0.0)
@@ -40,6 +41,8 @@ class NthToDefault:
     rank: int
     dependence: DefaultDependence
     sampling: DefaultSampling | None = None
+    path: Path = ("basket",)
+    """Where a warning about it points."""
 
     def seconds(self) -> float:
         names = len(self.references)
@@ -140,6 +143,46 @@ class BasketInMarket:
         legs, _ = self.legs(hazards, also_defaulting)
         return legs.values(self._basket.contract).item()
 
+    def value_after_bump(self, curves_before: NameCurves) -> float:
+        """A simulated value just after a tiny bump of the market, good for taking a derivative.
+
+        The bump moves the recalibrated hazards too little for any path's default to cross the maturity, so the same
+        paths would miss most of that effect. It is measured on a magnified move of the hazards, and scaled back.
+        """
+        before = curves_before.cumulative_hazards(self._pricer.times)
+        move = self._hazards - before
+        gains = np.diff(before)
+        relative_moves = np.abs(np.diff(move)) / np.where(gains > 0, gains, np.inf)
+        largest = relative_moves[np.abs(move).max(axis=1) > _ROUNDING].max(initial=0.0)
+        if not 0 < largest < _SIMULATED_HAZARD_MOVE:
+            return self.value()
+        magnification = _SIMULATED_HAZARD_MOVE / largest
+        up = self.value(np.maximum.accumulate(before + magnification * move, axis=1))
+        down = self.value(np.maximum.accumulate(before - magnification * move, axis=1))
+        return float(self.value(before) + (up - down) / (2 * magnification))
+
+    def notices(self) -> list[Notice]:
+        """The warnings about its names' curves, and one if earlier defaults have ended it."""
+        notices = list(self.curves.notices)
+        rank = self._basket.rank
+        if self._is_settled.sum() >= rank:
+            detail = f"At least {rank} of these names have defaulted, so the basket has paid out and ended."
+            notices.append(Notice("already_triggered", detail, (*self._basket.path, "references")))
+        return notices
+
+    def sampling_notices(self) -> list[Notice]:
+        """A book's rows have no standard error, so that of a simulated basket is given as a warning."""
+        if self._basket.sampling is None:
+            return []
+        _, standard_error = self.legs()
+        if not standard_error:
+            return []
+        detail = (
+            f"The basket is simulated on {self._basket.sampling.paths:,} paths, and its value has a standard error of "
+            f"{standard_error:,.2f} in the trade's currency. Four times the paths in its method halve that."
+        )
+        return [Notice("simulated", detail, self._basket.path)]
+
     def name_risk(self) -> BasketNameRisk:
         """By valuing the basket again with each name's spreads wider, and with each name in default."""
         defaulted = np.array([self.value(also_defaulting=row) for row in range(len(self._entities))])
@@ -188,16 +231,18 @@ class BasketTrades(MarketTrades):
 
     def credit_risk_seconds(self, market: Market) -> float:
         quotes = most_quotes(market, self.references(market))
-        return sum(basket.risk_seconds() * (1 + quotes / 2) + 2 * basket.seconds() for basket in self.baskets)
+        by_name = sum(basket.risk_seconds() for basket in self.baskets)
+        return by_name * (1 + quotes / 2) + cost.BASKET_VALUATIONS_FOR_BUMPS * self.seconds(market)
 
     def references(self, market: Market) -> list[str]:
         return list(dict.fromkeys(name for basket in self.baskets for name in basket.references))
 
     def values(self, market: Market, executor: Executor) -> Floats:
-        return np.array([BasketInMarket(basket, market, executor).value() for basket in self.baskets])
+        return np.array([_value(basket, market, executor) for basket in self.baskets])
 
     def notices(self, market: Market) -> list[Notice]:
-        return [notice for basket in self.baskets for notice in BasketInMarket(basket, market, INLINE).curves.notices]
+        priced = [BasketInMarket(basket, market, INLINE) for basket in self.baskets]
+        return [notice for basket in priced for notice in (*basket.notices(), *basket.sampling_notices())]
 
     def credit_risk(self, market: Market, executor: Executor) -> LookThroughRisk:
         names = self.references(market)
@@ -223,6 +268,13 @@ class BasketTrades(MarketTrades):
             jump_to_default_by_name=by_name[1],
             cs01_by_name_and_quote=by_quote,
         )
+
+
+def _value(basket: NthToDefault, market: Market, executor: Executor) -> float:
+    priced = BasketInMarket(basket, market, executor)
+    if basket.sampling is None or not market.shift.is_bump:
+        return priced.value()
+    return priced.value_after_bump(BasketInMarket(basket, market.today, executor).curves)
 
 
 def _recovery01(basket: NthToDefault, market: Market, recovery_rates: Floats, executor: Executor) -> float:

@@ -1,5 +1,6 @@
 """Indices, index options, tranches and baskets as the trades of a book."""
 
+from dataclasses import replace
 from typing import Any, Literal
 
 import numpy as np
@@ -91,7 +92,7 @@ class PortfolioBasket(DependenceMembers, Basket, PortfolioTrade):
         contract = terms.build_contract(scope, context.credits, batch.locate(0))
         with scope.at(*batch.locate(0)):
             basket = terms.build_basket(scope, terms, contract, context.credits)
-        return Position(BasketTrades([basket]), batch.rows)
+        return Position(BasketTrades([replace(basket, path=batch.locate(0))]), batch.rows)
 
 
 def warn_of_unused_pools(scope: Scope, book: Book) -> None:

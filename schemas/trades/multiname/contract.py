@@ -50,12 +50,16 @@ def warn_of_mixed_conventions(
 def warn_of_pool_conventions(
     scope: Scope, convention: CdsConvention, pool: Pool, credits: Mapping[str, CreditInput], *path: Step
 ) -> None:
-    """The same for a pool. If it has quotes of its own, only their convention matters."""
+    """One warning if a pool is quoted in another convention than the contract at `path`.
+
+    If it has quotes of its own, only their convention matters.
+    """
     if pool.quotes is None:
         warn_of_mixed_conventions(scope, convention, (credits[name] for name in pool.references), *path)
-        return
-    assert isinstance(pool.quotes, CdsQuotes)
-    quoted = CdsConvention.ISDA if pool.quotes.schedules.standard else CdsConvention.TEXTBOOK
-    if quoted is not convention:
+        quoted = pool.like_credit_convention
+    else:
+        assert isinstance(pool.quotes, CdsQuotes)
+        quoted = CdsConvention.ISDA if pool.quotes.schedules.standard else CdsConvention.TEXTBOOK
+    if quoted not in (None, convention):
         detail = f"The pool's quotes are in the {quoted} convention, so a {convention} trade does not give them back."
         scope.warn("mixed_conventions", detail, *path, "convention")

@@ -112,6 +112,16 @@ def test_the_high_yield_index_of_stratas_tests():
     assert reply["cash_settlement"] == pytest.approx(-8_051_477.663, abs=0.01)
 
 
+@pytest.mark.parametrize(
+    "credit", [quoted(0.02), {"type": "hazard_multiplier", "multiplier": 2, "credit": quoted(0.02)}]
+)
+def test_like_names_that_are_quoted_in_another_convention_draw_a_warning(credit):
+    request = DATED | {"pool": {"size": 10, "credit": credit}}
+    assert answer("indices/price", request | {"index": CONTRACT})["warnings"] == []
+    (warning,) = answer("indices/price", request | {"index": CONTRACT | {"convention": "textbook"}})["warnings"]
+    assert (warning["code"], warning["pointer"]) == ("mixed_conventions", "/index/convention")
+
+
 def test_rounded_weights_are_rescaled_with_a_warning():
     credits = {name: CREDITS[name] for name in "abc"}
     rounded = {"constituents": [{"reference": name, "weight": 0.333} for name in credits]}

@@ -125,3 +125,35 @@ def test_a_pool_in_another_currency_is_valued_on_its_rates_and_converted():
 )
 def test_bad_input_is_pointed_at(members, pointer):
     assert refusal("portfolios/price", request(**members))["pointer"] == pointer
+
+
+QUOTED_NAMES = {"b": quoted(0.01, 0.1), "c": quoted(0.02, 0.6), "d": quoted(0.03, 0.3)}
+
+
+def basket_book(method, **members):
+    trades = [TRADES[3] | {"method": method}]
+    return answer("portfolios/price", DATED | {"credits": QUOTED_NAMES, "trades": trades} | members)
+
+
+def test_the_rate_risk_of_a_simulated_basket_is_the_formulas():
+    """The recalibrated hazards add about 5 to it, which a plain bump on the same paths does not see."""
+    three_standard_errors = 2.6
+    exact = basket_book({"type": "analytic"}, risk=True)["risk"]["ir01"]
+    risk = basket_book({"type": "monte_carlo", "paths": 400_000}, risk=True, risk_in_buckets=True)["risk"]
+    assert risk["ir01"] == pytest.approx(exact, abs=three_standard_errors)
+    assert sum(risk["ir01_by_pillar"][0]["ir01"]) == pytest.approx(exact, abs=three_standard_errors)
+
+
+def test_a_simulated_basket_states_its_standard_error():
+    method = {"type": "monte_carlo", "paths": 20_000}
+    alone = DATED | {"credits": QUOTED_NAMES, "basket": BASKET, "dependence": GAUSSIAN, "method": method}
+    (warning,) = basket_book(method)["warnings"]
+    assert (warning["code"], warning["pointer"]) == ("simulated", "/trades/0")
+    assert f"{answer('baskets/price', alone)['standard_error']:,.2f}" in warning["detail"]
+    assert basket_book({"type": "analytic"})["warnings"] == []
+
+
+def test_a_basket_that_has_ended_is_worth_nothing_and_says_why():
+    reply = basket_book(None, credits=QUOTED_NAMES | dict.fromkeys("bc", {"type": "defaulted"}))
+    assert reply["value"] == 0
+    assert ("already_triggered", "/trades/0/references") in [(one["code"], one["pointer"]) for one in reply["warnings"]]
