@@ -69,7 +69,8 @@ class IndexAdjustment:
         noun = kind.name.lower().replace("_", " ")
         given = float(self.quotes.quotes[0, quote])
         bounds = reach.upfronts(1.0, coupon)
-        if self.quoted_by_price[index]:
+        # A scenario's spread shift has turned a price into a quoted spread.
+        if self.quoted_by_price[index] and kind == QuoteKind.UPFRONT:
             noun = "price"
             given = float(price_of_upfront(given))
             bounds = np.sort(price_of_upfront(bounds))

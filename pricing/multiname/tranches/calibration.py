@@ -127,6 +127,9 @@ class _QuotedLegs:
     def residual(self, quote: int, lower_correlation: float, upper_correlation: float) -> float:
         return self.upfront(quote, lower_correlation, upper_correlation) - float(self._quotes.upfronts[quote])
 
+    def fits(self, quote: int, lower_correlation: float, upper_correlation: float) -> bool:
+        return abs(self.residual(quote, lower_correlation, upper_correlation)) <= _UPFRONT_TOLERANCE
+
     def compound_residual(self, quote: int, correlation: float) -> float:
         return self.residual(quote, correlation, correlation)
 
@@ -152,19 +155,24 @@ def calibrate_tranches(
     fitted_count = count - int(quotes.points[-1] == 1)
     # The first point has nothing left to lose, and the point 1 has the whole pool: neither depends on its correlation.
     correlations = [0.0]
+    notices = list(live.curves.notices)
     for quote in range(fitted_count):
-        search = _lowest_root(partial(model.residual, quote, correlations[-1]))
+        below = correlations[-1]
+        search = _lowest_root(partial(model.residual, quote, below))
         if search.root is None:
-            reach = [model.as_quoted(quote, correlations[-1], correlation) for correlation in search.tried]
+            reach = [model.as_quoted(quote, below, correlation) for correlation in search.tried]
             raise _out_of_reach(quotes, quote, reach)
-        correlations.append(search.root)
+        # A point that the pool's loss all but never reaches fits at 0 too, which would bend the curve down to it.
+        is_undetermined = search.root == 0 and below > 0 and model.fits(quote, below, below)
+        if is_undetermined:
+            notices.append(_not_identified(quotes, quote, below))
+        correlations.append(below if is_undetermined else search.root)
     base_correlations = BaseCorrelationCurve(quotes.points[1 : fitted_count + 1], np.array(correlations[1:]))
     correlations.append(correlations[-1])
 
     legs = [model.legs(quote, correlations[quote], correlations[quote + 1]) for quote in range(count)]
     fitted = CleanLegs(*np.concatenate(legs, axis=1))
     upfronts = fitted.upfronts(1.0, quotes.coupons)
-    notices = list(live.curves.notices)
     if abs(upfronts[-1] - quotes.upfronts[-1]) > _NOTABLE_UPFRONT_GAP:
         notices.append(_not_fitted(quotes, model.as_quoted(count - 1, correlations[-1], correlations[-1])))
     compound = [_lowest_root(partial(model.compound_residual, quote)).root for quote in range(count)]
@@ -213,6 +221,14 @@ def _out_of_reach(quotes: QuotedTranches, quote: int, reach: list[float]) -> Cal
         f"{after}{noun}s from {np.nanmin(reach):.6g} to {np.nanmax(reach):.6g} would fit."
     )
     return CalibrationError(detail, "quotes", quote)
+
+
+def _not_identified(quotes: QuotedTranches, quote: int, kept_correlation: float) -> Notice:
+    detail = (
+        f"This quote does not determine the base correlation at {quotes.points[quote + 1]:g}: both 0 and "
+        f"{kept_correlation:.6g}, that of the point below, fit it. The curve is kept level."
+    )
+    return Notice("not_identified", detail, ("quotes", quote))
 
 
 def _not_fitted(quotes: QuotedTranches, modelled: float) -> Notice:

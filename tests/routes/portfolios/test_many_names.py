@@ -154,6 +154,12 @@ def test_a_simulated_basket_states_its_standard_error():
 
 
 def test_a_basket_that_has_ended_is_worth_nothing_and_says_why():
-    reply = basket_book(None, credits=QUOTED_NAMES | dict.fromkeys("bc", {"type": "defaulted"}))
+    reply = basket_book(None, credits=QUOTED_NAMES | {name: {"type": "defaulted"} for name in "bc"})
     assert reply["value"] == 0
     assert ("already_triggered", "/trades/0/references") in [(one["code"], one["pointer"]) for one in reply["warnings"]]
+
+
+def test_a_scenario_that_takes_a_price_to_a_negative_spread_names_that_spread():
+    pool = {"size": 100, "recovery_rate": 0.3, "quotes": [{"maturity": "5Y", "price": 100, "coupon": 0.05}]}
+    (scenario,) = book(pool, trades=TRADES[:1], scenarios=[{"name": "s", "spread_shift": -0.06}])["scenarios"]
+    assert "the quoted spread -0.01." in scenario["error"]["detail"]

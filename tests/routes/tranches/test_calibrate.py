@@ -97,3 +97,20 @@ def test_a_quote_that_nothing_fits_is_named_with_the_range_that_would():
 )
 def test_bad_input_is_pointed_at(quotes, pointer):
     assert refusal("tranches/calibrate", request(quotes))["pointer"] == pointer
+
+
+@pytest.mark.parametrize("senior_point", [0.5, 0.6])
+def test_a_point_that_no_loss_reaches_keeps_the_curve_level(senior_point):
+    """The quotes come from one correlation, so any other base correlation would misprice the tranches in between."""
+    credit = {"type": "constant_hazard", "hazard_rate": 0.005, "recovery_rate": 0.4}
+    market = {"rates": {"type": "flat", "rate": 0.04}, "pool": {"size": 125, "credit": credit}}
+    terms = {"side": "buy", "notional": 1, "coupon": 0.01, "maturity": 5}
+    layers = [{"attachment": 0, "detachment": 0.03}, {"attachment": 0.03, "detachment": senior_point}]
+    priced = answer("tranches/price", market | {"correlation": 0.2, "tranches": [terms | one for one in layers]})
+    pairs = zip(layers, priced["tranches"], strict=True)
+    quotes = [layer | {"upfront": row["upfront"], "coupon": 0.01} for layer, row in pairs]
+
+    reply = answer("tranches/calibrate", market | {"maturity": 5, "quotes": quotes})
+
+    assert reply["base_correlations"]["correlations"] == pytest.approx([0.2, 0.2], abs=1e-5)
+    assert [(one["code"], one["pointer"]) for one in reply["warnings"]] == [("not_identified", "/quotes/1")]
