@@ -35,6 +35,8 @@ class Job:
     reply_format: ReplyFormat = ReplyFormat.JSON
     inspects_only: bool = False
     """Whether to describe how the files are read, instead of pricing."""
+    lists_terms: bool = False
+    """Whether that description also has the main terms of each trade."""
 
     @property
     def has_tables(self) -> bool:
@@ -87,7 +89,7 @@ def answered(job: Job, executor: Executor) -> Iterator[Outcome]:
                 answer = _price(job, executor, request)
                 body = _write(job, *answer)
             elif job.inspects_only:
-                body = as_json(_read_form(job, job.form_boundary).inspect())
+                body = as_json(_read_form(job, job.form_boundary).inspect(with_terms=job.lists_terms))
             else:
                 reader = _read_form(job, job.form_boundary)
                 answer = reader.answer(partial(_price, job, executor))

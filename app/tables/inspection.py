@@ -1,13 +1,17 @@
 """Describes how a file was read, whether or not it is refused."""
 
+from typing import Any
+
 from app.tables.files.grid import Cell, FormattedNumber, is_blank
 from app.tables.reports import ColumnReading, TableReading
 from app.tables.sources import TableSource
 from app.tables.table import HeadedTable, column_letters
 from app.tables.units import UNITS
+from schemas.core.coded import CodedObjects
 
 _SAMPLE_ROWS = 3
 _LONGEST_SAMPLE = 80
+_MAIN_TERMS = ("id", "type", "reference", "pool", "side", "currency", "notional", "face", "maturity")
 
 
 def describe_source(source: TableSource) -> TableReading:
@@ -28,6 +32,19 @@ def describe_source(source: TableSource) -> TableReading:
         columns=_columns(table) if table else [],
         members=list(source.layout.members) if source.layout else [],
     )
+
+
+def main_terms(trades: CodedObjects | list[dict[str, Any]]) -> dict[str, list[str | float | None]]:
+    """By member, for those that some trade has."""
+    if isinstance(trades, CodedObjects):
+        columns = {member: trades.columns[member].tolist() for member in _MAIN_TERMS if member in trades.columns}
+    else:
+        columns = {member: [trade.get(member) for trade in trades] for member in _MAIN_TERMS}
+    return {member: list(map(_as_term, values)) for member, values in columns.items() if any(values)}
+
+
+def _as_term(value: object) -> str | float | None:
+    return value if value is None or isinstance(value, int | float) else str(value)
 
 
 def _columns(table: HeadedTable) -> list[ColumnReading]:

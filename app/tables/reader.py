@@ -9,7 +9,7 @@ from pydantic import TypeAdapter, ValidationError
 from app.problems import ProblemError
 from app.reading import parse_document
 from app.settings import Bounds
-from app.tables.inspection import describe_source
+from app.tables.inspection import describe_source, main_terms
 from app.tables.layouts.base import RequestDraft
 from app.tables.options import TableFormat
 from app.tables.reports import TableInspection
@@ -52,7 +52,7 @@ class UploadReader:
         reply.warnings = self.warnings + self.located(reply.warnings)
         return reply, columns
 
-    def inspect(self) -> TableInspection:
+    def inspect(self, *, with_terms: bool = False) -> TableInspection:
         errors: list[Remark] = []
         try:
             self.request()
@@ -61,7 +61,9 @@ class UploadReader:
         except ProblemError as error:
             errors = error.problem.errors
         tables = list(map(describe_source, self.sources.values()))
-        return TableInspection(tables=tables, errors=errors, warnings=self.warnings)
+        has_terms = with_terms and "trades" in self.sources and not errors
+        terms = main_terms(self._draft.document["trades"]) if has_terms else None
+        return TableInspection(tables=tables, errors=errors, warnings=self.warnings, terms=terms)
 
     def request(self) -> Request[Any]:
         """The validated request. Raises `RefusedError` with the faults of the files and of the JSON together."""

@@ -62,3 +62,8 @@ class TableInspection(Output):
     """The faults of form for which the route would refuse the request. Empty if there are none."""
     warnings: list[Remark]
     """The warnings that reading the files gives."""
+    terms: dict[str, list[str | float | None]] | None = None
+    """The main terms of the trades in the file, as they were read: for each member, a value for each trade.
+
+    They are given with `terms=true`, if there are no errors.
+    """

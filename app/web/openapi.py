@@ -155,6 +155,7 @@ def _form(members: Sequence[str], references: dict[type, Document]) -> Document:
 
 def _inspection(references: dict[type, Document]) -> Document:
     route = {"type": "string", "default": DEFAULT_INSPECTED_ROUTE}
+    terms = {"type": "boolean", "default": False}
     result = {"description": "How the files were read, also if they would be refused.", "headers": _headers(_HEADERS)}
     return {
         "operationId": "inspect_tables",
@@ -162,7 +163,8 @@ def _inspection(references: dict[type, Document]) -> Document:
         "summary": "See how files are read",
         "description": "Takes a route's form, and says what each column stands for. It prices nothing.",
         "parameters": [
-            {"name": "route", "in": "query", "description": "The route that the form is for.", "schema": route}
+            {"name": "route", "in": "query", "description": "The route that the form is for.", "schema": route},
+            {"name": "terms", "in": "query", "description": "Adds the main terms of each trade.", "schema": terms},
         ],
         "requestBody": {"required": True, "content": _form(TABLE_MEMBERS, references)},
         "responses": {

@@ -101,10 +101,14 @@ class InspectionEndpoint(PricingEndpoint):
     """Takes the form that the route in its query would take, and describes how the files are read."""
 
     def _job(self, scope: Scope, body: bytes, boundary: bytes | None, replier: Replier) -> Job:
-        route = QueryParams(scope["query_string"]).get("route", DEFAULT_INSPECTED_ROUTE).strip("/").removeprefix("v1/")
+        query = QueryParams(scope["query_string"])
+        terms = query.get("terms", "false")
+        if terms not in ("true", "false"):
+            raise ProblemError(422, "wrong_type", f"The query's `terms` must be true or false, got {quoted(terms)}.")
+        route = query.get("route", DEFAULT_INSPECTED_ROUTE).strip("/").removeprefix("v1/")
         if route not in ROUTES:
             raise ProblemError(422, "unknown_name", f"There is no route {quoted(route)}.{suggestion(route, ROUTES)}")
         if boundary is None:
             raise ProblemError(400, "malformed_form", f"Send the request and its files as {FORM_DATA}.")
         replier.format = ReplyFormat.JSON
-        return Job(route, body, self.settings.bounds, boundary, inspects_only=True)
+        return Job(route, body, self.settings.bounds, boundary, inspects_only=True, lists_terms=terms == "true")

@@ -57,6 +57,15 @@ def test_accept_chooses_the_format(client, accept, media_type, start):
     assert response.content.startswith(start)
 
 
+def test_inspection_lists_the_trades_terms_on_request(client):
+    terms = client.post("/v1/tables/inspect?terms=true", files=form()).json()["terms"]
+    for member in ("id", "reference", "maturity"):
+        assert terms[member] == [trade[member] for trade in TRADES]
+    assert client.post("/v1/tables/inspect", files=form()).json()["terms"] is None
+    assert client.post("/v1/tables/inspect?terms=true", files=form("id,type\n1,cds")).json()["terms"] is None
+    assert client.post("/v1/tables/inspect?terms=maybe", files=form()).status_code == 422
+
+
 def test_inspection_shows_the_columns_of_a_refused_file_and_takes_a_correction(client):
     text = TEXT.replace("notional", "Size").replace("coupon", "Coupon (%)")
     inspection = client.post("/v1/tables/inspect", files=form(text)).json()
