@@ -75,12 +75,16 @@ function cs01ByNameAndTenor(reply, request) {
   const rows = Object.entries(reply.credits).filter(([, { risk }]) => risk?.cs01_by_quote);
   if (!rows.length) return null;
   const largest = rows.sort((a, b) => Math.abs(b[1].risk.cs01) - Math.abs(a[1].risk.cs01)).slice(0, MOST_NAMES);
+  const extent = rows.length > MOST_NAMES ? `, largest ${MOST_NAMES}` : "";
+  // The tenors of quotes that came in a file are not known here.
+  if (!largest.every(([name]) => Object.hasOwn(request.credits ?? {}, name))) {
+    return bars(`CS01 by name${extent}`, largest.map(([name]) => name), largest.map(([, { risk }]) => risk.cs01));
+  }
   const buckets = largest.map(([name, { risk }]) => new Map(quotesOf(request.credits[name]).map((quote, i) => [String(quote.maturity), risk.cs01_by_quote[i]])));
   const tenors = [...new Set(buckets.flatMap((row) => [...row.keys()]))].sort((a, b) => tenorOrder(a) - tenorOrder(b));
   const values = buckets.map((row) => tenors.map((tenor) => row.get(tenor) ?? null));
   const colours = { zmid: 0, colorscale: [[0, AMBER], [0.5, "#f6f8fc"], [1, BLUE]] };
-  const title = `CS01 by name and tenor${rows.length > MOST_NAMES ? `, largest ${MOST_NAMES}` : ""}`;
-  return heatMap(title, tenors, largest.map(([name]) => name), values, colours, values.map((row) => row.map((v) => (v === null ? "" : plain(Math.round(v))))));
+  return heatMap(`CS01 by name and tenor${extent}`, tenors, largest.map(([name]) => name), values, colours, values.map((row) => row.map((v) => (v === null ? "" : plain(Math.round(v))))));
 }
 
 function survivalOf(flows) {

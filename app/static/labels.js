@@ -33,10 +33,22 @@ function defaults({ names, times, standard_errors: errors, count_probabilities: 
   };
 }
 
+// What tells a trade from the others, in columns that suit every kind.
+function termsOf({ type, reference, pool, side, notional, face, currency, maturity } = {}) {
+  return { type, reference: reference ?? pool, side, notional: notional ?? face, currency, maturity };
+}
+
+// A book's own risk is a headline. Local values are shown only if some trade is in another currency.
+function book(reply, request) {
+  const terms = new Map(request.trades?.map((trade) => [trade.id, termsOf(trade)]));
+  const isInOneCurrency = reply.trades.every((trade) => trade.local_value === trade.value);
+  const trades = reply.trades.map(({ id, ...figures }) => ({ id, ...terms.get(id), ...figures, ...(isInOneCurrency && { local_value: null }) }));
+  return { value: reply.value, ...reply.risk, ...reply, trades, risk: null };
+}
+
 const LABELLED = {
   ...MANY_NAME_LABELS,
-  // A book's own risk is a headline.
-  "portfolios/price": (reply) => ({ value: reply.value, ...reply.risk, ...reply, risk: null }),
+  "portfolios/price": book,
   "curves/credit": (reply) => ({ ...reply, comparison: reply.comparison && { times: reply.times, ...reply.comparison } }),
   "defaults/simulate": defaults,
   "firms/calibrate": (reply) => ({ ...reply, firms: reply.firms?.map((firm, place) => ({ firm: String(place + 1), ...firm })) ?? null }),

@@ -4,8 +4,12 @@ import { chartsOf, draw } from "./charts.js";
 import { element, figure, label, pretty } from "./format.js";
 import { Grid, labelled } from "./labels.js";
 import { marketRiskCharts, marketRiskTables, withoutMarketRisk } from "./market-risk.js";
+import { sortableTable } from "./sortable-table.js";
 
 const MOST_ROWS = 200;
+const MOST_UNSORTED_ROWS = 20;
+const ALWAYS_SORTABLE = ["Trades", "Credits"];
+const LEADING_COLUMNS = ["id", "type", "reference", "side", "notional", "currency", "maturity"];
 const MOST_HEADLINES = 8;
 const HEADLINES = {
   cds: ["value", "upfront", "cash_settlement", "par_spread", "quoted_spread", "price", "accrued", "accrued_days"],
@@ -15,7 +19,7 @@ const HEADLINES = {
 };
 
 const isObject = (value) => value !== null && typeof value === "object" && !Array.isArray(value);
-const isScalar = (value) => value !== null && typeof value !== "object";
+const isScalar = (value) => value !== null && value !== undefined && typeof value !== "object";
 const isColumn = (value) => Array.isArray(value) && value.every((item) => item === null || typeof item !== "object");
 
 function table(title, header, rows, isWide = (rows[0]?.length ?? 0) > 3) {
@@ -28,19 +32,24 @@ function table(title, header, rows, isWide = (rows[0]?.length ?? 0) > 3) {
 // A record's own figures, with its risk beside them and its error whole.
 const rowOf = (record) => new Map(Object.entries({ ...record, ...record.risk }).filter(([name, value]) => isScalar(value) || (name === "error" && value)));
 const namesIn = (rows) => [...new Set(rows.flatMap((row) => [...row.keys()]))];
+const rankOf = (name) => (LEADING_COLUMNS.includes(name) ? LEADING_COLUMNS.indexOf(name) : LEADING_COLUMNS.length + (name === "error"));
 const cellsOf = (row, names) => names.map((name) => figure(name, row.get(name), [...row.values()]));
 
 // Any other object in a record has a table of its own, since its members may be named as the record's are.
 function* records(title, items) {
   const rows = items.map(rowOf);
-  const names = namesIn(rows).sort((a, b) => (b === "id") - (a === "id"));
-  yield table(title, names.map(label), rows.map((row) => cellsOf(row, names)));
+  const names = namesIn(rows).sort(title === "Trades" ? (a, b) => rankOf(a) - rankOf(b) : (a, b) => (b === "id") - (a === "id"));
+  if (ALWAYS_SORTABLE.includes(title) || rows.length > MOST_UNSORTED_ROWS) yield sortableTable(title, names, rows);
+  else yield table(title, names.map(label), rows.map((row) => cellsOf(row, names)));
   const objects = new Set(items.flatMap((item) => Object.keys(item).filter((name) => isObject(item[name]))));
   for (const member of [...objects].filter((name) => !["risk", "error", "calibrated"].includes(name))) {
     const parts = items.map((item) => rowOf(item[member] ?? {}));
     const inner = namesIn(parts);
-    const cells = parts.flatMap((part, i) => (part.size ? [[...cellsOf(rows[i], [names[0]]), ...cellsOf(part, inner)]] : []));
-    if (cells.length) yield table(`${title}: ${label(member)}`, [names[0], ...inner].map(label), cells, true);
+    const named = parts.flatMap((part, i) => (part.size ? [new Map([[names[0], rows[i].get(names[0])], ...part])] : []));
+    const heading = `${title}: ${label(member)}`;
+    const columns = [...new Set([names[0], ...inner])];
+    if (named.length > MOST_UNSORTED_ROWS) yield sortableTable(heading, columns, named);
+    else if (named.length) yield table(heading, columns.map(label), named.map((row) => cellsOf(row, columns)), true);
   }
 }
 
@@ -71,14 +80,19 @@ function* tablesOf(title, node, name = "") {
   for (const [key, value] of members) if (!isScalar(value) && !isColumn(value)) yield* tablesOf(label(`${name} ${key}`.trim()), value, key);
 }
 
-const remarks = (items, kind) => items.map(({ pointer, detail }) => (
-  element("div", `remark wide ${kind}`, pointer ? element("code", "", pointer) : "", detail)
+// A step is no fault, but what is still to be done.
+const remarks = (items, kind) => items.map(({ pointer, detail, isStep }) => (
+  element("div", `remark wide ${isStep ? "step" : kind}`, pointer && !isStep ? element("code", "", pointer) : "", detail)
 ));
 
 function replace(root, children) {
   for (const chart of root.querySelectorAll(".chart")) Plotly.purge(chart);
   root.replaceChildren(...children);
   root.classList.remove("stale");
+}
+
+export function showWelcome(root, template) {
+  replace(root, [template.content.cloneNode(true)]);
 }
 
 export function showErrors(root, errors) {
@@ -92,15 +106,21 @@ export function showReply(root, route, reply, request) {
   const tiles = names.map((name) => element("div", "figure", element("span", "", label(name)), element("b", "", figure(name, members[name], /days|failed|paths/.test(name) ? [] : names.map((other) => members[other])))));
   const charts = [...chartsOf(route, reply, request), ...marketRiskCharts(reply.risk)];
   const plots = charts.map(() => element("div", "chart"));
+  // A book's trades are what its owner came for, so they stand above the charts.
+  const leading = route === "portfolios/price" ? [...records("Trades", members.trades)] : [];
+  if (leading.length) delete members.trades;
   const rest = Object.fromEntries(Object.entries(members).filter(([name]) => !names.includes(name) && name !== "failed"));
   const raw = element("details", "card wide", element("summary", "", "The reply as JSON"));
   raw.addEventListener("toggle", () => raw.append(element("pre", "", pretty(reply))), { once: true });
   replace(root, [
     ...remarks(warnings, "warning"),
     ...(tiles.length ? [element("div", "figures wide", ...tiles)] : []),
+    ...leading,
     ...charts.map((chart, i) => element("div", chart.wide || charts.length === 1 ? "card wide" : "card", element("h3", "", chart.title), plots[i])),
     ...[...tablesOf("", rest)].sort((a, b) => a.classList.contains("wide") - b.classList.contains("wide")),
     raw,
   ]);
+  const halves = root.querySelectorAll(".card:not(.wide)");
+  if (halves.length % 2) halves[halves.length - 1].classList.add("wide");
   charts.forEach((chart, i) => draw(plots[i], chart));
 }

@@ -26,22 +26,48 @@ async function* linesOf(stream) {
   }
 }
 
-export async function price(route, body, { key, signal, onProgress }) {
-  const headers = { "Content-Type": "application/json", Accept: "application/jsonl", ...(key && { "X-API-Key": key }) };
-  const response = await fetch(`v1/${route}`, { method: "POST", headers, body, signal });
+// A body is the request's JSON, or a form that holds it and its files.
+async function post(path, body, accept, { key, signal }) {
+  const headers = { Accept: accept, ...(typeof body === "string" && { "Content-Type": "application/json" }), ...(key && { "X-API-Key": key }) };
+  const response = await fetch(`v1/${path}`, { method: "POST", headers, body, signal });
   if (!response.ok) throw new Problem(await response.json());
+  return response;
+}
+
+export async function price(route, body, call) {
+  const response = await post(route, body, "application/jsonl", call);
   for await (const text of linesOf(response.body)) {
     const line = JSON.parse(text);
     if (line.type === "result") return line.result;
     if (line.type === "problem") throw new Problem(line.problem);
-    if (line.type === "progress") onProgress(line);
+    if (line.type === "progress") call.onProgress(line);
   }
   throw new Error("The reply was cut short.");
 }
 
-// The key is named, not copied.
+export async function inspect(route, form, call, withTerms = false) {
+  return (await post(`tables/inspect?route=${route}&terms=${withTerms}`, form, "application/json", call)).json();
+}
+
+const MEDIA_TYPES = { xlsx: "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet", csv: "text/csv" };
+
+export async function download(route, body, suffix, call) {
+  const response = await post(route, body, MEDIA_TYPES[suffix], call);
+  const link = Object.assign(document.createElement("a"), { href: URL.createObjectURL(await response.blob()), download: `result.${suffix}` });
+  link.click();
+  URL.revokeObjectURL(link.href);
+}
+
+const shellQuoted = (text) => `'${text.replaceAll("'", "'\\''")}'`;
+
+function curlPart([name, part]) {
+  if (typeof part === "string") return `--form-string ${shellQuoted(`${name}=${part}`)}`;
+  return `-F ${shellQuoted(`${name}=@"${part.name.replace(/["\\]/g, "\\$&")}"`)}`;
+}
+
+// The key and the files are named, not copied.
 export function asCurl(route, body, hasKey) {
-  const quote = (text) => `'${text.replaceAll("'", "'\\''")}'`;
   const key = hasKey ? ' -H "X-API-Key: $CREDIT_PRICER_API_KEY"' : "";
-  return `curl -sS ${quote(new URL(`v1/${route}`, location.href).href)}${key} --data-raw ${quote(body)}`;
+  const content = typeof body === "string" ? `--data-raw ${shellQuoted(body)}` : [...body].map(curlPart).join(" ");
+  return `curl -sS ${shellQuoted(new URL(`v1/${route}`, location.href).href)}${key} ${content}`;
 }

@@ -1,57 +1,26 @@
-"""The workbench in real Chromium."""
+"""The workbench's calculators and examples, in real Chromium."""
 
 import json
-import shutil
 import subprocess
 
-import pytest
-from playwright.sync_api import expect, sync_playwright
+from playwright.sync_api import expect
 
 from app.examples import examples_of
 from benchmarks.server import wait_until
 from schemas.routes import ROUTES
+from tests.app.workbench.chromium import IN_CHROMIUM, headline
 from tests.calls import answer
 
-CHROMIUM = next(filter(None, map(shutil.which, ["chromium", "chromium-browser", "google-chrome"])), None)
-QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]
 CONVERT = json.loads(next(iter(examples_of("cds/convert").values())))
 BOOK = "portfolios/price/book-with-risk-and-scenarios"
 CLAIM = "claims/price/all-five-parts"
 
-pytestmark = [
-    pytest.mark.skipif(not CHROMIUM, reason="Chromium is not on the PATH"),
-    pytest.mark.xdist_group("browser"),
-]
-
-
-@pytest.fixture(scope="module")
-def browser():
-    expect.set_options(timeout=30_000)
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=CHROMIUM, args=QUIET)
-
-
-@pytest.fixture
-def page(browser, service):
-    """It fails the test on a script error, a breach of the content security policy, or a request to anywhere else."""
-    faults = []
-    context = browser.new_context(base_url=service.url, permissions=["clipboard-read", "clipboard-write"])
-    page = context.new_page()
-    page.on("pageerror", faults.append)
-    page.on("console", lambda message: "Content Security Policy" in message.text and faults.append(message.text))
-    page.on("request", lambda request: request.url.startswith((service.url, "data:")) or faults.append(request.url))
-    yield page
-    context.close()
-    assert faults == []
+pytestmark = IN_CHROMIUM
 
 
 def open_at(page, example):
     page.goto(f"/#{example}")
     expect(page.locator("#status")).to_contain_text("Priced")
-
-
-def headline(page, name):
-    return page.locator(".figure").filter(has=page.get_by_text(name, exact=True)).locator("b")
 
 
 def edit(page, change):
@@ -85,8 +54,8 @@ def test_the_converter_reads_pasted_rates_in_the_markets_units(page):
     for spread, row in enumerate(rows, 250):
         lines = [row.format(t=tenor, rate=rate, comma=str(rate).replace(".", ",")) for tenor, rate in quotes.items()]
         page.fill("[name=quotes]", "\r\n".join(["Tenor\tRate", *lines, ""]))
-        page.fill("[name=quote]", str(spread))
-        page.press("[name=quote]", "Enter")
+        page.fill("#converter [name=quote]", str(spread))
+        page.press("#converter [name=quote]", "Enter")
         reply = answer("cds/convert", CONVERT | {"rates": rates, "quoted_spread": spread / 1e4})
         expect(headline(page, "Cash settlement")).to_have_text(f"{reply['cash_settlement']:,.2f}")
 
@@ -101,11 +70,11 @@ def test_the_converter_shows_a_fault_at_its_field(page):
         ("quotes", "1Y 0.035", "per cent"),
     ]
     for field, text, words in faults:
-        good = page.input_value(f"[name={field}]")
-        page.fill(f"[name={field}]", text)
+        good = page.input_value(f"#converter [name={field}]")
+        page.fill(f"#converter [name={field}]", text)
         page.click("#run")
-        expect(page.locator(f"[name={field}][aria-invalid] + .fault")).to_contain_text(words)
-        page.fill(f"[name={field}]", good)
+        expect(page.locator(f"#converter [name={field}][aria-invalid] + .fault")).to_contain_text(words)
+        page.fill(f"#converter [name={field}]", good)
 
 
 def test_the_editor_marks_the_member_and_the_place_of_bad_json(page):
