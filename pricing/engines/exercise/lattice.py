@@ -25,6 +25,10 @@ _LONGEST_STEP = 1.05
 # In a call window the bond is valued with calls this often a year, and twice as often, and then extrapolated.
 _CALLS_PER_YEAR = 4
 _CALLS_PER_YEAR_ON_SMOOTH_CURVES = 24
+# Between calls that are weeks apart the rate moves less than a cell of the usual grid. The value stays right, but it
+# ripples as the boundary of exercise crosses the states, and over a long window that would spoil the convexity.
+_LONG_WINDOW_YEARS = 0.6
+_REFINEMENT_IN_LONG_WINDOWS = 2
 # So that a half-year of 184 days counts as half a year.
 _SPARE_STEP = 0.1
 _VALUES_AT_ONCE = 2**16
@@ -82,12 +86,12 @@ class BondLattice:
         focuses = _FOCUSES[1:].searchsorted(timeline.first_exercise_times)
         has_window = np.logical_or.reduceat(timeline.is_in_call_window, timeline.first_rows)
         depends_on_coupon = np.logical_or.reduceat(timeline.depends_on_coupon, timeline.first_rows)
-        grids = horizons * len(_FOCUSES) + focuses
-        for grid in np.unique(grids).tolist():
-            horizon, focus = divmod(grid, len(_FOCUSES))
-            transitions = RateTransitions(factor, _HORIZONS[horizon], _FOCUSES[focus], resolution)
-            for needs_coupon_axis in np.unique(depends_on_coupon[grids == grid]).tolist():
-                alike = np.flatnonzero((grids == grid) & (depends_on_coupon == needs_coupon_axis))
+        refinements = _refinements(timeline)
+        for horizon, focus, refinement in sorted(set(zip(horizons, focuses, refinements.tolist(), strict=True))):
+            is_on_grid = (horizons == horizon) & (focuses == focus) & (refinements == refinement)
+            transitions = RateTransitions(factor, _HORIZONS[horizon], _FOCUSES[focus], resolution, refinement)
+            for needs_coupon_axis in np.unique(depends_on_coupon[is_on_grid]).tolist():
+                alike = np.flatnonzero(is_on_grid & (depends_on_coupon == needs_coupon_axis))
                 repeated = alike[has_window[alike]]
                 bonds = np.append(alike, repeated)
                 first_weights = np.where(has_window[alike, None], _COARSER_STEPS, _ONLY_STEPS)
@@ -140,7 +144,15 @@ class BondLattice:
 def lattice_seconds(timeline: ExerciseTimeline) -> float:
     """The rough cost of one valuation. Call windows are stepped through on two lattices."""
     steps = np.where(timeline.is_in_call_window, 3, 1) * _step_counts(timeline, _CALLS_PER_YEAR)
+    steps *= _refinements(timeline)[timeline.trade_index]
     return cost.lattice_seconds(float(steps.sum()), float(steps[timeline.depends_on_coupon].sum()))
+
+
+def _refinements(timeline: ExerciseTimeline) -> Integers:
+    """By bond, the multiple of the usual states that it gets. With an axis for the coupon, more would cost too much."""
+    window_years = np.add.reduceat(timeline.step_lengths * timeline.is_in_call_window, timeline.first_rows)
+    depends_on_coupon = np.logical_or.reduceat(timeline.depends_on_coupon, timeline.first_rows)
+    return np.where((window_years > _LONG_WINDOW_YEARS) & ~depends_on_coupon, _REFINEMENT_IN_LONG_WINDOWS, 1)
 
 
 def _step_counts(timeline: ExerciseTimeline, calls_per_year: float) -> Integers:

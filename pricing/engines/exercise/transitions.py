@@ -59,9 +59,14 @@ def _derivative_matrices(axis: ProcessAxis) -> tuple[Floats, Floats]:
 
 
 class RateTransitions:
-    """The grid reaches as far as the rate can by the horizon, and is finest where it can be within `focus` years."""
+    """The grid reaches as far as the rate can by the horizon, and is finest where it can be within `focus` years.
 
-    def __init__(self, factor: Factor, horizon: float, focus: float, resolution: float = 1.0) -> None:
+    `refinement` multiplies the number of states up to a limit, and `resolution` multiplies the result.
+    """
+
+    def __init__(
+        self, factor: Factor, horizon: float, focus: float, resolution: float = 1.0, refinement: int = 1
+    ) -> None:
         halvings = max(math.log2(horizon / focus) - _HALVINGS_IN_LEAST_INTERVALS, 0)
         log_range = log_price_range(factor, horizon)
         intervals = max(_LEAST_INTERVALS, _INTERVALS_PER_LOG_UNIT * log_range) + _INTERVALS_PER_HALVING * halvings
@@ -71,6 +76,7 @@ class RateTransitions:
                 "Give the rates more mean_reversion or less volatility.",
                 "rates",
             )
+        intervals = min(refinement * intervals, _MOST_INTERVALS)
         self._factor = factor
         axis = ProcessAxis("rates", factor.process, horizon, round(resolution * intervals), focus)
         self.states = axis.nodes

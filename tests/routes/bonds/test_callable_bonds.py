@@ -5,6 +5,9 @@ import math
 import pytest
 import QuantLib as ql
 
+from pricing.engines.pde.solver import Pde
+from pricing.execution import INLINE
+from tests.bond_options import built
 from tests.calls import answer, refusal
 from tests.models import CIR_RATES, FLAT, JUMPS, VASICEK_RATES, ZERO_CURVE, hull_white, market, reverting
 
@@ -296,3 +299,42 @@ def test_refusals_point_at_the_fault(changes, pointer):
 def test_doubtful_terms_draw_a_warning(terms, code, pointer):
     warnings = price(STRAIGHT | terms)["warnings"]
     assert [(warning["code"], warning["pointer"]) for warning in warnings] == [(code, pointer)]
+
+
+def test_the_convexity_of_calls_at_any_moment_does_not_ripple_with_the_spread():
+    """Against second differences on the general PDE. Without a recovery, a hazard rate acts as a spread."""
+    rates = {"rates": hull_white(ZERO_CURVE, 0.04, 0.01)}
+    bond = {"maturity": 7, "coupon": 0.06, "calls": at(2, 102) + at(3)}
+    spreads = [0.024, 0.025, 0.026, 0.027, 0.028]
+    documents = [
+        rates | {"credit": {"type": "constant_hazard", "hazard_rate": spread, "recovery_rate": 0}, "bond": bond}
+        for spread in spreads
+    ]
+    prices = []
+    for document in documents:
+        built_bond, model = built(document)
+        prices.append(built_bond.plan(model, Pde(nodes=300)).run(INLINE).totals.item())
+    for spread, lower, middle, higher in zip(spreads[1:], prices, prices[1:], prices[2:], strict=False):
+        reply = answer("bonds/convert", rates | {"bond": bond, "option_adjusted_spread": spread})
+        assert reply["effective_convexity"] == pytest.approx((lower - 2 * middle + higher) / middle / 1e-6, abs=3)
+
+
+@pytest.mark.parametrize("spread", [0.0, 0.031, 0.06])
+def test_a_short_amortising_callable_that_is_ex_dividend_is_worth_its_cheapest_redemption(spread):
+    """Under a flat rate, by listing what the buyer gets if it is called on each date."""
+    repayments = [{"at": 1.25, "amount": 300}, {"at": 2.5, "amount": 200}]
+    terms = {"maturity": 4, "coupon": 0.06, "frequency": 1, "face": 1000, "side": "sell", "repayments": repayments}
+    trading = {"settlement_date": 0.99, "ex_dividend_days": 7, "calls": at(2, 101) + at(3), "call_style": "listed"}
+    interest = {2: 6 * (0.25 + 0.75 * 0.7), 3: 6 * (0.5 * 0.7 + 0.5 * 0.5), 4: 6 * 0.5}
+    promised = [*interest.items(), (1.25, 30), (2.5, 20)]
+
+    def price_if_redeemed(end, amount):
+        flows = [*((time, paid) for time, paid in promised if time <= end), (end, amount)]
+        return sum(paid * math.exp(-(0.03 + spread) * (time - 0.99)) for time, paid in flows)
+
+    request = {"rates": {"type": "flat", "rate": 0.03}, "bond": terms | trading, "option_adjusted_spread": spread}
+    reply = answer("bonds/convert", request)
+    expected = min(price_if_redeemed(2, 70 * 1.01), price_if_redeemed(3, 50), price_if_redeemed(4, 50))
+    assert (reply["dirty_price"], reply["accrued"]) == pytest.approx((expected, -0.06), abs=1e-9)
+    # Flat rates make the yield to worst the same rate, compounded yearly.
+    assert reply["yield_to_worst"] == pytest.approx(math.expm1(0.03 + spread), abs=1e-10)
