@@ -11,7 +11,7 @@ from pydantic import Field
 
 from pricing.arrays import Floats
 from pricing.calibration.cds_quotes import CdsQuotes
-from pricing.errors import InputError, Path
+from pricing.errors import InputError, Path, pointing_at
 from pricing.market.market import Market
 from pricing.market.pool import BaseCorrelationCurve, PastDefault, Pool
 from schemas.core.base import Input, quoted
@@ -19,7 +19,7 @@ from schemas.core.names import check_unique, indices_of
 from schemas.core.scalars import AS_DECIMAL, Currency, Fraction, Name, integer, number
 from schemas.core.scope import Scope, missing_recovery
 from schemas.core.times import Day
-from schemas.market.credits.base import CreditInput, refuse_foreign_credits
+from schemas.market.credits.base import CreditInput
 from schemas.market.credits.cds_quotes import CdsQuote, CdsQuotesCredit, QuotedRecovery
 from schemas.terms.cds import CdsStyle
 from schemas.terms.references import read_currency
@@ -271,8 +271,18 @@ class PortfolioPool(TrancheCorrelations, CreditPool):
             pool = self.build(scope, credits, path)
         code = currency or market.base_currency
         with scope.at(*path):
-            refuse_foreign_credits(self, code)
+            self._check_credit_currency(code)
             return replace(pool, correlations=self.correlation_curve(scope), currency=code)
+
+    def _check_credit_currency(self, currency: str | None) -> None:
+        if self.credit is None:
+            return
+        with pointing_at("credit"):
+            quoted_in, path = self.credit.quote_currency()
+        if quoted_in not in (None, currency):
+            own = f"is in {currency}" if currency else "names no currency"
+            detail = f"The credit is quoted in {quoted_in}, but its pool {own}. Give the pool that currency too."
+            raise InputError(detail, "credit", *path, code="conflict")
 
 
 def build_pools(

@@ -163,3 +163,9 @@ def test_a_scenario_that_takes_a_price_to_a_negative_spread_names_that_spread():
     pool = {"size": 100, "recovery_rate": 0.3, "quotes": [{"maturity": "5Y", "price": 100, "coupon": 0.05}]}
     (scenario,) = book(pool, trades=TRADES[:1], scenarios=[{"name": "s", "spread_shift": -0.06}])["scenarios"]
     assert "the quoted spread -0.01." in scenario["error"]["detail"]
+
+
+def test_like_names_in_another_currency_than_their_pool_are_told_what_to_do():
+    error = refusal("portfolios/price", request({"size": 10, "credit": flat(0.01) | {"currency": "EUR"}}))
+    assert error["pointer"] == "/pools/p/credit/currency"
+    assert "Give the pool that currency" in error["detail"]
