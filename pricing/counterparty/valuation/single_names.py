@@ -6,7 +6,7 @@ That leaves out only the product of a surprise in the rates and a surprise in th
 """
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import chain
 
@@ -19,6 +19,7 @@ from pricing.counterparty.valuation.base import PathTrades, PathValuer, distinct
 from pricing.counterparty.valuation.caps import CapletsOnPaths
 from pricing.counterparty.valuation.credit import CreditPaymentsOnPaths, cover_edges, survivor_weights
 from pricing.counterparty.valuation.flows import FlowsOnPaths
+from pricing.credit.credit import HazardCurve
 from pricing.errors import InputError, pointing_at
 from pricing.instruments.bond.floating import GrowthOptions, OvernightPayments
 from pricing.instruments.bond.trades import Bonds
@@ -110,6 +111,15 @@ class SingleNameTradesOnPaths(PathTrades):
         rates = self.model.market.rates_of(self.denomination.currency)
         return coupons.amounts * forward_interest(rates, coupons.fixings, coupons.times)
 
+    def _time_value_within_periods(self, options: GrowthOptions) -> SurvivalPayments:
+        """What floors and caps of overnight coupons pay on average beyond those of term coupons, which fix earlier."""
+        rates = self.model.market.rates_of(self.denomination.currency)
+        default_free = HazardCurve.constant(0.0).join(rates)
+        on_term_rates = replace(options, is_overnight=np.zeros_like(options.is_overnight))
+        time_values = options.prices(default_free) - on_term_rates.prices(default_free)
+        amounts = time_values / rates.discount_factor(options.times)
+        return SurvivalPayments(options.trade_index, options.times, amounts, options.times)
+
     def _known_payments(self, obligor: Obligor, payments: Sequence[Payments]) -> CreditPaymentsOnPaths:
         due = [SurvivalPayments(_NO_ROWS, NO_TIMES, NO_TIMES, NO_TIMES)]
         cover = [_NO_COVER]
@@ -122,6 +132,7 @@ class SingleNameTradesOnPaths(PathTrades):
                 cover.append(some)
             else:
                 assert isinstance(some, GrowthOptions)
+                due.append(self._time_value_within_periods(some.take(some.is_overnight)))
         return CreditPaymentsOnPaths(
             self.model, obligor, self.denomination, _netted(due), DefaultPayments.joined(cover), self.edges
         )
@@ -145,7 +156,7 @@ class SingleNameTradesOnPaths(PathTrades):
         return FlowsOnPaths(self.model, self.denomination, CurrencyFlows(forwards, floating))
 
     def _limits(self, obligor: Obligor, options: GrowthOptions) -> CapletsOnPaths:
-        """The floor or the cap of an overnight coupon is taken as that of a term coupon."""
+        """Floors and caps, as if on term rates. What an overnight rate adds to them is among the known payments."""
         caplets = Caplets(
             trade_index=options.trade_index,
             starts=options.fixings,

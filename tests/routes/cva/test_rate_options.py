@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from scipy.stats import norm
 
 from tests.calls import answer
 from tests.netting_sets import (
@@ -126,6 +127,17 @@ def test_a_floating_bond_is_a_fixed_one_and_a_swap():
     )
     reply = simulate(floater, fixed, *hedges, **market)
     assert reply["peak_exposure"] < 1e-5 * 1e7
+
+
+def test_the_floor_of_an_overnight_coupon_keeps_its_time_value_within_the_period():
+    """Under Ho–Lee at rates of 0, ln growth over a year has the variance σ²/3. The floor is Black's put on it."""
+    floater = bond(maturity=1, frequency=1, floating={"overnight": True, "floor": 0})
+    rates = HULL_WHITE | {"curve": {"type": "flat", "rate": 0}, "mean_reversion": 0}
+    market = {"rates": rates, "credits": {"REF": hazard(0)}, "profile_points": [0.5], "paths": 1024}
+    reply = simulate(floater, cash_flows((1, -1e7)), **market)
+    floor = 1e7 * (2 * norm.cdf(0.01 / np.sqrt(3) / 2) - 1)
+    assert reply["risk_free_value"] == pytest.approx(floor)
+    assert [mean_value(reply, 0), mean_value(reply, 0.5)] == pytest.approx([floor, floor], rel=0.005)
 
 
 def test_the_cva_of_a_zero_coupon_bond_without_recovery_is_its_price_times_the_loss():
