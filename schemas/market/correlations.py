@@ -41,11 +41,18 @@ def read_correlations(scope: Scope, correlations: Sequence[Correlation], names: 
     return checked
 
 
+def _hint(name: str, names: Collection[str]) -> str:
+    """The driver most like `rates:USD` is another currency's, so a currency's driver is never guessed."""
+    listing = f" The drivers are {', '.join(map(quoted, list(names)[:20]))}."
+    if name.startswith(("rates:", "fx:")):
+        return f"{listing} The base currency has no exchange rate, and the driver of its rates is 'rates'."
+    return suggestion(name, names) or listing
+
+
 def _read_pair(between: list[str], names: Collection[str]) -> frozenset[str]:
     for side, name in enumerate(between):
         if name not in names:
-            hint = suggestion(name, names) or f" The drivers are {', '.join(map(quoted, list(names)[:20]))}."
-            raise InputError(f"No driver is named {quoted(name)}.{hint}", side, code="unknown_name")
+            raise InputError(f"No driver is named {quoted(name)}.{_hint(name, names)}", side, code="unknown_name")
     if between[0] == between[1]:
         raise InputError("A driver cannot be correlated with itself.", 1, code="conflict")
     return frozenset(between)

@@ -108,6 +108,13 @@ def test_refusals_point_at_the_fault(document, pointer, code):
     assert (error["pointer"], error["code"]) == (pointer, code)
 
 
+def test_the_base_currencys_driver_is_not_mistaken_for_another_currencys():
+    market = EUROS | {"correlations": [{"between": ["rates:USD", "fx:EUR"], "value": 0.3}]}
+    error = refusal("cva/simulate", request(fx_forward(), **market))
+    assert error["pointer"] == "/correlations/0/between/0"
+    assert error["detail"].endswith("the driver of its rates is 'rates'.")
+
+
 def test_a_set_cannot_make_the_correlations_of_a_batch_impossible():
     links = [{"between": ["counterparty", name], "value": value} for name, value in (("XYZ", 0.6), ("rates", -0.6))]
     terms = {"counterparty": party(VASICEK), "trades": [swap()], "correlations": links}
