@@ -78,7 +78,12 @@ def is_accepted(route, document):
     return True
 
 
-@pytest.mark.parametrize("text", [text for page in PAGES[1:] for text in JSON_BLOCK.findall(page.read_text())], ids=len)
+def json_inputs(page):
+    """The page's blocks of JSON, but for the outputs of commands, which are checked by running those."""
+    return JSON_BLOCK.findall(BLOCK.sub("", page.read_text()))
+
+
+@pytest.mark.parametrize("text", [text for page in PAGES[1:] for text in json_inputs(page)], ids=len)
 def test_a_block_of_json_is_a_request_or_a_credit(text):
     document = json.loads(text)
     if "type" in document:
