@@ -73,7 +73,7 @@ class HoldingsLayout(TradesLayout):
     def add_to_request(self, table: HeadedTable) -> None:
         self._leave_out_cash(table)
         self._asset_classes = table.texts("asset_class")
-        self._descriptions = {member: table.texts(member) for member in ("asset_class", "coupon_type")}
+        self._descriptions = {member: table.texts(member) for member in ("asset_class", "sector", "coupon_type")}
         _read_market_currency(table)
         first, *others = (member for member in _IDENTIFIERS if member in table.cells)
         self.column_behind.update(id=first, type="asset_class")

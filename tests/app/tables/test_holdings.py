@@ -51,6 +51,7 @@ def test_a_column_that_changes_the_bond_is_read(cells, members):
         ({"Call Date": "03/15/2029"}, "column 'Call Date': A call needs both"),
         ({"Call Date": "03/15/2049", "Call Price": "100"}, "row 2, column 'Call Date'"),
         ({"Coupon Type": "Floating"}, "Give its floating or coupon_steps"),
+        ({"Sector": "MBS Pass-Through"}, "Give its repayments"),
         ({"Security Type": "Inflation Linked"}, "Remove the row"),
         ({"Security Type": "Preferred Stock"}, "Remove the row"),
     ],
