@@ -23,7 +23,7 @@ from pricing.rates.hull_white import check_can_be_simulated
 # The lengths in days that strata may have at first and at most. The first pair that adds little noise is taken.
 _STRATUM_CHOICES = ((128, 256), (64, 256), (32, 128), (16, 64), (32, 32), (16, 16), (8, 8))
 # That noise may grow in proportion to the number of strata beyond a few, and collateral always makes more of it.
-_LITTLE_NOISE = 0.0016
+_LITTLE_NOISE = 0.0013
 _FEW_STRATA = 100
 _MOST_NOISE = 0.011
 _FEWEST_STRATA = 24

@@ -32,6 +32,7 @@ _MOST_TRADE_PATHS = 50_000
 # The size of the bumps that are run on the paths, in multiples of their stated moves.
 _ONE_SIDED_BUMP = 0.02
 _TWO_SIDED_BUMP = 2.0
+_SMALL_TRANSFER_SHARE = 0.1
 
 _FIRST_ROW = np.zeros(1, np.int64)
 _NO_PAYMENT = KnownFlows(_FIRST_ROW, np.array([_INSTANT]), np.zeros(1), np.zeros(1))
@@ -105,9 +106,19 @@ class XvaPlan:
     def is_netted(self) -> bool:
         return self.model.netting_set.netting and self.trade_count > 1
 
-    @property
+    @cached_property
     def has_backward_risk(self) -> bool:
-        return self.settings.risk and _can_go_backward(self.model.netting_set)
+        """Without netting each trade has a loss of its own, and a minimum transfer makes the loss jump at each call.
+
+        The backward pass takes the part of the margin that is left uncalled as fixed. That will do if it is small.
+        """
+        terms = self.model.netting_set
+        if not (self.settings.risk and terms.netting):
+            return False
+        if not terms.has_minimum_transfer:
+            return True
+        share = roughness_of(self.model, self.base.parts, self.base.horizon).minimum_transfer_share
+        return share < _SMALL_TRANSFER_SHARE and not _has_boundaries(self.base)
 
     @property
     def thinning(self) -> int:
@@ -136,9 +147,8 @@ class XvaPlan:
         return seconds + cost.of_trade_values(self.base.maturities, one_by_one, paths)
 
 
-def _can_go_backward(terms: NettingSet) -> bool:
-    """A minimum transfer makes the loss jump at every call, and without netting each trade has a loss of its own."""
-    return terms.netting and not terms.has_minimum_transfer
+def _has_boundaries(scenario: XvaScenario) -> bool:
+    return any(len(part.boundaries) for part in scenario.parts)
 
 
 def _maturities(positions: Sequence[Position[Trades]], row_count: int) -> Floats:
@@ -168,11 +178,11 @@ def _with_risk(plan: XvaPlan) -> XvaPlan:
     terms = plan.model.netting_set
     bumps = xva_bumps(plan.base)
     # Where a loss can jump, only a wide bump flips enough paths to show it.
-    can_jump = terms.has_minimum_transfer or any(len(part.boundaries) for part in plan.base.parts)
+    can_jump = terms.has_minimum_transfer or _has_boundaries(plan.base)
     scenarios = list(plan.scenarios)
     reruns = {}
     for place, bump in enumerate(bumps):
-        if bump.is_idle or bump.is_undefined or (_can_go_backward(terms) and not bump.changes_paths):
+        if bump.is_idle or bump.is_undefined or (plan.has_backward_risk and not bump.changes_paths):
             continue
         up = len(scenarios)
         if can_jump or not bump.changes_paths:

@@ -28,6 +28,8 @@ class Roughness:
     times: Floats
     jumps: Floats
     """The net payments at those times, over the time integral of the exposure."""
+    minimum_transfer_share: float
+    """Roughly what a minimum transfer adds to the exposure of the margin period, as a share of it."""
 
     def noise(self, cell_edges: Floats) -> float:
         """The relative standard deviation that those cells add to one scrambling's estimate."""
@@ -84,15 +86,19 @@ def roughness_of(model: XvaModel, parts: Sequence[PathTrades], horizon: float) -
 
     exposures = _MEAN_POSITIVE_PART * np.sqrt(variance_rates * times + forward_values(times) ** 2)
     collateral = model.netting_set.collateral
+    transfer_share = 0.0
     if collateral:
         lag = collateral.margin_period
         days = (np.arange(_POINTS * _DAYS_A_POINT) + 0.5) * horizon / (_POINTS * _DAYS_A_POINT)
         paid = (forward_values(days) - forward_values(days - lag)).reshape(_POINTS, -1)
         moves = _MEAN_POSITIVE_PART * np.sqrt((variance_rates * lag)[:, None] + paid**2).mean(axis=1)
+        # What is left uncalled has a triangular distribution, with the variance minimum²/6.
+        with_transfers = np.hypot(moves, _MEAN_POSITIVE_PART * collateral.minimum_transfer / math.sqrt(6))
+        transfer_share = float(with_transfers.sum() / moves.sum()) - 1 if moves.any() else math.inf
         threshold = min(collateral.counterparty_threshold, collateral.own_threshold) + collateral.minimum_transfer / 2
         exposures = np.minimum(exposures, _SHARE_EXPOSED * threshold) + moves
         if lag:
             # Each payment starts a burst of exposure and, a margin period later, ends it.
             jumps *= _BURST_FACTOR
     integral = float(exposures.mean()) * horizon
-    return Roughness(jump_times, jumps / integral if integral else np.zeros(len(jumps)))
+    return Roughness(jump_times, jumps / integral if integral else np.zeros(len(jumps)), transfer_share)

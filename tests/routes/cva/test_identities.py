@@ -234,7 +234,7 @@ def test_standard_errors_are_the_scatter_over_seeds():
 
 
 def test_a_batch_of_like_sets_shares_one_task_and_adds_up_their_funding():
-    sets = [{"counterparty": party(hazard(0.02)), "trades": [swap(maturity=years, start=0)]} for years in (5, 5.5, 6)]
+    sets = [{"counterparty": party(hazard(rate)), "trades": [swap(notional=rate * 1e9)]} for rate in (0.01, 0.02, 0.03)]
     market = {"funding": {"borrowing_spread": 0.01}, "paths": 128}
     executor = Scattered()
     reply = ROUTES["cva/simulate-batch"].read(batch(*sets, **market)).answer(executor=executor)

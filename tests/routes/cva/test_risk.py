@@ -149,3 +149,13 @@ def test_a_volatility_of_zero_has_no_vega():
     reply = simulate(forward(strike=90), rates=NO_INTEREST, assets={"XYZ": {"spot": 100, "volatility": 0}}, risk=True)
     assert vega("XYZ")(reply["risk"]) is None
     assert reply["risk"]["asset_deltas"]["XYZ"] == pytest.approx(reply["cva"] / 10)
+
+
+def test_a_small_minimum_transfer_goes_backward_and_is_close_to_simulating_again(monkeypatch):
+    terms = {"counterparty_threshold": 0, "own_threshold": 0, "margin_period_days": 14, "minimum_transfer": 1e4}
+    document = {"trades": [swap(maturity=3)], "rates": EUROS["rates"], "collateral": terms, "steps_per_year": 52}
+    backward = simulate(**document, risk=True)["risk"]["ir01"]
+    monkeypatch.setattr("pricing.counterparty.plan._SMALL_TRANSFER_SHARE", 0)
+    again = simulate(**document, risk=True)["risk"]["ir01"]
+    assert backward != again
+    assert backward == pytest.approx(again, rel=0.03)
