@@ -30,7 +30,7 @@ export function bars(title, names, values) {
   return { title, traces: [{ type: "bar", x: names.map(inert), y: values, text, marker, textposition: "outside", cliponaxis: false }], layout: CATEGORIES };
 }
 
-function waterfall(title, parts, totalName) {
+function waterfall(title, parts, totalName, colourOfFalls = GREEN) {
   const values = Object.values(parts);
   const trace = {
     type: "waterfall",
@@ -41,7 +41,7 @@ function waterfall(title, parts, totalName) {
     textposition: "outside",
     cliponaxis: false,
     increasing: { marker: { color: BLUE } },
-    decreasing: { marker: { color: GREEN } },
+    decreasing: { marker: { color: colourOfFalls } },
     totals: { marker: { color: NAVY } },
     connector: { line: { color: "#c3ccda", width: 1 } },
   };
@@ -104,7 +104,7 @@ function cva({ profile, breakdown, trades, cva, dva, fca, fba }) {
   return [
     lines("Exposure", profile.times, exposures),
     breakdown && waterfall("From gross to final CVA", breakdown, "cva"),
-    isFunded && waterfall("What credit and funding add to the value", { cva: -cva, dva, fca: -fca, fba }, "total"),
+    isFunded && waterfall("What credit and funding add to the value", { cva: -cva, dva, fca: -fca, fba }, "total", AMBER),
     lines("Adjustments up to each time", profile.times, { CVA: running(profile.cva), DVA: running(profile.dva), FVA: isFunded ? running(profile.fva) : undefined }),
     largest && bars("Allocated CVA", largest.map((trade) => trade.id), largest.map((trade) => trade.allocated_cva)),
   ];
@@ -125,7 +125,7 @@ function yieldsToCalls({ yields_to_calls: calls, yield_to_maturity: toMaturity }
 function bondCashFlows(flows) {
   if (!flows) return null;
   const traces = ["interest", "principal"].map((part) => ({ type: "bar", name: label(part), x: flows.map((flow) => flow.time), y: flows.map((flow) => flow[part]) }));
-  return { title: "Cash flows to maturity", traces, layout: YEARS };
+  return { title: "Cash flows to maturity", traces, layout: { ...YEARS, barmode: "stack" } };
 }
 
 const CHARTS = {
@@ -178,6 +178,7 @@ export function draw(node, { traces, layout }) {
     margin: { l: 10, r: 10, t: 22, b: 10 },
     font: { family: "system-ui, sans-serif", size: 11, color: "#42506a" },
     colorway: COLOURS,
+    barmode: layout.barmode ?? "group",
     showlegend: traces.length > 1,
     legend: { orientation: "h", y: 1, yanchor: "bottom" },
     xaxis: { ...axis, showgrid: false, ...layout.xaxis },

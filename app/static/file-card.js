@@ -25,6 +25,14 @@ const ADVICE = {
 const pairs = (values) => values.map((value) => [value, value]);
 const plural = (count, noun) => `${count.toLocaleString("en-US")} ${noun}${count === 1 ? "" : "s"}`;
 
+const factsOf = ({ file_type, rows, header_row, date_order, decimal }) => [
+  FILE_TYPES[file_type],
+  rows && plural(rows, "row"),
+  header_row > 1 && `headings in row ${header_row}`,
+  date_order && (date_order === "dmy" ? "day first" : "month first"),
+  decimal === "," && "decimal comma",
+];
+
 function control(node, name, onChange) {
   node.ariaLabel = name;
   node.addEventListener("change", () => onChange(node.value));
@@ -70,7 +78,7 @@ export class FileCard {
 
   title() {
     const { member, file, reading, replaced } = this.entry;
-    const facts = reading ? [FILE_TYPES[reading.file_type], reading.rows && plural(reading.rows, "row"), reading.header_row > 1 && `headings in row ${reading.header_row}`] : [];
+    const facts = reading ? factsOf(reading) : [];
     const remove = Object.assign(element("button", "remove", "×"), { ariaLabel: `Remove ${file.name}`, onclick: this.actions.remove });
     const role = menu("What the file holds", this.members.map((each) => [each, MEMBER_TITLES[each]]), member, this.actions.move);
     const note = replaced ? element("span", "replaced", `In place of ${replaced === file.name ? "its earlier version" : replaced}`) : "";

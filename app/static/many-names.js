@@ -32,6 +32,7 @@ function lossDistribution({ loss_distribution: distribution, tranches }) {
     fill: "toself",
     fillcolor: `${BANDS[place % BANDS.length]}33`,
     hoverinfo: "name",
+    zorder: -1,
   }));
   const bars = { type: "bar", name: "Probability", showlegend: false, x: times(100, losses), y: times(100, probabilities), marker: { color: BLUE } };
   return {

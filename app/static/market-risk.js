@@ -31,15 +31,22 @@ export function marketRiskCharts(risk) {
   ].filter(Boolean);
 }
 
+// A CVA may have more than one such member, as in `risk` and `bilateral_risk`.
+const risksIn = (reply) => Object.entries(reply).filter(([, member]) => member?.ir01_by_currency);
+
 // The reply without the members that `marketRiskTables` shows.
 export function withoutMarketRisk(reply) {
-  if (!reply.risk?.ir01_by_currency) return reply;
-  const { fx_deltas, ir01_by_currency, ir01_by_pillar, vegas, ...risk } = reply.risk;
-  return { ...reply, risk };
+  const rest = risksIn(reply).map(([name, { fx_deltas, ir01_by_currency, ir01_by_pillar, vegas, ...risk }]) => [name, risk]);
+  return { ...reply, ...Object.fromEntries(rest) };
 }
 
-export function marketRiskTables(risk) {
-  if (!risk?.ir01_by_currency) return {};
+export function marketRiskTables(reply) {
+  return Object.fromEntries(risksIn(reply).flatMap(([name, risk]) => (
+    Object.entries(tablesOfRisk(risk)).map(([title, grid]) => [name.replace(/risk$/, "") + title, grid])
+  )));
+}
+
+function tablesOfRisk(risk) {
   const codes = Object.keys(risk.ir01_by_currency);
   const column = (rows, heading) => (rows.length ? new Grid(rows.map(([name]) => name), [heading], rows.map(([, value]) => [value]), "ir01") : null);
   const pillars = risk.ir01_by_pillar.flatMap((curve) => curve.ir01.map((value, i) => [`${curveName(curve)} ${years(curve.times[i])}`, value]));

@@ -9,7 +9,11 @@ import { sortableTable } from "./sortable-table.js";
 const MOST_ROWS = 200;
 const MOST_UNSORTED_ROWS = 20;
 const ALWAYS_SORTABLE = ["Trades", "Credits"];
-const LEADING_COLUMNS = ["id", "type", "reference", "side", "notional", "currency", "maturity"];
+// A trade's figures stand between these, so that a narrow screen shows them first.
+const FIRST_COLUMNS = ["id", "reference"];
+const LAST_COLUMNS = ["error", "type", "side", "notional", "currency", "maturity"];
+// What the reader of a route came for stands above its charts.
+const MAIN_TABLES = { "portfolios/price": "trades", "tranches/price": "tranches" };
 const MOST_HEADLINES = 8;
 const HEADLINES = {
   cds: ["value", "upfront", "cash_settlement", "par_spread", "quoted_spread", "price", "accrued", "accrued_days"],
@@ -32,8 +36,8 @@ function table(title, header, rows, isWide = (rows[0]?.length ?? 0) > 3) {
 // A record's own figures, with its risk beside them and its error whole.
 const rowOf = (record) => new Map(Object.entries({ ...record, ...record.risk }).filter(([name, value]) => isScalar(value) || (name === "error" && value)));
 const namesIn = (rows) => [...new Set(rows.flatMap((row) => [...row.keys()]))];
-const rankOf = (name) => (LEADING_COLUMNS.includes(name) ? LEADING_COLUMNS.indexOf(name) : LEADING_COLUMNS.length + (name === "error"));
-const cellsOf = (row, names) => names.map((name) => figure(name, row.get(name), [...row.values()]));
+const rankOf = (name) => (FIRST_COLUMNS.includes(name) ? FIRST_COLUMNS.indexOf(name) - FIRST_COLUMNS.length : LAST_COLUMNS.indexOf(name) + 1);
+const cellsOf = (row, names, neighbours = [...row.values()]) => names.map((name) => figure(name, row.get(name), neighbours));
 
 // Any other object in a record has a table of its own, since its members may be named as the record's are.
 function* records(title, items) {
@@ -48,8 +52,10 @@ function* records(title, items) {
     const named = parts.flatMap((part, i) => (part.size ? [new Map([[names[0], rows[i].get(names[0])], ...part])] : []));
     const heading = `${title}: ${label(member)}`;
     const columns = [...new Set([names[0], ...inner])];
+    // A standard error is written as the figure that it belongs to is.
+    const neighbours = member === "standard_errors" ? [...rows[0].values()] : undefined;
     if (named.length > MOST_UNSORTED_ROWS) yield sortableTable(heading, columns, named);
-    else if (named.length) yield table(heading, columns.map(label), named.map((row) => cellsOf(row, columns)), true);
+    else if (named.length) yield table(heading, columns.map(label), named.map((row) => cellsOf(row, columns, neighbours)), true);
   }
 }
 
@@ -100,19 +106,19 @@ export function showErrors(root, errors) {
 }
 
 export function showReply(root, route, reply, request) {
-  const { warnings, calibrated, ...members } = { ...labelled(route, withoutMarketRisk(reply), request), ...marketRiskTables(reply.risk) };
+  const { warnings, calibrated, ...members } = { ...labelled(route, withoutMarketRisk(reply), request), ...marketRiskTables(reply) };
   const numeric = Object.keys(members).filter((name) => typeof members[name] === "number" && !/error/.test(name) && (name !== "failed" || members.failed));
   const names = (HEADLINES[route] ?? HEADLINES[route.split("/")[0]] ?? numeric).filter((name) => members[name] !== null).slice(0, MOST_HEADLINES);
   const tiles = names.map((name) => element("div", "figure", element("span", "", label(name)), element("b", "", figure(name, members[name], /days|failed|paths/.test(name) ? [] : names.map((other) => members[other])))));
   const charts = [...chartsOf(route, reply, request), ...marketRiskCharts(reply.risk)];
   const plots = charts.map(() => element("div", "chart"));
-  // A book's trades are what its owner came for, so they stand above the charts.
-  const leading = route === "portfolios/price" ? [...records("Trades", members.trades)] : [];
-  if (leading.length) delete members.trades;
-  const rest = Object.fromEntries(Object.entries(members).filter(([name]) => !names.includes(name) && name !== "failed"));
+  const main = MAIN_TABLES[route];
+  const leading = main ? [...records(label(main), members[main])] : [];
+  const rest = Object.fromEntries(Object.entries(members).filter(([name]) => ![...names, main, "failed"].includes(name)));
   const raw = element("details", "card wide", element("summary", "", "The reply as JSON"));
   raw.addEventListener("toggle", () => raw.append(element("pre", "", pretty(reply))), { once: true });
   replace(root, [
+    ...(route === "portfolios/price" && request.valuation_date ? [element("p", "note wide dateline", `Valued on ${request.valuation_date}`)] : []),
     ...remarks(warnings, "warning"),
     ...(tiles.length ? [element("div", "figures wide", ...tiles)] : []),
     ...leading,
@@ -120,7 +126,8 @@ export function showReply(root, route, reply, request) {
     ...[...tablesOf("", rest)].sort((a, b) => a.classList.contains("wide") - b.classList.contains("wide")),
     raw,
   ]);
-  const halves = root.querySelectorAll(".card:not(.wide)");
-  if (halves.length % 2) halves[halves.length - 1].classList.add("wide");
+  // A last card with no neighbour takes the whole width, unless it is a list of single figures.
+  const halves = [...root.querySelectorAll(".card:not(.wide)")];
+  if (halves.length % 2 && halves.at(-1).querySelector(".chart, td:nth-child(3)")) halves.at(-1).classList.add("wide");
   charts.forEach((chart, i) => draw(plots[i], chart));
 }

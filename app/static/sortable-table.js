@@ -47,7 +47,7 @@ class SortableTable {
     this.columns = names.map((name) => describeColumn(name, rows));
     const texts = this.columns.filter((column) => !column.isNumeric);
     this.searchable = rows.map((_, index) => texts.map((column) => column.values[index] ?? "").join("\n").toLowerCase());
-    this.hasFailed = rows.map((row) => row.has("error"));
+    this.errors = rows.map((row) => row.get("error")?.detail);
     this.sorted = rows.map((_, index) => index);
 
     const example = this.columns.find((column) => column.isNumeric)?.name;
@@ -93,7 +93,7 @@ class SortableTable {
   // A total that left out a failed row would look whole, so there is none.
   total({ name, values, shown }) {
     if (!ADDITIVE.has(name)) return "";
-    if (this.selected.some((index) => this.hasFailed[index])) return shown(null);
+    if (this.selected.some((index) => this.errors[index])) return shown(null);
     return shown(this.selected.reduce((sum, index) => sum + values[index], 0));
   }
 
@@ -112,7 +112,9 @@ class SortableTable {
       if (cell.textContent.length > WIDEST_TEXT) cell.title = cell.textContent;
       return cell;
     });
-    return element("tr", this.hasFailed[index] ? "failed" : "", ...cells);
+    const row = element("tr", this.errors[index] ? "failed" : "", ...cells);
+    if (this.errors[index]) row.title = this.errors[index];
+    return row;
   }
 }
 

@@ -103,6 +103,9 @@ def test_one_click_prices_the_sample_on_a_phone_and_the_result_downloads(page):
     assert [(row["id"], float(row["value"])) for row in rows] == [(row["id"], row["value"]) for row in reply["trades"]]
     assert {"summary", "trades"} <= set(openpyxl.load_workbook(io.BytesIO(downloaded(page, "Workbook"))).sheetnames)
 
+    trades_table(page).get_by_role("searchbox").fill("Quarry")
+    expect(trades_table(page).locator("tfoot")).to_contain_text(f"{reply['credits']['QUARRY']['value']:,.2f}")
+
     page.evaluate(DROP, {"mine.csv": TRADES.replace("ACME", "KESTREL")})
     expect(card_of(page, "trades")).to_contain_text("In place of book.xlsx")
     expect(page.locator(".remark.warning", has_text="still those of the sample")).to_be_visible()

@@ -157,3 +157,11 @@ def test_the_bond_calculator_goes_from_a_yield_to_a_price_and_shows_faults_at_th
         page.click("#run")
         expect(form.locator(f"[name={name}][aria-invalid] + .fault")).to_contain_text(words)
         field.fill(good)
+
+
+def test_every_risk_of_a_cva_shows_its_figures_by_pillar(page):
+    open_at(page, "cva/simulate/three-currencies-with-funding")
+    page.get_by_text("The reply as JSON").click()
+    reply = json.loads(page.locator("#result details pre").inner_text())
+    for title, risk in (("IR01 by pillar", "risk"), ("Bilateral IR01 by pillar", "bilateral_risk")):
+        expect(first_row(page, title)).to_contain_text(f"{reply[risk]['ir01_by_pillar'][0]['ir01'][0]:,.2f}")
