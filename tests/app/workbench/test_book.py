@@ -13,6 +13,7 @@ from playwright.sync_api import expect
 import app
 from benchmarks import workloads
 from benchmarks.server import serving, wait_until
+from tests.app.tables.test_fpml import CONFIRMATION
 from tests.app.workbench.chromium import IN_CHROMIUM, headline, watched_page
 from tests.calls import answer
 
@@ -186,6 +187,15 @@ def test_a_workbook_gives_its_quotes_too_and_its_sheet_can_be_chosen(page, tmp_p
     expect(card_of(page, "credits").get_by_label("Sheet")).to_have_value("Curves")
 
 
+def test_a_confirmation_asks_whose_side_to_value(page):
+    drop_book(page, CONFIRMATION.replace(">NA<", ">ACME<").replace("EUR", "USD"))
+    page.get_by_label("Your own party").fill("fund")
+    page.keyboard.press("Enter")
+    sold = CDS | {"id": "0042", "side": "sell", "notional": 5e6, "maturity": "2031-12-20"}
+    expect_value(page, BOOK | {"trades": [sold]})
+    expect(trades_table(page).locator("tbody tr")).to_contain_text(["0042ACME"])
+
+
 def test_faults_are_shown_by_their_file_with_row_and_heading(page):
     drop_book(page, TRADES.replace("2500000", "#REF!").replace("2030-06-03", "2030-06-31"), QUOTES.replace("40%", "x"))
     places = ["Row 2, column 'maturity':", "Row 3, column 'notional':"]
@@ -253,7 +263,7 @@ def test_files_work_behind_a_path_prefix_with_a_key(browser):
         page.fill("#key", key)
         page.press("#key", "Enter")
         expect_value(page)
-        assert b"01," in downloaded(page, "CSV")
+        assert b'\n"01",' in downloaded(page, "CSV")
         page.click("#start-again")
         page.click("#load-sample")
         expect(trades_table(page)).to_contain_text("0101")

@@ -14,6 +14,7 @@ from tests.calls import answer
 CONVERT = json.loads(next(iter(examples_of("cds/convert").values())))
 BOOK = "portfolios/price/book-with-risk-and-scenarios"
 CLAIM = "claims/price/all-five-parts"
+EXAMPLES_THAT_WARN = {"after-a-default"}
 
 pytestmark = IN_CHROMIUM
 
@@ -37,7 +38,7 @@ def test_every_example_runs_and_fits_a_phone(page):
             with page.expect_response(f"**/v1/{route}"):
                 page.select_option("#example", f"{route}/{name}")
             expect(page.locator("#status")).to_contain_text("Priced")
-            expect(page.locator(".remark")).to_have_count(0)
+            assert page.locator(".remark").count() == (name in EXAMPLES_THAT_WARN), name
             assert page.evaluate("document.documentElement.scrollWidth") <= 380, name
             assert not any(word in page.inner_text("#result") for word in ("NaN", "undefined", "[object")), name
             charts[name] = page.locator(".card:has(.main-svg) h3").all_inner_texts()
@@ -107,7 +108,7 @@ def test_a_callers_text_stays_text(page):
     open_at(page, BOOK)
     name = "<a href='/x'><b>B</b></a><img src=x>"
     edit(page, lambda text: text.replace('"Bank"', json.dumps(name)))
-    expect(page.locator("td", has_text=name)).to_have_count(1)
+    expect(page.locator(".sortable").last.locator("td", has_text=name)).to_have_count(1)
     expect(page.locator(".ytick", has_text=name)).to_have_count(1)
     expect(page.locator("#result a, #result img")).to_have_count(0)
 
