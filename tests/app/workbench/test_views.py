@@ -14,7 +14,7 @@ from tests.calls import answer
 CONVERT = json.loads(next(iter(examples_of("cds/convert").values())))
 BOOK = "portfolios/price/book-with-risk-and-scenarios"
 CLAIM = "claims/price/all-five-parts"
-EXAMPLES_THAT_WARN = {"after-a-default"}
+EXAMPLES_THAT_WARN = {"after-a-default", "with-withdrawn-ratings", "creditmetrics-bbb-bond"}
 
 pytestmark = IN_CHROMIUM
 
