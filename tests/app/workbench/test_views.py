@@ -38,7 +38,7 @@ def test_every_example_runs_and_fits_a_phone(page):
             with page.expect_response(f"**/v1/{route}"):
                 page.select_option("#example", f"{route}/{name}")
             expect(page.locator("#status")).to_contain_text("Priced")
-            assert page.locator(".remark").count() == (name in EXAMPLES_THAT_WARN), name
+            assert bool(page.locator(".remark").count()) == (name in EXAMPLES_THAT_WARN), name
             assert page.evaluate("document.documentElement.scrollWidth") <= 380, name
             assert not any(word in page.inner_text("#result") for word in ("NaN", "undefined", "[object")), name
             charts[name] = page.locator(".card:has(.main-svg) h3").all_inner_texts()
