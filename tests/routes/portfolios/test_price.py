@@ -255,7 +255,8 @@ def test_a_bad_curve_fails_its_own_trades_alone_and_totals_say_so():
     assert reply["trades"][1]["error"]["pointer"] == "/credits/twin/quotes/0"
     rest = answer(ROUTE, good | {"trades": [trade for trade in good["trades"] if trade["reference"] != "twin"]})
     assert partial["value"] == pytest.approx(rest["value"], abs=1e-3)
-    assert partial["risk"] == pytest.approx(rest["risk"], abs=0.05)
+    for figure, expected in rest["risk"].items():
+        assert partial["risk"][figure] == pytest.approx(expected, abs=0.05)
     assert partial["scenarios"][0]["change"] == pytest.approx(rest["scenarios"][0]["change"], abs=1e-3)
     assert "trades_failed" in [warning["code"] for warning in partial["warnings"]]
 
