@@ -9,6 +9,8 @@ from schemas.routes import ROUTES
 EXAMPLES = {
     f"{route}/{name}": (route, json.loads(text)) for route in ROUTES for name, text in examples_of(route).items()
 }
+# Each shows something that a caller is told of: a past default, withdrawn ratings, or a printed table's rounding.
+EXAMPLES_THAT_WARN = {"after-a-default", "with-withdrawn-ratings", "creditmetrics-bbb-bond"}
 
 
 def leaves(node, path=()):

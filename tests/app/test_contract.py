@@ -17,6 +17,7 @@ import pricing
 import schemas
 from app import client
 from app.main import create_app
+from tests.documents import EXAMPLES_THAT_WARN
 
 DOCUMENT = json.loads((Path(__file__).parents[2] / "openapi.json").read_text())
 PRICING = {
@@ -65,9 +66,11 @@ def test_the_examples_run_as_they_stand_and_fit_the_schema(service, path):
     operation = schemathesis.openapi.from_dict(DOCUMENT)[path]["POST"]
     examples = PRICING[path]["requestBody"]["content"]["application/json"]["examples"]
     assert examples
-    for example in examples.values():
-        response = operation.Case(body=example["value"]).call_and_validate(base_url=service.url, checks=CHECKS)
-        assert (response.status_code, response.json()["warnings"]) == (200, [])
+    for name, example in examples.items():
+        case = operation.Case(body=example["value"], media_type="application/json")
+        response = case.call_and_validate(base_url=service.url, checks=CHECKS)
+        assert response.status_code == 200
+        assert bool(response.json()["warnings"]) == (name in EXAMPLES_THAT_WARN), response.json()["warnings"]
 
 
 # Schemathesis's own parametrize gives every route one test id, and xdist then runs only the first.

@@ -10,11 +10,11 @@ from benchmarks.server import wait_until
 from schemas.routes import ROUTES
 from tests.app.workbench.chromium import IN_CHROMIUM, headline
 from tests.calls import answer
+from tests.documents import EXAMPLES_THAT_WARN
 
 CONVERT = json.loads(next(iter(examples_of("cds/convert").values())))
 BOOK = "portfolios/price/book-with-risk-and-scenarios"
 CLAIM = "claims/price/all-five-parts"
-EXAMPLES_THAT_WARN = {"after-a-default", "with-withdrawn-ratings", "creditmetrics-bbb-bond"}
 
 pytestmark = IN_CHROMIUM
 
@@ -94,7 +94,8 @@ def test_a_netting_sets_row_holds_its_own_figures(page):
     open_at(page, "cva/simulate-batch/two-counterparties")
     reply = answer("cva/simulate-batch", json.loads(page.input_value("#json")))["netting_sets"][0]
     for title, figures in (("Netting sets", reply), ("Netting sets: Standard errors", reply["standard_errors"])):
-        assert first_row(page, title).locator("td").all_inner_texts()[:2] == ["utility", f"{figures['cva']:,.2f}"]
+        name, cva = first_row(page, title).locator("td").all_inner_texts()[:2]
+        assert (name, f"{float(cva.replace(',', '')):.2f}") == ("utility", f"{figures['cva']:.2f}")
 
 
 def test_figures_by_position_are_labelled(page):
@@ -133,7 +134,7 @@ def test_the_copied_curl_command_runs(page):
 
 def test_the_reference_page_needs_no_internet(page):
     page.goto("/docs")
-    expect(page.locator(".opblock-post")).to_have_count(len(ROUTES))
+    expect(page.locator(".opblock-post")).to_have_count(len([*ROUTES, "tables/inspect"]))
 
 
 def test_the_bond_calculator_goes_from_a_yield_to_a_price_and_shows_faults_at_their_fields(page):
