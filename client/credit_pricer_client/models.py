@@ -405,7 +405,7 @@ class ClaimLegs(TypedDict):
 
 
 class CollateralTerms(TypedDict):
-    """A collateral agreement in cash. Amounts of collateral are positive when we hold them."""
+    """A collateral agreement in cash of the base currency. Amounts of collateral are positive when we hold them."""
 
     counterparty_threshold: NotRequired[float | None]
     """The counterparty posts what it owes beyond this, in money. Left out, it never posts."""
@@ -417,7 +417,7 @@ class CollateralTerms(TypedDict):
     """Calendar days from the last call that is met to the close-out. Ten business days are 14."""
 
     minimum_transfer: NotRequired[float]
-    """A call or a return smaller than this is not made, in money. There is one call in each time step."""
+    """A call or a return smaller than this is not made, in money. Calls are daily, unless `steps_per_year` is given."""
 
     independent_amount: NotRequired[float]
     """Held on top of the variation margin throughout, in money; negative if we post it."""
@@ -647,24 +647,8 @@ class CvaProfile(TypedDict):
     """From our own default in the period that ends at each time, in money."""
 
 
-class CvaRisk(TypedDict):
-    """Derivatives of an adjustment in money, on the same paths, with other quotes held and curves recalibrated."""
-
-    cs01: float | None
-    """For 1 bp on all the counterparty's spreads; null if it has no quotes and recovers all."""
-
-    cs01_by_quote: list[float] | None
-    """For 1 bp on each of the counterparty's CDS quotes, in the order sent; null without CDS quotes."""
-
-    ir01: float
-    """For 1 bp on all zero rates."""
-
-    asset_deltas: dict[str, float]
-    """For a rise of 1% in the spot of each asset that is traded."""
-
-
 class CvaStandardErrors(TypedDict):
-    """The standard error of each adjustment."""
+    """The standard error of each adjustment, from the scatter of independent scramblings of the Sobol points."""
 
     cva: float
     """In money."""
@@ -679,6 +663,15 @@ class CvaStandardErrors(TypedDict):
     """In money."""
 
     unilateral_dva: float
+    """In money."""
+
+    fca: float
+    """In money."""
+
+    fba: float
+    """In money."""
+
+    fva: float
     """In money."""
 
 
@@ -948,6 +941,16 @@ class FloatingCoupon(TypedDict):
     """The highest rate that is paid, before the margin, as a decimal."""
 
 
+class FundingTerms(TypedDict):
+    """Our own cost of funding what is not collateralised."""
+
+    borrowing_spread: float
+    """What we pay over the base rates when we borrow, as a decimal a year."""
+
+    lending_spread: NotRequired[float | None]
+    """What we earn over the base rates when we lend. By default the borrowing spread."""
+
+
 class FxForward(TypedDict):
     """An exchange of two currencies on a later date."""
 
@@ -1065,6 +1068,15 @@ class IncrementalCva(TypedDict):
     bilateral_cva: float
     """The change in CVA less that in DVA, in money."""
 
+    fca: float
+    """The change in the cost of funding, in money."""
+
+    fba: float
+    """The change in the benefit of funding, in money."""
+
+    fva: float
+    """The change in fca less that in fba, in money."""
+
     standard_errors: CvaStandardErrors
     """Of the changes."""
 
@@ -1073,6 +1085,9 @@ class IncrementalCva(TypedDict):
 
     bilateral_running_spread: float | None
     """The same for the change in bilateral CVA."""
+
+    funding_running_spread: float | None
+    """The same for the change in FVA."""
 
 
 class IndependentDependence(TypedDict):
@@ -1283,6 +1298,16 @@ class MonteCarloMethod(TypedDict):
     """Time steps a year: by default 24, or 12 for two slowly reverting Gaussian factors. At least 32 in all."""
 
 
+class MultiplierCurve(TypedDict):
+    """A risk premium that changes with time. Each multiplier holds up to its pillar, and the last runs on."""
+
+    pillars: list[float | str]
+    """Rising points in time: years, tenors or dates."""
+
+    multipliers: list[float]
+    """The market's hazard rate over the real-world one, one for each pillar."""
+
+
 class NameSensitivities(TypedDict):
     """The risk on one name, in money, with the other names, the hazard multipliers and the correlations held."""
 
@@ -1293,11 +1318,30 @@ class NameSensitivities(TypedDict):
     """The change in value if the name defaults now, with what is then paid."""
 
 
+class NettedCashFlows(TypedDict):
+    """Fixed payments, such as a loan's or a premium still to be paid."""
+
+    id: str
+    """Unique in the book or the netting set. The reply gives it back."""
+
+    currency: NotRequired[str | None]
+    """The currency that it is written in, and of its `local_value`. By default the base currency."""
+
+    type: Literal["cash_flows"]
+    """Tells which kind of object this is."""
+
+    payments: list[DatedAmount]
+    """Positive if we receive them. All lie after the valuation date."""
+
+
 class NettedForward(TypedDict):
     """A forward purchase of an asset."""
 
     id: str
-    """Unique in the netting set. The reply gives it back."""
+    """Unique in the book or the netting set. The reply gives it back."""
+
+    currency: NotRequired[str | None]
+    """The currency that it is written in, and of its `local_value`. By default the base currency."""
 
     asset: str
     """A key in `assets`."""
@@ -1306,7 +1350,7 @@ class NettedForward(TypedDict):
     """Units of the asset; negative if sold."""
 
     strike: float
-    """In money a unit."""
+    """In the base currency, for one unit."""
 
     maturity: float | str
     """When it is settled."""
@@ -1315,11 +1359,51 @@ class NettedForward(TypedDict):
     """Tells which kind of object this is."""
 
 
+class NettedIndex(TypedDict):
+    """A credit index with the counterparty, on a pool of like names. Each default in it is settled at once."""
+
+    id: str
+    """Unique in the book or the netting set. The reply gives it back."""
+
+    currency: NotRequired[str | None]
+    """The currency that it is written in, and of its `local_value`. By default the base currency."""
+
+    pool: str
+    """The key in `pools` of the names that it is on."""
+
+    convention: NotRequired[Literal["isda", "textbook"] | None]
+    """`isda` is the ISDA standard model, and the default with a valuation date. `textbook` works in years."""
+
+    frequency: NotRequired[Literal[1, 2, 3, 4, 6, 12] | None]
+    """Coupons a year in the textbook convention; 4 by default."""
+
+    accrual_on_default: NotRequired[bool | None]
+    """Whether, in the textbook convention, a default pays the premium accrued so far; true by default."""
+
+    side: Literal["buy", "sell"]
+    """Whether we buy or sell protection."""
+
+    notional: float
+    """The original notional in money, before any default."""
+
+    coupon: float
+    """The running premium a year on the outstanding notional, as a decimal: 0.01 is 100 bp."""
+
+    maturity: float | str
+    """A date, or a tenor, which in the isda convention rolls to a standard date. Years only in the textbook one."""
+
+    type: Literal["index"]
+    """Tells which kind of object this is."""
+
+
 class NettedOption(TypedDict):
     """A European option on an asset, whose premium is already paid."""
 
     id: str
-    """Unique in the netting set. The reply gives it back."""
+    """Unique in the book or the netting set. The reply gives it back."""
+
+    currency: NotRequired[str | None]
+    """The currency that it is written in, and of its `local_value`. By default the base currency."""
 
     asset: str
     """A key in `assets`."""
@@ -1328,7 +1412,7 @@ class NettedOption(TypedDict):
     """Units of the asset; negative if sold."""
 
     strike: float
-    """In money a unit."""
+    """In the base currency, for one unit."""
 
     maturity: float | str
     """When it is settled."""
@@ -1338,6 +1422,90 @@ class NettedOption(TypedDict):
 
     right: Literal["call", "put"]
     """To buy or to sell at the strike."""
+
+
+class NettedSwap(TypedDict):
+    """An interest-rate swap of a fixed rate for a term or a compounded overnight rate."""
+
+    id: str
+    """Unique in the book or the netting set. The reply gives it back."""
+
+    currency: NotRequired[str | None]
+    """The currency that it is written in, and of its `local_value`. By default the base currency."""
+
+    index: NotRequired[str | None]
+    """A key in `forward_curves`, in the leg's currency. Left out, the leg floats on its currency's `rates`."""
+
+    margin: NotRequired[float]
+    """Added to the floating rate, as a decimal."""
+
+    overnight: NotRequired[bool]
+    """Whether the rate compounds over the period, as SOFR does, instead of being fixed at its start."""
+
+    current_fixing: NotRequired[float | None]
+    """The rate of the period that has begun, as a decimal. If overnight, as compounded from its start to today."""
+
+    side: Literal["payer", "receiver"]
+    """Whether we pay or receive the fixed rate. In a swaption, whether its holder would."""
+
+    notional: float
+    """In the swap's currency."""
+
+    fixed_rate: float
+    """A year, as a decimal."""
+
+    maturity: float | str
+    """Periods count back from it: on the calendar for a date, or for a tenor beside a valuation date."""
+
+    fixed_frequency: Literal[1, 2, 3, 4, 6, 12]
+    """Fixed coupons a year."""
+
+    float_frequency: Literal[1, 2, 3, 4, 6, 12]
+    """Floating coupons a year."""
+
+    start: NotRequired[float | str | None]
+    """When interest begins. The first periods are then short if need be. Left out, the current ones are whole."""
+
+    fixed_day_count: NotRequired[
+        Literal[
+            "30/360",
+            "30E/360",
+            "ACT/ACT ICMA",
+            "ACT/ACT ISDA",
+            "ACT/360",
+            "ACT/365F",
+            "30/360 US",
+            "30E/360 ISDA",
+            "NL/365",
+        ]
+        | None
+    ]
+    """For a swap on the calendar. ACT/365F by default."""
+
+    float_day_count: NotRequired[
+        Literal[
+            "30/360",
+            "30E/360",
+            "ACT/ACT ICMA",
+            "ACT/ACT ISDA",
+            "ACT/360",
+            "ACT/365F",
+            "30/360 US",
+            "30E/360 ISDA",
+            "NL/365",
+        ]
+        | None
+    ]
+    """ACT/365F by default. It matters only to the margin and the current fixing, as later rates are quoted in it."""
+
+    business_days: NotRequired[BusinessDays | None]
+    """Moves the start, the ends of periods and their payments off closed days. Left out, no date is moved."""
+
+    end_of_month: NotRequired[bool]
+    """Whether every period ends on the last day of a month if the maturity does."""
+
+    type: Literal["swap"]
+    """Tells which kind of object this is."""
 
 
 class NotionalRepayment(TypedDict):
@@ -1736,7 +1904,11 @@ class RatingCredit(TypedDict):
     """Whether the entries are in per cent instead of decimals."""
 
     repair: NotRequired[Literal["diagonal", "weighted", "nearest"]]
-    """For a matrix with no generator: what makes up for setting the negative rates of its logarithm to 0."""
+    """
+    For a matrix with no generator: what makes up for setting the negative rates of its logarithm to 0.
+
+    In ratings/migrate, naming one also applies it to horizons that are all whole years.
+    """
 
     recovery_rate: NotRequired[float | None]
     """The recovery rate, as a decimal, of any CDS, bond or party that does not give its own. A claim states its own."""
@@ -1814,7 +1986,11 @@ class RatingMigrationRequest(TypedDict):
     """Whether the entries are in per cent instead of decimals."""
 
     repair: NotRequired[Literal["diagonal", "weighted", "nearest"]]
-    """For a matrix with no generator: what makes up for setting the negative rates of its logarithm to 0."""
+    """
+    For a matrix with no generator: what makes up for setting the negative rates of its logarithm to 0.
+
+    In ratings/migrate, naming one also applies it to horizons that are all whole years.
+    """
 
     horizons: NotRequired[list[float | str]]
     """In any order: years, tenors or dates."""
@@ -1989,6 +2165,15 @@ class SimulatedCvaProfile(TypedDict):
 
     potential_future_exposure: list[float]
     """The risk-neutral quantile `pfe_level` of what the counterparty owes us, in money."""
+
+    fca: list[float]
+    """The cost of funding in the period that ends at each time, in money."""
+
+    fba: list[float]
+    """The benefit of funding in the period that ends at each time, in money."""
+
+    fva: list[float]
+    """fca − fba, by period."""
 
 
 class SpreadTermStructure(TypedDict):
@@ -2676,188 +2861,6 @@ class ZhouCredit(TypedDict):
     """The standard deviation of the logarithm of a jump's factor."""
 
 
-class SchemasRoutesCvaTradesNettedCashFlows(TypedDict):
-    """Fixed payments, such as a loan's or a premium still to be paid."""
-
-    id: str
-    """Unique in the netting set. The reply gives it back."""
-
-    type: Literal["cash_flows"]
-    """Tells which kind of object this is."""
-
-    payments: list[DatedAmount]
-    """Positive if we receive them. All lie after the valuation date."""
-
-
-class SchemasRoutesCvaTradesNettedSwap(TypedDict):
-    """An interest-rate swap. Each floating coupon is the period's simple rate, fixed at its start."""
-
-    id: str
-    """Unique in the netting set. The reply gives it back."""
-
-    type: Literal["swap"]
-    """Tells which kind of object this is."""
-
-    side: Literal["payer", "receiver"]
-    """Whether we pay or receive the fixed rate."""
-
-    notional: float
-    """In money."""
-
-    fixed_rate: float
-    """A year, as a decimal."""
-
-    maturity: float | str
-    """Periods count back from it: on the calendar for a date, or a tenor beside a valuation date."""
-
-    fixed_frequency: Literal[1, 2, 3, 4, 6, 12]
-    """Fixed coupons a year."""
-
-    float_frequency: Literal[1, 2, 3, 4, 6, 12]
-    """Floating coupons a year."""
-
-    start: NotRequired[float | str | None]
-    """When interest begins; a first period is then short. Left out, the current periods are whole ones."""
-
-    fixed_day_count: NotRequired[
-        Literal[
-            "30/360",
-            "30E/360",
-            "ACT/ACT ICMA",
-            "ACT/ACT ISDA",
-            "ACT/360",
-            "ACT/365F",
-            "30/360 US",
-            "30E/360 ISDA",
-            "NL/365",
-        ]
-        | None
-    ]
-    """For a swap on the calendar; ACT/365F by default."""
-
-    float_day_count: NotRequired[
-        Literal[
-            "30/360",
-            "30E/360",
-            "ACT/ACT ICMA",
-            "ACT/ACT ISDA",
-            "ACT/360",
-            "ACT/365F",
-            "30/360 US",
-            "30E/360 ISDA",
-            "NL/365",
-        ]
-        | None
-    ]
-    """ACT/365F by default. It matters only to the current fixing: later rates are quoted in the same day count."""
-
-    business_days: NotRequired[BusinessDays | None]
-    """Moves the ends of periods, and their payments, off closed days. Left out, no date is moved."""
-
-    current_fixing: NotRequired[float | None]
-    """The rate of a floating period that has begun, as a decimal."""
-
-
-class SchemasTradesRatesCashFlowsNettedCashFlows(TypedDict):
-    """Fixed payments, such as a loan's or a premium still to be paid."""
-
-    id: str
-    """Unique in the book or the netting set. The reply gives it back."""
-
-    currency: NotRequired[str | None]
-    """The currency that it is written in, and of its `local_value`. By default the base currency."""
-
-    type: Literal["cash_flows"]
-    """Tells which kind of object this is."""
-
-    payments: list[DatedAmount]
-    """Positive if we receive them. All lie after the valuation date."""
-
-
-class SchemasTradesRatesSwapNettedSwap(TypedDict):
-    """An interest-rate swap of a fixed rate for a term or a compounded overnight rate."""
-
-    id: str
-    """Unique in the book or the netting set. The reply gives it back."""
-
-    currency: NotRequired[str | None]
-    """The currency that it is written in, and of its `local_value`. By default the base currency."""
-
-    index: NotRequired[str | None]
-    """A key in `forward_curves`, in the leg's currency. Left out, the leg floats on its currency's `rates`."""
-
-    margin: NotRequired[float]
-    """Added to the floating rate, as a decimal."""
-
-    overnight: NotRequired[bool]
-    """Whether the rate compounds over the period, as SOFR does, instead of being fixed at its start."""
-
-    current_fixing: NotRequired[float | None]
-    """The rate of the period that has begun, as a decimal. If overnight, as compounded from its start to today."""
-
-    side: Literal["payer", "receiver"]
-    """Whether we pay or receive the fixed rate. In a swaption, whether its holder would."""
-
-    notional: float
-    """In the swap's currency."""
-
-    fixed_rate: float
-    """A year, as a decimal."""
-
-    maturity: float | str
-    """Periods count back from it: on the calendar for a date, or for a tenor beside a valuation date."""
-
-    fixed_frequency: Literal[1, 2, 3, 4, 6, 12]
-    """Fixed coupons a year."""
-
-    float_frequency: Literal[1, 2, 3, 4, 6, 12]
-    """Floating coupons a year."""
-
-    start: NotRequired[float | str | None]
-    """When interest begins. The first periods are then short if need be. Left out, the current ones are whole."""
-
-    fixed_day_count: NotRequired[
-        Literal[
-            "30/360",
-            "30E/360",
-            "ACT/ACT ICMA",
-            "ACT/ACT ISDA",
-            "ACT/360",
-            "ACT/365F",
-            "30/360 US",
-            "30E/360 ISDA",
-            "NL/365",
-        ]
-        | None
-    ]
-    """For a swap on the calendar. ACT/365F by default."""
-
-    float_day_count: NotRequired[
-        Literal[
-            "30/360",
-            "30E/360",
-            "ACT/ACT ICMA",
-            "ACT/ACT ISDA",
-            "ACT/360",
-            "ACT/365F",
-            "30/360 US",
-            "30E/360 ISDA",
-            "NL/365",
-        ]
-        | None
-    ]
-    """ACT/365F by default. It matters only to the margin and the current fixing, as later rates are quoted in it."""
-
-    business_days: NotRequired[BusinessDays | None]
-    """Moves the start, the ends of periods and their payments off closed days. Left out, no date is moved."""
-
-    end_of_month: NotRequired[bool]
-    """Whether every period ends on the last day of a month if the maturity does."""
-
-    type: Literal["swap"]
-    """Tells which kind of object this is."""
-
-
 class BasketRisk(TypedDict):
     """Derivatives of the value in money. They come from the formula if there is one, and else from simulation."""
 
@@ -2922,7 +2925,7 @@ class BlackCoxCredit(TypedDict):
     """Tells which kind of object this is."""
 
 
-class BondConvertReply(TypedDict):
+class BondConversionReply(TypedDict):
     """A bond's prices, yields and spreads on its settlement date. What is not defined, or needs rates, is null."""
 
     warnings: NotRequired[list[Remark]]
@@ -3468,59 +3471,32 @@ class CvaFromExposureReply(TypedDict):
     """At the exposure's pillars."""
 
 
-class CvaSimulationReply(TypedDict):
-    """The adjustments of a netting set, and where they come from."""
+class CvaRisk(TypedDict):
+    """Derivatives of an adjustment in money, on the same paths, with other quotes held and curves recalibrated."""
 
-    warnings: NotRequired[list[Remark]]
-    """Everything in the request that was repaired, ignored or found suspicious. Empty if nothing was."""
+    fx_deltas: NotRequired[dict[str, float | None]]
+    """By foreign currency, the derivative scaled to +1% of its `fx_spot`."""
 
-    cva: float
-    """The expected loss when the counterparty defaults first, in money."""
+    ir01_by_currency: NotRequired[dict[str, float | None]]
+    """For +1 bp on the zero rates of one currency and of its forward curves. They add up to `ir01`."""
 
-    dva: float
-    """The counterparty's expected loss when we default first, in money; 0 without `own`."""
+    ir01_by_pillar: NotRequired[list[CurveRisk]]
+    """For each discount curve, and then each forward curve."""
 
-    bilateral_cva: float
-    """cva − dva, in money."""
+    vegas: NotRequired[list[VolatilityRisk]]
+    """For Gaussian rates, with today's curve held, and for exchange rates and assets."""
 
-    unilateral_cva: float
-    """The CVA, ignoring our own default, in money."""
+    cs01: float | None
+    """For 1 bp on all the counterparty's spreads; null if it has no quotes and recovers all."""
 
-    unilateral_dva: float
-    """The DVA, ignoring the counterparty's default, in money."""
+    cs01_by_quote: list[float] | None
+    """For 1 bp on each of the counterparty's CDS quotes, in the order sent; null without CDS quotes."""
 
-    risk_free_value: float
-    """Of the trades today, if neither party could default, in money."""
+    ir01: float
+    """For 1 bp on all zero rates, of every currency and forward curve."""
 
-    adjusted_value: float
-    """risk_free_value − cva + dva, in money."""
-
-    standard_errors: CvaStandardErrors
-    """Of the simulation."""
-
-    expected_positive_exposure: float
-    """EPE: the expected exposure averaged over the time to the last maturity, in money."""
-
-    peak_exposure: float
-    """The highest potential future exposure, in money."""
-
-    breakdown: CvaBreakdown
-    """It sums to the CVA."""
-
-    trades: list[TradeCva]
-    """In the order sent."""
-
-    profile: SimulatedCvaProfile
-    """Over time."""
-
-    incremental: NotRequired[IncrementalCva | None]
-    """With a `proposed_trade`, which all the other figures leave out."""
-
-    risk: NotRequired[CvaRisk | None]
-    """Of the CVA, on request."""
-
-    bilateral_risk: NotRequired[CvaRisk | None]
-    """Of the bilateral CVA, on request."""
+    asset_deltas: dict[str, float]
+    """For a rise of 1% in the spot of each asset that is traded."""
 
 
 class DefaultSimulationReply(TypedDict):
@@ -3721,6 +3697,16 @@ class IndexRisk(TypedDict):
 
     credits: dict[str, NameSensitivities]
     """For each constituent. Empty for like names."""
+
+
+class LeftOutTrade(TypedDict):
+    """A matured trade that `allow_partial` has left out."""
+
+    id: str
+    """As sent."""
+
+    error: Remark
+    """Why it has no value."""
 
 
 class MarketQuotesRates(TypedDict):
@@ -3941,11 +3927,138 @@ class MultiLegSwap(TypedDict):
     """In any order."""
 
 
+class NettedBond(TypedDict):
+    """A bond that is owed to us, or by us, as in a repo. If its issuer defaults first, it is settled at once."""
+
+    id: str
+    """Unique in the book or the netting set. The reply gives it back."""
+
+    currency: NotRequired[str | None]
+    """The currency that it is written in, and of its `local_value`. By default the base currency."""
+
+    calls: NotRequired[list[ExercisePrice]]
+    """The issuer's, in order of time. A price holds until the next entry, and the first may lie in the past."""
+
+    call_style: NotRequired[Literal["continuous", "coupon_dates", "listed"]]
+    """
+    When a call is possible.
+
+    `continuous`: at any moment from the first entry on. `coupon_dates`: on each entry's date, and on each coupon date
+    after the first entry. `listed`: on the entries' dates alone.
+    """
+
+    call_notice_days: NotRequired[int | None]
+    """No call takes effect sooner than this many calendar days after settlement. Desks use 30."""
+
+    puts: NotRequired[list[ExercisePrice]]
+    """The holder's, on these dates alone and in order of time. A put comes before a call on the same day."""
+
+    conversion: NotRequired[Conversion | None]
+    """For a convertible bond."""
+
+    maturity: NotRequired[float | str | None]
+    """A date or a tenor, or years for a bond that needs no calendar. It is required unless the bond is `perpetual`."""
+
+    perpetual: NotRequired[bool]
+    """
+    In place of a maturity. The bond is valued as if repaid on its last coupon date within 200 years.
+
+    Its coupon dates count forward from `first_coupon_date`, else from `issue_date`, else from today.
+    """
+
+    side: NotRequired[Literal["buy", "sell"]]
+    """`sell` is a short position, whose value and risk change sign."""
+
+    face: NotRequired[float]
+    """The principal at issue, in money."""
+
+    coupon: NotRequired[float]
+    """The fixed rate a year, as a decimal."""
+
+    floating: NotRequired[FloatingCoupon | None]
+    """In place of a fixed coupon."""
+
+    coupon_steps: NotRequired[list[CouponStep]]
+    """Later changes of the coupon, in order of time."""
+
+    frequency: NotRequired[Literal[1, 2, 3, 4, 6, 12]]
+    """Coupons a year. Yields compound at it, even if a step changes it."""
+
+    issue_date: NotRequired[float | str | None]
+    """When interest starts. Left out, the current period is a regular one."""
+
+    first_coupon_date: NotRequired[float | str | None]
+    """For a long first coupon. If it is off the maturity's cycle, the dates count forward from it."""
+
+    last_coupon_date: NotRequired[float | str | None]
+    """The last coupon date before maturity, for a short or long last period. The dates count back from it."""
+
+    end_of_month: NotRequired[bool | None]
+    """Whether all coupon dates end their months if the date that they count from ends its own. True by default."""
+
+    day_count: NotRequired[
+        Literal[
+            "30/360",
+            "30E/360",
+            "ACT/ACT ICMA",
+            "ACT/ACT ISDA",
+            "ACT/360",
+            "ACT/365F",
+            "30/360 US",
+            "30E/360 ISDA",
+            "NL/365",
+        ]
+    ]
+    """For a bond on the calendar. `30/360` is the ISDA bond basis. In years, a period accrues its length."""
+
+    level_coupons: NotRequired[bool | None]
+    """Whether a regular period pays coupon / frequency whatever its length. By default only under `30/360 US`."""
+
+    business_days: NotRequired[BusinessDays | None]
+    """Moves payments off closed days. Left out, no date is adjusted."""
+
+    adjust_accrual: NotRequired[bool]
+    """Whether a fixed coupon accrues between the adjusted dates, as a floating one always does."""
+
+    repayments: NotRequired[list[Repayment]]
+    """In any order. What they leave of the face is repaid at maturity."""
+
+    settlement_date: NotRequired[float | str | None]
+    """The day of the prices, the accrued interest and the yield. By default it is the valuation date."""
+
+    settlement_days: NotRequired[int | None]
+    """In place of `settlement_date`: business days after today, on the calendar of `business_days` or else weekdays."""
+
+    ex_dividend_days: NotRequired[int]
+    """A buyer who settles this many calendar days before a coupon is paid, or fewer, does not get it."""
+
+    recovery_rate: NotRequired[float | None]
+    """As a decimal. By default the credit's."""
+
+    recovery_curve: NotRequired[RecoveryCurveInput | None]
+    """In place of `recovery_rate`, for one that depends on the time of default."""
+
+    recovery_scheme: NotRequired[Literal["face_value", "treasury_value", "market_value"]]
+    """What the recovery rate is a fraction of. Accrued interest is not recovered."""
+
+    at_risk: NotRequired[Literal["coupons_and_principal", "coupons"]]
+    """What a default stops. With `coupons`, a credit-linked note repays its principal in any case."""
+
+    type: Literal["bond"]
+    """Tells which kind of object this is."""
+
+    reference: str
+    """The key in `credits` of its issuer."""
+
+
 class NettedCds(TypedDict):
     """A credit default swap with the counterparty. If its reference defaults first, it is settled at once."""
 
     id: str
-    """Unique in the netting set. The reply gives it back."""
+    """Unique in the book or the netting set. The reply gives it back."""
+
+    currency: NotRequired[str | None]
+    """The currency that it is written in, and of its `local_value`. By default the base currency."""
 
     convention: NotRequired[Literal["isda", "textbook"] | None]
     """`isda` is the ISDA standard model, and the default with a valuation date. `textbook` works in years."""
@@ -3988,17 +4101,11 @@ class NettedCds(TypedDict):
     fixed_payout: NotRequired[float | None]
     """For a digital swap, the fraction of notional that a default pays whatever is recovered."""
 
+    reference: str
+    """The key in `credits` of the name whose default it depends on."""
+
     type: Literal["cds"]
     """Tells which kind of object this is."""
-
-    reference: str
-    """A key in `credits`."""
-
-
-NettedTrade: TypeAlias = (
-    SchemasRoutesCvaTradesNettedCashFlows | NettedCds | NettedForward | NettedOption | SchemasRoutesCvaTradesNettedSwap
-)
-"""A trade with the counterparty, seen from our side."""
 
 
 class NettingSetCva(TypedDict):
@@ -4019,11 +4126,20 @@ class NettingSetCva(TypedDict):
     unilateral_dva: float
     """The DVA, ignoring the counterparty's default, in money."""
 
+    fca: float
+    """The cost of funding what we are owed beyond the variation margin, in money; 0 without `funding`."""
+
+    fba: float
+    """The benefit of what we owe beyond the variation margin, in money; 0 without `funding`. It overlaps with `dva`."""
+
+    fva: float
+    """fca − fba, in money."""
+
     risk_free_value: float
     """Of the trades today, if neither party could default, in money."""
 
     adjusted_value: float
-    """risk_free_value − cva + dva, in money."""
+    """risk_free_value − cva + dva − fva, in money."""
 
     standard_errors: CvaStandardErrors
     """Of the simulation."""
@@ -4038,7 +4154,10 @@ class NettingSetCva(TypedDict):
     """It sums to the CVA."""
 
     trades: list[TradeCva]
-    """In the order sent."""
+    """In the order sent, without those in `left_out`."""
+
+    left_out: NotRequired[list[LeftOutTrade]]
+    """With `allow_partial`, the matured trades. No figure counts them."""
 
     profile: SimulatedCvaProfile
     """Over time."""
@@ -4414,7 +4533,7 @@ class RatingMigrationReply(TypedDict):
     """
 
     repair_distance: float | None
-    """The most that the repair moved a one-year probability; null if there was no repair."""
+    """The most that a repaired generator misses a one-year probability by; null if there was no repair."""
 
 
 class RatingRevaluationReply(TypedDict):
@@ -4503,6 +4622,13 @@ class TableInspection(TypedDict):
 
     warnings: list[Remark]
     """The warnings that reading the files gives."""
+
+    terms: NotRequired[dict[str, list[str | float | None]] | None]
+    """
+    The main terms of the trades in the file, as they were read: for each member, a value for each trade.
+
+    They are given with `terms=true`, if there are no errors.
+    """
 
 
 class TrancheCalibrationReply(TypedDict):
@@ -4774,8 +4900,84 @@ class CvaBatchReply(TypedDict):
     bilateral_cva: float
     """cva − dva."""
 
+    fca: float
+    """Of all the netting sets, in money; 0 without `funding`."""
+
+    fba: float
+    """Of all the netting sets, in money; 0 without `funding`."""
+
+    fva: float
+    """fca − fba."""
+
     netting_sets: list[NettingSetCva]
     """In the order sent."""
+
+
+class CvaSimulationReply(TypedDict):
+    """The adjustments of a netting set, and where they come from."""
+
+    warnings: NotRequired[list[Remark]]
+    """Everything in the request that was repaired, ignored or found suspicious. Empty if nothing was."""
+
+    cva: float
+    """The expected loss when the counterparty defaults first, in money."""
+
+    dva: float
+    """The counterparty's expected loss when we default first, in money; 0 without `own`."""
+
+    bilateral_cva: float
+    """cva − dva, in money."""
+
+    unilateral_cva: float
+    """The CVA, ignoring our own default, in money."""
+
+    unilateral_dva: float
+    """The DVA, ignoring the counterparty's default, in money."""
+
+    fca: float
+    """The cost of funding what we are owed beyond the variation margin, in money; 0 without `funding`."""
+
+    fba: float
+    """The benefit of what we owe beyond the variation margin, in money; 0 without `funding`. It overlaps with `dva`."""
+
+    fva: float
+    """fca − fba, in money."""
+
+    risk_free_value: float
+    """Of the trades today, if neither party could default, in money."""
+
+    adjusted_value: float
+    """risk_free_value − cva + dva − fva, in money."""
+
+    standard_errors: CvaStandardErrors
+    """Of the simulation."""
+
+    expected_positive_exposure: float
+    """EPE: the expected exposure averaged over the time to the last maturity, in money."""
+
+    peak_exposure: float
+    """The highest potential future exposure, in money."""
+
+    breakdown: CvaBreakdown
+    """It sums to the CVA."""
+
+    trades: list[TradeCva]
+    """In the order sent, without those in `left_out`."""
+
+    left_out: NotRequired[list[LeftOutTrade]]
+    """With `allow_partial`, the matured trades. No figure counts them."""
+
+    profile: SimulatedCvaProfile
+    """Over time."""
+
+    incremental: NotRequired[IncrementalCva | None]
+    """With a `proposed_trade`, which all the other figures leave out."""
+
+    risk: NotRequired[CvaRisk | None]
+    """Of the CVA, on request."""
+
+    bilateral_risk: NotRequired[CvaRisk | None]
+    """Of the bilateral CVA, on request."""
 
 
 class FirmCalibrationReply(TypedDict):
@@ -4915,6 +5117,24 @@ class IndexPriceReply(TypedDict):
     """On request."""
 
 
+NettedTrade: TypeAlias = (
+    NettedBond
+    | RateCap
+    | NettedCashFlows
+    | NettedCds
+    | RateFloor
+    | NettedForward
+    | FxForward
+    | FxOption
+    | NettedIndex
+    | MultiLegSwap
+    | NettedOption
+    | NettedSwap
+    | Swaption
+)
+"""A trade with the counterparty, seen from our side."""
+
+
 class PortfolioClaim(TypedDict):
     """A defaultable claim in a book. It cannot hold a call or a put on an asset."""
 
@@ -5013,7 +5233,7 @@ class RatingRevaluationRequest(TypedDict):
     """Of the value at risk and the expected shortfall, as a decimal."""
 
 
-class BondConvertRequest(TypedDict):
+class BondConversionRequest(TypedDict):
     """
     Convert between a bond's price, yields and spreads.
 
@@ -5316,7 +5536,7 @@ class BatchNettingSet(TypedDict):
     """It needs netting."""
 
     jumps_at_default: NotRequired[dict[str, float]]
-    """What the counterparty's default multiplies an asset's price or a reference's hazard rate by."""
+    """What the counterparty's default multiplies an asset's price, a reference's hazard rate or `fx:EUR` by."""
 
     proposed_trade: NotRequired[NettedTrade | None]
     """Adds `incremental`: what this trade would change."""
@@ -5772,7 +5992,7 @@ class CreditPool(TypedDict):
 
 class CvaBatchRequest(TypedDict):
     """
-    Simulate the CVA and DVA of many netting sets.
+    Simulate the CVA, DVA and FVA of many netting sets.
 
     All see one market on common paths. Each gets the figures that cva/simulate gives it alone.
     """
@@ -5793,29 +6013,49 @@ class CvaBatchRequest(TypedDict):
     holidays: NotRequired[list[str]]
     """Further days on which standard CDS do not pay."""
 
+    forward_curves: NotRequired[dict[str, RateCurve]]
+    """
+    The curves that floating rates are projected from, by the name that a coupon gives as its `index`.
+
+    Each is in its `currency`, by default the base. `market_quotes` are bootstrapped against that currency's rates.
+    """
+
+    currencies: NotRequired[dict[str, CurrencyMarket]]
+    """The other currencies, by ISO code. The base currency is that of `rates`, and the reply's amounts are in it."""
+
     own: NotRequired[Party | None]
     """Ourselves. Left out, we never default."""
 
     credits: NotRequired[dict[str, Credit]]
-    """The references of CDS, by name."""
+    """The references of CDS and bonds, by name."""
+
+    pools: NotRequired[dict[str, PortfolioPool]]
+    """The pools of like names behind indices. A pool's key is the driver of its names' shared intensity."""
 
     assets: NotRequired[dict[str, TradedAsset]]
-    """The assets of forwards and options, by name."""
+    """The assets of forwards and options, by name. They are priced in the base currency."""
 
     correlations: NotRequired[list[Correlation]]
-    """Among `rates`, `own` and the keys of `credits` and `assets`. A counterparty's stand in its netting set."""
+    """
+    Among `rates`, `rates:EUR`, `fx:EUR`, `own` and the keys of `credits` and `assets`.
+
+    A counterparty's stand in its netting set.
+    """
 
     dependence: NotRequired[CommonFactorDependence | None]
     """An intensity factor shared by `own`, the keys of `credits` and each netting set with a `factor_loading`."""
 
+    funding: NotRequired[FundingTerms | None]
+    """Our funding spreads, for `fca`, `fba` and `fva`. Left out, those are 0."""
+
     paths: NotRequired[int]
-    """The number of paths. They come in pairs, so an odd number gets one more."""
+    """The number of paths. It is rounded up to 8 or more scramblings of Sobol points, each of 16 to 2,048 paths."""
 
     seed: NotRequired[int]
     """The same seed gives the same answer."""
 
     steps_per_year: NotRequired[int | None]
-    """Regular time steps, 12 by default. They are cut at payment dates, and where they would be too long."""
+    """The profile's points a year, 12 by default. If it is given, margin is also called that often, and not daily."""
 
     pfe_level: NotRequired[float]
     """The quantile that the potential future exposure is."""
@@ -5824,7 +6064,10 @@ class CvaBatchRequest(TypedDict):
     """Further rising times for the profile. Exposure there is after that day's payments."""
 
     risk: NotRequired[bool]
-    """Adds CS01 and the deltas to rates and assets."""
+    """Adds CS01, the deltas to rates, exchange rates and assets, and vegas."""
+
+    allow_partial: NotRequired[bool]
+    """Leaves matured trades out and lists them in `left_out`, instead of refusing the request."""
 
     netting_sets: list[BatchNettingSet]
     """Each with its counterparty, trades and mitigants."""
@@ -5865,9 +6108,10 @@ class CvaFromExposureRequest(TypedDict):
 
 class CvaSimulationRequest(TypedDict):
     """
-    Simulate the CVA and DVA of a netting set.
+    Simulate the CVA, DVA and FVA of a netting set.
 
-    Swaps, CDS, forwards, options and cash flows, with collateral and wrong-way risk. Default can come at any time.
+    Rate, FX, credit and equity trades in any currencies, with collateral and wrong-way risk. Default can come on any
+    day.
     """
 
     valuation_date: NotRequired[str | None]
@@ -5886,29 +6130,49 @@ class CvaSimulationRequest(TypedDict):
     holidays: NotRequired[list[str]]
     """Further days on which standard CDS do not pay."""
 
+    forward_curves: NotRequired[dict[str, RateCurve]]
+    """
+    The curves that floating rates are projected from, by the name that a coupon gives as its `index`.
+
+    Each is in its `currency`, by default the base. `market_quotes` are bootstrapped against that currency's rates.
+    """
+
+    currencies: NotRequired[dict[str, CurrencyMarket]]
+    """The other currencies, by ISO code. The base currency is that of `rates`, and the reply's amounts are in it."""
+
     own: NotRequired[Party | None]
     """Ourselves. Left out, we never default."""
 
     credits: NotRequired[dict[str, Credit]]
-    """The references of CDS, by name."""
+    """The references of CDS and bonds, by name."""
+
+    pools: NotRequired[dict[str, PortfolioPool]]
+    """The pools of like names behind indices. A pool's key is the driver of its names' shared intensity."""
 
     assets: NotRequired[dict[str, TradedAsset]]
-    """The assets of forwards and options, by name."""
+    """The assets of forwards and options, by name. They are priced in the base currency."""
 
     correlations: NotRequired[list[Correlation]]
-    """Among `rates`, `counterparty`, `own` and the keys of `credits` and `assets`. Pairs left out are 0."""
+    """
+    Among `rates`, `rates:EUR`, `fx:EUR`, `counterparty`, `own` and the keys of `credits` and `assets`.
+
+    Pairs left out are 0.
+    """
 
     dependence: NotRequired[CommonFactorDependence | None]
     """An intensity factor shared by `counterparty`, `own` and the keys of `credits`."""
 
+    funding: NotRequired[FundingTerms | None]
+    """Our funding spreads, for `fca`, `fba` and `fva`. Left out, those are 0."""
+
     paths: NotRequired[int]
-    """The number of paths. They come in pairs, so an odd number gets one more."""
+    """The number of paths. It is rounded up to 8 or more scramblings of Sobol points, each of 16 to 2,048 paths."""
 
     seed: NotRequired[int]
     """The same seed gives the same answer."""
 
     steps_per_year: NotRequired[int | None]
-    """Regular time steps, 12 by default. They are cut at payment dates, and where they would be too long."""
+    """The profile's points a year, 12 by default. If it is given, margin is also called that often, and not daily."""
 
     pfe_level: NotRequired[float]
     """The quantile that the potential future exposure is."""
@@ -5917,7 +6181,10 @@ class CvaSimulationRequest(TypedDict):
     """Further rising times for the profile. Exposure there is after that day's payments."""
 
     risk: NotRequired[bool]
-    """Adds CS01 and the deltas to rates and assets."""
+    """Adds CS01, the deltas to rates, exchange rates and assets, and vegas."""
+
+    allow_partial: NotRequired[bool]
+    """Leaves matured trades out and lists them in `left_out`, instead of refusing the request."""
 
     counterparty: Party
     """Whose default costs us the CVA."""
@@ -5932,7 +6199,7 @@ class CvaSimulationRequest(TypedDict):
     """It needs netting."""
 
     jumps_at_default: NotRequired[dict[str, float]]
-    """What the counterparty's default multiplies an asset's price or a reference's hazard rate by."""
+    """What the counterparty's default multiplies an asset's price, a reference's hazard rate or `fx:EUR` by."""
 
     proposed_trade: NotRequired[NettedTrade | None]
     """Adds `incremental`: what this trade would change."""
@@ -6015,8 +6282,11 @@ class HazardMultiplierCredit(TypedDict):
     type: Literal["hazard_multiplier"]
     """Tells which kind of object this is."""
 
-    multiplier: float
-    """The market's intensity over the real-world one."""
+    multiplier: NotRequired[float | None]
+    """The market's intensity over the real-world one. Give this or `multiplier_curve`."""
+
+    multiplier_curve: NotRequired[MultiplierCurve | None]
+    """In place of `multiplier`, for one that changes with time. The credit's hazard rates must be deterministic."""
 
 
 class HullWhiteCredit(TypedDict):
@@ -6184,6 +6454,9 @@ class Party(TypedDict):
     recovery_rate: NotRequired[float | None]
     """The fraction of what it owes that it pays after a default, as a decimal. By default the credit's."""
 
+    recovery_curve: NotRequired[RecoveryCurveInput | None]
+    """In place of `recovery_rate`: the recovery rate by the time of its default."""
+
 
 class PortfolioBasket(TypedDict):
     """An n-th to default basket in a book."""
@@ -6328,7 +6601,7 @@ class PortfolioPriceRequest(TypedDict):
     """
     Whether `risk` also has `ir01_by_pillar` and `vegas`, which cost a revaluation for each pillar and volatility.
 
-    By default it has them if the book holds a rate or an FX trade, `currencies` or `forward_curves`.
+    By default it has them if the book holds a rate or an FX trade, `currencies`, `forward_curves` or `assets`.
     """
 
     analytics: NotRequired[bool]
@@ -6348,7 +6621,7 @@ PortfolioTrade: TypeAlias = (
     PortfolioBasket
     | PortfolioBond
     | RateCap
-    | SchemasTradesRatesCashFlowsNettedCashFlows
+    | NettedCashFlows
     | PortfolioCds
     | PortfolioClaim
     | RateFloor
@@ -6357,7 +6630,7 @@ PortfolioTrade: TypeAlias = (
     | PortfolioIndex
     | PortfolioIndexOption
     | MultiLegSwap
-    | SchemasTradesRatesSwapNettedSwap
+    | NettedSwap
     | Swaption
     | PortfolioTranche
 )

@@ -128,8 +128,8 @@ class RouteMethods(ABC):
 
     @overload
     def convert_bond(
-        self, request: models.BondConvertRequest, *, on_progress: OnProgress | None = None
-    ) -> models.BondConvertReply: ...
+        self, request: models.BondConversionRequest, *, on_progress: OnProgress | None = None
+    ) -> models.BondConversionReply: ...
     @overload
     def convert_bond(
         self,
@@ -138,7 +138,7 @@ class RouteMethods(ABC):
         tables: Tables,
         table_format: TableFormat | None = None,
         on_progress: OnProgress | None = None,
-    ) -> models.BondConvertReply: ...
+    ) -> models.BondConversionReply: ...
     def convert_bond(self, request: Mapping[str, Any], **options: Any) -> Any:
         """Convert between a bond's price, yields and spreads (`bonds/convert`)."""
         return self.post("bonds/convert", request, **options)
@@ -191,7 +191,7 @@ class RouteMethods(ABC):
         on_progress: OnProgress | None = None,
     ) -> models.CvaSimulationReply: ...
     def simulate_cva(self, request: Mapping[str, Any], **options: Any) -> Any:
-        """Simulate the CVA and DVA of a netting set (`cva/simulate`)."""
+        """Simulate the CVA, DVA and FVA of a netting set (`cva/simulate`)."""
         return self.post("cva/simulate", request, **options)
 
     @overload
@@ -225,7 +225,7 @@ class RouteMethods(ABC):
         on_progress: OnProgress | None = None,
     ) -> models.CvaBatchReply: ...
     def simulate_cva_batch(self, request: Mapping[str, Any], **options: Any) -> Any:
-        """Simulate the CVA and DVA of many netting sets (`cva/simulate-batch`)."""
+        """Simulate the CVA, DVA and FVA of many netting sets (`cva/simulate-batch`)."""
         return self.post("cva/simulate-batch", request, **options)
 
     @overload
@@ -600,8 +600,8 @@ class AsyncRouteMethods(ABC):
 
     @overload
     async def convert_bond(
-        self, request: models.BondConvertRequest, *, on_progress: OnProgress | None = None
-    ) -> models.BondConvertReply: ...
+        self, request: models.BondConversionRequest, *, on_progress: OnProgress | None = None
+    ) -> models.BondConversionReply: ...
     @overload
     async def convert_bond(
         self,
@@ -610,7 +610,7 @@ class AsyncRouteMethods(ABC):
         tables: Tables,
         table_format: TableFormat | None = None,
         on_progress: OnProgress | None = None,
-    ) -> models.BondConvertReply: ...
+    ) -> models.BondConversionReply: ...
     async def convert_bond(self, request: Mapping[str, Any], **options: Any) -> Any:
         """Convert between a bond's price, yields and spreads (`bonds/convert`)."""
         return await self.post("bonds/convert", request, **options)
@@ -663,7 +663,7 @@ class AsyncRouteMethods(ABC):
         on_progress: OnProgress | None = None,
     ) -> models.CvaSimulationReply: ...
     async def simulate_cva(self, request: Mapping[str, Any], **options: Any) -> Any:
-        """Simulate the CVA and DVA of a netting set (`cva/simulate`)."""
+        """Simulate the CVA, DVA and FVA of a netting set (`cva/simulate`)."""
         return await self.post("cva/simulate", request, **options)
 
     @overload
@@ -697,7 +697,7 @@ class AsyncRouteMethods(ABC):
         on_progress: OnProgress | None = None,
     ) -> models.CvaBatchReply: ...
     async def simulate_cva_batch(self, request: Mapping[str, Any], **options: Any) -> Any:
-        """Simulate the CVA and DVA of many netting sets (`cva/simulate-batch`)."""
+        """Simulate the CVA, DVA and FVA of many netting sets (`cva/simulate-batch`)."""
         return await self.post("cva/simulate-batch", request, **options)
 
     @overload
