@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from pricing.arrays import Floats, Integers, sum_by
+from pricing.arrays import Floats, FloatsLike, Integers, sum_by
 from pricing.calibration.bootstrapped_curves import BootstrappedCurves
 from pricing.credit.credit import HazardCurve
 from pricing.credit.model import Model
@@ -21,6 +21,10 @@ from pricing.risk.sensitivities import Risk
 
 # Formulas are smooth to the last digits, so a one-sided bump this small gives seven digits of a derivative.
 _BUMP = 2.0**-26
+# A two-sided one gives nine. The recovery01 needs them, since the curve's response cancels nearly all of it.
+_CENTRAL_BUMP = 2.0**-18
+# A value is linear in the recovery rate, or nearly so. A wider bump then costs nothing, and loses less to rounding.
+_RECOVERY_BUMP = 2.0**-20
 
 
 def chain_rule_risk(
@@ -41,34 +45,36 @@ def chain_rule_risk(
     def model_at(rates: Rates, hazard_rates: Floats) -> Model:
         return HazardCurve(StepCurve(curve.pillars, hazard_rates)).join(rates).take(name_index)
 
-    def derivative(bumped_trades: SingleNameTrades, rates: Rates, hazard_rates: Floats) -> Floats:
-        return (bumped_trades.values(model_at(rates, hazard_rates), executor) - values) / _BUMP
+    def along_hazard_rates(some_trades: SingleNameTrades, direction: FloatsLike) -> Floats:
+        """The derivative of trades that have a formula, which holds for a hazard rate below zero too."""
+        up = some_trades.values(model_at(discount, curve.rates + _CENTRAL_BUMP * direction), executor)
+        down = some_trades.values(model_at(discount, curve.rates - _CENTRAL_BUMP * direction), executor)
+        return (up - down) / (2 * _CENTRAL_BUMP)
 
-    def by_bumping_each_hazard_rate(bumped_trades: SingleNameTrades, unbumped_values: Floats) -> Floats:
-        models = (model_at(discount, curve.rates + bump) for bump in _BUMP * np.eye(len(curve.pillars)))
-        return np.column_stack([bumped_trades.values(model, executor) - unbumped_values for model in models]) / _BUMP
-
+    model = model_at(discount, curve.rates)
+    each_hazard_rate = np.eye(len(curve.pillars))
     if discount is fit.rates and isinstance(trades, CdsTrades) and trades.shares_periods_with(fit.table.schedules):
-        by_all_hazard_rates = derivative(trades, discount, curve.rates + _BUMP)
-        by_hazard_rate = _split_by_hazard_rate(by_all_hazard_rates, trades, name_index, values, fit)
+        by_hazard_rate = _split_by_hazard_rate(along_hazard_rates(trades, 1.0), trades, name_index, values, fit)
     elif isinstance(trades, Bonds) and trades.is_one_claim_under_any_model:
         # Nearly all the entries of a book of bonds are fixed payments, whose derivatives need no revaluation.
-        model = model_at(discount, curve.rates)
         claims = trades.claims(model)
         fixed = tuple(part for part in claims.promised if type(part) is SurvivalPayments)
         others = tuple(part for part in claims.promised if type(part) is not SurvivalPayments)
         rest = replace(claims, promised_payoff=others, dividends=())
-        by_hazard_rate = by_bumping_each_hazard_rate(rest, rest.values(model, executor))
+        by_hazard_rate = np.column_stack([along_hazard_rates(rest, direction) for direction in each_hazard_rate])
         by_hazard_rate += _survival_derivatives(fixed, model, curve, len(trades))
     else:
-        by_hazard_rate = by_bumping_each_hazard_rate(trades, values)
+        models = (model_at(discount, curve.rates + _BUMP * direction) for direction in each_hazard_rate)
+        by_hazard_rate = np.column_stack([trades.values(bumped, executor) - values for bumped in models]) / _BUMP
 
     hazard_derivatives = fit.hazard_derivatives.swapaxes(0, 1).take(name_index, axis=0)
     through_curve = np.einsum("tih,th->ti", hazard_derivatives, by_hazard_rate)
     cs01_by_quote = BASIS_POINT * through_curve[:, :-2]
-    by_rates = through_curve[:, -2] + derivative(trades, discount.shifted(_BUMP), curve.rates)
-    by_recovery = through_curve[:, -1] + derivative(trades.with_recovery_shift(_BUMP), discount, curve.rates)
-    after_default = trades.values_at_default(fit.curve.join(discount).take(name_index), values)
+    at_higher_rates = trades.values(model_at(discount.shifted(_BUMP), curve.rates), executor)
+    by_rates = through_curve[:, -2] + (at_higher_rates - values) / _BUMP
+    at_higher_recovery = trades.with_recovery_shift(_RECOVERY_BUMP).values(model, executor)
+    by_recovery = through_curve[:, -1] + (at_higher_recovery - values) / _RECOVERY_BUMP
+    after_default = trades.values_at_default(model, values)
     return Risk(
         cs01=cs01_by_quote.sum(axis=1),
         cs01_by_quote=cs01_by_quote,

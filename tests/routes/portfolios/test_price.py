@@ -132,6 +132,18 @@ def test_risk_matches_bumped_requests_and_adds_up():
         )
 
 
+def test_a_recovery01_that_the_curve_nearly_cancels_is_right_to_six_digits():
+    """Against a central difference of two bumped requests. The direct effect is many times the net one."""
+    terms = {"reference": "par", "maturity": "2032-05-15"}
+    trades = [
+        terms | {"id": "bond", "type": "bond", "face": 8e6, "coupon": 0.05},
+        terms | {"id": "cds", "type": "cds", "side": "buy", "notional": 1e7, "coupon": 0.02},
+    ]
+    book = MARKET | {"credits": {"par": CREDITS["par"]}, "trades": trades}
+    recovery01 = [row["risk"]["recovery01"] for row in answer(ROUTE, book | {"risk": True})["trades"]]
+    assert recovery01 == pytest.approx([100 * slope for slope in slopes(book, "recovery")], rel=1e-6)
+
+
 def test_buckets_of_swaps_that_end_beside_a_quote_match_bumped_requests():
     """The 1Y quote ends on Monday 2027-12-20, and a coupon day moves from Sunday 2027-06-20 to the Monday."""
     days = ["2026-11-05", *(f"2027-{month}-{day}" for month in ("06", "12") for day in range(18, 24)), "2034-01-01"]
