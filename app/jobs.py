@@ -82,22 +82,27 @@ class MeteredExecutor(Executor):
 def answered(job: Job, executor: Executor) -> Iterator[Outcome]:
     """The job's outcome. Send it inside the block: freeing a book's objects takes long, and can wait."""
     with _collector_paused():
-        try:
-            if job.form_boundary is None:
-                document = parse_document(job.body, job.bounds, ROUTES[job.route])
-                request = read_request(ROUTES[job.route], document, job.body, job.bounds)
-                answer = _price(job, executor, request)
-                body = _write(job, *answer)
-            elif job.inspects_only:
-                body = as_json(_read_form(job, job.form_boundary).inspect(with_terms=job.lists_terms))
-            else:
-                reader = _read_form(job, job.form_boundary)
-                answer = reader.answer(partial(_price, job, executor))
-                body = _write(job, *answer)
-            outcome = Outcome(200, body)
-        except Exception as error:
-            outcome = _failure(error)
-        yield outcome
+        yield from _outcome_while_objects_live(job, executor)
+
+
+def _outcome_while_objects_live(job: Job, executor: Executor) -> Iterator[Outcome]:
+    """Its objects are freed when it ends, which spares the collector a look at all of them."""
+    try:
+        if job.form_boundary is None:
+            document = parse_document(job.body, job.bounds, ROUTES[job.route])
+            request = read_request(ROUTES[job.route], document, job.body, job.bounds)
+            answer = _price(job, executor, request)
+            body = _write(job, *answer)
+        elif job.inspects_only:
+            body = as_json(_read_form(job, job.form_boundary).inspect(with_terms=job.lists_terms))
+        else:
+            reader = _read_form(job, job.form_boundary)
+            answer = reader.answer(partial(_price, job, executor))
+            body = _write(job, *answer)
+        outcome = Outcome(200, body)
+    except Exception as error:
+        outcome = _failure(error)
+    yield outcome
 
 
 def as_json(output: Output) -> bytes:

@@ -3,8 +3,11 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from enum import IntEnum
+from itertools import chain
+from typing import Any
 
 import numpy as np
+from numpy.typing import DTypeLike, NDArray
 
 from pricing.arrays import Booleans, Floats, FloatsLike, Integers
 from pricing.calibration.bootstrap import TargetUpfronts
@@ -19,7 +22,7 @@ class QuoteKind(IntEnum):
     UPFRONT = 2
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(eq=False)  # A book builds thousands, and a frozen one takes three times as long.
 class NameQuotes:
     """One name's quotes, in any order. Names that share one `schedules` object can be solved together."""
 
@@ -53,9 +56,9 @@ class QuoteTable:
             schedules,
             order,
             recovery_rates=np.array([name.recovery_rate for name in names]),
-            kinds=np.array([name.kinds for name in names], dtype=np.int64)[:, order],
-            quotes=np.array([name.quotes for name in names])[:, order],
-            coupons=np.array([name.coupons for name in names])[:, order],
+            kinds=_matrix([name.kinds for name in names], np.int64)[:, order],
+            quotes=_matrix([name.quotes for name in names], np.float64)[:, order],
+            coupons=_matrix([name.coupons for name in names], np.float64)[:, order],
             floor_at_zero=np.array([name.floor_at_zero for name in names]),
         )
 
@@ -98,3 +101,10 @@ class QuoteTable:
             upfronts[names, contract] = converted + np.minimum(spreads, 0)
         coupons = np.where(is_par_spread, self.quotes, self.coupons)
         return TargetUpfronts(loss_given_default[:, None], coupons, upfronts)
+
+
+def _matrix(rows: Sequence[Sequence[float]], dtype: DTypeLike) -> NDArray[Any]:
+    """As `np.array(rows)`, which is slow on many short rows."""
+    if rows.count(rows[0]) == len(rows):
+        return np.array(rows[:1], dtype).repeat(len(rows), axis=0)
+    return np.fromiter(chain.from_iterable(rows), dtype).reshape(len(rows), -1)

@@ -14,7 +14,7 @@ import numpy as np
 from pricing.arrays import Booleans, Floats, Integers
 from pricing.credit.model import Model, Moments
 from pricing.numerics.decay import decay_moments, mean_decay
-from pricing.numerics.steps import StepCurve
+from pricing.numerics.steps import StepCurve, nodes_before
 
 _NO_INTEREST = StepCurve.flat(0.0)
 
@@ -39,6 +39,7 @@ class _PieceTables(NamedTuple):
 
     decay_rates: Floats
     """The forward rate plus the hazard rate."""
+    log_survival_prices: Floats
     survival_prices: Floats
     default_densities: Floats
     """The hazard rate times the survival price: the price of 1 at default, for each year of cover."""
@@ -64,8 +65,9 @@ class _PieceIntegrals:
         hazard_rates = self.hazards.rates[:, self.hazards.nodes.searchsorted(self._starts, "right")]
         forward_rates = self.forwards.rates[0, self.forwards.nodes.searchsorted(self._starts, "right")]
         decay_rates = hazard_rates + forward_rates
-        survival_prices = np.exp(-_totals_before(decay_rates[:, :-1] * self._widths))
-        return _PieceTables(decay_rates, survival_prices, hazard_rates * survival_prices)
+        log_survival_prices = -_totals_before(decay_rates[:, :-1] * self._widths)
+        survival_prices = np.exp(log_survival_prices)
+        return _PieceTables(decay_rates, log_survival_prices, survival_prices, hazard_rates * survival_prices)
 
     @cached_property
     def _moments_at_starts(self) -> Moments:
@@ -77,8 +79,14 @@ class _PieceIntegrals:
 
     def _locate(self, times: Floats, rows: Integers | int) -> tuple[Integers, Floats]:
         """For each time: its cell in the flattened tables, and the start of its piece."""
-        piece = self._starts[1:].searchsorted(times)
+        piece = nodes_before(self._starts[1:], times)
         return rows * len(self._starts) + piece, self._starts.take(piece)
+
+    def survival_price(self, times: Floats, rows: Integers | int) -> Floats:
+        """Of 1 that is paid at each time."""
+        tables = self._tables
+        cells, starts = self._locate(times, rows)
+        return np.exp(tables.log_survival_prices.take(cells) - tables.decay_rates.take(cells) * (times - starts))
 
     def default_moments(self, times: Floats, rows: Integers | int) -> Moments:
         tables = self._tables
@@ -147,6 +155,8 @@ class StepModel(Model):
         return np.exp(-self._cumulative_hazard(times))
 
     def survival_price(self, times: Floats, paid: Floats) -> Floats:
+        if paid is times:
+            return self._pieces.survival_price(times, self._rows)
         return np.exp(-self.rates.integral(paid) - self._cumulative_hazard(times))
 
     def floating_growth_price(self, starts: Floats, ends: Floats) -> Floats:

@@ -28,6 +28,10 @@ class DayCount(StrEnum):
         """Whether the coupon cycle or the maturity plays a part."""
         return self in (DayCount.ACT_ACT_ICMA, DayCount.THIRTY_360_US, DayCount.THIRTY_E_360_ISDA)
 
+    @property
+    def has_30_day_months(self) -> bool:
+        return self in (DayCount.THIRTY_360, DayCount.THIRTY_E_360, DayCount.THIRTY_360_US, DayCount.THIRTY_E_360_ISDA)
+
     def year_fraction(
         self, start: Dates, end: Dates, cycle: CouponCycle | None = None, maturity: Dates | None = None
     ) -> Floats:

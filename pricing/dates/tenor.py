@@ -61,7 +61,7 @@ def dates_of(days: Sequence[date]) -> Dates:
 
 
 def days_between(start: Dates, end: Dates) -> Integers:
-    return (end - start).astype(np.int64)
+    return (end - start).view(np.int64)
 
 
 def years_between(start: Dates, end: Dates) -> Floats:
@@ -76,7 +76,7 @@ def as_date(day: Dates) -> date:
 
 def month_and_day(days: Dates) -> tuple[Integers, Integers]:
     """Months since January 1970, and the day of the month from 1."""
-    serials = days.astype(np.int64)
+    serials = days.view(np.int64)
     # A guess from the mean length of a month is right or one too early.
     months = (serials - _MOST_DAYS_LATE) * _MONTHS_PER_ERA // _DAYS_PER_ERA
     months = months + (serials >= _MONTH_STARTS.take(months + 1 - _FIRST_MONTH))
@@ -86,7 +86,8 @@ def month_and_day(days: Dates) -> tuple[Integers, Integers]:
 def day_of_month(months: Integers, days: Integers | int) -> Dates:
     """That day of each month, counted from January 1970, or the month's last day if it is shorter."""
     place = months - _FIRST_MONTH
-    return as_dates(np.minimum(_MONTH_STARTS.take(place) + days, _MONTH_STARTS.take(place + 1)) - 1)
+    serials = np.minimum(_MONTH_STARTS.take(place) + days, _MONTH_STARTS[1:].take(place)) - 1
+    return np.asarray(serials).view("datetime64[D]")
 
 
 def is_month_end(days: Dates) -> Booleans:

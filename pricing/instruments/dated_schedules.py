@@ -16,6 +16,7 @@ from pricing.instruments.coupon_schedules import CouponPeriods, CycleSchedules, 
 # Longer than any run of holidays, so that a period which has ended but is not yet paid is found.
 _LOOK_BACK_DAYS = 14
 _ROUNDING_DAYS = 1e-6
+_DAYS_IN_FEBRUARY = 28
 
 
 class _DatedPeriods(NamedTuple):
@@ -98,20 +99,30 @@ class DatedSchedules(CycleSchedules):
         last_counts = self._cycle.count_after(np.fmin(self.dates_of(terms.last_coupons), maturities))
         has_stub = self._cycle.back(last_counts) < maturities
         trade_index, counts = count_periods(self._cycle.count_after(after), last_counts, has_stub)
-        cycle = self._cycle.take(trade_index)
-        regular_starts = cycle.back(counts)
-        regular_ends = cycle.back(counts - 1)
+        ends = self._cycle.take(trade_index).back(counts - 1)
+        is_regular = np.full(len(ends), True)
 
-        ends = np.where(counts == last_counts[trade_index], maturities[trade_index], regular_ends)
-        is_long_first = (ends == first_coupons[trade_index]) & ~np.isnat(issues)[trade_index]
-        is_first = (regular_starts <= issues[trade_index]) | is_long_first
-        is_regular = (ends == regular_ends) & (~is_first | (regular_starts == issues[trade_index]))
+        # Only a contract's first and last periods can be irregular.
+        period_counts = np.bincount(trade_index, minlength=len(maturities))
+        contracts = np.flatnonzero(period_counts)
+        lasts = np.cumsum(period_counts)[contracts] - 1
+        firsts = lasts - period_counts[contracts] + 1
+
+        stubs = lasts[has_stub[contracts]]
+        is_regular[stubs] = ends[stubs] == maturities[has_stub]
+        ends[stubs] = maturities[has_stub]
+
+        regular_starts = self._cycle.take(contracts).back(counts[firsts])
+        is_long_first = (ends[firsts] == first_coupons[contracts]) & ~np.isnat(issues[contracts])
+        starts_at_issue = (regular_starts <= issues[contracts]) | is_long_first
+        is_regular[firsts] &= ~starts_at_issue | (regular_starts == issues[contracts])
+
         paid = self._adjusted(ends)
-        starts = regular_starts
         if self.adjusts_accrual:
-            starts = self._adjusted(regular_starts)
+            regular_starts = self._adjusted(regular_starts)
             ends = paid
-        starts = np.where(is_first, self._first_accrual_days(issues)[trade_index], starts)
+        starts = np.roll(ends, 1)
+        starts[firsts] = np.where(starts_at_issue, self._first_accrual_days(issues)[contracts], regular_starts)
 
         periods = _DatedPeriods(trade_index, starts, ends, self._lagged(paid), is_regular)
         is_due = periods.paid > self.today
@@ -128,20 +139,23 @@ class DatedSchedules(CycleSchedules):
         maturities = self.dates_of(np.where(self.terms.ends_at_maturity, last_accrual, np.nan))
         return self.day_count.year_fraction(starts, ends, cycle.take(trade_index), maturities[trade_index])
 
+    @property
+    def _has_level_periods(self) -> Booleans:
+        """For each contract, whether a regular period pays for 1/frequency years, by its terms or by its day count."""
+        if self.day_count.has_30_day_months and not (self.adjusts_accrual or self.adjusts_start):
+            return self.terms.level_coupons | (self._cycle.days_of_month < _DAYS_IN_FEBRUARY)
+        return self.terms.level_coupons
+
     @cached_property
     def coupons(self) -> CouponPeriods:
-        periods = self._periods
-        fractions = self._year_fractions(periods.trade_index, periods.starts, periods.ends)
-        if self.terms.level_coupons.any():
-            is_level = self.terms.level_coupons[periods.trade_index] & periods.is_regular
-            fractions = np.where(is_level, 1 / self.frequencies[periods.trade_index], fractions)
-        return CouponPeriods(
-            trade_index=periods.trade_index,
-            starts=years_between(self.today, periods.starts),
-            ends=years_between(self.today, periods.ends),
-            paid=years_between(self.today, periods.paid),
-            fractions=fractions,
-        )
+        trade_index, starts, ends, paid, is_regular = self._periods
+        fractions = (1 / self.frequencies)[trade_index]
+        counted = np.flatnonzero(~(is_regular & self._has_level_periods[trade_index]))
+        fractions[counted] = self._year_fractions(trade_index[counted], starts[counted], ends[counted])
+
+        end_times = years_between(self.today, ends)
+        payment_times = end_times if paid is ends else years_between(self.today, paid)
+        return CouponPeriods(trade_index, years_between(self.today, starts), end_times, payment_times, fractions)
 
     def fractions_until(self, periods: Integers, times: Floats) -> Floats:
         """Interest accrues evenly through a day."""

@@ -89,7 +89,7 @@ def bootstrap_hazard_curves(
     kinds = [QuoteKind.PAR_SPREAD] * len(schedules)
     names = [
         NameQuotes(schedules, recovery, kinds, quotes=row, coupons=row)
-        for recovery, row in zip(np.broadcast_to(recovery_rates, len(spreads)), spreads, strict=True)
+        for recovery, row in zip(np.broadcast_to(recovery_rates, len(spreads)), spreads.tolist(), strict=True)
     ]
     fit = bootstrap_curves(QuoteTable.of(names), rates)
     if fit.errors:

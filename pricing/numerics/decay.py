@@ -23,9 +23,12 @@ def mean_decay(x: FloatsLike) -> Floats:
 def decay_moments(x: Floats) -> tuple[Floats, Floats]:
     """∫₀¹ exp(−xu) du and ∫₀¹ u·exp(−xu) du: the E₁ and E₂ of the ISDA model."""
     negated = -_TINY - x
-    first = np.expm1(negated) / negated
+    first = np.expm1(negated)
+    first /= negated
     # exp(−x) is 1 − x·E₁, which saves a second exponential.
-    second = np.asarray(first + (1 - first) / negated)
+    second = np.asarray(1 - first)
+    second /= negated
+    second += first
     small = np.abs(x) < _MOMENT_SERIES_BELOW
     if np.count_nonzero(small):
         near = np.asarray(x)[small]

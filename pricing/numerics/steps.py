@@ -7,6 +7,20 @@ import numpy as np
 
 from pricing.arrays import Floats, Integers
 
+# With this many times, and no more nodes than this, comparing with every node is quicker than a binary search.
+_LEAST_TIMES_TO_COMPARE = 4096
+_MOST_NODES_TO_COMPARE = 64
+
+
+def nodes_before(nodes: Floats, times: Floats) -> Integers:
+    """How many of the rising nodes lie strictly before each time."""
+    if np.size(times) < _LEAST_TIMES_TO_COMPARE or len(nodes) > _MOST_NODES_TO_COMPARE:
+        return nodes.searchsorted(times)
+    counts = np.zeros(times.shape, np.uint8)
+    for node in nodes.tolist():
+        counts += (times > node).view(np.uint8)
+    return counts.astype(np.int64)
+
 
 @dataclass(frozen=True, eq=False)
 class StepCurve:
@@ -49,10 +63,10 @@ class StepCurve:
 
     def rate(self, times: Floats, rows: Integers | int = 0) -> Floats:
         """At a node, the rate that held up to it."""
-        return self.rates.take(rows * len(self.pillars) + self.nodes.searchsorted(times))
+        return self.rates.take(rows * len(self.pillars) + nodes_before(self.nodes, times))
 
     def integral(self, times: Floats, rows: Integers | int = 0) -> Floats:
         """Of the rate from 0 to each time."""
-        step = self.nodes.searchsorted(times)
+        step = nodes_before(self.nodes, times)
         cell = rows * len(self.pillars) + step
         return self._integrals.take(cell) + self.rates.take(cell) * (times - self._starts.take(step))

@@ -12,7 +12,7 @@ from pricing.execution import Executor
 from pricing.instruments.bond.trades import Bonds
 from pricing.instruments.cds.trades import CdsTrades
 from pricing.instruments.trades import SingleNameTrades
-from pricing.numerics.steps import StepCurve
+from pricing.numerics.steps import StepCurve, nodes_before
 from pricing.numerics.units import BASIS_POINT, PER_CENT
 from pricing.payments.payments import Leg
 from pricing.payments.survival import SurvivalPayments
@@ -96,7 +96,7 @@ def _survival_derivatives(leg: Leg, model: Model, curve: StepCurve, trade_count:
     derivatives = np.zeros(shape)
     for part in leg:
         prices = part.prices(model.take(part.trade_index))
-        intervals = curve.nodes.searchsorted(part.times)
+        intervals = nodes_before(curve.nodes, part.times)
         cells = part.trade_index * len(starts) + intervals
         due_within = sum_by(cells, prices, derivatives.size).reshape(shape)
         due_later = due_within[:, ::-1].cumsum(axis=1)[:, ::-1] - due_within
@@ -120,7 +120,7 @@ def _split_by_hazard_rate(
     independent_of_maturity = (leg_derivatives + legs[..., None] * widths).take(name_index, axis=0)
     if_ending_later = np.einsum("lt,tlh->th", trades.leg_weights, independent_of_maturity) - values[:, None] * widths
 
-    last_intervals = curve.nodes.searchsorted(trades.maturities)
+    last_intervals = nodes_before(curve.nodes, trades.maturities)
     ends_later = np.arange(len(widths)) < last_intervals[:, None]
     by_hazard_rate: Floats = np.where(ends_later, if_ending_later, 0.0)
     by_hazard_rate[np.arange(len(trades)), last_intervals] = total - by_hazard_rate.sum(axis=1)

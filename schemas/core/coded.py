@@ -2,6 +2,8 @@
 
 from collections.abc import Callable, Hashable, Iterable, Sequence
 from dataclasses import dataclass
+from functools import cached_property
+from types import NoneType
 from typing import Any
 
 import numpy as np
@@ -31,6 +33,11 @@ class CodedColumn:
     @classmethod
     def combined(cls, columns: Sequence["CodedColumn"], combine: Callable[..., Any]) -> "CodedColumn":
         """The result of `combine` on each row's values. It is called once for each distinct combination."""
+        varied = [column for column in columns if len(column.values) > 1]
+        if len(varied) == 1:
+            repeats = len(varied[0].values)
+            lists = [column.values if column is varied[0] else column.values * repeats for column in columns]
+            return varied[0].with_values(list(map(combine, *lists)))
         codes = np.zeros(len(columns[0]), dtype=np.int64)
         for column in columns:
             pairs = codes * len(column.values) + column.codes
@@ -44,6 +51,10 @@ class CodedColumn:
     def __getitem__(self, row: int) -> Any:
         return self.values[self.codes[row]]
 
+    @cached_property
+    def value_types(self) -> set[type]:
+        return set(map(type, self.values))
+
     def tolist(self) -> list[Any]:
         if len(self.values) == 1:
             return self.values * len(self)
@@ -55,14 +66,14 @@ class CodedColumn:
         return self.with_values([None if value is None else convert(value) for value in self.values])
 
     def with_values(self, values: list[Any]) -> "CodedColumn":
-        return CodedColumn(values, self.codes)
+        return self if values is self.values else CodedColumn(values, self.codes)
 
     def where(self, test: Callable[[Any], object]) -> Booleans:
         """For each row, whether its value passes the test."""
         return np.array([bool(test(value)) for value in self.values], dtype=np.bool_)[self.codes]
 
     def is_filled(self) -> Booleans:
-        if all(self.values):
+        if NoneType not in self.value_types:
             return np.ones(len(self), dtype=np.bool_)
         is_value: Booleans = np.not_equal(_as_objects(self.values), np.array(None))
         return is_value[self.codes]

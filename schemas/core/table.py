@@ -138,10 +138,10 @@ def _validator(kind: type[Input], member: str) -> Callable[[list[Any]], list[Any
     return SchemaValidator(stopping_at_first_fault(column)).validate_python
 
 
-def _column(kind: type[Input], member: str, values: list[Any]) -> list[Any]:
-    """The validated values of one member. A value that repeats is validated once."""
+def _column(kind: type[Input], member: str, values: list[Any], types: set[type] | None = None) -> list[Any]:
+    """The validated values of one member, whose `types` may be known. A value that repeats is validated once."""
     validate = _validator(kind, member)
-    types = set(map(type, values))
+    types = types or set(map(type, values))
     if type(None) in types and not kind.model_fields[member].is_required():
         given = iter(validate([value for value in values if value is not None]))
         default = _default(kind, member)
@@ -203,7 +203,10 @@ def validated_columns(kind: type[Input], objects: CodedObjects) -> dict[str, Cod
     given = {member: column for member, column in objects.columns.items() if member != "type" and not column.is_empty()}
     if any(field.is_required() and member not in given for member, field in kind.model_fields.items()):
         raise KeyError("A required member is missing.")
-    return {member: column.with_values(_column(kind, member, column.values)) for member, column in given.items()}
+    return {
+        member: column.with_values(_column(kind, member, column.values, column.value_types))
+        for member, column in given.items()
+    }
 
 
 def _parts_of_coded(variants: dict[str, type[Variant]], objects: CodedObjects) -> list[Part[Variant]]:

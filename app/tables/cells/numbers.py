@@ -94,9 +94,10 @@ class NumberReader:
 
     def read(self, column: NumberColumn) -> tuple[CodedColumn, CodedColumn | None]:
         """The numbers, and the currencies that each cell's sign may stand for, if any cell has one."""
-        plain = self._plain_numbers(column.cells.values)
+        plain = self._plain_numbers(column.cells)
         if plain is not None:
-            if column.unit is None and None not in plain and max(map(abs, plain)) <= column.member.usual_maximum:
+            has_gaps = type(None) in column.cells.value_types
+            if column.unit is None and not has_gaps and max(map(abs, plain)) <= column.member.usual_maximum:
                 return column.cells.with_values(plain), None
             if column.unit is None:
                 return _checked_for_missing_unit(column, plain, [False] * len(plain)), None
@@ -115,9 +116,10 @@ class NumberReader:
         )
         return numbers, column.cells.with_values(currencies) if any(currencies) else None
 
-    def _plain_numbers(self, cells: list[Any]) -> list[Any] | None:
+    def _plain_numbers(self, column: CodedColumn) -> list[Any] | None:
         """The quick way, for a column that holds numbers or texts such as 0.01 and nothing else."""
-        types = set(map(type, cells))
+        cells = column.values
+        types = column.value_types
         if types <= {float, int, type(None)}:
             return cells
         if types != {str} or self._stated_mark is DecimalMark.COMMA or "".join(cells).translate(_PLAIN_CHARACTERS):

@@ -21,6 +21,7 @@ _SPREADSHEET_ERROR = re.compile(r"#(?:[A-Z/0_]+[!?]|N/A.*|#+)")
 # Ways to keep a spreadsheet from reading text as a number or a formula.
 _GUARDED_TEXT = re.compile(r'="(.*)"|\'([=+\-@\d].*)', re.DOTALL)
 _UNUSUAL_CHARACTERS = "#='"
+_ASCII_SPACES = [character for character in map(chr, range(128)) if character.isspace()]
 _FLAGS = {
     **dict.fromkeys(["true", "yes", "y", "1", "1.0"], True),
     **dict.fromkeys(["false", "no", "n", "0", "0.0"], False),
@@ -31,14 +32,15 @@ _MOST_EXACT_DIGITS = 15
 def cleaned(column: CodedColumn, *, holds_names: bool) -> CodedColumn:
     """The column without spaces around its texts, with None for each way to write nothing, and errors marked."""
     empty = _EMPTY if holds_names else _EMPTY | _EMPTY_UNLESS_NAME
-    types = set(map(type, column.values))
-    if str not in types:
+    if str not in column.value_types:
         return column
-    if types == {str}:
-        texts = list(map(str.strip, column.values))
-        joined = "".join(texts)
-        if joined.isascii() and empty.isdisjoint(texts) and not any(mark in joined for mark in _UNUSUAL_CHARACTERS):
-            return column.with_values(texts)
+    if column.value_types == {str}:
+        joined = "".join(column.values)
+        if joined.isascii() and not any(mark in joined for mark in _UNUSUAL_CHARACTERS):
+            has_spaces = any(space in joined for space in _ASCII_SPACES)
+            texts = list(map(str.strip, column.values)) if has_spaces else column.values
+            if empty.isdisjoint(texts):
+                return column.with_values(texts)
     return column.map(lambda cell: clean_cell(cell, holds_name=holds_names))
 
 
@@ -67,7 +69,7 @@ def clean_cell(cell: Any, *, holds_name: bool = True) -> Any:
 
 
 def read_texts(column: CodedColumn) -> CodedColumn:
-    return column if set(map(type, column.values)) <= {str} else column.map(_as_text)
+    return column if column.value_types <= {str} else column.map(_as_text)
 
 
 def _as_text(cell: Any) -> Any:

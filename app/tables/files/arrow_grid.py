@@ -3,6 +3,7 @@
 import json
 from collections.abc import Sequence
 from copy import copy
+from typing import cast
 
 import numpy as np
 import pyarrow as pa
@@ -37,9 +38,12 @@ class ArrowGrid(CellGrid):
         return grid
 
     def rows(self, indices: Sequence[int]) -> list[list[Cell]]:
-        chosen = pa.array(indices, pa.int64())
-        taken = (column.take(chosen) for column in self._columns)
-        columns = [cells.to_pylist() if _is_text(cells.type) else _coded(cells).tolist() for cells in taken]
+        if len(indices) == 1:
+            taken = [column.slice(indices[0], 1) for column in self._columns]
+        else:
+            chosen = pa.array(indices, pa.int64())
+            taken = [column.take(chosen) for column in self._columns]
+        columns = [_cells(cells) if _is_plain(cells) else _coded(cells).tolist() for cells in taken]
         return [list(row) for row in zip(*columns, strict=True)]
 
     def column(self, index: int, start: int = 0, *, is_unique: bool = False) -> CodedColumn:
@@ -72,6 +76,11 @@ def _is_text(data_type: pa.DataType) -> bool:
     return bool(pa.types.is_string(data_type) or pa.types.is_large_string(data_type))
 
 
+def _is_plain(column: pa.Array) -> bool:
+    """Whether its cells can be read as they stand."""
+    return _is_text(column.type) or bool(pa.types.is_floating(column.type))
+
+
 def _coded(column: pa.Array) -> CodedColumn:
     try:
         if pa.types.is_nested(column.type):
@@ -101,4 +110,4 @@ def _cells(values: pa.Array) -> list[Cell]:
     if pa.types.is_integer(values.type) or pa.types.is_boolean(values.type):
         return list(values.to_pylist())
     texts = values if _is_text(values.type) else values.cast(pa.large_string())
-    return list(texts.to_numpy(zero_copy_only=False).tolist())
+    return cast(list[Cell], texts.to_numpy(zero_copy_only=False).tolist())

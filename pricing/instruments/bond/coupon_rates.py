@@ -48,6 +48,8 @@ class CouponRates:
 
     def rows_of(self, schedules: CouponSchedules) -> Integers:
         """For each period of the same bonds, the row that sets its rate."""
+        if len(self.trade_index) == len(schedules.frequencies):
+            return schedules.coupons.trade_index
         first_rows = self.trade_index.searchsorted(np.arange(len(schedules.frequencies)))
         return first_rows[schedules.coupons.trade_index] + schedules.step_numbers
 

@@ -133,8 +133,10 @@ class BondFlows:
 
     @cached_property
     def _whole_principal_years(self) -> Floats:
-        fractions = self.schedules.coupons.fractions
-        return self._principal_years(np.arange(len(fractions)), fractions)
+        periods = self.schedules.coupons
+        if not len(self.repayments.times):
+            return self.faces[periods.trade_index] * periods.fractions
+        return self._principal_years(np.arange(len(periods.fractions)), periods.fractions)
 
     @cached_property
     def _rate_rows(self) -> Integers:

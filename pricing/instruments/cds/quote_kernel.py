@@ -94,18 +94,24 @@ class QuoteKernel:
 
 
 class LegValues:
-    """The legs of a kernel's contracts under hazard rates of the shape (names, contracts)."""
+    """The legs of a kernel's contracts under hazard rates of the shape (names, contracts).
+
+    Its own arrays have the names as their last axis, so that NumPy works on long rows.
+    """
 
     def __init__(self, kernel: QuoteKernel, hazard_rates: Floats) -> None:
         self._kernel = kernel
-        self._hazard = hazard_rates @ kernel.grid.years_by_interval
-        self._exponent = self._hazard + kernel.interest
-        self._survival = np.exp(-hazard_rates @ kernel.grid.years_by_time)
-        self._e1, self._e2 = decay_moments(self._exponent)
+        self._hazard = kernel.grid.years_by_interval.T @ hazard_rates.T
+        self._survival = np.exp(kernel.grid.years_by_time.T @ -hazard_rates.T)
+        self._e1, self._e2 = decay_moments(self._hazard + kernel.interest[:, None])
 
-        density = self._survival[:, :-1] * self._hazard
-        self._terms = np.concatenate((density * self._e1, density * self._e2, self._survival[:, 1:]), axis=1)
-        legs = self._terms @ kernel.weights
+        density = self._survival[:-1] * self._hazard
+        terms = np.empty((3, *density.shape))
+        np.multiply(density, self._e1, out=terms[0])
+        np.multiply(density, self._e2, out=terms[1])
+        terms[2] = self._survival[1:]
+        self._terms = terms.reshape(len(kernel.weights), -1)
+        legs = (kernel.weights.T @ self._terms).T
         if kernel.schedules.pays_at_period_end:
             legs += kernel.survival_weights[0]
         contracts = hazard_rates.shape[1]
@@ -114,18 +120,18 @@ class LegValues:
     @cached_property
     def leg_derivatives(self) -> Floats:
         """∂leg/∂hazard rate: (names, 2, contracts, hazard rates). No contract depends on a rate after its maturity."""
-        x = self._exponent
+        x = self._hazard + self._kernel.interest[:, None]
         is_small = np.abs(x) < _SERIES_BELOW
         e3_series = 1 / 3 - x * (1 / 4 - x / 10)
         e3_exact = self._e1 + (2 * self._e2 - 1) / np.where(is_small, 1.0, x)
         e3 = np.where(is_small, e3_series, e3_exact)
 
         # With E₃ = ∫₀¹ u²·exp(−xu) du, ∂(h·E₁)/∂h = E₁ − h·E₂ and ∂(h·E₂)/∂h = E₂ − h·E₃.
-        survival_at_starts = self._survival[:, :-1]
+        survival_at_starts = self._survival[:-1]
         first_by_hazard = survival_at_starts * (self._e1 - self._hazard * self._e2)
         second_by_hazard = survival_at_starts * (self._e2 - self._hazard * e3)
-        terms = np.concatenate((self._terms, first_by_hazard, second_by_hazard), axis=1)
-        return self._by_leg(terms @ self._kernel.derivative_weights)
+        terms = np.concatenate((self._terms, first_by_hazard, second_by_hazard))
+        return self._by_leg(self._kernel.derivative_weights.T @ terms)
 
     def jacobian(self, loss_given_default: Floats, coupons: Floats) -> Floats:
         """∂upfront/∂hazard rate: (names, contracts, hazard rates)."""
@@ -133,12 +139,12 @@ class LegValues:
 
     def approximate_jacobian(self, loss_given_default: Floats, coupons: Floats) -> Floats:
         """The same to four digits, at a fifth of the cost, which is enough for a Newton step."""
-        derivatives = self._by_leg(self._survival @ self._kernel.midpoint_derivative_weights)
+        derivatives = self._by_leg(self._kernel.midpoint_derivative_weights.T @ self._survival)
         return _upfront_derivatives(derivatives, loss_given_default, coupons)
 
     def _by_leg(self, derivatives: Floats) -> Floats:
         contracts = len(self._kernel.grid.years_by_time)
-        return derivatives.reshape(len(derivatives), 2, contracts, contracts)
+        return derivatives.T.reshape(-1, 2, contracts, contracts)
 
 
 def _upfront_derivatives(leg_derivatives: Floats, loss_given_default: Floats, coupons: Floats) -> Floats:

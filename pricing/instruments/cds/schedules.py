@@ -13,6 +13,7 @@ from pricing.arrays import Booleans, Dates, Floats, Integers, ragged_indices, su
 from pricing.dates.cds_dates import StandardDates
 from pricing.dates.schedule import year_periods
 from pricing.dates.tenor import DAYS_PER_YEAR, as_dates, dates_of, days_between, years_between
+from pricing.numerics.steps import nodes_before
 from pricing.payments.recovery import DefaultPayments
 from pricing.payments.survival import SurvivalPayments
 
@@ -203,7 +204,9 @@ class StandardSchedules(CdsSchedules):
     @cached_property
     def _last_coupon_days(self) -> Integers:
         """The index of the coupon day on which each contract's last period begins."""
-        return self.dates.coupon_days.searchsorted(self.ends) - 1
+        coupon_days = self.dates.coupon_days
+        first, last = coupon_days.searchsorted([self.ends.min(), self.ends.max()]).tolist()
+        return first - 1 + nodes_before(years_between(self._today, coupon_days[first:last]), self.maturities)
 
     @cached_property
     def standard_accrual_starts(self) -> Dates:

@@ -114,7 +114,7 @@ class CouponRows:
 
 def read_coupon_rates(scope: Scope, rows: CouponRows, schedules: CouponSchedules, market: Market | None) -> CouponRates:
     """`market` holds the forward curves, and is None on a route that takes none."""
-    coupons = np.array(rows.column("coupon"), dtype=np.float64)
+    coupons = np.array(rows.column("coupon"), dtype=np.float64) if rows.has_steps else rows.bonds.numbers("coupon")
     largest = int(np.nan_to_num(coupons).argmax())
     scope.warn_if_in_percent(float(coupons[largest]), *rows.locate(largest), "coupon")
     fixed = replace(CouponRates.fixed(coupons), trade_index=rows.trade_index)

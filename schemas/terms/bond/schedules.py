@@ -43,7 +43,7 @@ def read_bond_schedules(scope: Scope, rows: CouponRows) -> CouponSchedules:
     horizon = _perpetual_horizon(scope, bonds) if first.perpetual else None
     schedules = CouponTerms(
         maturities=bonds["maturity"] if horizon is None else [horizon] * bonds.size,
-        frequencies=np.array(bonds["frequency"]),
+        frequencies=bonds.numbers("frequency").astype(np.int64),
         starts=bonds["issue_date"],
         first_coupons=bonds["first_coupon_date"],
         last_coupons=bonds["last_coupon_date"],
@@ -73,7 +73,7 @@ def _flags(bonds: Table[Any], member: str, *, default: Booleans | bool) -> Boole
 def _check_maturities(bonds: Table[Any], locate: Locate) -> None:
     """The bonds are all perpetual, or none is."""
     if not bonds["perpetual"][0]:
-        if None in bonds["maturity"]:
+        if None in values_in(bonds["maturity"]):
             detail = "A bond needs a maturity, or `perpetual`."
             raise InputError(detail, *locate(bonds["maturity"].index(None)), "maturity", code="missing")
         return
