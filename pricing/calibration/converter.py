@@ -9,6 +9,13 @@ from pricing.instruments.cds.quote_kernel import quote_kernel
 from pricing.instruments.cds.schedules import CdsSchedules
 from pricing.rates.curves import Rates
 
+# Chebyshev points within 6% of 1. Through them, a spread is interpolated to about thirteen digits.
+_SAMPLE_MULTIPLES = 1 - 0.06 * np.cos(np.linspace(0, np.pi, 8))
+_DIAGONAL = np.eye(len(_SAMPLE_MULTIPLES), dtype=np.bool_)
+# Of hazard rate × maturity. Below the first the samples differ by rounding, and above the second they curve too much.
+_LEAST_SAMPLED_HAZARD = 1e-5
+_MOST_SAMPLED_HAZARD = 1.0
+
 
 class Converter:
     """Converts many quotes on one contract's dates. A quote that no hazard rate explains comes back as NaN."""
@@ -47,3 +54,15 @@ class Converter:
         """From upfronts to quoted spreads. `near_spreads`, such as the par spreads, only shorten the search."""
         hazard_rates = self.hazard_rates(loss_given_default, coupons, upfronts, near_spreads)
         return self.legs(hazard_rates).par_spreads(loss_given_default)
+
+    def spread_near(self, loss_given_default: float, coupon: float, upfront: float, near_spread: float) -> float:
+        """One quoted spread. If it lies close to `near_spread`, one look at a few hazard rates replaces the search."""
+        hazard_rate = near_spread * self._kernel.premium_a_year / loss_given_default
+        if _LEAST_SAMPLED_HAZARD < hazard_rate * self._kernel.grid.times[-1] < _MOST_SAMPLED_HAZARD:
+            legs = self.legs(hazard_rate * _SAMPLE_MULTIPLES)
+            gaps = legs.upfronts(loss_given_default, coupon) - upfront
+            if gaps[0] < 0 < gaps[-1]:
+                # Lagrange's polynomial for the spread as a function of the gap, at a gap of 0.
+                factors = np.where(_DIAGONAL, 1.0, gaps) / (gaps - gaps[:, None] + _DIAGONAL)
+                return float(factors.prod(axis=1) @ legs.par_spreads(loss_given_default))
+        return self.spreads(*np.array([[loss_given_default], [coupon], [upfront], [near_spread]])).item()

@@ -100,10 +100,13 @@ class DenominationPaths:
         powers: PathValues | None = view.memo.get((self, "powers"))
         if powers is None or len(powers) < count:
             powers = np.empty((count, *view.shape), view.space.precision)
-            powers[0] = self.deflator(view)
-            scaled = self.rates.state(view) * view.on_paths(1 / self.rates.reach_by_tick[view.ticks])
-            for power in range(1, count):
-                np.multiply(powers[power - 1], scaled, out=powers[power])
+            deflator, state = self.deflator(view), self.rates.state(view)
+            scales = view.on_paths(1 / self.rates.reach_by_tick[view.ticks])
+            for rows in view.row_batches():
+                scaled = state[rows] * scales[rows]
+                powers[0, rows] = deflator[rows]
+                for power in range(1, count):
+                    np.multiply(powers[power - 1, rows], scaled, out=powers[power, rows])
             view.memo[self, "powers"] = powers
         return powers[:count].transpose(1, 2, 0, 3)
 

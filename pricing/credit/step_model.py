@@ -22,7 +22,7 @@ _NO_INTEREST = StepCurve.flat(0.0)
 def _totals_before(amounts: Floats) -> Floats:
     """For each piece, the sum of the amounts of the pieces before it. The last piece never ends, and has none."""
     totals = np.zeros((len(amounts), amounts.shape[1] + 1))
-    np.cumsum(amounts, axis=1, out=totals[:, 1:])
+    amounts.cumsum(axis=1, out=totals[:, 1:])
     return totals
 
 
@@ -54,7 +54,7 @@ class _PieceIntegrals:
 
     @cached_property
     def _starts(self) -> Floats:
-        return np.unique(np.concatenate(([0.0], self.forwards.nodes, self.hazards.nodes)))
+        return np.array(sorted({0.0, *self.forwards.nodes.tolist(), *self.hazards.nodes.tolist()}))
 
     @cached_property
     def _widths(self) -> Floats:

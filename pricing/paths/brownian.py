@@ -168,22 +168,19 @@ class BrownianMotion:
             move += length * self.drifts_in(interval)
             yield move
 
-    def drifts(self, view: PathView, out: PathValues | None = None) -> PathValues:
-        return view.rows_of(self._drifts, self._stretches[view.intervals], out)
+    def drift_rows(self, view: PathView) -> tuple[PathValues, Integers]:
+        """A table with a row of drifts for each stretch and group, and the rows that the view sees."""
+        return view.flat_rows(self._drifts, self._stretches[view.intervals])
 
-    def walks(self, view: PathView) -> PathValues:
-        """The borrowed walks, as a new array."""
-        return self._walks[self._source.borrowed_in(view)]
-
-    def walk_integrals(self, view: PathView) -> PathValues:
-        """Their integrals over the ticks since the knot."""
-        return self._walk_integrals[self._source.borrowed_in(view)]
+    def walk_rows(self, view: PathView) -> tuple[PathValues, PathValues, Integers]:
+        """The tables of the walks and of their integrals over the ticks since the knot, and the rows that it sees."""
+        return self._walks, self._walk_integrals, self._source.borrowed_in(view)
 
     def move(self, view: PathView, multiple: float = 1.0) -> PathValues:
         """multiple × (W(t) − W(knot)), as a new array."""
-        move = self.walks(view)
+        move = self._walks[self._source.borrowed_in(view)]
         move *= view.on_paths(multiple * self.scales[view.intervals])
-        drifted = self.drifts(view)
+        drifted = view.rows_of(self._drifts, self._stretches[view.intervals])
         drifted *= view.on_paths(multiple * self.space.clock.since_knot[view.ticks])
         move += drifted
         return move

@@ -1,7 +1,9 @@
 """Short rates, exchange rates and assets on the paths of a block, ready to be seen at any time."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Iterator
 from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 
@@ -91,6 +93,16 @@ class SquareRootRateLaw(ShortRateLaw):
         return np.broadcast_to(highest, times.shape)
 
 
+class FixingBatch(NamedTuple):
+    """A few rows of a view. The arrays are new, and may be changed."""
+
+    rows: slice
+    values: PathValues
+    """constant + loading × x."""
+    discounts: PathValues
+    """exp(−∫ r) / P(0,t)."""
+
+
 class ShortRatePaths(ABC):
     """A short rate on the paths, measured against today's curve as in `ShortRateLaw`."""
 
@@ -110,9 +122,12 @@ class ShortRatePaths(ABC):
     def log_discount(self, view: PathView) -> PathValues:
         """ln [exp(−∫ r) / P(0,t)]."""
 
-    def at_fixings(self, view: PathView, constants: Floats, loadings: Floats) -> tuple[PathValues, PathValues]:
-        """constant + loading × x, and exp(`log_discount`), as new arrays. The view has common times, which rise."""
-        return view.on_paths(constants) + view.on_paths(loadings) * self.state(view), np.exp(self.log_discount(view))
+    def at_fixings(self, view: PathView, constants: Floats, loadings: Floats) -> Iterator[FixingBatch]:
+        """For a view with common times, which rise."""
+        for rows in view.row_batches():
+            some = view.space.view(view.times[rows])
+            values = some.on_paths(constants[rows]) + some.on_paths(loadings[rows]) * self.state(some)
+            yield FixingBatch(rows, values, np.exp(self.log_discount(some)))
 
     @abstractmethod
     def bond_terms(self, view: PathView, maturities: Floats) -> tuple[Floats, Floats]:
@@ -200,18 +215,29 @@ class GaussianRatePaths(ShortRatePaths):
 
     @once_a_view
     def _state_and_log_discount(self, view: PathView) -> tuple[PathValues, PathValues]:
-        """Both are sums over the same few arrays, which are gathered once."""
-        inputs = np.empty((6, *view.shape), view.space.precision)
-        inputs[0] = self._motion.walks(view)
-        inputs[1] = self._motion.walk_integrals(view)
-        self._motion.drifts(view, out=inputs[2])
-        view.at_last_knot(self._on_knots[0], out=inputs[3])
-        view.at_last_knot(self._on_knots[1], out=inputs[4])
-        inputs[5] = 1.0
-        weights = self._weights(view.intervals, view.space.clock.since_knot[view.ticks])
-        of_state = np.dstack((weights[..., 0, :], self._means[view.ticks]))
-        of_integral = np.dstack((weights[..., 1, :], self._mean_integrals[view.ticks]))
-        return view.combined(of_state, inputs), view.combined(-of_integral, inputs)
+        """Both are weighted sums of the same few arrays, which are gathered once, a few rows at a time."""
+        of_parts = self._weights(view.intervals, view.space.clock.since_knot[view.ticks])
+        means = np.dstack((self._means[view.ticks], self._mean_integrals[view.ticks]))
+        weights = np.concatenate((of_parts, means[..., None]), axis=-1).astype(view.space.precision)
+        weights[..., 1, :] *= -1
+
+        walks, walk_integrals, walk_rows = self._motion.walk_rows(view)
+        drifts, drift_rows = self._motion.drift_rows(view)
+        noise, knot_rows = view.flat_rows(self._on_knots[0], view.intervals)
+        noise_integrals = self._on_knots[1].reshape(noise.shape)
+
+        batches = view.row_batches()
+        all_parts = np.ones((6, batches[0].stop, *view.shape[1:]), view.space.precision)
+        sums = np.empty((2, *view.shape), view.space.precision)
+        for rows in batches:
+            parts = all_parts[:, : rows.stop - rows.start]
+            parts[0] = walks[walk_rows[rows]]
+            parts[1] = walk_integrals[walk_rows[rows]]
+            drifts.take(drift_rows[rows], axis=0, out=parts[2], mode="clip")
+            noise.take(knot_rows[rows], axis=0, out=parts[3], mode="clip")
+            noise_integrals.take(knot_rows[rows], axis=0, out=parts[4], mode="clip")
+            np.matmul(weights[rows], parts.transpose(1, 2, 0, 3), out=sums[:, rows].transpose(1, 2, 0, 3))
+        return sums[0], sums[1]
 
     @once_a_view
     def state(self, view: PathView) -> PathValues:
@@ -226,7 +252,7 @@ class GaussianRatePaths(ShortRatePaths):
             self._knot_discounts[knot] = np.exp(-self._on_knots[1, knot])
         return self._knot_discounts[knot]
 
-    def at_fixings(self, view: PathView, constants: Floats, loadings: Floats) -> tuple[PathValues, PathValues]:
+    def at_fixings(self, view: PathView, constants: Floats, loadings: Floats) -> Iterator[FixingBatch]:
         """There are thousands of fixings, so two short cuts are taken, each with an error of second order.
 
         In the state, A is its mean given ΔW. The discount factor, which will only multiply the random part of a
@@ -239,20 +265,22 @@ class GaussianRatePaths(ShortRatePaths):
         of_values = np.hstack((on_moves * elapsed, on_noise, constants + loadings * self._means[view.ticks]))
         of_discounts = np.hstack((-volatilities * elapsed**2 / 2, -self.law.loading(elapsed), np.ones(elapsed.shape)))
         of_discounts *= np.exp(-self._mean_integrals[view.ticks])
-        weights = np.stack((of_values, of_discounts), axis=1).astype(view.space.precision)
+        weights = np.stack((of_values, of_discounts)).astype(view.space.precision)
 
-        values = self._motion.walks(view)
-        values *= view.on_paths(on_moves * self._motion.scales[view.intervals])
-        discounts = np.empty_like(values)
-        at_knot = np.ones((3, *values.shape[1:]), values.dtype)
+        walks, _, walk_rows = self._motion.walk_rows(view)
+        on_walks = view.on_paths(on_moves * self._motion.scales[view.intervals])
+        at_knot = np.ones((3, *view.shape[1:]), view.space.precision)
         intervals, firsts = np.unique(view.intervals, return_index=True)
-        for interval, (first, last) in zip(intervals.tolist(), pairwise([*firsts.tolist(), len(values)]), strict=True):
+        for interval, (first, last) in zip(intervals.tolist(), pairwise([*firsts.tolist(), len(elapsed)]), strict=True):
             at_knot[0] = self._motion.drifts_in(interval)
             at_knot[1] = self._on_knots[0, interval]
-            sums = (weights[first:last].reshape(-1, 3) @ at_knot.reshape(3, -1)).reshape(-1, 2, *values.shape[1:])
-            values[first:last] += sums[:, 0]
-            np.multiply(sums[:, 1], self._discounts_on(interval), out=discounts[first:last])
-        return values, discounts
+            for rows in view.row_batches(first, last):
+                values = walks[walk_rows[rows]]
+                values *= on_walks[rows]
+                knot_parts, discounts = (weights[:, rows] @ at_knot.reshape(3, -1)).reshape(2, *values.shape)
+                values += knot_parts
+                discounts *= self._discounts_on(interval)
+                yield FixingBatch(rows, values, discounts)
 
     def bond_terms(self, view: PathView, maturities: Floats) -> tuple[Floats, Floats]:
         loadings = self.law.loading(maturities - view.market_times[..., None])

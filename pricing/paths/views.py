@@ -5,6 +5,7 @@ and its state at a tick is worked out only when a view asks for it.
 """
 
 import copy
+import math
 from collections.abc import Callable, Container, Hashable
 from dataclasses import dataclass, field
 from functools import cached_property, wraps
@@ -22,6 +23,7 @@ PathValues = NDArray[Any]
 
 MOST_TICKS = 64
 """Between two knots."""
+_VALUES_IN_CACHE = 21_000
 
 Owner = TypeVar("Owner")
 Remembered = TypeVar("Remembered")
@@ -153,14 +155,26 @@ class PathView:
     def latest(self) -> float:
         return float(self.times.max())
 
-    def rows_of(self, table: PathValues, rows: Integers, out: PathValues | None = None) -> PathValues:
-        """From (any number, groups, group size), each path's entry in those rows, which have the shape of `times`."""
-        flat_rows = rows * self.space.block.groups + self.group_numbers
-        return table.reshape(-1, self.space.block.group_size).take(flat_rows, axis=0, out=out, mode="clip")
+    def flat_rows(self, table: PathValues, rows: Integers) -> tuple[PathValues, Integers]:
+        """A table of (any number, groups, group size) with a row for each group, and where those rows then are."""
+        return table.reshape(-1, self.space.block.group_size), rows * self.space.block.groups + self.group_numbers
 
-    def at_last_knot(self, by_knot: PathValues, out: PathValues | None = None) -> PathValues:
+    def rows_of(self, table: PathValues, rows: Integers) -> PathValues:
+        """From (any number, groups, group size), each path's entry in those rows, which have the shape of `times`."""
+        flat_table, flat_rows = self.flat_rows(table, rows)
+        return flat_table.take(flat_rows, axis=0, mode="clip")
+
+    def at_last_knot(self, by_knot: PathValues) -> PathValues:
         """From (knots, groups, group size), each path's value where its interval begins."""
-        return self.rows_of(by_knot, self.intervals, out)
+        return self.rows_of(by_knot, self.intervals)
+
+    def row_batches(self, first: int = 0, last: int | None = None) -> list[slice]:
+        """The rows, or a run of them, so few at a time that several arrays of them stay in the processor's cache."""
+        rows, groups, group_size = self.shape
+        last = rows if last is None else last
+        count = math.ceil((last - first) * groups * group_size / _VALUES_IN_CACHE)
+        size = math.ceil((last - first) / count)
+        return [slice(start, min(start + size, last)) for start in range(first, last, size)]
 
     def combined(self, weights: Floats, values: PathValues) -> PathValues:
         """Σ weight × value in one pass, from (rows, groups or 1, count) and (count, rows, groups, group size)."""

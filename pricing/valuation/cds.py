@@ -79,14 +79,14 @@ def _quoted_spread(cds: CdsTrades, rates: Rates, figures: CdsFigures) -> float |
         return finite_or_none(cds.quoted_spread(rates, figures.upfront))
     # Two hazard rates can give the upfront of a forward or a distressed contract, and the lower one is wanted.
     # Any other contract has one, and its par spread is the best place to start the search.
-    near_spreads = None
+    converter = Converter(cds.schedules, rates)
     has_started = cds.schedules.protection.starts.item() == 0
-    if has_started and figures.par_spread is not None and figures.par_spread < _DISTRESSED_SPREAD:
-        near_spreads = np.array([figures.par_spread])
-    spreads = Converter(cds.schedules, rates).spreads(
-        cds.payouts, cds.coupons, np.array([figures.upfront]), near_spreads
-    )
-    return finite_or_none(spreads.item())
+    par_spread = figures.par_spread
+    if has_started and par_spread is not None and 0 < par_spread < _DISTRESSED_SPREAD:
+        spread = converter.spread_near(cds.payouts.item(), cds.coupons.item(), figures.upfront, par_spread)
+    else:
+        spread = converter.spreads(cds.payouts, cds.coupons, np.array([figures.upfront])).item()
+    return finite_or_none(spread)
 
 
 def convert_cds(

@@ -46,8 +46,8 @@ class Fixings(ABC):
         return type(self)(*(column[rows] for column in self.columns))
 
     @abstractmethod
-    def on_paths(self, paths: DenominationPaths) -> PathValues:
-        """(fixings, groups, group size)."""
+    def write(self, paths: DenominationPaths, values: PathValues) -> None:
+        """Fills (fixings, groups, group size)."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,24 +56,20 @@ class TermFixings(Fixings):
 
     ends: Floats
 
-    def _log_surprises(self, paths: DenominationPaths) -> tuple[PathValues, PathValues, bool]:
-        """ln(growth / forward growth), the discount factor over today's, and whether the former is always small."""
+    def write(self, paths: DenominationPaths, values: PathValues) -> None:
+        """The discount factor over today's, times 1 − exp(−z), where z = ln(growth / forward growth)."""
         view = paths.space.view(self.known)
         ends = view.market_times + (self.ends - self.known)[:, None]
         constants, loadings = paths.rates.bond_terms(view, ends[..., None])
-        is_small = np.max(loadings[..., 0] * paths.rates.reach_by_tick[view.ticks]) < _LARGEST_SMALL_GROWTH
-        return *paths.rates.at_fixings(view, -constants[..., 0], loadings[..., 0]), bool(is_small)
-
-    def on_paths(self, paths: DenominationPaths) -> PathValues:
-        logs, discounts, is_small = self._log_surprises(paths)
-        if not is_small:
-            discounts *= 1 - np.exp(-logs)
-            return discounts
-        discounts *= logs
-        logs *= -0.5
-        logs += 1
-        discounts *= logs
-        return discounts
+        is_small = (loadings[:, 0, 0] * paths.rates.reach_by_tick[view.ticks[:, 0]] < _LARGEST_SMALL_GROWTH).tolist()
+        for rows, logs, discounts in paths.rates.at_fixings(view, -constants[..., 0], loadings[..., 0]):
+            if all(is_small[rows]):
+                discounts *= logs
+                logs *= -0.5
+                logs += 1
+                np.multiply(discounts, logs, out=values[rows])
+            else:
+                np.multiply(discounts, 1 - np.exp(-logs), out=values[rows])
 
 
 @dataclass(frozen=True, eq=False)
@@ -82,19 +78,23 @@ class CompoundedFixings(Fixings):
 
     starts: Floats
 
-    def on_paths(self, paths: DenominationPaths) -> PathValues:
-        at_start = paths.rates.log_discount(paths.space.view(self.starts))
-        at_end = paths.rates.log_discount(paths.space.view(self.known))
-        surprises: PathValues = np.exp(at_start) - np.exp(at_end)
-        return surprises
+    def write(self, paths: DenominationPaths, values: PathValues) -> None:
+        for rows in batches(np.arange(len(self)), _FIXINGS_AT_ONCE):
+            values[rows] = _discounts(paths, self.starts[rows]) - _discounts(paths, self.known[rows])
 
 
 @dataclass(frozen=True, eq=False)
 class RolledDeposits(Fixings):
     """Money that earns the overnight rate keeps its discounted value: that of the day on which it was deposited."""
 
-    def on_paths(self, paths: DenominationPaths) -> PathValues:
-        return np.exp(paths.rates.log_discount(paths.space.view(self.known)))
+    def write(self, paths: DenominationPaths, values: PathValues) -> None:
+        for rows in batches(np.arange(len(self)), _FIXINGS_AT_ONCE):
+            values[rows] = _discounts(paths, self.known[rows])
+
+
+def _discounts(paths: DenominationPaths, times: Floats) -> PathValues:
+    """The discount factors along the paths, over today's."""
+    return np.exp(paths.rates.log_discount(paths.space.view(times)))
 
 
 @dataclass(frozen=True, eq=False)
@@ -125,8 +125,8 @@ class FixingWindow:
         kept = np.flatnonzero(self.fixings.paid[self.held] > start)
         values = np.empty((len(wanted), *self.values.shape[1:]), self.values.dtype)
         self.values.take(kept, axis=0, out=values[: len(kept)], mode="clip")
-        for new in batches(np.arange(len(kept), len(wanted)), _FIXINGS_AT_ONCE):
-            values[new[0] : new[-1] + 1] = self.fixings.take(wanted[new]).on_paths(self.paths)
+        if len(wanted) > len(kept):
+            self.fixings.take(wanted[len(kept) :]).write(self.paths, values[len(kept) :])
         self.held = wanted
         self.values = values
 
@@ -198,7 +198,9 @@ class FixingSums:
                 np.matmul(
                     is_open * self._present_values[holdings].astype(values.dtype), fixings, out=_by_group(sums, view)
                 )
-                values[rows, :, 0] += sums if spot is None else sums * spot[rows]
+                if spot is not None:
+                    sums *= spot[rows]
+                values[rows, :, 0] += sums
             return
         entries, cells, fixing_rows = self._open_entries(view, owners)
         if not entries.size:
