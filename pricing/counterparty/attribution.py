@@ -43,14 +43,14 @@ class BackwardPass:
     def add(self, view: PathView, exposure: Exposure, weights: CellWeights) -> dict[tuple[str, str], Floats]:
         """Gives, by group, the derivatives by the logarithm of P(0,t) at the close-out and at the last call."""
         paths = self._paths
-        on_cva = weights.first[COUNTERPARTY] * (exposure.at_default > 0)
+        on_cva = weights.first[COUNTERPARTY] * (exposure.at_default.values > 0)
         if self._with_shares and not self._shares_are_derivatives:
             self._add_shares(view, on_cva)
         if not self._with_risk:
             return {}
         by_discount = self._add_derivatives("cva", paths.closed_valuers, view, on_cva, exposure.held)
         if OWN in weights.first:
-            on_dva = -weights.first[OWN] * (exposure.negative > 0)
+            on_dva = -weights.first[OWN] * (exposure.negative.values > 0)
             by_discount |= self._add_derivatives("dva", paths.valuers, view, on_dva, exposure.posted)
         self._add_boundaries(view, exposure, weights)
         return by_discount
@@ -90,11 +90,11 @@ class BackwardPass:
                 continue
             flipped = self._flipped_exposure(view, valuer, closed_valuer)
             near = slice(None), valuer.flips.groups, valuer.flips.members
-            changes = {"cva": (COUNTERPARTY, flipped.at_default - exposure.at_default[near])}
+            changes = {"cva": (COUNTERPARTY, flipped.at_default.values - exposure.at_default.values[near])}
             if OWN in weights.first:
-                changes["dva"] = OWN, flipped.negative - exposure.negative[near]
+                changes["dva"] = OWN, flipped.negative.values - exposure.negative.values[near]
             for figure, (party, change) in changes.items():
-                losses = (weights.first[party] * paths.discount(view))[near] * change
+                losses = np.broadcast_to(weights.first[party], view.shape)[near] * change
                 count = len(paths.scenario.parts[place].boundaries)
                 gradient = sum_by(valuer.flips.boundaries, valuer.flips.signs * losses.sum(axis=0), count)
                 self._boundary_gradients[figure, place] = self._boundary_gradients.get((figure, place), 0.0) + gradient
@@ -103,18 +103,23 @@ class BackwardPass:
         paths, collateral = self._paths, self._paths.terms.collateral
         assert valuer.flips is not None
         near = slice(None), valuer.flips.groups, valuer.flips.members
-
-        def flipped(values: PathValues, by: PathValuer, when: PathView) -> PathValues:
-            return values[near] + by.flip_changes(when) / paths.discount(when)[near]
-
-        value = flipped(paths.value(view), valuer, view)
-        closed_value = flipped(paths.closed_value(view), closed_valuer, view) if paths.has_jumps else value
+        value = paths.discounted_value(view)[near] + valuer.flip_changes(view)
+        closed_value = value
+        if paths.has_jumps:
+            closed_value = paths.discounted_closed_value(view)[near] + closed_valuer.flip_changes(view)
         margin = paths.margin(view)
-        if collateral and margin is not None:
-            last_call = view.earlier(collateral.margin_period)
-            called = collateral.called_for(flipped(paths.value(last_call), valuer, last_call))
-            margin = np.where(paths.is_called(view)[:, valuer.flips.groups, 0], called, margin[near])
-        return Exposure.netted(value, closed_value, collateral, margin)
+        if collateral is None or margin is None:
+            return Exposure.without_collateral(value, closed_value)
+
+        # What a minimum transfer has left uncalled stays as it is.
+        last_call = view.earlier(collateral.margin_period)
+        called_on = paths.discounted_value(last_call)[near] + valuer.flip_changes(last_call)
+        called = collateral.called_for(called_on / paths.discount(last_call)[near])
+        uncalled = paths.uncalled(view)[near]
+        flipped_margin = np.where(paths.is_called(view)[:, valuer.flips.groups, 0], called - uncalled, margin[near])
+        discount = paths.discount(view)[near]
+        offsets = collateral.offsets(flipped_margin)
+        return Exposure.with_collateral(value / discount, closed_value / discount, offsets, discount)
 
     def finish(self, tally: XvaTally) -> None:
         """Adds the gradients to the tally, by figure and by the part's place among `all_parts`."""

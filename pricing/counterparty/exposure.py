@@ -7,11 +7,11 @@ from functools import cached_property
 import numpy as np
 
 from pricing.arrays import Floats, Integers
-from pricing.counterparty.collateral import Collateral
 from pricing.counterparty.margin_calls import MarginCalls
 from pricing.counterparty.market_paths import BlockPaths, MarketPaths
 from pricing.counterparty.model import Denomination, XvaModel
 from pricing.counterparty.netting_set import COUNTERPARTY
+from pricing.counterparty.tally import PathAmounts
 from pricing.counterparty.valuation.base import SAME_TIME, PathTrades, PathValuer, batches
 from pricing.paths.views import PathValues, PathView, once_a_view, positive_part
 
@@ -66,37 +66,55 @@ class XvaScenario:
 
 @dataclass(frozen=True, eq=False)
 class Exposure:
-    """On each path, undiscounted. Collateral is as it was last called, a margin period before."""
+    """On each path, discounted along it. Collateral is as it was last called, a margin period before."""
 
-    positive: PathValues
+    positive: PathAmounts
     """What the counterparty owes us."""
-    at_default: PathValues
+    at_default: PathAmounts
     """The same, after the jumps that its default brings."""
-    negative: PathValues
+    negative: PathAmounts
     """What we owe."""
     held: PathValues | None = None
-    """The collateral that is set off at the counterparty's default."""
+    """The collateral that is set off at the counterparty's default, undiscounted."""
     posted: PathValues | None = None
-    """The collateral that is set off at ours. It is negative where we have posted it."""
+    """The same at ours. It is negative where we have posted it."""
 
     @classmethod
-    def netted(
-        cls, value: PathValues, closed_value: PathValues, collateral: Collateral | None, margin: PathValues | None
+    def without_collateral(cls, discounted_value: PathValues, discounted_closed_value: PathValues) -> "Exposure":
+        positive = PathAmounts(positive_part(discounted_value))
+        has_jumped = discounted_closed_value is not discounted_value
+        at_default = PathAmounts(positive_part(discounted_closed_value)) if has_jumped else positive
+        return cls(positive, at_default, PathAmounts(positive.values - discounted_value))
+
+    @classmethod
+    def with_collateral(
+        cls, value: PathValues, closed_value: PathValues, offsets: tuple[PathValues, PathValues], discount: PathValues
     ) -> "Exposure":
-        if collateral is None or margin is None:
-            positive = positive_part(value)
-            at_default = positive if closed_value is value else positive_part(closed_value)
-            return cls(positive, at_default, positive - value)
-        held, posted = collateral.offsets(margin)
-        positive = positive_part(value - held)
-        at_default = positive if closed_value is value else positive_part(closed_value - held)
-        return cls(positive, at_default, positive_part(posted - value), held, posted)
+        """From undiscounted values, so that collateral which equals the value leaves exactly nothing."""
+
+        def discounted_loss(shortfall: PathValues) -> PathAmounts:
+            shortfall *= discount
+            return PathAmounts(positive_part(shortfall, out=shortfall))
+
+        held, posted = offsets
+        positive = discounted_loss(value - held)
+        at_default = positive if closed_value is value else discounted_loss(closed_value - held)
+        return cls(positive, at_default, discounted_loss(posted - value), held, posted)
 
 
 class ScenarioPaths:
-    """A scenario's values and exposures on one block. `valuers` holds those that earlier scenarios have made."""
+    """A scenario's values and exposures on one block. `valuers` holds those that earlier scenarios have made.
 
-    def __init__(self, scenario: XvaScenario, block: BlockPaths, valuers: dict[PathTrades, PathValuer]) -> None:
+    Given `calls_from`, it follows no margin calls of its own, and leaves as much uncalled as that scenario does.
+    """
+
+    def __init__(
+        self,
+        scenario: XvaScenario,
+        block: BlockPaths,
+        valuers: dict[PathTrades, PathValuer],
+        calls_from: "ScenarioPaths | None" = None,
+    ) -> None:
         self.scenario = scenario
         self.terms = scenario.model.netting_set
         self.market_paths = MarketPaths(scenario.model, block)
@@ -106,7 +124,9 @@ class ScenarioPaths:
         self.closed_valuers = [valuers[part] for part in scenario.closed_parts]
         self._base = self.market_paths.denomination(Denomination())
         collateral = self.terms.collateral
-        self._calls = MarginCalls(collateral, block.space) if collateral and collateral.minimum_transfer else None
+        self._calls_from = calls_from if self.terms.has_minimum_transfer else None
+        follows_calls = self.terms.has_minimum_transfer and calls_from is None
+        self._calls = MarginCalls(collateral, block.space) if collateral and follows_calls else None
 
     @property
     def has_jumps(self) -> bool:
@@ -124,18 +144,27 @@ class ScenarioPaths:
     def discount(self, view: PathView) -> PathValues:
         return self._base.discount(view, self.scenario.model.market.rates)
 
-    def _undiscounted_total(self, view: PathView, valuers: Sequence[PathValuer]) -> PathValues:
+    def _total(self, view: PathView, valuers: Sequence[PathValuer]) -> PathValues:
         first, *others = (valuer.total(view) for valuer in valuers)
-        return sum(others, first) / self.discount(view)
+        return sum(others, first)
+
+    @once_a_view
+    def discounted_value(self, view: PathView) -> PathValues:
+        """The netted value."""
+        return self._total(view, self.valuers)
+
+    @once_a_view
+    def discounted_closed_value(self, view: PathView) -> PathValues:
+        return self._total(view, self.closed_valuers) if self.has_jumps else self.discounted_value(view)
 
     @once_a_view
     def value(self, view: PathView) -> PathValues:
         """The netted value, undiscounted."""
-        return self._undiscounted_total(view, self.valuers)
+        return self.discounted_value(view) / self.discount(view)
 
     @once_a_view
     def closed_value(self, view: PathView) -> PathValues:
-        return self._undiscounted_total(view, self.closed_valuers) if self.has_jumps else self.value(view)
+        return self.discounted_closed_value(view) / self.discount(view) if self.has_jumps else self.value(view)
 
     def is_called(self, view: PathView) -> PathValues:
         """1 where the collateral of a view follows a value, and 0 where it is still the opening balance."""
@@ -150,12 +179,23 @@ class ScenarioPaths:
             return None
         last_call = view.earlier(collateral.margin_period)
         value = self.value(last_call)
-        margin = (
-            collateral.after_call(self._calls.before(last_call), value) if self._calls else collateral.called_for(value)
-        )
+        if self._calls:
+            margin = collateral.after_call(self._calls.before(last_call), value)
+        elif self._calls_from:
+            margin = collateral.called_for(value) - self._calls_from.uncalled(view)
+        else:
+            margin = collateral.called_for(value)
         if collateral.opening_balance is None or last_call.earliest > 0:
             return margin
         return np.where(self.is_called(view), margin, collateral.opening_balance)
+
+    @once_a_view
+    def uncalled(self, view: PathView) -> PathValues:
+        """What a minimum transfer has kept out of that margin."""
+        collateral, margin = self.terms.collateral, self.margin(view)
+        assert collateral is not None
+        assert margin is not None
+        return collateral.called_for(self.value(view.earlier(collateral.margin_period))) - margin
 
     def trade_values(self, view: PathView, valuers: Sequence[PathValuer]) -> Iterator[tuple[Integers, PathValues]]:
         """A few running trades at a time: their rows, and their discounted values, (rows, groups, trades, size)."""
@@ -167,32 +207,40 @@ class ScenarioPaths:
                 valuer.add_trade_values(view, trade_rows, values)
             yield trade_rows, values
 
-    def _unnetted(self, view: PathView, valuers: Sequence[PathValuer]) -> tuple[PathValues, PathValues]:
-        """The sums of the trades' positive and of their negative values, undiscounted."""
+    def _unnetted(self, view: PathView, valuers: Sequence[PathValuer]) -> tuple[PathAmounts, PathAmounts]:
+        """The sums of the trades' positive and of their negative values."""
         positive = view.zeros()
         negative = view.zeros()
         for _, values in self.trade_values(view, valuers):
             gains = positive_part(values)
             positive += gains.sum(axis=2)
             negative += (gains - values).sum(axis=2)
-        return positive / self.discount(view), negative / self.discount(view)
+        return PathAmounts(positive), PathAmounts(negative)
 
     def exposure(self, view: PathView) -> Exposure:
-        if self.terms.netting:
-            return Exposure.netted(self.value(view), self.closed_value(view), self.terms.collateral, self.margin(view))
-        positive, negative = self._unnetted(view, self.valuers)
-        return Exposure(
-            positive, self._unnetted(view, self.closed_valuers)[0] if self.has_jumps else positive, negative
-        )
+        if not self.terms.netting:
+            positive, negative = self._unnetted(view, self.valuers)
+            at_default = self._unnetted(view, self.closed_valuers)[0] if self.has_jumps else positive
+            return Exposure(positive, at_default, negative)
+        collateral, margin = self.terms.collateral, self.margin(view)
+        if collateral is None or margin is None:
+            return Exposure.without_collateral(self.discounted_value(view), self.discounted_closed_value(view))
+        offsets = collateral.offsets(margin)
+        return Exposure.with_collateral(self.value(view), self.closed_value(view), offsets, self.discount(view))
 
     def signed_exposure(self, view: PathView, exposure: Exposure) -> PathValues:
-        """Its positive part is `exposure.positive`. Equal values slow down a search for a quantile, and it has few."""
+        """A new array whose positive part is the undiscounted exposure. Many zeros would slow a quantile's search."""
         if not self.terms.netting:
-            return exposure.positive
-        return self.value(view) if exposure.held is None else self.value(view) - exposure.held
+            return exposure.positive.values / self.discount(view)
+        if exposure.held is None:
+            return self.discounted_value(view) / self.discount(view)
+        return self.value(view) - exposure.held
 
     def unfunded(self, view: PathView) -> PathValues:
-        """The netted value less the variation margin that it calls for, unless that is segregated."""
+        """The netted value less the variation margin that it calls for, unless that is segregated. It is discounted."""
         collateral = self.terms.collateral
+        if collateral is None or collateral.segregated:
+            return self.discounted_value(view)
         value = self.value(view)
-        return value if collateral is None or collateral.segregated else value - collateral.called_for(value)
+        unfunded: PathValues = self.discount(view) * (value - collateral.called_for(value))
+        return unfunded

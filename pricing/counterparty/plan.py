@@ -65,6 +65,10 @@ class XvaPlan:
         return self.scenarios[0]
 
     @property
+    def unbumped_scenarios(self) -> Sequence[XvaScenario]:
+        return self.scenarios[: 2 if self.model.netting_set.proposed else 1]
+
+    @property
     def model(self) -> XvaModel:
         return self.base.model
 
@@ -108,17 +112,14 @@ class XvaPlan:
 
     @cached_property
     def has_backward_risk(self) -> bool:
-        """Without netting each trade has a loss of its own, and a minimum transfer makes the loss jump at each call.
+        """A minimum transfer makes the loss jump at each call.
 
-        The backward pass takes the part of the margin that is left uncalled as fixed. That will do if it is small.
+        The backward pass and the vegas take the margin that is left uncalled as fixed. That will do if it is small.
         """
-        terms = self.model.netting_set
-        if not (self.settings.risk and terms.netting):
-            return False
-        if not terms.has_minimum_transfer:
-            return True
+        if not (self.settings.risk and self.model.netting_set.has_minimum_transfer):
+            return self.settings.risk
         share = roughness_of(self.model, self.base.parts, self.base.horizon).minimum_transfer_share
-        return share < _SMALL_TRANSFER_SHARE and not _has_boundaries(self.base)
+        return share < _SMALL_TRANSFER_SHARE
 
     @property
     def thinning(self) -> int:
@@ -128,7 +129,7 @@ class XvaPlan:
 
     @cached_property
     def drivers(self) -> frozenset[str]:
-        return frozenset().union(*(part.drivers for scenario in self.scenarios[:2] for part in scenario.parts))
+        return frozenset().union(*(part.drivers for scenario in self.unbumped_scenarios for part in scenario.parts))
 
     def seconds(self, paths: int) -> float:
         """The rough cost of one block, on one core."""
@@ -140,10 +141,13 @@ class XvaPlan:
         passes = 1 + self.is_netted + 2 * self.has_backward_risk
         all_parts = dict.fromkeys(part for scenario in self.scenarios for part in scenario.all_parts)
         seconds = cost.of_drivers(len(self.drivers), len(self.layout.clock(self.strata).knot_days), paths)
+        with_calls = self.unbumped_scenarios if self.has_backward_risk else self.scenarios
+        called_on = {part for scenario in with_calls for part in scenario.all_parts}
         for part in all_parts:
             views = strata * passes + points if part in self.base.all_parts else strata
-            seconds += part.seconds(looks * views + calls, paths)
-        one_by_one = strata / self.thinning + (0 if terms.netting else strata * len(self.scenarios) + points)
+            seconds += part.seconds(looks * views + calls * (part in called_on), paths)
+        unnetted_passes = len(self.scenarios) + 4 * self.has_backward_risk
+        one_by_one = strata / self.thinning + (0 if terms.netting else strata * unnetted_passes + points)
         return seconds + cost.of_trade_values(self.base.maturities, one_by_one, paths)
 
 
@@ -175,20 +179,18 @@ def plan_xva(shared: XvaMarket, terms: NettingSet, settings: XvaSettings) -> Xva
 
 def _with_risk(plan: XvaPlan) -> XvaPlan:
     """Adds a scenario or two for each bump that changes the paths, or that the backward pass cannot follow."""
-    terms = plan.model.netting_set
     bumps = xva_bumps(plan.base)
     # Where a loss can jump, only a wide bump flips enough paths to show it.
-    can_jump = terms.has_minimum_transfer or _has_boundaries(plan.base)
+    can_jump = not plan.has_backward_risk or _has_boundaries(plan.base)
     scenarios = list(plan.scenarios)
     reruns = {}
     for place, bump in enumerate(bumps):
         if bump.is_idle or bump.is_undefined or (plan.has_backward_risk and not bump.changes_paths):
             continue
         up = len(scenarios)
-        if can_jump or not bump.changes_paths:
-            size = _TWO_SIDED_BUMP if can_jump else 1.0
-            scenarios += [bump.scenario(plan.base, size), bump.scenario(plan.base, -size)]
-            reruns[place] = RerunBump(up, up + 1, 1 / (2 * size))
+        if can_jump:
+            scenarios += [bump.scenario(plan.base, _TWO_SIDED_BUMP), bump.scenario(plan.base, -_TWO_SIDED_BUMP)]
+            reruns[place] = RerunBump(up, up + 1, 1 / (2 * _TWO_SIDED_BUMP))
         else:
             scenarios.append(bump.scenario(plan.base, _ONE_SIDED_BUMP))
             reruns[place] = RerunBump(up, 0, 1 / _ONE_SIDED_BUMP)

@@ -13,7 +13,8 @@ from pricing.counterparty.layout import thinned_weights
 from pricing.counterparty.market_paths import BlockPaths, market_drivers
 from pricing.counterparty.netting_set import COUNTERPARTY, OWN
 from pricing.counterparty.plan import XvaPlan
-from pricing.counterparty.tally import ADJUSTMENTS, TallyKey, XvaTally, group_sums
+from pricing.counterparty.tally import ADJUSTMENTS, PathAmounts, TallyKey, XvaTally, group_sums
+from pricing.counterparty.unnetted_risk import UnnettedBackwardPass
 from pricing.counterparty.valuation.base import PathTrades, PathValuer, batches
 from pricing.paths.sobol import GROUPS, SobolBlock
 from pricing.paths.views import PathSpace, PathValues, PathView, positive_part
@@ -79,13 +80,20 @@ class _NettingSetRun:
     def __init__(self, plan: XvaPlan, block: BlockPaths) -> None:
         self.plan = plan
         valuers: dict[PathTrades, PathValuer] = {}
-        self._scenarios = [ScenarioPaths(scenario, block, valuers) for scenario in plan.scenarios]
+        self._scenarios = [ScenarioPaths(scenario, block, valuers) for scenario in plan.unbumped_scenarios]
+        self._base = self._scenarios[0]
+        for scenario in plan.scenarios[len(self._scenarios) :]:
+            calls_from = self._base if plan.has_backward_risk else None
+            self._scenarios.append(ScenarioPaths(scenario, block, valuers, calls_from))
         self._weights = [
             DefaultWeights(paths.scenario.model, paths.market_paths, plan.strata, paths.scenario.horizon)
             for paths in self._scenarios
         ]
-        self._base = self._scenarios[0]
-        self._backward = BackwardPass(self._base, with_shares=plan.is_netted, with_risk=plan.has_backward_risk)
+        self._backward: BackwardPass | UnnettedBackwardPass
+        if plan.has_backward_risk and not self._base.terms.netting:
+            self._backward = UnnettedBackwardPass(self._base)
+        else:
+            self._backward = BackwardPass(self._base, with_shares=plan.is_netted, with_risk=plan.has_backward_risk)
         self._scramblings = block.space.block.scramblings
         self._tally = XvaTally(np.zeros((len(plan.scenarios), self._scramblings, len(ADJUSTMENTS))))
         self._tally.add("standalone", np.zeros((2, len(plan.base.maturities))))
@@ -117,18 +125,17 @@ class _NettingSetRun:
         self, paths: ScenarioPaths, view: PathView, exposure: Exposure, weights: CellWeights
     ) -> dict[TallyKey, Floats]:
         """What each group adds to each adjustment, (rows, groups)."""
-        discount = paths.discount(view)
         by_group: dict[TallyKey, Floats] = {}
         for party in weights.first:
             figure = _FIGURE_OF[party]
-            losses = discount * (exposure.at_default if party == COUNTERPARTY else exposure.negative)
-            by_group[figure] = group_sums(losses, weights.first[party])
-            by_group[f"unilateral_{figure}"] = group_sums(losses, weights.alone[party])
+            losses = exposure.at_default if party == COUNTERPARTY else exposure.negative
+            by_group[figure] = losses.weighted_by_group(weights.first[party])
+            by_group[f"unilateral_{figure}"] = losses.weighted_by_group(weights.alone[party])
             if self.plan.settings.risk and paths is self._base:
-                by_group[figure, "per hazard"] = group_sums(losses, weights.per_hazard[party])
+                by_group[figure, "per hazard"] = losses.weighted_by_group(weights.per_hazard[party])
         funding = paths.scenario.model.shared.funding
         if funding:
-            unfunded = discount * paths.unfunded(view)
+            unfunded = paths.unfunded(view)
             by_group["fca"] = funding.borrowing * group_sums(positive_part(unfunded), weights.years_alive)
             by_group["fba"] = funding.lending * group_sums(positive_part(-unfunded), weights.years_alive)
         return by_group
@@ -136,14 +143,13 @@ class _NettingSetRun:
     def _add_stages(self, view: PathView, exposure: Exposure, weights: CellWeights, window: int) -> None:
         """The unilateral CVA without dependence, from trade by trade to collateralised, and the stand-alone CVAs."""
         base, plan = self._base, self.plan
-        discount = base.discount(view)
-        covered = discount * exposure.positive
-        uncovered = discount * positive_part(base.value(view)) if base.terms.collateral else covered
-        netted = group_sums(uncovered, weights.independent)
+        covered = exposure.positive
+        uncovered = PathAmounts(positive_part(base.discounted_value(view))) if base.terms.collateral else covered
+        netted = uncovered.weighted_by_group(weights.independent)
         self._tally.add_total("netted", netted)
-        self._tally.add_total("collateralised", group_sums(covered, weights.independent))
+        self._tally.add_total("collateralised", covered.weighted_by_group(weights.independent))
         years = weights.years / view.on_paths(plan.model.market.rates.discount_factor(view.times))
-        self._tally.add_total("exposure years", group_sums(covered, years))
+        self._tally.add_total("exposure years", covered.weighted_by_group(years))
 
         first = weights.first[COUNTERPARTY]
         independent = weights.independent
@@ -161,11 +167,9 @@ class _NettingSetRun:
     def add_profile(self, view: PathView) -> None:
         """For a view of all paths at some of the profile's times."""
         exposure = self._base.exposure(view)
-        discount = self._base.discount(view)
         scale = view.space.block.size * self.plan.model.market.rates.discount_factor(view.times[:, 0])
-        positive, negative = (
-            group_sums(one, discount).sum(axis=1) / scale for one in (exposure.positive, exposure.negative)
-        )
+        positive = exposure.positive.by_group.sum(axis=1, dtype=np.float64) / scale
+        negative = exposure.negative.by_group.sum(axis=1, dtype=np.float64) / scale
         signed = self._base.signed_exposure(view, exposure).reshape(len(scale), -1)
         points = self.plan.profile_times.searchsorted(view.times[:, 0])
         self._profile[:, points] = positive, negative, np.maximum(_quantiles(signed, self.plan.settings.pfe_level), 0)
@@ -177,12 +181,12 @@ class _NettingSetRun:
 
 
 def _quantiles(values: PathValues, level: float) -> PathValues:
-    """Of each row, between the two order statistics whose mean ranks lie either side of the level."""
+    """Of each row, between the two order statistics whose mean ranks lie either side of the level. It reorders them."""
     count = values.shape[1]
     rank = min(max(level * (count + 1) - 1, 0), count - 1)
     below = min(int(rank), count - 2)
-    ordered = np.partition(values, below, axis=1)
-    lower = ordered[:, below]
-    upper = ordered[:, below + 1 :].min(axis=1)
+    values.partition(below, axis=1)
+    lower = values[:, below]
+    upper = values[:, below + 1 :].min(axis=1)
     quantiles: PathValues = lower + (rank - below) * (upper - lower)
     return quantiles

@@ -1,6 +1,7 @@
 """The sums that a simulation keeps. Each is a sum over scramblings of the scrambling's own estimate."""
 
 from dataclasses import dataclass, field
+from functools import cached_property
 
 import numpy as np
 
@@ -43,10 +44,23 @@ class XvaTally:
         return total
 
 
+class PathAmounts:
+    """Numbers on paths that are summed under several weights. Those that are alike within a group share one pass."""
+
+    def __init__(self, values: PathValues) -> None:
+        self.values = values
+
+    @cached_property
+    def by_group(self) -> PathValues:
+        """Their sums over the last axis, which is a group's paths."""
+        return self.values @ np.ones(self.values.shape[-1], self.values.dtype)
+
+    def weighted_by_group(self, weights: PathValues) -> Floats:
+        """Σ weights × values over that axis. The weights may have a length of 1 there."""
+        sums = self.by_group * weights[..., 0] if weights.shape[-1] == 1 else np.vecdot(self.values, weights)
+        return np.asarray(sums, dtype=np.float64)
+
+
 def group_sums(values: PathValues, weights: PathValues) -> Floats:
-    """Σ weights × values over the last axis, which is a group's paths. The weights may have a length of 1 there."""
-    if weights.shape[-1] == 1:
-        sums = (values @ np.ones(values.shape[-1], values.dtype)) * weights[..., 0]
-    else:
-        sums = np.vecdot(values, weights)
-    return np.asarray(sums, dtype=np.float64)
+    """As `PathAmounts.weighted_by_group`, for values that are summed only once."""
+    return PathAmounts(values).weighted_by_group(weights)

@@ -27,6 +27,7 @@ class DecisionFlips:
     """The paths whose decision changes if a boundary moves by half its unit: up for the sign 1, down for −1."""
 
     boundaries: Integers
+    trade_rows: Integers
     signs: Floats
     groups: Integers
     members: Integers
@@ -58,6 +59,10 @@ class PathValuer(ABC):
     @abstractmethod
     def gradient(self, tally: Floats) -> Floats:
         """The tallied derivatives by each of the trades' `amounts`."""
+
+    @abstractmethod
+    def add_trade_gradients(self, view: PathView, trade_rows: Integers, weights: PathValues, gradient: Floats) -> None:
+        """Adds the derivatives of Σ weights × the values of `add_trade_values` by each of the trades' `amounts`."""
 
     @property
     def flips(self) -> DecisionFlips | None:

@@ -32,15 +32,14 @@ class CapletFixings(TermFixings):
     signs: Floats
     pays_surprise: Floats
 
-    def on_paths(self, paths: DenominationPaths) -> PathValues:
-        logs, discounts, _ = self._log_surprises(paths)
-        break_evens, signs, pays_surprise = (
-            column.astype(logs.dtype)[:, None, None] for column in (self.break_evens, self.signs, self.pays_surprise)
-        )
-        bond_ratios = np.exp(-logs)
-        discounts *= signs * (1 - break_evens * bond_ratios) > 0
-        discounts *= pays_surprise + (1 - 2 * pays_surprise) * bond_ratios
-        return discounts
+    def write(self, paths: DenominationPaths, values: PathValues) -> None:
+        terms = np.array((self.break_evens, self.signs, self.pays_surprise), values.dtype)[..., None, None]
+        surprises, _ = self._log_surprises(paths)
+        for rows, logs, discounts in surprises:
+            break_evens, signs, pays_surprise = terms[:, rows]
+            bond_ratios = np.exp(-logs)
+            discounts *= signs * (1 - break_evens * bond_ratios) > 0
+            np.multiply(discounts, pays_surprise + (1 - 2 * pays_surprise) * bond_ratios, out=values[rows])
 
 
 @dataclass(frozen=True, eq=False)
@@ -151,3 +150,13 @@ class _CapletValuer(PathValuer):
     def gradient(self, tally: Floats) -> Floats:
         of_payoffs, of_fixings = np.split(tally, [self._payoff_count])
         return np.concatenate((of_payoffs, of_fixings[self._netted_fixings.places]))
+
+    def add_trade_gradients(self, view: PathView, trade_rows: Integers, weights: PathValues, gradient: Floats) -> None:
+        own, places = places_among(self._trade_rows, trade_rows)
+        if own.size:
+            owners, own_weights = self._trade_rows[own], weights[:, :, places]
+            of_payoffs, of_fixings = np.split(gradient, [self._payoff_count])
+            self._options.add_gradient(view, owners, own_weights, of_payoffs.reshape(-1, NODE_COUNT))
+            tally = np.zeros(len(self._fixings))
+            self._fixings.add_gradient(view, owners, own_weights, tally)
+            of_fixings += tally[self._fixings.places]

@@ -304,3 +304,10 @@ class _CreditValuer(PathValuer):
 
     def gradient(self, tally: Floats) -> Floats:
         return tally[self._places]
+
+    def add_trade_gradients(self, view: PathView, trade_rows: Integers, weights: PathValues, gradient: Floats) -> None:
+        own, places = places_among(self._trade_rows, trade_rows)
+        for row, own_weights in zip(self._trade_rows[own], np.moveaxis(weights[:, :, places], 2, 0), strict=True):
+            tally = self.new_tally()
+            self.add_gradient(view, own_weights, tally)
+            gradient += self.gradient(tally) * (self._trades.pieces.rows == row)

@@ -190,3 +190,9 @@ class _ExchangeValuer(PathValuer):
 
     def gradient(self, tally: Floats) -> Floats:
         return tally.ravel()
+
+    def add_trade_gradients(self, view: PathView, trade_rows: Integers, weights: PathValues, gradient: Floats) -> None:
+        options, places = places_among(self._trades.rows, trade_rows)
+        if options.size:
+            for of_side, leg in zip(gradient.reshape(2, -1), self._legs(view, options), strict=True):
+                of_side[options] += np.vecdot(leg, weights[:, :, places]).sum(axis=(0, 1), dtype=np.float64)

@@ -17,6 +17,7 @@ from scipy.sparse import csr_array
 from pricing.arrays import Booleans, Floats, Integers, sum_by
 from pricing.counterparty.market_paths import DenominationPaths
 from pricing.counterparty.valuation.base import SAME_TIME, batches, distinct_rows
+from pricing.paths.drivers import FixingBatch
 from pricing.paths.views import PathValues, PathView
 
 _FIXINGS_AT_ONCE = 16
@@ -56,13 +57,18 @@ class TermFixings(Fixings):
 
     ends: Floats
 
-    def write(self, paths: DenominationPaths, values: PathValues) -> None:
-        """The discount factor over today's, times 1 − exp(−z), where z = ln(growth / forward growth)."""
+    def _log_surprises(self, paths: DenominationPaths) -> tuple[Iterator[FixingBatch], list[bool]]:
+        """z = ln(growth / forward growth) with the discount factors, and for each fixing whether z is always small."""
         view = paths.space.view(self.known)
         ends = view.market_times + (self.ends - self.known)[:, None]
         constants, loadings = paths.rates.bond_terms(view, ends[..., None])
-        is_small = (loadings[:, 0, 0] * paths.rates.reach_by_tick[view.ticks[:, 0]] < _LARGEST_SMALL_GROWTH).tolist()
-        for rows, logs, discounts in paths.rates.at_fixings(view, -constants[..., 0], loadings[..., 0]):
+        is_small = loadings[:, 0, 0] * paths.rates.reach_by_tick[view.ticks[:, 0]] < _LARGEST_SMALL_GROWTH
+        return paths.rates.at_fixings(view, -constants[..., 0], loadings[..., 0]), is_small.tolist()
+
+    def write(self, paths: DenominationPaths, values: PathValues) -> None:
+        """The discount factor over today's, times 1 − exp(−z)."""
+        surprises, is_small = self._log_surprises(paths)
+        for rows, logs, discounts in surprises:
             if all(is_small[rows]):
                 discounts *= logs
                 logs *= -0.5

@@ -183,6 +183,13 @@ class HoldingValuer(PathValuer):
     def gradient(self, tally: Floats) -> Floats:
         return self._netted.gradient(tally)
 
+    def add_trade_gradients(self, view: PathView, trade_rows: Integers, weights: PathValues, gradient: Floats) -> None:
+        own, places = places_among(self._trade_rows, trade_rows)
+        if own.size:
+            tally = self._by_trade.new_tally()
+            self._by_trade.add_gradient(view, self._trade_rows[own], weights[:, :, places], tally)
+            gradient += self._by_trade.gradient(tally)
+
 
 @dataclass(frozen=True, eq=False)
 class ReplicatedTrades(PathTrades):

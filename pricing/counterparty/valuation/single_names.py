@@ -211,6 +211,7 @@ class _SingleNameValuer(PathValuer):
         self._survival = survival
         self._rows = rows
         self._tally_ends = np.cumsum([len(valuer.new_tally()) for valuer, _ in valuers])
+        self._amount_ends = np.cumsum([len(valuer.gradient(valuer.new_tally())) for valuer, _ in valuers])
 
     def prepare(self, start: float, end: float) -> None:
         for valuer, _ in self._valuers:
@@ -245,3 +246,10 @@ class _SingleNameValuer(PathValuer):
     def gradient(self, tally: Floats) -> Floats:
         parts = zip(self._valuers, np.split(tally, self._tally_ends[:-1]), strict=True)
         return np.concatenate([valuer.gradient(part) for (valuer, _), part in parts])
+
+    def add_trade_gradients(self, view: PathView, trade_rows: Integers, weights: PathValues, gradient: Floats) -> None:
+        if not np.isin(trade_rows, self._rows).any():
+            return
+        for (valuer, obligor), part in zip(self._valuers, np.split(gradient, self._amount_ends[:-1]), strict=True):
+            survivors = 1 if obligor is None else survivor_weights(view, obligor, self._survival)[:, :, None]
+            valuer.add_trade_gradients(view, trade_rows, weights * survivors, part)

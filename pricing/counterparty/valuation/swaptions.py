@@ -4,7 +4,7 @@ A swap is cut into segments: the periods that start between one exercise date an
 some date holds that date's segment and all later ones. Dates and segments are both named by the date's row.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -184,7 +184,7 @@ class _Exercises:
         later = self._from_date[np.minimum(dates + 1, len(self._dates) - 1), groups, members]
         later = np.where(self._dates.dates_left[dates] > 0, later, _NEVER)
         instead = np.where(self._decisions[dates, groups, members], later, dates)
-        return DecisionFlips(dates, signs, groups, members), instead
+        return DecisionFlips(dates, self._trades.rows[trade_index[dates]], signs, groups, members), instead
 
 
 class _SwaptionValuer(PathValuer):
@@ -256,9 +256,22 @@ class _SwaptionValuer(PathValuer):
         return np.append(np.zeros(self._payoff_count), self._segments.new_tally())
 
     def add_gradient(self, view: PathView, weights: PathValues, tally: Floats) -> None:
+        self._add_gradient(view, np.arange(len(self._trade_rows)), lambda _: weights[:, :, None], tally)
+
+    def add_trade_gradients(self, view: PathView, trade_rows: Integers, weights: PathValues, gradient: Floats) -> None:
+        swaptions, _ = places_among(self._trade_rows, trade_rows)
+        if swaptions.size:
+            places = trade_rows.searchsorted(self._trade_rows)
+            tally = self.new_tally()
+            self._add_gradient(view, swaptions, lambda owners: weights[:, :, places[owners]], tally)
+            gradient += self.gradient(tally)
+
+    def _add_gradient(
+        self, view: PathView, swaptions: Integers, weights_of: Callable[[Integers], PathValues], tally: Floats
+    ) -> None:
         of_payoffs, of_segments = np.split(tally, [self._payoff_count])
-        for are_options, parts, owners in self._parts(view, np.arange(len(self._trade_rows))):
-            held_weights = weights[:, :, None] * self._is_held(view, are_options, parts, owners)
+        for are_options, parts, owners in self._parts(view, swaptions):
+            held_weights = weights_of(owners) * self._is_held(view, are_options, parts, owners)
             if are_options:
                 self._options.add_gradient(view, parts, held_weights, of_payoffs.reshape(-1, NODE_COUNT))
             else:

@@ -205,7 +205,8 @@ class StandardSchedules(CdsSchedules):
     def _last_coupon_days(self) -> Integers:
         """The index of the coupon day on which each contract's last period begins."""
         coupon_days = self.dates.coupon_days
-        first, last = coupon_days.searchsorted([self.ends.min(), self.ends.max()]).tolist()
+        first = int(coupon_days.searchsorted(self.ends.min()))
+        last = int(coupon_days.searchsorted(self.ends.max()))
         return first - 1 + nodes_before(years_between(self._today, coupon_days[first:last]), self.maturities)
 
     @cached_property

@@ -102,9 +102,10 @@ SENSITIVITIES = [
 ]
 
 
-def test_the_risk_of_every_kind_of_trade_is_what_moving_the_request_gives(double_precision):
+@pytest.mark.parametrize("terms", [{"collateral": MARGIN | {"independent_amount": 5000}}, {"netting": False}])
+def test_the_risk_of_every_kind_of_trade_is_what_moving_the_request_gives(double_precision, terms):
     """All inputs move at once, each by so much that it adds the same to the CVA."""
-    document = MARKET | {"trades": EVERY_KIND, "collateral": MARGIN | {"independent_amount": 5000}}
+    document = MARKET | {"trades": EVERY_KIND, **terms}
     reply = simulate(**document, risk=True)
     step = 1e-7 * reply["cva"]
     multiples = [step / pick(reply["risk"]) for pick, *_ in SENSITIVITIES]
@@ -127,10 +128,12 @@ def test_the_euler_share_of_every_kind_of_trade_is_the_derivative_by_its_size(do
     assert slopes(document, *moves)[0] == pytest.approx(len(sizes) * step, abs=0.01 * step)
 
 
-def test_the_rate_risk_of_a_bermudan_counts_the_paths_whose_exercise_changes():
+@pytest.mark.parametrize("netting", [True, False])
+def test_the_rate_risk_of_a_bermudan_counts_the_paths_whose_exercise_changes(netting):
     """We may come to owe only on a swap that was entered, so the DVA's risk is largely that of the boundary."""
     document = {"trades": [swaption(exercises=(1, 2), maturity=4)], "own": party(hazard(0.03)), "paths": 8000}
     document |= {"rates": EUROS["rates"] | {"curve": {"type": "flat", "rate": 0.03}}, "steps_per_year": 1}
+    document |= {"netting": netting}
     cva, bilateral = both(simulate(**document, risk=True), lambda risk: risk["ir01"])
     expected_cva, expected_bilateral = slopes(document, (("rates", "curve", "rate"), 15e-4)) / 15
     assert cva == pytest.approx(expected_cva, rel=0.02)
@@ -138,7 +141,7 @@ def test_the_rate_risk_of_a_bermudan_counts_the_paths_whose_exercise_changes():
 
 
 @pytest.mark.parametrize("terms", [{"netting": False}, {"collateral": MARGIN | {"minimum_transfer": 3e4}}])
-def test_where_no_backward_pass_applies_the_risk_is_that_of_simulating_again(terms):
+def test_without_netting_or_under_a_large_minimum_transfer_the_risk_is_that_of_simulating_again(terms):
     trades = [swap(maturity=1, float_frequency=4), swap("other", side="receiver", maturity=0.5, notional=3e6)]
     document = {"trades": trades, "rates": EUROS["rates"], "paths": 128, **terms}
     expected = slopes(document, (("rates", "curve", "rate"), 2e-4)) / 2
@@ -151,11 +154,14 @@ def test_a_volatility_of_zero_has_no_vega():
     assert reply["risk"]["asset_deltas"]["XYZ"] == pytest.approx(reply["cva"] / 10)
 
 
-def test_a_small_minimum_transfer_goes_backward_and_is_close_to_simulating_again(monkeypatch):
+@pytest.mark.parametrize("others", [[], [swaption(exercises=(1, 2), maturity=3, side="sell", notional=5e6)]])
+def test_a_small_minimum_transfer_goes_backward_and_is_close_to_simulating_again(monkeypatch, others):
     terms = {"counterparty_threshold": 0, "own_threshold": 0, "margin_period_days": 14, "minimum_transfer": 1e4}
-    document = {"trades": [swap(maturity=3)], "rates": EUROS["rates"], "collateral": terms, "steps_per_year": 52}
-    backward = simulate(**document, risk=True)["risk"]["ir01"]
+    trades = [swap(maturity=3), *others]
+    document = {"trades": trades, "rates": EUROS["rates"], "collateral": terms, "steps_per_year": 52}
+    backward = simulate(**document, risk=True)["risk"]
     monkeypatch.setattr("pricing.counterparty.plan._SMALL_TRANSFER_SHARE", 0)
-    again = simulate(**document, risk=True)["risk"]["ir01"]
-    assert backward != again
-    assert backward == pytest.approx(again, rel=0.03)
+    again = simulate(**document, risk=True)["risk"]
+    assert backward["ir01"] != again["ir01"]
+    assert backward["ir01"] == pytest.approx(again["ir01"], rel=0.03)
+    assert vega("rates")(backward) == pytest.approx(vega("rates")(again), rel=0.03)
