@@ -1,6 +1,5 @@
 """Turns a request's bytes into its reply's bytes. It runs in the server or in a worker, and knows nothing of HTTP."""
 
-import gc
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -8,6 +7,7 @@ from functools import partial
 from typing import TYPE_CHECKING, Any
 
 from app.logs import trace_of
+from app.memory import collector_paused
 from app.problems import Problem, ProblemError, internal_error
 from app.reading import parse_document, read_request
 from app.settings import Bounds
@@ -81,7 +81,7 @@ class MeteredExecutor(Executor):
 @contextmanager
 def answered(job: Job, executor: Executor) -> Iterator[Outcome]:
     """The job's outcome. Send it inside the block: freeing a book's objects takes long, and can wait."""
-    with _collector_paused():
+    with collector_paused():
         yield from _outcome_while_objects_live(job, executor)
 
 
@@ -127,16 +127,6 @@ def _write(job: Job, reply: Reply, columns: ReplyColumns | None) -> bytes:
     from app.tables.replies.writing import write_reply
 
     return write_reply(job.route, reply.model_dump(mode="json", by_alias=True), job.reply_format, columns)
-
-
-@contextmanager
-def _collector_paused() -> Iterator[None]:
-    """Reading a book makes many objects and no garbage; collecting meanwhile costs more than the parsing."""
-    gc.disable()
-    try:
-        yield
-    finally:
-        gc.enable()
 
 
 def _failure(error: Exception) -> Outcome:

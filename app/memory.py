@@ -4,8 +4,10 @@ The tuning is for glibc's allocator. With any other, it does nothing.
 """
 
 import ctypes
+import gc
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from functools import cache
 
 # The numbers of three options of glibc's `mallopt`.
@@ -13,6 +15,16 @@ _M_TRIM_THRESHOLD = -1
 _M_MMAP_MAX = -4
 _M_ARENA_MAX = -8
 _KEPT_BYTES = 256 * 2**20
+
+
+@contextmanager
+def collector_paused() -> Iterator[None]:
+    """Loading the code, or reading a book, makes many objects and no garbage. Collecting meanwhile only costs time."""
+    gc.disable()
+    try:
+        yield
+    finally:
+        gc.enable()
 
 
 def keep_freed_memory() -> None:

@@ -12,6 +12,7 @@ from benchmarks.timing import calls, heading, one_core, over_http, require, row,
 ROUTE = "cva/simulate"
 RUNS = 6
 BATCH_SIZE = 100
+SMALL_TRANSFER = {"collateral": netting_sets.ZERO_THRESHOLDS | {"minimum_transfer": 100_000}}
 BIAS = 0.003
 MOST_STANDARD_ERROR = 0.01
 # ORE values a netting set only at the ends of quarters. Under a CSA the fortnights that it samples miss most payments.
@@ -92,8 +93,10 @@ def batch_and_single_seconds(server):
     own_members = ("counterparty", "trades")
     sets = [{"id": str(book)} | {name: request[name] for name in own_members} for book, request in enumerate(requests)]
     batch = {name: value for name, value in requests[0].items() if name not in own_members} | {"netting_sets": sets}
-    singles = calls(server, ROUTE, requests)
+    # Half of the requests go before the batch and half after it, in case the machine's speed drifts.
+    singles = calls(server, ROUTE, requests[: BATCH_SIZE // 2])
     ((seconds, (_, text)),) = calls(server, "cva/simulate-batch", [batch])
+    singles += calls(server, ROUTE, requests[BATCH_SIZE // 2 :])
     total = sum(json.loads(reply)["cva"] for _, (_, reply) in singles)
     require(abs(json.loads(text)["cva"] / total - 1) < 0.005, "The batch's CVA is not the sum of its netting sets'.")
     return seconds, sum(seconds for seconds, _ in singles)
@@ -114,6 +117,8 @@ def as_the_work_grows(server):
     collateralised, three = JOBS["200 dealer swaps with a CSA"], JOBS["60 trades in three currencies"]
     heading("CVA as the work grows", "Job, against another", "Time", "The other's", "Ratio", "Peak memory")
     compare("Three currencies with all their risk, against none", with_members(three, risk=True), three)
+    for name, terms in {"without netting": {"netting": False}, "with a minimum transfer": SMALL_TRANSFER}.items():
+        compare(f"The same {name}", with_members(three, risk=True, **terms), with_members(three, **terms))
     compare("100,000 paths in three currencies, against 10,000", with_members(three, paths=100_000), three)
     compare("Ten currencies, against three", lambda seed: netting_sets.several_currencies(10, seed), three)
     compare("1,000 swaps with a CSA, against 200", many_swaps, collateralised)

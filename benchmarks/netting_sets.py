@@ -110,7 +110,7 @@ def _fx_forward(generator, pair, start, years):
 
 
 def several_currencies(count, seed):
-    """30 swaps, 15 cross-currency swaps and 15 FX forwards of up to 15 years, in that many correlated currencies."""
+    """30 swaps, 15 cross-currency swaps and 15 FX forwards of up to 15 years, with a quarterly profile as ORE has."""
     generator = np.random.default_rng(0)
     codes = list(_CURRENCIES)[:count]
 
@@ -136,4 +136,4 @@ def several_currencies(count, seed):
         {"between": [f"fx:{one}", f"fx:{other}"], "value": 0.4} for one, other in combinations(currencies, 2)
     ]
     correlations += [{"between": [f"rates:{code}", f"fx:{code}"], "value": 0.15} for code in currencies]
-    return _request(trades, seed, currencies=currencies, correlations=correlations)
+    return _request(trades, seed, currencies=currencies, correlations=correlations, steps_per_year=4)

@@ -7,12 +7,12 @@ import numpy as np
 from benchmarks import workloads
 from benchmarks.quantlib_peer import price_book
 from benchmarks.server import serving
-from benchmarks.timing import heading, median_of, one_core, over_http, require, row, shown, timed
+from benchmarks.timing import heading, in_turns, median_of, one_core, over_http, require, row, shown, timed
 from pricing.portfolio.valuation import value_book
 from schemas.core.scope import Scope
 from schemas.routes.portfolios.price import PortfolioPriceRequest
 
-SIZE, RUNS, PEER_RUNS = 10_000, 12, 4
+SIZE, RUNS = 10_000, 24
 FIRST_COUPON_DAY = "2026-12-20"
 
 
@@ -46,9 +46,12 @@ def books(server):
     heading("Books on 500 names", "Job", "QuantLib", "Core", "Ratio", "Over HTTP", "Ratio", "Agreement")
     for name, make in jobs.items():
         requests = [make(seed) for seed in range(RUNS)]
-        peer, expected = median_of(timed(price_book, request) for request in requests[-PEER_RUNS:])
-        http, reply = over_http(server, "portfolios/price", requests)
-        core, _ = median_of(map(core_seconds, requests))
+        (peer, expected), (http, reply), (core, _) = in_turns(
+            requests,
+            lambda some: timed(price_book, some[-1]),
+            lambda some: over_http(server, "portfolios/price", some),
+            lambda some: median_of(map(core_seconds, some)),
+        )
         agreement = check_book(requests[-1], reply, *expected)
         row(name, shown(peer), shown(core), f"{peer / core:.0f}×", shown(http), f"{peer / http:.1f}×", agreement)
 
@@ -58,15 +61,23 @@ def health(connection):
     return connection.getresponse().read()
 
 
+def health_seconds(server, count):
+    with closing(server.connect()) as connection:
+        return median_of(timed(health, connection) for _ in range(count))
+
+
 def single(server):
     heading("One CDS", "Job", "/health", "Over HTTP", "Ratio")
     for name, fresh_rates in {"Fresh CDS quotes": False, "Fresh CDS quotes and fresh rates": True}.items():
-        requests = [workloads.single_cds(seed, fresh_rates=fresh_rates) for seed in range(1000)]
-        http, reply = over_http(server, "cds/price", requests)
+        requests = [workloads.single_cds(seed, fresh_rates=fresh_rates) for seed in range(3000)]
+        (http, reply), (probe, _) = in_turns(
+            requests,
+            lambda some: over_http(server, "cds/price", some),
+            lambda some: health_seconds(server, len(some)),
+            size=100,
+        )
         quoted = requests[-1]["credit"]["quotes"][5]["par_spread"]
         require(abs(reply["par_spread"] - quoted) < 1e-11, "The 5Y quote did not come back.")
-        with closing(server.connect()) as connection:
-            probe, _ = median_of(timed(health, connection) for _ in requests)
         row(name, shown(probe), shown(http), f"{http / probe:.1f}×")
 
 

@@ -14,11 +14,10 @@ from benchmarks import workloads
 from benchmarks.peers import check_book
 from benchmarks.quantlib_peer import price_book
 from benchmarks.server import serving
-from benchmarks.timing import heading, median_of, one_core, over_http, require, row, shown, timed
+from benchmarks.timing import heading, in_turns, median_of, one_core, over_http, require, row, shown, timed
 
 SIZE = 10_000
-RUNS = 12
-PEER_RUNS = 3
+RUNS = 24
 LARGE_RUNS = 4
 ROUTE = "portfolios/price"
 JOBS = {
@@ -85,13 +84,15 @@ def main():
     with one_core(), serving(workers=1) as server:
         for name, make in JOBS.items():
             books = [make(SIZE, seed) for seed in range(RUNS)]
-            peer, expected = median_of(timed(price_book, book) for book in books[-PEER_RUNS:])
-            json_seconds, reply = over_http(server, ROUTE, books)
-            csv_seconds, csv_table = as_tables(server, books, ReplyFormat.CSV)
-            arrow_seconds, arrow_table = as_tables(server, books, ReplyFormat.ARROW)
-            large_seconds, _ = as_tables(
-                server, [make(10 * SIZE, seed) for seed in range(LARGE_RUNS)], ReplyFormat.ARROW
+            (peer, expected), (json_seconds, reply), (csv_seconds, csv_table), (arrow_seconds, arrow_table) = in_turns(
+                books,
+                lambda some: timed(price_book, some[-1]),
+                lambda some: over_http(server, ROUTE, some),
+                lambda some: as_tables(server, some, ReplyFormat.CSV),
+                lambda some: as_tables(server, some, ReplyFormat.ARROW),
             )
+            large_books = [make(10 * SIZE, seed) for seed in range(LARGE_RUNS)]
+            large_seconds, _ = as_tables(server, large_books, ReplyFormat.ARROW)
 
             check_table(csv_table, reply)
             check_table(arrow_table, reply)

@@ -50,6 +50,15 @@ def median_of(runs):
     return statistics.median(seconds[1:]), results[-1]
 
 
+def in_turns(requests, *jobs, size=4):
+    """Gives each job the requests a few at a time, in turn, since a machine's speed drifts.
+
+    A job returns its seconds and its result. For each job this gives the `median_of` its turns.
+    """
+    turns = [[job(requests[first : first + size]) for job in jobs] for first in range(0, len(requests), size)]
+    return [median_of(runs) for runs in zip(*turns, strict=True)]
+
+
 def calls(server, route, requests):
     """From the first byte sent to the last received, on one connection. The client's own JSON work is not timed."""
     bodies = [json.dumps(request).encode() for request in requests]

@@ -5,7 +5,7 @@ from typing import Annotated
 import typer
 
 from app.cli.exits import Exit, fail, known_route
-from app.examples import examples_of
+from app.examples import examples_of, routes_with_examples
 
 
 def example(
@@ -13,15 +13,14 @@ def example(
     name: Annotated[str | None, typer.Argument(help="Left out, the route's first.")] = None,
 ) -> None:
     """List the example requests, or print one."""
-    from schemas.routes import ROUTES
-
+    routes = routes_with_examples()  # Not those of `schemas`, which takes a second to load.
     if route is None:
-        width = max(map(len, ROUTES))
-        for listed_route in ROUTES:
+        width = max(map(len, routes))
+        for listed_route in routes:
             for listed_name in examples_of(listed_route):
                 typer.echo(f"{listed_route:<{width}} {listed_name}")
         return
-    examples = examples_of(known_route(route))
+    examples = examples_of(route if route in routes else known_route(route))
     if name is not None and name not in examples:
         fail(Exit.USAGE, f"The examples of {route} are {', '.join(examples)}.")
     typer.echo(examples[name or next(iter(examples))], nl=False)

@@ -13,6 +13,7 @@ import typer
 from app.cli.exits import Exit, fail, known_route
 from app.cli.table_options import check_output, read_file, read_table_format, table_paths, write_output
 from app.logs import printable
+from app.memory import collector_paused
 
 if TYPE_CHECKING:
     from app.client import OnProgress
@@ -55,8 +56,9 @@ def run(
 
     Exit codes: 1 refused, 2 wrong usage, 3 service unavailable, 4 some items failed.
     """
-    from app.cli.display import progress_bar, show_reply
-    from app.client import ServiceError
+    with collector_paused():
+        from app.cli.display import progress_bar, show_reply
+        from app.client import ServiceError
 
     route = known_route(route)
     call = _Call(route, _read(file), table_paths(table or []), read_table_format(table_format))

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from app.cli.exits import Exit, fail
+from app.memory import collector_paused
 from app.workers.launch import Launcher
 
 if TYPE_CHECKING:
@@ -33,8 +34,9 @@ def serve(
     # uvicorn raises the signal again once it has drained. That is a clean exit.
     signal.signal(signal.SIGTERM, lambda *_: sys.exit(0))
     launcher = Launcher()  # First, so that the fork server loads while this process does.
-    settings = read_settings(host=host, port=port, workers=workers)
-    from app.server import run_server
+    with collector_paused():
+        settings = read_settings(host=host, port=port, workers=workers)
+        from app.server import run_server
 
     run_server(settings, launcher)
 

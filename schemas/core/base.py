@@ -10,6 +10,7 @@ from pydantic.json_schema import JsonSchemaValue
 from pydantic_core import CoreSchema, PydanticCustomError, PydanticUseDefault, core_schema
 
 from pricing.errors import Notice, Path, PricingError
+from schemas.core.descriptions import add_descriptions
 from schemas.core.fault_limit import MAX_FAULTS, with_fault_limit, without_surplus_members
 
 # Pydantic puts a union's tag into the place of an error. The mark tells it from a caller's own key.
@@ -68,7 +69,7 @@ def _members_of(schema: Any) -> dict[str, Any]:
 class Input(BaseModel):
     """An object in a request. It refuses unknown members, and reads null as an optional member left out."""
 
-    model_config = ConfigDict(extra="forbid", use_attribute_docstrings=True, defer_build=True)
+    model_config = ConfigDict(extra="forbid", json_schema_extra=add_descriptions, defer_build=True)
 
     @model_validator(mode="before")
     @classmethod
@@ -181,7 +182,7 @@ class Output(BaseModel):
 
     model_config = ConfigDict(
         allow_inf_nan=False,
-        use_attribute_docstrings=True,
+        json_schema_extra=add_descriptions,
         defer_build=True,
         json_schema_serialization_defaults_required=False,
     )

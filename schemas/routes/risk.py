@@ -4,13 +4,10 @@ from pydantic import ConfigDict, with_config
 from typing_extensions import TypedDict
 
 from pricing.risk.sensitivities import Risk
-from schemas.core.base import Output
 from schemas.core.columns import nullable
 
 # A book's reply holds one of these for every trade, and a dictionary is several times cheaper than a model.
-ROW = with_config(
-    ConfigDict(allow_inf_nan=False, use_attribute_docstrings=Output.model_config["use_attribute_docstrings"])
-)
+ROW = with_config(ConfigDict(allow_inf_nan=False, use_attribute_docstrings=True))
 
 
 @ROW

@@ -5,7 +5,6 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
-from scipy.interpolate import CubicSpline
 
 from pricing.arrays import Floats, FloatsLike
 from pricing.credit.model import Model
@@ -40,6 +39,8 @@ def make_axes(
 
 def interpolated(values: Floats, axes: Sequence[Axis], points: Sequence[Floats]) -> Floats:
     """Values (columns, *nodes) at other points along each axis, by cubic splines."""
+    from scipy.interpolate import CubicSpline  # Slow to import.
+
     if not np.isfinite(values).all():
         return np.full((len(values), *map(len, points)), np.nan)
     for dimension, (axis, along_axis) in enumerate(zip(axes, points, strict=True)):

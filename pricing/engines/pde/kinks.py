@@ -3,7 +3,6 @@
 from collections.abc import Callable
 
 import numpy as np
-from scipy.interpolate import CubicSpline
 
 from pricing.arrays import Floats
 
@@ -59,6 +58,8 @@ def sampled_across_kinks(function: Callable[[Floats], Floats], nodes: Floats) ->
     Each is a mean over the two cells around the node, weighted by nearness. Taking off what such a mean adds to a
     parabola leaves a smooth function as it was, to fourth order.
     """
+    from scipy.interpolate import CubicSpline  # Slow to import.
+
     offsets = np.arange(1 - _SAMPLES_PER_CELL, _SAMPLES_PER_CELL) / _SAMPLES_PER_CELL
     weights = (1 - np.abs(offsets)) / _SAMPLES_PER_CELL
     indices = np.arange(len(nodes))
