@@ -29,8 +29,7 @@ def quick(document):
     """With few paths, a coarse grid and no risk by pillar, since any change at all will do."""
     if "currencies" in document:
         document = document | {"risk": False}
-    has_calls_and_credit = "calls" in document.get("bond", {}) and "credit" in document
-    method = document.get("method") or ({"type": "pde"} if has_calls_and_credit else {})
+    method = document.get("method") or {}
     smaller = {"monte_carlo": {"paths": 200}, "pde": {"nodes": 16}}.get(method.get("type"))
     return (
         document | ({"paths": 200} if "paths" in document else {}) | ({"method": method | smaller} if smaller else {})
