@@ -90,7 +90,7 @@ class QuoteTable:
         loss_given_default = 1 - self.recovery_rates
         is_par_spread = self.kinds == QuoteKind.PAR_SPREAD
         if is_par_spread.all():
-            return TargetUpfronts(loss_given_default[:, None], self.quotes, np.zeros_like(self.quotes))
+            return TargetUpfronts(loss_given_default[:, None], self.quotes, np.zeros(self.quotes.shape, order="F"))
         is_quoted_spread = self.kinds == QuoteKind.QUOTED_SPREAD
         upfronts = np.where(is_par_spread, 0.0, self.quotes)
         for contract in np.flatnonzero(is_quoted_spread.any(axis=0)).tolist():

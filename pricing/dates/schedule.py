@@ -1,8 +1,8 @@
 """Regular cycles of coupon dates, for many contracts at once."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
-from typing import Generic, NamedTuple, TypeVar
+from dataclasses import dataclass, replace
+from typing import Generic, NamedTuple, Self, TypeVar
 
 import numpy as np
 
@@ -51,6 +51,10 @@ class CouponCycle:
         return CouponCycle(
             self.anchor_months[contracts], self.days_of_month[contracts], self.months_per_period[contracts]
         )
+
+    def anchored_back(self, periods: Integers) -> Self:
+        """The same dates, counted from the one that lies that many periods before the anchor."""
+        return replace(self, anchor_months=self.anchor_months - periods * self.months_per_period)
 
     def back(self, periods: Integers) -> Dates:
         """The coupon date that many periods before the anchor."""

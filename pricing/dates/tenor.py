@@ -12,10 +12,12 @@ from pricing.arrays import Booleans, Dates, Floats, Integers
 DAYS_PER_YEAR = 365
 MONTHS_PER_YEAR = 12
 MAX_YEARS = 200
+SHORTEST_MONTH = 28
 
 # NumPy's own casts between days and months are ten times slower than this table, which spans 1570 to 2970.
 _FIRST_MONTH = -4800
 _MONTH_STARTS = np.arange(_FIRST_MONTH, 12_000).astype("datetime64[M]").astype("datetime64[D]").astype(np.int64)
+_DAYS_BEFORE_MONTHS = _MONTH_STARTS - 1
 
 # The Gregorian calendar repeats every 400 years.
 _MONTHS_PER_ERA = 4800
@@ -86,7 +88,9 @@ def month_and_day(days: Dates) -> tuple[Integers, Integers]:
 def day_of_month(months: Integers, days: Integers | int) -> Dates:
     """That day of each month, counted from January 1970, or the month's last day if it is shorter."""
     place = months - _FIRST_MONTH
-    serials = np.minimum(_MONTH_STARTS.take(place) + days, _MONTH_STARTS[1:].take(place)) - 1
+    serials = _DAYS_BEFORE_MONTHS.take(place) + days
+    if np.max(days, initial=0) > SHORTEST_MONTH:
+        serials = np.minimum(serials, _DAYS_BEFORE_MONTHS[1:].take(place))
     return np.asarray(serials).view("datetime64[D]")
 
 

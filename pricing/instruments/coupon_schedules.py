@@ -154,7 +154,7 @@ class CycleSchedules(CouponSchedules):
         """For each contract, the last regular date counted from its anchor that is not after its time."""
 
 
-def count_periods(first_counts: Integers, last_counts: Integers, has_stub: Booleans) -> tuple[Integers, Integers]:
+def _count_periods(first_counts: Integers, last_counts: Integers, has_stub: Booleans) -> tuple[Integers, Integers]:
     """Lists each contract's periods: their contracts, and how many periods before its anchor each one starts.
 
     Regular periods run between the cycle dates with those two counts. A last, irregular one starts at the second.
@@ -187,7 +187,7 @@ class YearSchedules(CycleSchedules):
         has_stub = self.anchors - last_counts / terms.frequencies < terms.ends - ROUNDING_YEARS
         # A contract that ends within the rounding of `after` still has its last period.
         first_counts = np.maximum(self._count_back(after, self.anchors), last_counts + ~has_stub)
-        trade_index, counts = count_periods(first_counts, last_counts, has_stub)
+        trade_index, counts = _count_periods(first_counts, last_counts, has_stub)
 
         anchors = self.anchors[trade_index]
         frequencies = terms.frequencies[trade_index]

@@ -6,17 +6,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pricing.arrays import Booleans, Dates, Floats, Integers
+from pricing.arrays import Booleans, Dates, Floats, Integers, ragged_indices
 from pricing.dates.calendars import WEEKENDS, BusinessDayConvention, Calendar
 from pricing.dates.day_count import DayCount
 from pricing.dates.schedule import CouponCycle
-from pricing.dates.tenor import DAYS_PER_YEAR, MONTHS_PER_YEAR, is_month_end, years_between
-from pricing.instruments.coupon_schedules import CouponPeriods, CycleSchedules, count_periods
+from pricing.dates.tenor import DAYS_PER_YEAR, MONTHS_PER_YEAR, SHORTEST_MONTH, is_month_end, years_between
+from pricing.instruments.coupon_schedules import CouponPeriods, CycleSchedules
 
 # Longer than any run of holidays, so that a period which has ended but is not yet paid is found.
 _LOOK_BACK_DAYS = 14
 _ROUNDING_DAYS = 1e-6
-_DAYS_IN_FEBRUARY = 28
 
 
 class _DatedPeriods(NamedTuple):
@@ -98,12 +97,13 @@ class DatedSchedules(CycleSchedules):
 
         last_counts = self._cycle.count_after(np.fmin(self.dates_of(terms.last_coupons), maturities))
         has_stub = self._cycle.back(last_counts) < maturities
-        trade_index, counts = count_periods(self._cycle.count_after(after), last_counts, has_stub)
-        ends = self._cycle.take(trade_index).back(counts - 1)
+        first_counts = np.maximum(self._cycle.count_after(after), last_counts)
+        period_counts = first_counts - last_counts + has_stub
+        trade_index, places = ragged_indices(period_counts)
+        ends = self._cycle.anchored_back(first_counts - 1).take(trade_index).back(-places)
         is_regular = np.full(len(ends), True)
 
         # Only a contract's first and last periods can be irregular.
-        period_counts = np.bincount(trade_index, minlength=len(maturities))
         contracts = np.flatnonzero(period_counts)
         lasts = np.cumsum(period_counts)[contracts] - 1
         firsts = lasts - period_counts[contracts] + 1
@@ -112,7 +112,7 @@ class DatedSchedules(CycleSchedules):
         is_regular[stubs] = ends[stubs] == maturities[has_stub]
         ends[stubs] = maturities[has_stub]
 
-        regular_starts = self._cycle.take(contracts).back(counts[firsts])
+        regular_starts = self._cycle.take(contracts).back(first_counts[contracts])
         is_long_first = (ends[firsts] == first_coupons[contracts]) & ~np.isnat(issues[contracts])
         starts_at_issue = (regular_starts <= issues[contracts]) | is_long_first
         is_regular[firsts] &= ~starts_at_issue | (regular_starts == issues[contracts])
@@ -143,7 +143,7 @@ class DatedSchedules(CycleSchedules):
     def _has_level_periods(self) -> Booleans:
         """For each contract, whether a regular period pays for 1/frequency years, by its terms or by its day count."""
         if self.day_count.has_30_day_months and not (self.adjusts_accrual or self.adjusts_start):
-            return self.terms.level_coupons | (self._cycle.days_of_month < _DAYS_IN_FEBRUARY)
+            return self.terms.level_coupons | (self._cycle.days_of_month < SHORTEST_MONTH)
         return self.terms.level_coupons
 
     @cached_property

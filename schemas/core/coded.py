@@ -1,6 +1,6 @@
 """Columns that hold each distinct value once. Reading or validating one costs by its values, not by its rows."""
 
-from collections.abc import Callable, Hashable, Iterable, Sequence
+from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from types import NoneType
@@ -116,16 +116,30 @@ class CodedColumn:
         return {distinct.values[code]: order[start:end] for code, start, end in runs}
 
 
-class CodedList(list[Any]):
-    """A plain list of a column's cells that also remembers the column, so that `by_value` can take the short way.
-
-    It must not be changed.
-    """
+class CodedList(Sequence[Any]):
+    """A column's cells as a sequence, which is written out only if it is gone through. `by_value` need not."""
 
     def __init__(self, column: CodedColumn) -> None:
-        is_in_order = len(column.values) == len(column) and np.array_equal(column.codes, np.arange(len(column)))
-        super().__init__(column.values if is_in_order else column.tolist())
         self.column = column
+
+    @cached_property
+    def _cells(self) -> list[Any]:
+        return self.column.tolist()
+
+    def __len__(self) -> int:
+        return len(self.column)
+
+    def __getitem__(self, row: Any) -> Any:
+        return self._cells[row] if isinstance(row, slice) else self.column[row]
+
+    def __iter__(self) -> Iterator[Any]:
+        return iter(self._cells)
+
+
+def cells_of(column: CodedColumn) -> Sequence[Any]:
+    """A column with a value for each row, such as the ids, is its own list of cells."""
+    is_in_order = len(column.values) == len(column) and np.array_equal(column.codes, np.arange(len(column)))
+    return column.values if is_in_order else CodedList(column)
 
 
 def by_value(cells: Sequence[Any], convert: Callable[[Sequence[Any]], NDArray[Any]]) -> NDArray[Any]:

@@ -157,7 +157,7 @@ class Scope:
 
     def resolve(
         self, values: Sequence[Given], read: Callable[["Scope", Given], Resolved], locate: Locate
-    ) -> list[Resolved]:
+    ) -> Sequence[Resolved]:
         """Reads a column of a batch, each distinct value once. An error points at the first item with that value."""
         if isinstance(values, CodedList):
             with suppress(PricingError):  # The search below finds the first item at fault.

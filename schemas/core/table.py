@@ -1,7 +1,7 @@
 """A long list of like objects, validated and kept by column. On a book that is three times as fast as by object."""
 
 import math
-from collections.abc import Callable, Hashable, Iterator, Sequence
+from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cache, cached_property
@@ -15,7 +15,7 @@ from pydantic_core import CoreSchema, ErrorDetails, SchemaValidator, core_schema
 
 from pricing.arrays import Floats, Integers
 from schemas.core.base import Input, Tagged
-from schemas.core.coded import CodedColumn, CodedList, CodedObjects, by_value, values_in
+from schemas.core.coded import CodedColumn, CodedList, CodedObjects, by_value, cells_of, values_in
 from schemas.core.fault_limit import MAX_FAULTS, Validate, as_error, counted_from, stopping_at_first_fault
 from schemas.core.scalars import NumberRange
 
@@ -40,7 +40,7 @@ class Table(Generic[Row]):
 
     kind: type[Row]
     size: int
-    columns: dict[str, list[Any]]
+    columns: Mapping[str, Sequence[Any]]
 
     @classmethod
     def of(cls, rows: Sequence[Row]) -> "Table[Row]":
@@ -55,7 +55,7 @@ class Table(Generic[Row]):
         columns = {member: list(chain.from_iterable(table[member] for table in tables)) for member in given}
         return cls(tables[0].kind, sum(table.size for table in tables), columns)
 
-    def __getitem__(self, member: str) -> list[Any]:
+    def __getitem__(self, member: str) -> Sequence[Any]:
         return self.columns.get(member) or [_default(self.kind, member)] * self.size
 
     def numbers(self, member: str) -> Floats:
@@ -82,7 +82,7 @@ class Table(Generic[Row]):
         if len(rows) == self.size:
             return self
         chosen = rows.tolist()
-        columns: dict[str, list[Any]] = {
+        columns = {
             member: CodedList(cells.column.take(rows))
             if isinstance(cells, CodedList)
             else [cells[row] for row in chosen]
@@ -214,7 +214,7 @@ def _parts_of_coded(variants: dict[str, type[Variant]], objects: CodedObjects) -
     parts = []
     for kind, places in objects.columns["type"].map(lambda tag: variants[tag.strip().lower()]).groups().items():
         given = validated_columns(kind, objects if len(places) == objects.size else objects.take(places))
-        columns: dict[str, list[Any]] = {member: CodedList(column) for member, column in given.items()}
+        columns = {member: cells_of(column) for member, column in given.items()}
         parts.append((Table(kind, len(places), columns), places))
     return parts
 
@@ -269,14 +269,14 @@ class ColumnarList(Generic[Variant]):
     def __len__(self) -> int:
         return sum(table.size for table, _ in self.parts)
 
-    def __getitem__(self, member: str) -> list[Any]:
+    def __getitem__(self, member: str) -> Sequence[Any]:
         """A member that all types have, in the order of the list."""
         return self._in_order([table[member] for table, _ in self.parts])
 
     def __iter__(self) -> Iterator[Variant]:
         return iter(self._in_order([list(map(table.row, range(table.size))) for table, _ in self.parts]))
 
-    def _in_order(self, columns: list[list[Any]]) -> list[Any]:
+    def _in_order(self, columns: list[Sequence[Any]]) -> Sequence[Any]:
         if len(columns) == 1:
             return columns[0]
         values = [value for column in columns for value in column]

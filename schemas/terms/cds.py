@@ -166,7 +166,7 @@ class Cds(SingleNameCdsStyle):
 
 def alike_cds(terms: Table[Cds]) -> list[Integers]:
     """Groups the swaps that can be built together. Those with a recovery curve stay out of the others' fast kernels."""
-    columns: list[list[object]] = [terms["convention"]]
+    columns: list[Sequence[object]] = [terms["convention"]]
     if "protection_paid" in terms.columns:
         columns.append([paid is ProtectionPaid.PERIOD_END for paid in terms["protection_paid"]])
     if "recovery_curve" in terms.columns:

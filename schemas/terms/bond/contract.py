@@ -1,6 +1,7 @@
 """The terms of a bond, and how a table of them becomes columns."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import replace
 from enum import StrEnum
 from typing import Annotated
@@ -145,7 +146,7 @@ def _locate_itself(_: int) -> tuple[()]:
     return ()
 
 
-def shared_bond_terms(scope: Scope, bonds: Table[Bond]) -> list[list[object]]:
+def shared_bond_terms(scope: Scope, bonds: Table[Bond]) -> list[Sequence[object]]:
     """The columns that bonds must agree in to be built together."""
     equal = ("perpetual", "day_count", "business_days", "adjust_accrual", "recovery_scheme", "at_risk")
     present = ("floating", "coupon_steps", "recovery_curve")

@@ -1,5 +1,6 @@
 """What a bond's coupons pay: a fixed rate or a floating one, and the steps that change it on the way."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
@@ -82,7 +83,7 @@ class CouponRows:
         step_number = int(self.step_numbers[row])
         return (*bond_path, "coupon_steps", step_number - 1) if step_number else bond_path
 
-    def column(self, member: str, bond_member: str | None = None) -> list[Any]:
+    def column(self, member: str, bond_member: str | None = None) -> Sequence[Any]:
         """A member of each row as it was sent. `bond_member` is its name on the bond, if that differs."""
         own = self.bonds[bond_member or member]
         if not self.has_steps:
@@ -108,7 +109,7 @@ class CouponRows:
         return self._carried_on("day_count")
 
     @cached_property
-    def floating(self) -> list[FloatingCoupon | None]:
+    def floating(self) -> Sequence[FloatingCoupon | None]:
         return self.column("floating")
 
 

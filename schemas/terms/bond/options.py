@@ -1,5 +1,6 @@
 """The calls, puts and conversion of a bond, and how a table of them becomes columns."""
 
+from collections.abc import Sequence
 from typing import Annotated, Any
 
 import numpy as np
@@ -63,7 +64,7 @@ class ExerciseTerms(Input):
     """For a convertible bond."""
 
 
-def option_kinds(bonds: Table[Any]) -> list[list[Any]]:
+def option_kinds(bonds: Table[Any]) -> list[Sequence[Any]]:
     """The columns in which bonds must agree if their options are to be built together."""
     if not {"calls", "puts", "conversion"} & bonds.columns.keys():
         return []
@@ -100,7 +101,7 @@ def _is_on_calendar(flows: BondFlows) -> bool:
 
 
 def _read_prices(scope: Scope, bonds: Table[Any], member: str, flows: BondFlows, locate: Locate) -> ExercisePrices:
-    schedules: list[list[ExercisePrice]] = bonds[member]
+    schedules: Sequence[list[ExercisePrice]] = bonds[member]
     counts = np.array([len(schedule) for schedule in schedules])
     scope.check_limit("schedule_length", int(counts.max()), *locate(int(counts.argmax())), member)
     trade_index, place = ragged_indices(counts)
@@ -131,7 +132,7 @@ def _read_prices(scope: Scope, bonds: Table[Any], member: str, flows: BondFlows,
 
 
 def _read_conversions(scope: Scope, bonds: Table[Any], flows: BondFlows, locate: Locate) -> Conversions:
-    conversions: list[Conversion] = bonds["conversion"]
+    conversions: Sequence[Conversion] = bonds["conversion"]
     locate_start = locate_member(locate, "conversion", "start")
     starts = read_times(scope, [conversion.start for conversion in conversions], _is_on_calendar(flows), locate_start)
     too_late = starts > flows.schedules.terms.ends - SAME_TIME

@@ -7,7 +7,7 @@ import numpy as np
 
 from pricing.arrays import Booleans, Floats
 from pricing.dates.day_count import DayCount
-from pricing.dates.tenor import MAX_YEARS, MONTHS_PER_YEAR, Tenor, is_month_end, month_and_day
+from pricing.dates.tenor import MAX_YEARS, MONTHS_PER_YEAR, SHORTEST_MONTH, Tenor, is_month_end, month_and_day
 from pricing.errors import InputError
 from pricing.instruments.bond.stepped_schedules import Stretches
 from pricing.instruments.coupon_schedules import CouponSchedules, CycleSchedules
@@ -18,8 +18,6 @@ from schemas.core.table import Table
 from schemas.core.times import Moment
 from schemas.terms.bond.coupons import CouponRows
 from schemas.terms.coupons import CouponTerms, read_times, refuse_first_row, reserve_periods
-
-_SHORTEST_MONTH = 28
 
 
 def run_on_calendar(scope: Scope, bonds: Table[Any]) -> list[bool]:
@@ -103,7 +101,7 @@ def _warn_of_doubtful_month_ends(scope: Scope, bonds: Table[Any], schedules: Dat
     has_issue = ~np.isnan(terms.starts[candidates])
     issues = schedules.dates_of(np.nan_to_num(terms.starts[candidates]))
     is_issued_on_that_day = has_issue & (month_and_day(issues)[1] == days)
-    february_is_doubtful = (days == _SHORTEST_MONTH) & (is_issued_on_that_day | ~has_issue)
+    february_is_doubtful = (days == SHORTEST_MONTH) & (is_issued_on_that_day | ~has_issue)
     is_doubtful = february_is_doubtful | (is_issued_on_that_day & ~is_month_end(issues))
     doubtful = [row for row in candidates[is_doubtful].tolist() if isinstance(bonds["maturity"][row], date)]
     if doubtful:

@@ -30,7 +30,7 @@ class RateTrade(NettedTrade, PortfolioTrade):
         return group_rows(*shared) if shared else super().alike(scope, terms)
 
     @classmethod
-    def shared_terms(cls, scope: Scope, terms: Table[Any]) -> list[list[Any]]:
+    def shared_terms(cls, scope: Scope, terms: Table[Any]) -> list[Sequence[Any]]:
         """The columns that trades must agree in to be built together."""
         return []
 

@@ -1,5 +1,6 @@
 """Caps and floors."""
 
+from collections.abc import Sequence
 from typing import Annotated, Any, ClassVar, Literal
 
 import numpy as np
@@ -29,7 +30,7 @@ class _CapOrFloor(LegSchedule, RateTrade):
     """The rate of the period that has begun, as a decimal."""
 
     @classmethod
-    def shared_terms(cls, scope: Scope, terms: Table[Any]) -> list[list[Any]]:
+    def shared_terms(cls, scope: Scope, terms: Table[Any]) -> list[Sequence[Any]]:
         return [on_calendar(scope, terms["maturity"]), terms["day_count"], terms["business_days"]]
 
     @classmethod

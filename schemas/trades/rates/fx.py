@@ -1,5 +1,6 @@
 """FX forwards and FX options."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Annotated, Any, Literal
 
@@ -57,7 +58,7 @@ class _FxExchange(RateTrade):
     """When the two amounts are exchanged."""
 
     @classmethod
-    def shared_terms(cls, scope: Scope, terms: Table[Any]) -> list[list[Any]]:
+    def shared_terms(cls, scope: Scope, terms: Table[Any]) -> list[Sequence[Any]]:
         return [[side.currency for side in terms[member]] for member in ("buy", "sell")]
 
     @staticmethod

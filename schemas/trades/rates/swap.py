@@ -1,5 +1,6 @@
 """The fixed-for-floating interest-rate swap."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from enum import StrEnum
 from typing import Annotated, Any, Literal
@@ -53,7 +54,7 @@ class SwapTerms(FloatingRate):
     """Whether every period ends on the last day of a month if the maturity does."""
 
 
-def shared_swap_terms(scope: Scope, swaps: Table[Any]) -> list[list[Any]]:
+def shared_swap_terms(scope: Scope, swaps: Table[Any]) -> list[Sequence[Any]]:
     dated = on_calendar(scope, swaps["maturity"])
     return [dated, swaps["fixed_day_count"], swaps["float_day_count"], swaps["business_days"]]
 
@@ -73,7 +74,7 @@ class NettedSwap(SwapTerms, RateTrade):
     type: Literal["swap"] = "swap"
 
     @classmethod
-    def shared_terms(cls, scope: Scope, terms: Table[Any]) -> list[list[Any]]:
+    def shared_terms(cls, scope: Scope, terms: Table[Any]) -> list[Sequence[Any]]:
         return shared_swap_terms(scope, terms)
 
     @classmethod

@@ -1,5 +1,6 @@
 """European and Bermudan swaptions."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from enum import StrEnum
 from typing import Annotated, Any, Literal
@@ -55,7 +56,7 @@ class Swaption(RateTrade):
     """`physical` enters the swap. `cash` pays its value at the exercise, which ends the exposure."""
 
     @classmethod
-    def shared_terms(cls, scope: Scope, terms: Table[Any]) -> list[list[Any]]:
+    def shared_terms(cls, scope: Scope, terms: Table[Any]) -> list[Sequence[Any]]:
         swaps = Table.of(terms["swap"])
         return [swaps["currency"], *shared_swap_terms(scope, swaps)]
 
