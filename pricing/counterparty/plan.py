@@ -33,6 +33,7 @@ _MOST_TRADE_PATHS = 50_000
 _ONE_SIDED_BUMP = 0.02
 _TWO_SIDED_BUMP = 2.0
 _SMALL_TRANSFER_SHARE = 0.1
+_SMALL_MEAN_TRANSFER_SHARE = 0.25
 
 _FIRST_ROW = np.zeros(1, np.int64)
 _NO_PAYMENT = KnownFlows(_FIRST_ROW, np.array([_INSTANT]), np.zeros(1), np.zeros(1))
@@ -118,8 +119,9 @@ class XvaPlan:
         """
         if not (self.settings.risk and self.model.netting_set.has_minimum_transfer):
             return self.settings.risk
-        share = roughness_of(self.model, self.base.parts, self.base.horizon).minimum_transfer_share
-        return share < _SMALL_TRANSFER_SHARE
+        roughness = roughness_of(self.model, self.base.parts, self.base.horizon)
+        is_small_for_every_driver = roughness.largest_transfer_share < _SMALL_TRANSFER_SHARE
+        return is_small_for_every_driver and roughness.minimum_transfer_share < _SMALL_MEAN_TRANSFER_SHARE
 
     @property
     def thinning(self) -> int:

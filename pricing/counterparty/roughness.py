@@ -29,7 +29,12 @@ class Roughness:
     jumps: Floats
     """The net payments at those times, over the time integral of the exposure."""
     minimum_transfer_share: float
-    """Roughly what a minimum transfer adds to the exposure of the margin period, as a share of it."""
+    """Roughly what a minimum transfer adds to the exposure of the margin period, as a share of it: the mean over time.
+
+    A ratio of totals would let a large, short trade hide later years in which hardly a transfer is made.
+    """
+    largest_transfer_share: float
+    """The same over the times when a driver adds to that exposure, for the driver for which it is largest."""
 
     def noise(self, cell_edges: Floats) -> float:
         """The relative standard deviation that those cells add to one scrambling's estimate."""
@@ -57,10 +62,21 @@ def _volatilities(model: XvaModel, denomination: Denomination, horizon: float) -
     return float(process.diffusion(np.array([process.start]))[0]) / damping, spot
 
 
+def _transfer_shares(minimum: float, moves: Floats, variance_rates_by_driver: Sequence[Floats]) -> tuple[float, float]:
+    """The two shares of `Roughness`, from the exposure of the margin period at each time. None is above 1."""
+    # What is left uncalled has a triangular distribution, with the variance minimum²/6.
+    added = np.hypot(moves, _MEAN_POSITIVE_PART * minimum / math.sqrt(6)) - moves
+    shares = np.divide(added, moves, out=(added > 0).astype(np.float64), where=added < moves)
+    # A driver adds to that exposure in proportion to its variance over the exposure itself.
+    contributions = np.divide(variance_rates_by_driver, np.where(moves > 0, moves, np.inf))
+    by_driver = [np.average(shares, weights=weights) for weights in contributions if weights.any()]
+    return float(shares.mean()), float(max(by_driver, default=0.0))
+
+
 def roughness_of(model: XvaModel, parts: Sequence[PathTrades], horizon: float) -> Roughness:
     """From the parts that are plain flows. Options add little to the payments, and are left out."""
     times = (np.arange(_POINTS) + 0.5) * horizon / _POINTS
-    variance_rates = np.zeros(_POINTS)
+    variance_rates_by_driver = [np.zeros(_POINTS)]
     ends = [np.empty(0)]
     payments = [np.empty(0)]
     for part in parts:
@@ -73,9 +89,13 @@ def roughness_of(model: XvaModel, parts: Sequence[PathTrades], horizon: float) -
             for amounts in (bonds.present_values, bonds.present_values * bonds.maturities)
         )
         rate_volatility, spot_volatility = _volatilities(model, part.denomination, horizon)
-        variance_rates += (rate_volatility * (moments - times * values)) ** 2 + (spot_volatility * values) ** 2
+        variance_rates_by_driver += [
+            (rate_volatility * (moments - times * values)) ** 2,
+            (spot_volatility * values) ** 2,
+        ]
         ends.append(bonds.until)
         payments.append(bonds.present_values)
+    variance_rates = np.sum(variance_rates_by_driver, axis=0)
     jump_times, places = np.unique(np.concatenate(ends), return_inverse=True)
     jumps = sum_by(places, np.concatenate(payments), len(jump_times))
 
@@ -86,19 +106,17 @@ def roughness_of(model: XvaModel, parts: Sequence[PathTrades], horizon: float) -
 
     exposures = _MEAN_POSITIVE_PART * np.sqrt(variance_rates * times + forward_values(times) ** 2)
     collateral = model.netting_set.collateral
-    transfer_share = 0.0
+    transfer_shares = (0.0, 0.0)
     if collateral:
         lag = collateral.margin_period
         days = (np.arange(_POINTS * _DAYS_A_POINT) + 0.5) * horizon / (_POINTS * _DAYS_A_POINT)
         paid = (forward_values(days) - forward_values(days - lag)).reshape(_POINTS, -1)
         moves = _MEAN_POSITIVE_PART * np.sqrt((variance_rates * lag)[:, None] + paid**2).mean(axis=1)
-        # What is left uncalled has a triangular distribution, with the variance minimum²/6.
-        with_transfers = np.hypot(moves, _MEAN_POSITIVE_PART * collateral.minimum_transfer / math.sqrt(6))
-        transfer_share = float(with_transfers.sum() / moves.sum()) - 1 if moves.any() else math.inf
+        transfer_shares = _transfer_shares(collateral.minimum_transfer, moves, variance_rates_by_driver)
         threshold = min(collateral.counterparty_threshold, collateral.own_threshold) + collateral.minimum_transfer / 2
         exposures = np.minimum(exposures, _SHARE_EXPOSED * threshold) + moves
         if lag:
             # Each payment starts a burst of exposure and, a margin period later, ends it.
             jumps *= _BURST_FACTOR
     integral = float(exposures.mean()) * horizon
-    return Roughness(jump_times, jumps / integral if integral else np.zeros(len(jumps)), transfer_share)
+    return Roughness(jump_times, jumps / integral if integral else np.zeros(len(jumps)), *transfer_shares)

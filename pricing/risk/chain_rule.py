@@ -23,7 +23,7 @@ from pricing.risk.sensitivities import Risk
 _BUMP = 2.0**-26
 # A two-sided one gives nine. The recovery01 needs them, since the curve's response cancels nearly all of it.
 _CENTRAL_BUMP = 2.0**-18
-# A value is linear in the recovery rate, or nearly so. A wider bump then costs nothing, and loses less to rounding.
+# A value is linear in the recovery rate, or nearly so. A wider bump then loses less to rounding.
 _RECOVERY_BUMP = 2.0**-20
 
 

@@ -165,3 +165,13 @@ def test_a_small_minimum_transfer_goes_backward_and_is_close_to_simulating_again
     assert backward["ir01"] != again["ir01"]
     assert backward["ir01"] == pytest.approx(again["ir01"], rel=0.03)
     assert vega("rates")(backward) == pytest.approx(vega("rates")(again), rel=0.03)
+
+
+def test_a_minimum_transfer_that_is_small_only_while_a_large_trade_runs_is_not_taken_for_small():
+    """Once the forward has ended, the swap calls for hardly any transfer, and nearly all the rate risk arises then."""
+    terms = {"counterparty_threshold": 0, "own_threshold": 0, "margin_period_days": 14, "minimum_transfer": 1e5}
+    trades = [forward(quantity=3e5, maturity=1), swap(maturity=5, notional=1e6)]
+    document = {"trades": trades, "rates": EUROS["rates"], "assets": ASSETS, "collateral": terms, "steps_per_year": 12}
+    risk = simulate(**document, risk=True)["risk"]
+    assert risk["ir01"] == pytest.approx(slopes(document, (("rates", "curve", "rate"), 2e-4))[0] / 2, rel=0.02)
+    assert vega("rates")(risk) == pytest.approx(slopes(document, (("rates", "volatility"), 2e-4))[0] / 2, rel=0.02)
