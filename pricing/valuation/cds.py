@@ -8,12 +8,15 @@ from pricing.arrays import finite_or_none
 from pricing.calibration.bootstrap import HIGHEST_HAZARD
 from pricing.calibration.converter import Converter
 from pricing.credit.credit import HazardCurve
+from pricing.credit.model import Model
+from pricing.engines.analytic import Analytic
 from pricing.engines.choice import run_plans
-from pricing.engines.engine import Engine, Estimate
+from pricing.engines.engine import Engine, Estimate, Plan
 from pricing.errors import CalibrationError
 from pricing.execution import INLINE, Executor
 from pricing.instruments.cds.figures import CdsFigures, CdsPeriods, cds_figures, cds_periods
 from pricing.instruments.cds.legs import plan_unit_legs
+from pricing.instruments.cds.quote_kernel import legs_by_cached_kernel
 from pricing.instruments.cds.recovery_curve import CdsWithRecoveryCurves
 from pricing.instruments.cds.trades import CdsTrades
 from pricing.market.market import Market
@@ -65,13 +68,22 @@ def value_cds(
 ) -> CdsValuation:
     """Values one CDS on the market's only credit."""
     model = market.model
-    plan = cds.plan_legs(model, engine)
+    plan = _plan_legs(cds, model, engine)
     unit_legs, risk = run_with_risk(plan, cds, market, with_risk, executor)
     figures = cds_figures(cds, model.rates, unit_legs.values, model.credit.has_defaulted)
 
     quoted_spread = None if model.credit.has_defaulted else _quoted_spread(cds, model.rates, figures)
     periods = cds_periods(cds, model, executor) if with_periods else None
     return CdsValuation(figures, quoted_spread, unit_legs.weighted(cds.leg_weights), periods, risk)
+
+
+def _plan_legs(cds: CdsTrades, model: Model, engine: Engine | None) -> Plan:
+    """A day's single prices are mostly of a few contracts on a few sets of pillars, whose kernels are kept."""
+    if engine in (None, Analytic()) and type(cds) is CdsTrades and isinstance(model.credit, HazardCurve):
+        legs = legs_by_cached_kernel(cds.schedules, model.rates, model.credit.hazards)
+        if legs is not None:
+            return Plan.done(Estimate(Analytic.name, legs))
+    return cds.plan_legs(model, engine)
 
 
 def _quoted_spread(cds: CdsTrades, rates: Rates, figures: CdsFigures) -> float | None:

@@ -18,6 +18,7 @@ from schemas.core.base import Input, Tagged
 from schemas.core.coded import CodedColumn, CodedList, CodedObjects, by_value, cells_of, values_in
 from schemas.core.fault_limit import MAX_FAULTS, Validate, as_error, counted_from, stopping_at_first_fault
 from schemas.core.scalars import NumberRange
+from schemas.core.times import Point, read_point_texts
 
 Row = TypeVar("Row", bound=Input, covariant=True)
 Variant = TypeVar("Variant", bound=Tagged)
@@ -120,14 +121,23 @@ def _annotation(kind: type[Input], member: str) -> Any:
     return Annotated[field.annotation, *field.metadata] if field.metadata else field.annotation
 
 
-@cache
-def _is_range(kind: type[Input], member: str) -> bool:
-    """Whether a range is all that the member's values are checked against."""
+def _checks(kind: type[Input], member: str) -> tuple[Any, ...]:
+    """All that the member's values are checked against, unless they are null."""
     annotation = _annotation(kind, member)
     options = get_args(annotation)
     if len(options) == 2 and options[1] is type(None):
         annotation = options[0]
-    return [type(check) for check in getattr(annotation, "__metadata__", ())] == [NumberRange]
+    return getattr(annotation, "__metadata__", ())
+
+
+@cache
+def _is_range(kind: type[Input], member: str) -> bool:
+    return [type(check) for check in _checks(kind, member)] == [NumberRange]
+
+
+@cache
+def _is_point(kind: type[Input], member: str) -> bool:
+    return _checks(kind, member) == get_args(Point)[1:]
 
 
 @cache
@@ -149,6 +159,8 @@ def _column(kind: type[Input], member: str, values: list[Any], types: set[type] 
     if types == {float} and _is_range(kind, member) and not math.isnan(sum(values)):
         validate([min(values), max(values)])
         return values
+    if types == {str} and _is_point(kind, member):
+        return read_point_texts(values)
     if not types <= _PLAIN or len(set(values[:_SAMPLE_SIZE])) > _MOST_DISTINCT_IN_SAMPLE:
         return validate(values)
     distinct = list(set(values))

@@ -96,6 +96,11 @@ def _read_point(value: object) -> Moment:
     raise _not_a_point(value)
 
 
+def read_point_texts(texts: list[str]) -> list[Moment]:
+    """What validating each as a `Point` gives, several times as fast."""
+    return list(map(_parse_point if max(map(len, texts)) < _LONGEST_TEXT else _read_point, texts))
+
+
 def write_point(point: Moment) -> float | str:
     """The point as JSON, and as messages show it."""
     if isinstance(point, Tenor):

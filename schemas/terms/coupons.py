@@ -69,7 +69,7 @@ def _time_or_nan(scope: Scope, point: Moment | None) -> float:
 def read_times(scope: Scope, points: Sequence[Moment | None], on_calendar: bool, locate: Locate) -> Floats:
     """A column of points as years from the valuation date, with NaN for those left out."""
     values = values_in(points)
-    if values.count(None) == len(values):
+    if not values or (values[0] is None and values.count(None) == len(values)):
         return np.full(len(points), np.nan)
     if scope.valuation_date is not None and set(map(type, values)) == {date}:
         # A book's thousands of dates are read at once. One that is out of range is then pointed at below.

@@ -15,15 +15,16 @@ class QuoteGrid:
     """Time, cut at every date of the contracts and every node of the rates.
 
     The hazard rate and the forward rate are both flat on each interval, so its integrals have a closed form.
-    The contracts are in order of maturity, and hazard rate j holds from the maturity of contract j − 1 to that of j.
+    The contracts are in order of maturity. The hazard rate jumps at `hazard_nodes`, by default at their maturities.
     Legs are numbered with every contract's protection leg first, and then every contract's premium leg.
     """
 
-    def __init__(self, schedules: CdsSchedules, rate_nodes: Floats) -> None:
+    def __init__(self, schedules: CdsSchedules, rate_nodes: Floats, hazard_nodes: Floats | None = None) -> None:
         coupons, accrual = schedules.premium
         maturities = schedules.maturities
         contracts = len(schedules)
-        inner_nodes = rate_nodes[rate_nodes < maturities[-1]]
+        nodes = rate_nodes if hazard_nodes is None else np.append(rate_nodes, hazard_nodes)
+        inner_nodes = nodes[nodes < maturities[-1]]
         self.times = np.unique(np.concatenate(([0.0], coupons.times, accrual.starts, inner_nodes)))
         if len(self.times) * contracts**2 > _MOST_CELLS:
             raise LimitError("These quotes have too many maturities and dates to solve together.", "quotes")
@@ -45,7 +46,7 @@ class QuoteGrid:
         )
         """What a default pays at the start of an interval, and how much more at its end: (2, intervals, legs)."""
 
-        edges = np.concatenate(([0.0], maturities))[:, None]
+        edges = np.concatenate(([0.0], maturities[:-1] if hazard_nodes is None else hazard_nodes, [np.inf]))[:, None]
         self.years_by_time: Floats = np.minimum(np.maximum(self.times, edges[:-1]), edges[1:]) - edges[:-1]
         """For how long each hazard rate has applied by each time: (hazard rates, times)."""
         self.years_by_interval = np.diff(self.years_by_time)

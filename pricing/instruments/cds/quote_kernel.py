@@ -19,13 +19,13 @@ from pricing.rates.curves import DiscountCurve, Rates
 
 # The longest interval, in years, where forward rates are not flat between nodes.
 _SMOOTH_RATES_STEP = 1 / 24
-_MOST_CACHED_RATE_PILLARS = 64
+_MOST_CACHED_PILLARS = 64
 # Below this exponent the closed form of E₃ cancels, and its series is used.
 _SERIES_BELOW = 1e-2
 
 
 class QuoteKernel:
-    """Contracts in order of maturity, each of which ends one step of the hazard curve, under given rates."""
+    """Contracts in order of maturity, under given rates. For derivatives, each ends one step of the hazard curve."""
 
     def __init__(self, schedules: CdsSchedules, rates: Rates, grid: QuoteGrid) -> None:
         self.schedules = schedules
@@ -36,6 +36,7 @@ class QuoteKernel:
 
         # Integrals of the forward rate, counted from the settlement date.
         integrals = rates.integral(grid.discounted_times)
+        self.settlement_discount = float(np.exp(-integrals[-1]))
         integrals -= integrals[-1]
         count = len(grid.times)
         at_times = integrals[:count]
@@ -114,7 +115,7 @@ class LegValues:
         legs = (kernel.weights.T @ self._terms).T
         if kernel.schedules.pays_at_period_end:
             legs += kernel.survival_weights[0]
-        contracts = hazard_rates.shape[1]
+        contracts = legs.shape[1] // 2
         self.legs = CleanLegs(legs[:, :contracts], legs[:, contracts:] - kernel.schedules.accrued)
 
     @cached_property
@@ -159,18 +160,34 @@ def quote_kernel(schedules: CdsSchedules, rates: Rates) -> QuoteKernel:
     if forwards is None:
         nodes = np.append(rates.nodes, np.arange(0, schedules.maturities[-1], _SMOOTH_RATES_STEP))
         return QuoteKernel(schedules, rates, QuoteGrid(schedules, nodes))
-    if not schedules.is_cached or len(forwards.pillars) > _MOST_CACHED_RATE_PILLARS:
+    if not schedules.is_cached or len(forwards.pillars) > _MOST_CACHED_PILLARS:
         return QuoteKernel(schedules, rates, QuoteGrid(schedules, forwards.nodes))
     return _cached_kernel(schedules, forwards.pillars.tobytes(), forwards.rates.tobytes())
 
 
+def legs_by_cached_kernel(schedules: CdsSchedules, rates: Rates, hazards: StepCurve) -> Floats | None:
+    """Today's unit legs of one name's contracts, (2, contracts), or None unless their kernel can be cached."""
+    forwards = rates.steps
+    if forwards is None or not schedules.is_cached:
+        return None
+    if max(len(forwards.pillars), len(hazards.pillars)) > _MOST_CACHED_PILLARS:
+        return None
+    kernel = _cached_kernel(schedules, forwards.pillars.tobytes(), forwards.rates.tobytes(), hazards.nodes.tobytes())
+    protection, risky_annuity = kernel.at(hazards.rates).legs
+    return kernel.settlement_discount * np.concatenate((protection, risky_annuity + schedules.accrued))
+
+
 @lru_cache(maxsize=64)
-def _cached_kernel(schedules: CdsSchedules, pillars: bytes, forward_rates: bytes) -> QuoteKernel:
+def _cached_kernel(
+    schedules: CdsSchedules, pillars: bytes, forward_rates: bytes, hazard_nodes: bytes | None = None
+) -> QuoteKernel:
     forwards = StepCurve(np.frombuffer(pillars), np.frombuffer(forward_rates)[None])
-    return QuoteKernel(schedules, DiscountCurve(forwards), _cached_grid(schedules, forwards.nodes.tobytes()))
+    grid = _cached_grid(schedules, forwards.nodes.tobytes(), hazard_nodes)
+    return QuoteKernel(schedules, DiscountCurve(forwards), grid)
 
 
 @lru_cache(maxsize=64)
-def _cached_grid(schedules: CdsSchedules, rate_nodes: bytes) -> QuoteGrid:
+def _cached_grid(schedules: CdsSchedules, rate_nodes: bytes, hazard_nodes: bytes | None) -> QuoteGrid:
     """Cached by date, since the grid does not depend on the level of the rates."""
-    return QuoteGrid(schedules, np.frombuffer(rate_nodes))
+    own_hazard_nodes = None if hazard_nodes is None else np.frombuffer(hazard_nodes)
+    return QuoteGrid(schedules, np.frombuffer(rate_nodes), own_hazard_nodes)

@@ -10,7 +10,7 @@ from pricing.dates.cds_dates import CdsCalendar, StandardDates
 from pricing.instruments.cds.book_kernel import legs_from_common_periods
 from pricing.instruments.cds.legs import clean_legs
 from pricing.instruments.cds.period_kernel import legs_by_period
-from pricing.instruments.cds.quote_kernel import quote_kernel
+from pricing.instruments.cds.quote_kernel import legs_by_cached_kernel, quote_kernel
 from pricing.instruments.cds.schedules import StandardSchedules
 from pricing.numerics.steps import StepCurve
 from pricing.rates.curves import DiscountCurve
@@ -37,3 +37,12 @@ def test_the_quote_kernels_derivatives_are_central_differences():
     kernel, bumps = quote_kernel(SCHEDULES, RATES), 1e-5 * np.eye(4)
     differences = np.array(kernel.at(HAZARD_RATES + bumps).legs) - np.array(kernel.at(HAZARD_RATES - bumps).legs)
     assert kernel.at(HAZARD_RATES).leg_derivatives[0] == pytest.approx(differences.swapaxes(1, 2) / 2e-5, abs=1e-7)
+
+
+@pytest.mark.parametrize("pillars", [[1.0], [0.1, 0.7, 2.2], [3.0, 40.0, 50.0]])
+def test_a_cached_kernel_gives_the_same_legs_on_other_hazard_pillars(pillars):
+    hazards = StepCurve(np.array(pillars), HAZARD_RATES[:, : len(pillars)])
+    for contract in range(len(SCHEDULES)):
+        schedule = SCHEDULES.take(np.array([contract]))
+        expected = np.array(legs_by_period(schedule, HazardCurve(hazards).join(RATES)))
+        assert legs_by_cached_kernel(schedule, RATES, hazards) == pytest.approx(expected, abs=1e-13)
