@@ -13,14 +13,16 @@ def example(
     name: Annotated[str | None, typer.Argument(help="Left out, the route's first.")] = None,
 ) -> None:
     """List the example requests, or print one."""
-    routes = routes_with_examples()  # Not those of `schemas`, which takes a second to load.
     if route is None:
-        width = max(map(len, routes))
-        for listed_route in routes:
+        from schemas.routes import ROUTES
+
+        width = max(map(len, ROUTES))
+        for listed_route in ROUTES:
             for listed_name in examples_of(listed_route):
                 typer.echo(f"{listed_route:<{width}} {listed_name}")
         return
-    examples = examples_of(route if route in routes else known_route(route))
+    # `known_route` loads all the schemas, which takes a second, so it is asked only about a route that has no folder.
+    examples = examples_of(route if route in routes_with_examples() else known_route(route))
     if name is not None and name not in examples:
         fail(Exit.USAGE, f"The examples of {route} are {', '.join(examples)}.")
     typer.echo(examples[name or next(iter(examples))], nl=False)

@@ -123,8 +123,7 @@ class BackwardPass:
 
     def finish(self, tally: XvaTally) -> None:
         """Adds the gradients to the tally, by figure and by the part's place among `all_parts`."""
-        paths = self._paths
-        all_valuers = list(dict.fromkeys((*paths.valuers, *paths.closed_valuers)))
+        all_valuers = self._paths.all_valuers
         for (figure, valuer), own_tally in self._tallies.items():
             gradient = valuer.gradient(own_tally)
             tally.add((figure, "amounts", all_valuers.index(valuer)), gradient)

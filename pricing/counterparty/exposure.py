@@ -122,6 +122,7 @@ class ScenarioPaths:
         valuers.update(self._own_valuers)
         self.valuers = [valuers[part] for part in scenario.parts]
         self.closed_valuers = [valuers[part] for part in scenario.closed_parts]
+        self.all_valuers = [valuers[part] for part in scenario.all_parts]
         self._base = self.market_paths.denomination(Denomination())
         collateral = self.terms.collateral
         self._calls_from = calls_from if self.terms.has_minimum_transfer else None

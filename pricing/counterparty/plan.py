@@ -121,7 +121,7 @@ class XvaPlan:
             return self.settings.risk
         roughness = roughness_of(self.model, self.base.parts, self.base.horizon)
         is_small_for_every_driver = roughness.largest_transfer_share < _SMALL_TRANSFER_SHARE
-        return is_small_for_every_driver and roughness.minimum_transfer_share < _SMALL_MEAN_TRANSFER_SHARE
+        return is_small_for_every_driver and roughness.mean_transfer_share < _SMALL_MEAN_TRANSFER_SHARE
 
     @property
     def thinning(self) -> int:

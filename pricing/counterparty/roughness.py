@@ -28,7 +28,7 @@ class Roughness:
     times: Floats
     jumps: Floats
     """The net payments at those times, over the time integral of the exposure."""
-    minimum_transfer_share: float
+    mean_transfer_share: float
     """Roughly what a minimum transfer adds to the exposure of the margin period, as a share of it: the mean over time.
 
     A ratio of totals would let a large, short trade hide later years in which hardly a transfer is made.

@@ -22,8 +22,8 @@ class UnnettedBackwardPass:
 
     def __init__(self, paths: ScenarioPaths) -> None:
         self._paths = paths
-        all_valuers = dict.fromkeys((*paths.valuers, *paths.closed_valuers))
-        self._places = {valuer: place for place, valuer in enumerate(all_valuers)}
+        self._places = {valuer: place for place, valuer in enumerate(paths.all_valuers)}
+        self._amount_counts = [len(part.amount_rows) for part in paths.scenario.parts]
         self._gradients: dict[TallyKey, Floats] = {}
 
     def add(self, view: PathView, exposure: Exposure, weights: CellWeights) -> dict[tuple[str, str], Floats]:
@@ -42,7 +42,7 @@ class UnnettedBackwardPass:
             values *= sign
             on_values = (sign * weights)[:, :, None] * (values > 0)
             for place, (part, valuer, changes) in enumerate(zip(parts, valuers, flip_changes, strict=True)):
-                by_amount = self._gradient((figure, "amounts", self._places[valuer]), len(part.amount_rows))
+                by_amount = self._gradient((figure, "amounts", self._places[valuer]), self._amount_counts[place])
                 valuer.add_trade_gradients(view, trade_rows, on_values, by_amount)
                 if changes is not None:
                     by_boundary = self._gradient((figure, "boundaries", place), len(part.boundaries))
