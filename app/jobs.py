@@ -86,7 +86,7 @@ def answered(job: Job, executor: Executor) -> Iterator[Outcome]:
 
 
 def _outcome_while_objects_live(job: Job, executor: Executor) -> Iterator[Outcome]:
-    """Its objects are freed when it ends, which spares the collector a look at all of them."""
+    """A generator of its own, so that the request's objects are freed before the garbage collector runs again."""
     try:
         if job.form_boundary is None:
             document = parse_document(job.body, job.bounds, ROUTES[job.route])

@@ -105,7 +105,8 @@ class Exposure:
 class ScenarioPaths:
     """A scenario's values and exposures on one block. `valuers` holds those that earlier scenarios have made.
 
-    Given `calls_from`, it follows no margin calls of its own, and leaves as much uncalled as that scenario does.
+    A bumped scenario may be given the base as `calls_from`. It then simulates no margin calls, and takes the margin
+    that a minimum transfer leaves uncalled from the base.
     """
 
     def __init__(
@@ -192,7 +193,7 @@ class ScenarioPaths:
 
     @once_a_view
     def uncalled(self, view: PathView) -> PathValues:
-        """What a minimum transfer has kept out of that margin."""
+        """The margin that the last call asked for, less the margin held. A minimum transfer makes them differ."""
         collateral, margin = self.terms.collateral, self.margin(view)
         assert collateral is not None
         assert margin is not None
@@ -230,7 +231,10 @@ class ScenarioPaths:
         return Exposure.with_collateral(self.value(view), self.closed_value(view), offsets, self.discount(view))
 
     def signed_exposure(self, view: PathView, exposure: Exposure) -> PathValues:
-        """A new array whose positive part is the undiscounted exposure. Many zeros would slow a quantile's search."""
+        """A new array whose positive part is the undiscounted exposure.
+
+        Negative values are kept where possible, since finding a quantile among many equal zeros is slow.
+        """
         if not self.terms.netting:
             return exposure.positive.values / self.discount(view)
         if exposure.held is None:

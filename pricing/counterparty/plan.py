@@ -113,9 +113,9 @@ class XvaPlan:
 
     @cached_property
     def has_backward_risk(self) -> bool:
-        """A minimum transfer makes the loss jump at each call.
+        """Whether the sensitivities come from the backward pass. Only a large minimum transfer rules it out.
 
-        The backward pass and the vegas take the margin that is left uncalled as fixed. That will do if it is small.
+        The backward pass and the vegas take the margin that is left uncalled as fixed, which holds if that is small.
         """
         if not (self.settings.risk and self.model.netting_set.has_minimum_transfer):
             return self.settings.risk

@@ -29,12 +29,12 @@ class Roughness:
     jumps: Floats
     """The net payments at those times, over the time integral of the exposure."""
     mean_transfer_share: float
-    """Roughly what a minimum transfer adds to the exposure of the margin period, as a share of it: the mean over time.
+    """The share by which a minimum transfer raises the exposure of the margin period, averaged over time.
 
     A ratio of totals would let a large, short trade hide later years in which hardly a transfer is made.
     """
     largest_transfer_share: float
-    """The same over the times when a driver adds to that exposure, for the driver for which it is largest."""
+    """The largest of the drivers' own averages of that share. Each weights a time by the exposure that it adds then."""
 
     def noise(self, cell_edges: Floats) -> float:
         """The relative standard deviation that those cells add to one scrambling's estimate."""
@@ -63,7 +63,7 @@ def _volatilities(model: XvaModel, denomination: Denomination, horizon: float) -
 
 
 def _transfer_shares(minimum: float, moves: Floats, variance_rates_by_driver: Sequence[Floats]) -> tuple[float, float]:
-    """The two shares of `Roughness`, from the exposure of the margin period at each time. None is above 1."""
+    """The two shares of `Roughness`. `moves` is the margin period's exposure at each time. Shares are capped at 1."""
     # What is left uncalled has a triangular distribution, with the variance minimum²/6.
     added = np.hypot(moves, _MEAN_POSITIVE_PART * minimum / math.sqrt(6)) - moves
     shares = np.divide(added, moves, out=(added > 0).astype(np.float64), where=added < moves)

@@ -181,7 +181,7 @@ class _NettingSetRun:
 
 
 def _quantiles(values: PathValues, level: float) -> PathValues:
-    """Of each row, between the two order statistics whose mean ranks lie either side of the level. It reorders them."""
+    """Each row's quantile, interpolated between two order statistics. The rows are reordered in place."""
     count = values.shape[1]
     rank = min(max(level * (count + 1) - 1, 0), count - 1)
     below = min(int(rank), count - 2)

@@ -45,7 +45,10 @@ class XvaTally:
 
 
 class PathAmounts:
-    """Numbers on paths that are summed under several weights. Those that are alike within a group share one pass."""
+    """Amounts on paths, to be summed under several sets of weights.
+
+    Where a weight is the same for all the paths of a group, the group's plain sum is computed once and used again.
+    """
 
     def __init__(self, values: PathValues) -> None:
         self.values = values

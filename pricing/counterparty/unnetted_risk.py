@@ -27,7 +27,7 @@ class UnnettedBackwardPass:
         self._gradients: dict[TallyKey, Floats] = {}
 
     def add(self, view: PathView, exposure: Exposure, weights: CellWeights) -> dict[tuple[str, str], Floats]:
-        """Without collateral, no loss depends on the discount curve but through the amounts."""
+        """Gives no derivatives by the discount curve: unlike in `BackwardPass`, there is no collateral to discount."""
         self._add_figure("cva", 1, self._paths.closed_valuers, view, weights.first[COUNTERPARTY])
         if OWN in weights.first:
             self._add_figure("dva", -1, self._paths.valuers, view, weights.first[OWN])
@@ -66,7 +66,10 @@ def _add_flips(
     weights: PathValues,
     gradient: Floats,
 ) -> None:
-    """A trade's loss jumps where a path's decision flips, by which its value changes. Those trades' flips are added."""
+    """Adds the derivatives by the exercise boundaries of those trades.
+
+    Moving a boundary flips the decision on the paths next to it, and their values change by `changes`.
+    """
     flips = valuer.flips
     assert flips is not None
     own = np.flatnonzero(np.isin(flips.trade_rows, trade_rows))

@@ -123,7 +123,7 @@ class ShortRatePaths(ABC):
         """ln [exp(−∫ r) / P(0,t)]."""
 
     def at_fixings(self, view: PathView, constants: Floats, loadings: Floats) -> Iterator[FixingBatch]:
-        """For a view with common times, which rise."""
+        """constant + loading × x, and the discount factors, in batches. All groups share the view's rising times."""
         for rows in view.row_batches():
             some = view.space.view(view.times[rows])
             values = some.on_paths(constants[rows]) + some.on_paths(loadings[rows]) * self.state(some)

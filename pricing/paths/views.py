@@ -156,7 +156,7 @@ class PathView:
         return float(self.times.max())
 
     def flat_rows(self, table: PathValues, rows: Integers) -> tuple[PathValues, Integers]:
-        """A table of (any number, groups, group size) with a row for each group, and where those rows then are."""
+        """Flattens a table of (any number, groups, group size) to two axes, and gives the index of `rows` in it."""
         return table.reshape(-1, self.space.block.group_size), rows * self.space.block.groups + self.group_numbers
 
     def rows_of(self, table: PathValues, rows: Integers) -> PathValues:
@@ -169,7 +169,7 @@ class PathView:
         return self.rows_of(by_knot, self.intervals)
 
     def row_batches(self, first: int = 0, last: int | None = None) -> list[slice]:
-        """The rows, or a run of them, so few at a time that several arrays of them stay in the processor's cache."""
+        """Splits the rows from `first` to `last` into batches that fit in the processor's cache."""
         rows, groups, group_size = self.shape
         last = rows if last is None else last
         count = math.ceil((last - first) * groups * group_size / _VALUES_IN_CACHE)

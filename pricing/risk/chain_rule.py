@@ -21,7 +21,7 @@ from pricing.risk.sensitivities import Risk
 
 # Formulas are smooth to the last digits, so a one-sided bump this small gives seven digits of a derivative.
 _BUMP = 2.0**-26
-# A two-sided one gives nine. The recovery01 needs them, since the curve's response cancels nearly all of it.
+# Hazard rates are bumped both ways, for more digits: in recovery01 their response nearly cancels the direct effect.
 _CENTRAL_BUMP = 2.0**-18
 # A value is linear in the recovery rate, or nearly so. A wider bump then loses less to rounding.
 _RECOVERY_BUMP = 2.0**-20
@@ -46,7 +46,7 @@ def chain_rule_risk(
         return HazardCurve(StepCurve(curve.pillars, hazard_rates)).join(rates).take(name_index)
 
     def along_hazard_rates(some_trades: SingleNameTrades, direction: FloatsLike) -> Floats:
-        """The derivative of trades that have a formula, which holds for a hazard rate below zero too."""
+        """A central difference. Only for trades with a formula, since the bump can take a hazard rate below zero."""
         up = some_trades.values(model_at(discount, curve.rates + _CENTRAL_BUMP * direction), executor)
         down = some_trades.values(model_at(discount, curve.rates - _CENTRAL_BUMP * direction), executor)
         return (up - down) / (2 * _CENTRAL_BUMP)

@@ -78,7 +78,7 @@ def value_cds(
 
 
 def _plan_legs(cds: CdsTrades, model: Model, engine: Engine | None) -> Plan:
-    """A day's single prices are mostly of a few contracts on a few sets of pillars, whose kernels are kept."""
+    """By the cached quote kernel for a standard contract on flat hazard rates, and else as for any CDS."""
     if engine in (None, Analytic()) and type(cds) is CdsTrades and isinstance(model.credit, HazardCurve):
         legs = legs_by_cached_kernel(cds.schedules, model.rates, model.credit.hazards)
         if legs is not None:

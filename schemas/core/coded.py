@@ -117,7 +117,7 @@ class CodedColumn:
 
 
 class CodedList(Sequence[Any]):
-    """A column's cells as a sequence, which is written out only if it is gone through. `by_value` need not."""
+    """A column as a sequence of cells. The list of all cells is built only on iteration, which `by_value` avoids."""
 
     def __init__(self, column: CodedColumn) -> None:
         self.column = column

@@ -62,7 +62,10 @@ class PathValuer(ABC):
 
     @abstractmethod
     def add_trade_gradients(self, view: PathView, trade_rows: Integers, weights: PathValues, gradient: Floats) -> None:
-        """Adds the derivatives of Σ weights × the values of `add_trade_values` by each of the trades' `amounts`."""
+        """As `add_gradient`, with a weight for each trade: (rows, groups, trades, group size).
+
+        `gradient` has an entry for each of the trades' `amounts`, in their order.
+        """
 
     @property
     def flips(self) -> DecisionFlips | None:

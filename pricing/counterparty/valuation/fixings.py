@@ -48,7 +48,7 @@ class Fixings(ABC):
 
     @abstractmethod
     def write(self, paths: DenominationPaths, values: PathValues) -> None:
-        """Fills (fixings, groups, group size)."""
+        """Writes each fixing's value on each path into `values`, (fixings, groups, group size)."""
 
 
 @dataclass(frozen=True, eq=False)

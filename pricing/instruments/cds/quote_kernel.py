@@ -25,7 +25,10 @@ _SERIES_BELOW = 1e-2
 
 
 class QuoteKernel:
-    """Contracts in order of maturity, under given rates. For derivatives, each ends one step of the hazard curve."""
+    """The weights of some contracts' legs under given rates. The contracts are in order of maturity.
+
+    The derivatives need one hazard rate for each contract, which holds up to its maturity.
+    """
 
     def __init__(self, schedules: CdsSchedules, rates: Rates, grid: QuoteGrid) -> None:
         self.schedules = schedules
