@@ -7,10 +7,11 @@ import numpy as np
 from pricing.arrays import Floats, sum_by
 from pricing.counterparty.default_weights import CellWeights
 from pricing.counterparty.exposure import Exposure, ScenarioPaths
+from pricing.counterparty.losses import Losses, group_sums
 from pricing.counterparty.netting_set import COUNTERPARTY, OWN
-from pricing.counterparty.tally import XvaTally, group_sums
+from pricing.counterparty.tally import XvaTally
 from pricing.counterparty.valuation.base import PathValuer
-from pricing.paths.views import PathValues, PathView, positive_part
+from pricing.paths.views import PathValues, PathView
 
 SHARES = "shares"
 """The gradient from which the Euler shares come. It differs from the CVA's in that thresholds grow with the trades."""
@@ -43,14 +44,14 @@ class BackwardPass:
     def add(self, view: PathView, exposure: Exposure, weights: CellWeights) -> dict[tuple[str, str], Floats]:
         """Gives, by group, the derivatives by the logarithm of P(0,t) at the close-out and at the last call."""
         paths = self._paths
-        on_cva = weights.first[COUNTERPARTY] * (exposure.at_default.values > 0)
+        on_cva = exposure.at_default.slopes(weights.first[COUNTERPARTY])
         if self._with_shares and not self._shares_are_derivatives:
             self._add_shares(view, on_cva)
         if not self._with_risk:
             return {}
         by_discount = self._add_derivatives("cva", paths.closed_valuers, view, on_cva, exposure.held)
         if OWN in weights.first:
-            on_dva = -weights.first[OWN] * (exposure.negative.values > 0)
+            on_dva = exposure.negative.slopes(weights.first[OWN])
             by_discount |= self._add_derivatives("dva", paths.valuers, view, on_dva, exposure.posted)
         self._add_boundaries(view, exposure, weights)
         return by_discount
@@ -137,13 +138,10 @@ def standalone_losses(paths: ScenarioPaths, view: PathView, first: PathValues, i
     """By row, each trade's loss on its own: with the counterparty's true weights, and as if it were independent."""
     losses = np.zeros((2, len(paths.scenario.maturities)))
     for trade_rows, values in paths.trade_values(view, paths.valuers):
-        positive_part(values, out=values)
-        by_group = group_sums(values, np.ones(1, values.dtype))
-        losses[1, trade_rows] = (by_group * independent).sum(axis=(0, 1))
-        if first.shape[-1] == 1:
-            losses[0, trade_rows] = (by_group * first).sum(axis=(0, 1))
-        elif not paths.has_jumps:
-            losses[0, trade_rows] = group_sums(values, first[:, :, None]).sum(axis=(0, 1))
+        own_losses = Losses(values)
+        losses[1, trade_rows] = own_losses.weighted_by_group(independent[:, :, None]).sum(axis=(0, 1))
+        if not paths.has_jumps:
+            losses[0, trade_rows] = own_losses.weighted_by_group(first[:, :, None]).sum(axis=(0, 1))
     for trade_rows, values in paths.trade_values(view, paths.closed_valuers) if paths.has_jumps else ():
-        losses[0, trade_rows] = group_sums(positive_part(values), first[:, :, None]).sum(axis=(0, 1))
+        losses[0, trade_rows] = Losses(values).weighted_by_group(first[:, :, None]).sum(axis=(0, 1))
     return losses

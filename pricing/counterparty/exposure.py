@@ -7,12 +7,12 @@ from functools import cached_property
 import numpy as np
 
 from pricing.arrays import Floats, Integers
+from pricing.counterparty.losses import Losses
 from pricing.counterparty.margin_calls import MarginCalls
 from pricing.counterparty.market_paths import BlockPaths, MarketPaths
 from pricing.counterparty.model import Denomination, XvaModel
 from pricing.counterparty.netting_set import COUNTERPARTY
-from pricing.counterparty.tally import PathAmounts
-from pricing.counterparty.valuation.base import SAME_TIME, PathTrades, PathValuer, batches
+from pricing.counterparty.valuation.base import SAME_TIME, PathTrades, PathValuer, TradeValues, batches
 from pricing.paths.views import PathValues, PathView, once_a_view, positive_part
 
 _TRADE_VALUES_AT_ONCE = 1_000_000
@@ -68,11 +68,11 @@ class XvaScenario:
 class Exposure:
     """On each path, discounted along it. Collateral is as it was last called, a margin period before."""
 
-    positive: PathAmounts
+    positive: Losses
     """What the counterparty owes us."""
-    at_default: PathAmounts
+    at_default: Losses
     """The same, after the jumps that its default brings."""
-    negative: PathAmounts
+    negative: Losses
     """What we owe."""
     held: PathValues | None = None
     """The collateral that is set off at the counterparty's default, undiscounted."""
@@ -81,25 +81,20 @@ class Exposure:
 
     @classmethod
     def without_collateral(cls, discounted_value: PathValues, discounted_closed_value: PathValues) -> "Exposure":
-        positive = PathAmounts(positive_part(discounted_value))
-        has_jumped = discounted_closed_value is not discounted_value
-        at_default = PathAmounts(positive_part(discounted_closed_value)) if has_jumped else positive
-        return cls(positive, at_default, PathAmounts(positive.values - discounted_value))
+        positive = Losses(discounted_value)
+        at_default = positive if discounted_closed_value is discounted_value else Losses(discounted_closed_value)
+        return cls(positive, at_default, Losses(discounted_value, sign=-1))
 
     @classmethod
     def with_collateral(
         cls, value: PathValues, closed_value: PathValues, offsets: tuple[PathValues, PathValues], discount: PathValues
     ) -> "Exposure":
         """From undiscounted values, so that collateral which equals the value leaves exactly nothing."""
-
-        def discounted_loss(shortfall: PathValues) -> PathAmounts:
-            shortfall *= discount
-            return PathAmounts(positive_part(shortfall, out=shortfall))
-
         held, posted = offsets
-        positive = discounted_loss(value - held)
-        at_default = positive if closed_value is value else discounted_loss(closed_value - held)
-        return cls(positive, at_default, discounted_loss(posted - value), held, posted)
+        positive = Losses(value - held, discounts=discount)
+        at_default = positive if closed_value is value else Losses(closed_value - held, discounts=discount)
+        at_own_default = positive.balances if posted is held else value - posted
+        return cls(positive, at_default, Losses(at_own_default, sign=-1, discounts=discount), held, posted)
 
 
 class ScenarioPaths:
@@ -204,12 +199,12 @@ class ScenarioPaths:
         running = np.flatnonzero(self.scenario.maturities > view.earliest + SAME_TIME)
         rows, groups, group_size = view.shape
         for trade_rows in batches(running, max(_TRADE_VALUES_AT_ONCE // (rows * groups * group_size), 1)):
-            values = np.zeros((rows, groups, len(trade_rows), group_size), view.space.precision)
+            values = TradeValues(view, trade_rows)
             for valuer in valuers:
-                valuer.add_trade_values(view, trade_rows, values)
-            yield trade_rows, values
+                valuer.add_trade_values(view, values)
+            yield trade_rows, values.sums
 
-    def _unnetted(self, view: PathView, valuers: Sequence[PathValuer]) -> tuple[PathAmounts, PathAmounts]:
+    def _unnetted(self, view: PathView, valuers: Sequence[PathValuer]) -> tuple[Losses, Losses]:
         """The sums of the trades' positive and of their negative values."""
         positive = view.zeros()
         negative = view.zeros()
@@ -217,7 +212,7 @@ class ScenarioPaths:
             gains = positive_part(values)
             positive += gains.sum(axis=2)
             negative += (gains - values).sum(axis=2)
-        return PathAmounts(positive), PathAmounts(negative)
+        return Losses(positive), Losses(negative)
 
     def exposure(self, view: PathView) -> Exposure:
         if not self.terms.netting:
@@ -230,16 +225,9 @@ class ScenarioPaths:
         offsets = collateral.offsets(margin)
         return Exposure.with_collateral(self.value(view), self.closed_value(view), offsets, self.discount(view))
 
-    def signed_exposure(self, view: PathView, exposure: Exposure) -> PathValues:
-        """A new array whose positive part is the undiscounted exposure.
-
-        Negative values are kept where possible, since finding a quantile among many equal zeros is slow.
-        """
-        if not self.terms.netting:
-            return exposure.positive.values / self.discount(view)
-        if exposure.held is None:
-            return self.discounted_value(view) / self.discount(view)
-        return self.value(view) - exposure.held
+    def deflator(self, view: PathView) -> PathValues:
+        """The discount factor along each path, over today's."""
+        return self._base.deflator(view)
 
     def unfunded(self, view: PathView) -> PathValues:
         """The netted value less the variation margin that it calls for, unless that is segregated. It is discounted."""

@@ -6,7 +6,7 @@ Every day is equally likely to be looked at, so no payment can slip between step
 """
 
 import math
-from collections.abc import Iterator
+from bisect import bisect_right
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
@@ -52,21 +52,18 @@ class Layout:
             return [SobolBlock(settings.seed, first=0, scramblings=1, scrambling_size=2 * GROUPS, all_scramblings=1)]
         return sobol_blocks(settings.paths, settings.seed, self.most_block_paths)
 
-    def _regular_edges(self) -> Iterator[float]:
-        day = 0.0
-        while True:
-            yield day / DAYS_PER_YEAR
-            doublings = sum(day >= one for one in _DOUBLING_DAYS)
-            graded = power_of_two(max(day, self.stratum_days / _GRADING))
-            day += min(graded, self.stratum_days * 2**doublings, self.longest_stratum_days)
+    def _regular_edges(self, horizon: float) -> Floats:
+        """Up to the first that is not before the horizon."""
+        days = [0.0]
+        length = min(power_of_two(self.stratum_days / _GRADING), self.longest_stratum_days)
+        while days[-1] / DAYS_PER_YEAR < horizon:
+            longest = min(self.stratum_days * 2 ** bisect_right(_DOUBLING_DAYS, days[-1]), self.longest_stratum_days)
+            days.append(days[-1] + min(max(days[-1], length), longest))
+        return np.array(days) / DAYS_PER_YEAR
 
     def strata(self, horizon: float) -> "Strata":
         """Up to the horizon. A longer horizon only adds strata."""
-        edges = [0.0]
-        regular = self._regular_edges()
-        while edges[-1] < horizon:
-            edges.append(next(regular))
-        merged = np.union1d(edges, self.cuts)
+        merged = np.union1d(self._regular_edges(horizon), self.cuts)
         merged = merged[np.diff(merged, prepend=-1.0) > SAME_TIME]
         return Strata(merged[: max(int(merged.searchsorted(horizon - SAME_TIME)), 1) + 1])
 
@@ -78,6 +75,17 @@ class Layout:
         middles = (np.arange(math.ceil(end / self.profile_step)) + 0.5) * self.profile_step
         times = np.union1d(np.append(0.0, middles), settings.profile_points)
         return times[times < end]
+
+
+@dataclass(frozen=True)
+class Window:
+    """Some strata that are worked on at once, and the points of the profile that lie in them."""
+
+    strata: range
+    start: float
+    end: float
+    profile_times: tuple[tuple[float, ...], ...]
+    """In batches, each of which rises."""
 
 
 @dataclass(frozen=True, eq=False)

@@ -37,7 +37,7 @@ _MOST_REVERSION_OF_A_WINDOW = 2.0
 _LONGEST_WINDOW_WITH_REFERENCES = 256
 # A window holds all its fixings on all paths, so it is long only where they are few.
 _SHORT_WINDOW_STRATA = 8
-_LONG_WINDOW_STRATA = 16
+_LONG_WINDOW_STRATA = 32
 _FEW_PAYMENT_DATES = 1000
 
 # A step between knots times a mean reversion is kept below these, within the limits on its days.
@@ -168,9 +168,10 @@ def _with_strata(layout: Layout, model: XvaModel, dynamics: _Dynamics, held: Seq
         if layout.is_certain or roughness.noise(strata.cell_edges) <= min(allowed, _MOST_NOISE):
             break
 
-    has_room = _LONG_WINDOW_STRATA * layout.longest_stratum_days <= dynamics.longest_window_days
-    is_long = has_room and len(payment_times) <= _FEW_PAYMENT_DATES and not model.netting_set.has_minimum_transfer
-    return replace(layout, window_strata=_LONG_WINDOW_STRATA if is_long else _SHORT_WINDOW_STRATA)
+    if len(payment_times) > _FEW_PAYMENT_DATES or model.netting_set.has_minimum_transfer:
+        return replace(layout, window_strata=_SHORT_WINDOW_STRATA)
+    room = dynamics.longest_window_days / layout.longest_stratum_days
+    return replace(layout, window_strata=int(min(room, _LONG_WINDOW_STRATA)))
 
 
 def _profile_step(held: Sequence[PathTrades], stratum_days: float, steps_per_year: int) -> float:

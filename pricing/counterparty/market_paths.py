@@ -14,11 +14,11 @@ from pricing.market.currencies import fx_driver, rates_driver
 from pricing.paths.brownian import BrownianMotion, BrownianSource, Mixture
 from pricing.paths.drivers import (
     CertainRatePaths,
-    GaussianRatePaths,
     LogNormalPaths,
     ShortRatePaths,
     SquareRootRatePaths,
 )
+from pricing.paths.gaussian_rates import GaussianRatePaths
 from pricing.paths.stepped import SteppedPaths
 from pricing.paths.views import PathSpace, PathValues, PathView, once_a_view
 from pricing.processes.correlations import matrix_root
@@ -46,15 +46,17 @@ class BlockPaths:
         self.space = space
         self._source = BrownianSource(space, drivers)
         self._made: dict[Hashable, Any] = {}
+        self._made_ids: set[int] = set()
 
     def shared(self, key: Hashable, make: Callable[[], Shared]) -> Shared:
         if key not in self._made:
             self._made[key] = make()
+            self._made_ids.add(id(self._made[key]))
         made: Shared = self._made[key]
         return made
 
-    def __contains__(self, driver: object) -> bool:
-        return driver in self._made.values()
+    def __contains__(self, owner: object) -> bool:
+        return id(owner) in self._made_ids
 
     def motion(self, mixture: Mixture) -> BrownianMotion:
         return self.shared(mixture, lambda: self._source.motion(mixture))
@@ -92,23 +94,6 @@ class DenominationPaths:
     def spot_martingale(self, view: PathView) -> PathValues | None:
         """The noise of the exchange rate, if it has any."""
         return np.exp(self._spot.logarithm(view)) if self._spot else None
-
-    def powers(self, view: PathView, count: int) -> PathValues:
-        """deflator × (x/reach)ᵏ for k below the count, (rows, groups, count, group size)."""
-        if view.whole:
-            return self.powers(view.whole, count)[:, view.groups]
-        powers: PathValues | None = view.memo.get((self, "powers"))
-        if powers is None or len(powers) < count:
-            powers = np.empty((count, *view.shape), view.space.precision)
-            deflator, state = self.deflator(view), self.rates.state(view)
-            scales = view.on_paths(1 / self.rates.reach_by_tick[view.ticks])
-            for rows in view.row_batches():
-                scaled = state[rows] * scales[rows]
-                powers[0, rows] = deflator[rows]
-                for power in range(1, count):
-                    np.multiply(powers[power - 1, rows], scaled, out=powers[power, rows])
-            view.memo[self, "powers"] = powers
-        return powers[:count].transpose(1, 2, 0, 3)
 
 
 class RandomIntensity:
@@ -161,7 +146,7 @@ class MarketPaths:
 
     def __init__(self, model: XvaModel, block: BlockPaths) -> None:
         self._model = model
-        self._block = block
+        self.block = block
         self.space = block.space
         self._survivals: dict[tuple[str, float], ReferenceSurvival] = {}
 
@@ -191,12 +176,12 @@ class MarketPaths:
 
         def simulate() -> SteppedPaths:
             jumps = self.space.block.generators(f"jumps:{driver}")[0]
-            return SteppedPaths(self._block.motion(mixture), process, jumps)
+            return SteppedPaths(self.block.motion(mixture), process, jumps)
 
-        return self._block.shared((mixture, process), simulate)
+        return self.block.shared((mixture, process), simulate)
 
     def _certain_rates(self) -> ShortRatePaths:
-        return self._block.shared(CertainRatePaths, lambda: CertainRatePaths(self.space.clock))
+        return self.block.shared(CertainRatePaths, lambda: CertainRatePaths(self.space.clock))
 
     def rates(self, currency: str | None) -> ShortRatePaths:
         market, driver = self._model.market, rates_driver(currency)
@@ -206,22 +191,20 @@ class MarketPaths:
         noise = rates.factor.gaussian
         if noise is None:
             paths = self.factor(driver, rates.factor.process)
-            return self._block.shared(paths, lambda: SquareRootRatePaths(paths, self.space.clock))
+            return self.block.shared(paths, lambda: SquareRootRatePaths(paths, self.space.clock))
         quanto = 0.0
         if currency is not None:
             quanto = market.correlations.between(driver, fx_driver(currency)) * market.fx_volatility(currency)
         mixture = self._mixture(driver)
-        return self._block.shared(
-            (mixture, noise, quanto), lambda: GaussianRatePaths(self._block.motion(mixture), noise, quanto)
+        return self.block.shared(
+            (mixture, noise, quanto), lambda: GaussianRatePaths(self.block.motion(mixture), noise, quanto)
         )
 
     def _spot(self, driver: str, volatility: float) -> LogNormalPaths | None:
         if not volatility:
             return None
         mixture = self._mixture(driver)
-        return self._block.shared(
-            (mixture, volatility), lambda: LogNormalPaths(self._block.motion(mixture), volatility)
-        )
+        return self.block.shared((mixture, volatility), lambda: LogNormalPaths(self.block.motion(mixture), volatility))
 
     def denomination(self, denomination: Denomination) -> DenominationPaths:
         market = self._model.market
@@ -232,7 +215,7 @@ class MarketPaths:
         else:
             rates = self.rates(currency)
             spot = None if currency is None else self._spot(fx_driver(currency), market.fx_volatility(currency))
-        return self._block.shared((rates, spot), lambda: DenominationPaths(self.space, rates, spot))
+        return self.block.shared((rates, spot), lambda: DenominationPaths(self.space, rates, spot))
 
     def intensity(self, obligor: Obligor) -> RandomIntensity:
         factors = [(factor.scale, self.factor(driver, factor.process)) for driver, factor in obligor.factors.items()]

@@ -10,12 +10,12 @@ from pricing.arrays import NO_TIMES, Floats, Integers
 from pricing.counterparty import cost
 from pricing.counterparty.bumps import XvaBump, xva_bumps
 from pricing.counterparty.exposure import XvaScenario
-from pricing.counterparty.layout import Layout, Strata
+from pricing.counterparty.layout import Layout, Strata, Window
 from pricing.counterparty.layout_choice import choose_layout
 from pricing.counterparty.model import XvaModel
 from pricing.counterparty.netting_set import NettingSet, XvaMarket, XvaSettings
 from pricing.counterparty.roughness import roughness_of
-from pricing.counterparty.valuation.base import SAME_TIME
+from pricing.counterparty.valuation.base import SAME_TIME, batches
 from pricing.counterparty.valuation.kinds import positions_on_paths
 from pricing.instruments.position import Position
 from pricing.instruments.rates.flows import CurrencyFlows, KnownFlows
@@ -26,6 +26,7 @@ from pricing.paths.sobol import GROUPS
 # The profile's last point lies this long before the last payment.
 _INSTANT = 1e-10
 _MOST_SPIKES = 60
+_PROFILE_POINTS_AT_ONCE = 24
 # Beyond both of these, trades are valued one by one on only one group of each scrambling at a time.
 _MOST_TRADES_ON_ALL_PATHS = 4
 _MOST_TRADE_PATHS = 50_000
@@ -97,6 +98,21 @@ class XvaPlan:
     @cached_property
     def profile_times(self) -> Floats:
         return np.union1d(self.regular_times, self.spike_times)
+
+    @cached_property
+    def windows(self) -> list[Window]:
+        """The spikes are batched apart, so that other netting sets can share the batches of regular points."""
+        windows = []
+        for first in range(0, len(self.strata), self.layout.window_strata):
+            strata = range(first, min(first + self.layout.window_strata, len(self.strata)))
+            start, end = self.strata.edges[[strata.start, strata.stop]].tolist()
+            profile_times = tuple(
+                tuple(times[points].tolist())
+                for times in (self.regular_times, self.spike_times)
+                for points in batches(np.arange(*times.searchsorted((start, end))), _PROFILE_POINTS_AT_ONCE)
+            )
+            windows.append(Window(strata, start, end, profile_times))
+        return windows
 
     @cached_property
     def held_rows(self) -> Integers:

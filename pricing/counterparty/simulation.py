@@ -1,4 +1,4 @@
-"""Runs netting sets over one block of paths, a window of time after another (McNeil, Frey and Embrechts, 17.2)."""
+"""Runs netting sets over one block of paths, each a window of time after another (McNeil, Frey and Embrechts, 17.2)."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -10,16 +10,17 @@ from pricing.counterparty.attribution import BackwardPass, standalone_losses
 from pricing.counterparty.default_weights import CellWeights, DefaultWeights
 from pricing.counterparty.exposure import Exposure, ScenarioPaths
 from pricing.counterparty.layout import thinned_weights
+from pricing.counterparty.losses import Losses
 from pricing.counterparty.market_paths import BlockPaths, market_drivers
 from pricing.counterparty.netting_set import COUNTERPARTY, OWN
 from pricing.counterparty.plan import XvaPlan
-from pricing.counterparty.tally import ADJUSTMENTS, PathAmounts, TallyKey, XvaTally, group_sums
+from pricing.counterparty.shared_views import SharedViews
+from pricing.counterparty.tally import ADJUSTMENTS, TallyKey, XvaTally
 from pricing.counterparty.unnetted_risk import UnnettedBackwardPass
-from pricing.counterparty.valuation.base import PathTrades, PathValuer, batches
+from pricing.counterparty.valuation.base import PathTrades, PathValuer
 from pricing.paths.sobol import GROUPS, SobolBlock
-from pricing.paths.views import PathSpace, PathValues, PathView, positive_part
+from pricing.paths.views import PathSpace, PathValues, PathView
 
-_PROFILE_POINTS_AT_ONCE = 24
 _FIGURE_OF = {COUNTERPARTY: "cva", OWN: "dva"}
 
 
@@ -35,43 +36,15 @@ class XvaTask:
             return self._run()
 
     def _run(self) -> list[XvaTally]:
-        longest = max(self.plans, key=lambda plan: len(plan.strata))
+        longest_first = sorted(self.plans, key=lambda plan: -len(plan.strata))
+        longest = longest_first[0]
         layout, strata = longest.layout, longest.strata
         space = PathSpace(self.block, layout.clock(strata), layout.precision)
         block_paths = BlockPaths(space, market_drivers(longest.model.shared))
-        runs = [_NettingSetRun(plan, block_paths) for plan in self.plans]
         cells, default_times = strata.sample(self.block, at_middles=layout.is_certain)
-
-        for window, first in enumerate(range(0, len(strata), layout.window_strata)):
-            # Netting sets that look at the same times share one view, and all that has been worked out in it.
-            by_last: dict[int, list[_NettingSetRun]] = {}
-            for run in runs:
-                if first < len(run.plan.strata):
-                    by_last.setdefault(min(first + layout.window_strata, len(run.plan.strata)), []).append(run)
-            for last, running in by_last.items():
-                start, end = strata.edges[[first, last]].tolist()
-                view = space.view(default_times[first:last])
-                for run in running:
-                    run.move_to(start, end)
-                    run.add_losses(view, cells[first:last], window)
-                    view.keep_only(block_paths)
-            _add_profiles([run for running in by_last.values() for run in running], block_paths, first)
-        return [run.finish() for run in runs]
-
-
-def _add_profiles(runs: Sequence["_NettingSetRun"], block: BlockPaths, first_stratum: int) -> None:
-    """For the window that begins with that stratum."""
-    by_times: dict[tuple[float, ...], list[_NettingSetRun]] = {}
-    for run in runs:
-        edges = run.plan.strata.edges[first_stratum : first_stratum + run.plan.layout.window_strata + 1]
-        for times in (run.plan.regular_times, run.plan.spike_times):
-            for points in batches(np.arange(*times.searchsorted(edges[[0, -1]])), _PROFILE_POINTS_AT_ONCE):
-                by_times.setdefault(tuple(times[points]), []).append(run)
-    for shared_times, sharing_runs in by_times.items():
-        view = block.space.view(np.array(shared_times))
-        for run in sharing_runs:
-            run.add_profile(view)
-            view.keep_only(block)
+        views = SharedViews(block_paths, default_times, [window for plan in self.plans for window in plan.windows])
+        tallies = {plan: _NettingSetRun(plan, block_paths).run(views, cells) for plan in longest_first}
+        return [tallies[plan] for plan in self.plans]
 
 
 class _NettingSetRun:
@@ -99,11 +72,21 @@ class _NettingSetRun:
         self._tally.add("standalone", np.zeros((2, len(plan.base.maturities))))
         self._profile = np.zeros((3, len(plan.profile_times)))
 
-    def move_to(self, start: float, end: float) -> None:
-        for paths in self._scenarios:
-            paths.move_to(start, end)
+    def run(self, views: SharedViews, cells: Integers) -> XvaTally:
+        """`cells` says where in each stratum the groups' default times lie."""
+        for number, window in enumerate(self.plan.windows):
+            for paths in self._scenarios:
+                paths.move_to(window.start, window.end)
+            with views.at_default_times(window) as view:
+                self._add_losses(view, cells[window.strata], number)
+            for times in window.profile_times:
+                with views.at(times) as view:
+                    self._add_profile(view)
+        self._tally.add("profile", self._scramblings * self._profile)
+        self._backward.finish(self._tally)
+        return self._tally
 
-    def add_losses(self, shared_view: PathView, cells: Integers, window: int) -> None:
+    def _add_losses(self, shared_view: PathView, cells: Integers, window: int) -> None:
         """For a view at the default times of one window, which lie in those cells."""
         for place, (paths, default_weights) in enumerate(zip(self._scenarios, self._weights, strict=True)):
             if shared_view.earliest >= paths.scenario.horizon:
@@ -136,15 +119,15 @@ class _NettingSetRun:
         funding = paths.scenario.model.shared.funding
         if funding:
             unfunded = paths.unfunded(view)
-            by_group["fca"] = funding.borrowing * group_sums(positive_part(unfunded), weights.years_alive)
-            by_group["fba"] = funding.lending * group_sums(positive_part(-unfunded), weights.years_alive)
+            by_group["fca"] = funding.borrowing * Losses(unfunded).weighted_by_group(weights.years_alive)
+            by_group["fba"] = funding.lending * Losses(unfunded, sign=-1).weighted_by_group(weights.years_alive)
         return by_group
 
     def _add_stages(self, view: PathView, exposure: Exposure, weights: CellWeights, window: int) -> None:
         """The unilateral CVA without dependence, from trade by trade to collateralised, and the stand-alone CVAs."""
         base, plan = self._base, self.plan
         covered = exposure.positive
-        uncovered = PathAmounts(positive_part(base.discounted_value(view))) if base.terms.collateral else covered
+        uncovered = Losses(base.discounted_value(view)) if base.terms.collateral else covered
         netted = uncovered.weighted_by_group(weights.independent)
         self._tally.add_total("netted", netted)
         self._tally.add_total("collateralised", covered.weighted_by_group(weights.independent))
@@ -164,24 +147,26 @@ class _NettingSetRun:
         self._tally.add("standalone", standalone_losses(base, view, first, independent))
         self._tally.add_total("netted on the same groups", netted)
 
-    def add_profile(self, view: PathView) -> None:
-        """For a view of all paths at some of the profile's times."""
+    def _add_profile(self, view: PathView) -> None:
+        """For a view of all paths at some of the profile's times. It uses up the set's values in that view."""
         exposure = self._base.exposure(view)
-        scale = view.space.block.size * self.plan.model.market.rates.discount_factor(view.times[:, 0])
-        positive = exposure.positive.by_group.sum(axis=1, dtype=np.float64) / scale
-        negative = exposure.negative.by_group.sum(axis=1, dtype=np.float64) / scale
-        signed = self._base.signed_exposure(view, exposure).reshape(len(scale), -1)
-        points = self.plan.profile_times.searchsorted(view.times[:, 0])
-        self._profile[:, points] = positive, negative, np.maximum(_quantiles(signed, self.plan.settings.pfe_level), 0)
-
-    def finish(self) -> XvaTally:
-        self._tally.add("profile", self._scramblings * self._profile)
-        self._backward.finish(self._tally)
-        return self._tally
+        times = view.times[:, 0]
+        discounts = self.plan.model.market.rates.discount_factor(times)
+        positive = exposure.positive.by_group.sum(axis=1) / (view.space.block.size * discounts)
+        negative = exposure.negative.by_group.sum(axis=1) / (view.space.block.size * discounts)
+        # Negative balances are kept, since finding a quantile among many equal zeros is slow.
+        balances = exposure.positive.balances
+        if exposure.positive.discounts is None:
+            balances /= self._base.deflator(view)
+            potential = _quantiles(balances, self.plan.settings.pfe_level) / discounts
+        else:
+            potential = _quantiles(balances, self.plan.settings.pfe_level)
+        self._profile[:, self.plan.profile_times.searchsorted(times)] = positive, negative, np.maximum(potential, 0)
 
 
 def _quantiles(values: PathValues, level: float) -> PathValues:
     """Each row's quantile, interpolated between two order statistics. The rows are reordered in place."""
+    values = values.reshape(len(values), -1)
     count = values.shape[1]
     rank = min(max(level * (count + 1) - 1, 0), count - 1)
     below = min(int(rank), count - 2)

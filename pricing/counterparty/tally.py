@@ -1,12 +1,10 @@
 """The sums that a simulation keeps. Each is a sum over scramblings of the scrambling's own estimate."""
 
 from dataclasses import dataclass, field
-from functools import cached_property
 
 import numpy as np
 
 from pricing.arrays import Floats
-from pricing.paths.views import PathValues
 
 ADJUSTMENTS = ("cva", "dva", "unilateral_cva", "unilateral_dva", "fca", "fba")
 """What is simulated. Every other figure is a difference of these."""
@@ -42,28 +40,3 @@ class XvaTally:
         for key, amounts in other.sums.items():
             total.add(key, amounts)
         return total
-
-
-class PathAmounts:
-    """Amounts on paths, to be summed under several sets of weights.
-
-    Where a weight is the same for all the paths of a group, the group's plain sum is computed once and used again.
-    """
-
-    def __init__(self, values: PathValues) -> None:
-        self.values = values
-
-    @cached_property
-    def by_group(self) -> PathValues:
-        """Their sums over the last axis, which is a group's paths."""
-        return self.values @ np.ones(self.values.shape[-1], self.values.dtype)
-
-    def weighted_by_group(self, weights: PathValues) -> Floats:
-        """Σ weights × values over that axis. The weights may have a length of 1 there."""
-        sums = self.by_group * weights[..., 0] if weights.shape[-1] == 1 else np.vecdot(self.values, weights)
-        return np.asarray(sums, dtype=np.float64)
-
-
-def group_sums(values: PathValues, weights: PathValues) -> Floats:
-    """As `PathAmounts.weighted_by_group`, for values that are summed only once."""
-    return PathAmounts(values).weighted_by_group(weights)

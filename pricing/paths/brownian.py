@@ -113,13 +113,13 @@ class BrownianSource:
         return self.borrowed(view.intervals, self.space.clock.tick_places[view.ticks], view.group_numbers)
 
     def laid_out(self, stock: PathValues) -> PathValues:
-        """Row i holds the consecutive members that a group borrows if it starts at place i."""
+        """One long array, in which the members that a group borrows follow one another."""
         group_size = self.space.block.group_size
         members = np.empty((*stock.shape[:2], _STOCK_SIZE + group_size), stock.dtype)
         members[..., 0:_STOCK_SIZE:2] = stock
         members[..., 1:_STOCK_SIZE:2] = -stock
         members[..., _STOCK_SIZE:] = members[..., :group_size]
-        return sliding_window_view(members.ravel(), group_size)
+        return members.ravel()
 
 
 class BrownianMotion:
@@ -128,7 +128,9 @@ class BrownianMotion:
     def __init__(self, source: BrownianSource, on_bridge_days: PathValues, stock: PathValues) -> None:
         self._source = source
         self._stock = stock
-        self._walks = source.laid_out(stock)
+        self.laid_out_walks = source.laid_out(stock)
+        self._walks = sliding_window_view(self.laid_out_walks, source.space.block.group_size)
+        """Row i holds the members that a group borrows if it starts at place i."""
         self.space = source.space
         self.scales = source.scales
         clock, block = self.space.clock, self.space.block
@@ -148,7 +150,8 @@ class BrownianMotion:
     def _walk_integrals(self) -> PathValues:
         """Of the stock's walks over their ticks, by the trapezoidal rule."""
         trapezoids = (np.tri(MOST_TICKS + 1) - np.eye(MOST_TICKS + 1) / 2).astype(self._stock.dtype)
-        return self._source.laid_out(np.tensordot(trapezoids, self._stock, 1))
+        integrals = self._source.laid_out(np.tensordot(trapezoids, self._stock, 1))
+        return sliding_window_view(integrals, self.space.block.group_size)
 
     def drifts_in(self, interval: int) -> PathValues:
         drifts: PathValues = self._drifts[self._stretches[interval]]

@@ -129,7 +129,7 @@ class PathView:
 
     @cached_property
     def group_numbers(self) -> Integers:
-        return np.arange(self.space.block.groups)[self.groups]
+        return np.arange(*self.groups.indices(self.space.block.groups))
 
     @cached_property
     def shape(self) -> tuple[int, int, int]:
@@ -168,18 +168,11 @@ class PathView:
         """From (knots, groups, group size), each path's value where its interval begins."""
         return self.rows_of(by_knot, self.intervals)
 
-    def row_batches(self, first: int = 0, last: int | None = None) -> list[slice]:
-        """Splits the rows from `first` to `last` into batches that fit in the processor's cache."""
-        rows, groups, group_size = self.shape
-        last = rows if last is None else last
-        count = math.ceil((last - first) * groups * group_size / _VALUES_IN_CACHE)
-        size = math.ceil((last - first) / count)
-        return [slice(start, min(start + size, last)) for start in range(first, last, size)]
-
-    def combined(self, weights: Floats, values: PathValues) -> PathValues:
-        """Σ weight × value in one pass, from (rows, groups or 1, count) and (count, rows, groups, group size)."""
-        by_group = values.reshape(len(values), *weights.shape[:2], -1).transpose(1, 2, 0, 3)
-        return (weights.astype(values.dtype)[:, :, None] @ by_group).reshape(self.shape)
+    def row_batches(self) -> list[slice]:
+        """Splits the rows into batches that fit in the processor's cache."""
+        rows = len(self.times)
+        size = math.ceil(rows / math.ceil(math.prod(self.shape) / _VALUES_IN_CACHE))
+        return [slice(start, min(start + size, rows)) for start in range(0, rows, size)]
 
     def on_paths(self, values: Floats) -> PathValues:
         """Numbers of the shape of `times`, ready to be combined with path values."""
@@ -213,6 +206,18 @@ class PathView:
             del self.memo[key]
         for view in self.lagged.values():
             view.keep_only(owners)
+
+    @property
+    def nbytes(self) -> int:
+        """Roughly the memory of what has been worked out in it."""
+        arrays = [value for value in self.memo.values() if isinstance(value, np.ndarray)]
+        return sum(array.nbytes for array in arrays) + sum(view.nbytes for view in self.lagged.values())
+
+    def first_rows(self, count: int) -> "PathView":
+        """A view of only those, which starts with the arrays that this one has worked out."""
+        memo = {key: value[:count] for key, value in self.memo.items() if isinstance(value, np.ndarray)}
+        lagged = {lag: view.first_rows(count) for lag, view in self.lagged.items()}
+        return PathView(self.space, self.times[:count], self.groups, memo=memo, lagged=lagged)
 
     def of_groups(self, groups: slice) -> "PathView":
         """Some of the groups of a view in which each has times of its own."""

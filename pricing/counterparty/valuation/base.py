@@ -34,6 +34,31 @@ class DecisionFlips:
     """Each path's place in its group."""
 
 
+class TradeValues:
+    """The values of some trades in a view, to which each valuer adds its part."""
+
+    def __init__(self, view: PathView, rows: Integers) -> None:
+        self.rows = rows
+        """Of the netting set. They rise."""
+        self._shape = *view.shape[:2], len(rows), view.shape[-1]
+        self._precision = view.space.precision
+        self._sums: PathValues | None = None
+
+    @property
+    def sums(self) -> PathValues:
+        """(rows, groups, trades, group size)."""
+        if self._sums is None:
+            self._sums = np.zeros(self._shape, self._precision)
+        return self._sums
+
+    def add(self, places: Integers | slice, values: PathValues) -> None:
+        """For the trades at those rising places. `values` must be a new array, since it may be taken over."""
+        if self._sums is None and values.shape == self._shape and values.dtype == self._precision:
+            self._sums = values
+        else:
+            self.sums[:, :, places] += values
+
+
 class PathValuer(ABC):
     """Values some trades on the paths of one block. All values are discounted, and in the base currency."""
 
@@ -45,8 +70,8 @@ class PathValuer(ABC):
         """The sum over the trades, (rows, groups, group size)."""
 
     @abstractmethod
-    def add_trade_values(self, view: PathView, trade_rows: Integers, values: PathValues) -> None:
-        """Adds to (rows, groups, trades, group size) its part of the trades in those rising rows of the netting set."""
+    def add_trade_values(self, view: PathView, values: TradeValues) -> None:
+        """Adds its part of those trades."""
 
     @abstractmethod
     def new_tally(self) -> Floats:

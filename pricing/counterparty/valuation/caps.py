@@ -9,8 +9,9 @@ from pricing.arrays import Floats, Integers
 from pricing.counterparty import cost
 from pricing.counterparty.market_paths import DenominationPaths, MarketPaths
 from pricing.counterparty.model import Denomination
-from pricing.counterparty.valuation.base import PathTrades, PathValuer, places_among
-from pricing.counterparty.valuation.fixings import FixingHoldings, FixingSums, FixingWindow, TermFixings
+from pricing.counterparty.valuation.base import PathTrades, PathValuer, TradeValues, places_among
+from pricing.counterparty.valuation.fixing_sums import FixingSums
+from pricing.counterparty.valuation.fixings import FixingHoldings, FixingWindow, TermFixings
 from pricing.counterparty.valuation.flows import SOLE_OWNER
 from pricing.counterparty.valuation.state_tables import (
     NODE_COUNT,
@@ -34,8 +35,7 @@ class CapletFixings(TermFixings):
 
     def write(self, paths: DenominationPaths, values: PathValues) -> None:
         terms = np.array((self.break_evens, self.signs, self.pays_surprise), values.dtype)[..., None, None]
-        surprises, _ = self._log_surprises(paths)
-        for rows, logs, discounts in surprises:
+        for rows, logs, discounts in paths.rates.at_fixings(self._log_surprises(paths)):
             break_evens, signs, pays_surprise = terms[:, rows]
             bond_ratios = np.exp(-logs)
             discounts *= signs * (1 - break_evens * bond_ratios) > 0
@@ -132,12 +132,12 @@ class _CapletValuer(PathValuer):
         self._netted_fixings.add_values(view, SOLE_OWNER, values)
         return values[:, :, 0]
 
-    def add_trade_values(self, view: PathView, trade_rows: Integers, values: PathValues) -> None:
-        own, places = places_among(self._trade_rows, trade_rows)
+    def add_trade_values(self, view: PathView, values: TradeValues) -> None:
+        own, places = places_among(self._trade_rows, values.rows)
         if own.size:
             own_values = self._options.values(view, self._trade_rows[own])
             self._fixings.add_values(view, self._trade_rows[own], own_values)
-            values[:, :, places] += own_values
+            values.add(places, own_values)
 
     def new_tally(self) -> Floats:
         return np.zeros(self._payoff_count + len(self._netted_fixings))

@@ -16,7 +16,14 @@ from pricing.arrays import Floats, Integers, ragged_indices, sum_by
 from pricing.counterparty import cost
 from pricing.counterparty.market_paths import MarketPaths, ReferenceSurvival
 from pricing.counterparty.model import Denomination, Obligor
-from pricing.counterparty.valuation.base import SAME_TIME, PathTrades, PathValuer, distinct_rows, places_among
+from pricing.counterparty.valuation.base import (
+    SAME_TIME,
+    PathTrades,
+    PathValuer,
+    TradeValues,
+    distinct_rows,
+    places_among,
+)
 from pricing.counterparty.valuation.pillars import MaturityPillars
 from pricing.dates.tenor import DAYS_PER_YEAR
 from pricing.engines.tabulated import tabulated_integral
@@ -285,10 +292,10 @@ class _CreditValuer(PathValuer):
     def total(self, view: PathView) -> PathValues:
         return self._values(view, self._netted)[:, :, 0] if view.earliest < self._trades.horizon else view.zeros()
 
-    def add_trade_values(self, view: PathView, trade_rows: Integers, values: PathValues) -> None:
-        own, places = places_among(self._trade_rows, trade_rows)
+    def add_trade_values(self, view: PathView, values: TradeValues) -> None:
+        own, places = places_among(self._trade_rows, values.rows)
         if own.size and view.earliest < self._trades.horizon:
-            values[:, :, places] += self._values(view, self._by_trade[own].toarray())
+            values.add(places, self._values(view, self._by_trade[own].toarray()))
 
     def new_tally(self) -> Floats:
         return np.zeros(len(self._ends))

@@ -11,7 +11,7 @@ from pricing.arrays import Floats, Integers
 from pricing.counterparty import cost
 from pricing.counterparty.market_paths import DenominationPaths, MarketPaths
 from pricing.counterparty.model import Denomination
-from pricing.counterparty.valuation.base import SAME_TIME, PathTrades, PathValuer, batches, places_among
+from pricing.counterparty.valuation.base import SAME_TIME, PathTrades, PathValuer, TradeValues, batches, places_among
 from pricing.instruments.asset_trades import AssetOptions
 from pricing.instruments.rates.fx_options import FxOptions, forward_fx_variance
 from pricing.paths.views import PathValues, PathView, once_a_view
@@ -175,10 +175,10 @@ class _ExchangeValuer(PathValuer):
             total += self._values(view, options).sum(axis=2)
         return total
 
-    def add_trade_values(self, view: PathView, trade_rows: Integers, values: PathValues) -> None:
-        options, places = places_among(self._trades.rows, trade_rows)
+    def add_trade_values(self, view: PathView, values: TradeValues) -> None:
+        options, places = places_among(self._trades.rows, values.rows)
         if options.size:
-            values[:, :, places] += self._values(view, options)
+            values.add(places, self._values(view, options))
 
     def new_tally(self) -> Floats:
         return np.zeros(self._amounts.shape)

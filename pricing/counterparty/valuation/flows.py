@@ -9,14 +9,15 @@ import numpy as np
 
 from pricing.arrays import Floats, Integers
 from pricing.counterparty import cost
-from pricing.counterparty.market_paths import DenominationPaths, MarketPaths
+from pricing.counterparty.market_paths import MarketPaths
 from pricing.counterparty.model import Denomination
-from pricing.counterparty.valuation.base import PathTrades, PathValuer, places_among
-from pricing.counterparty.valuation.bonds import BondHoldings, BondSums, PillarPrices
+from pricing.counterparty.valuation.base import PathTrades, PathValuer, TradeValues, places_among
+from pricing.counterparty.valuation.bond_series import PillarPrices
+from pricing.counterparty.valuation.bonds import BondHoldings, BondSums
+from pricing.counterparty.valuation.fixing_sums import FixingSums
 from pricing.counterparty.valuation.fixings import (
     CompoundedFixings,
     FixingHoldings,
-    FixingSums,
     FixingWindow,
     RolledDeposits,
     TermFixings,
@@ -88,10 +89,11 @@ def replicate(flows: CurrencyFlows, market: Market, currency: str | None) -> Hol
 class HoldingPaths:
     """The prices of some holdings on the paths, for a window of time that moves forward."""
 
-    def __init__(self, holdings: Holdings, paths: DenominationPaths) -> None:
+    def __init__(self, holdings: Holdings, paths: MarketPaths, denomination: Denomination) -> None:
+        self._block = paths.block
+        self._paths = paths.denomination(denomination)
         self.holdings = holdings
-        self.windows = [FixingWindow(part.fixings, paths) for part in holdings.fixings]
-        self._paths = paths
+        self.windows = [FixingWindow(part.fixings, self._paths) for part in holdings.fixings]
         self._last_maturity = float(holdings.bonds.maturities.max(initial=0.0))
         self._prices: PillarPrices | None = None
 
@@ -102,7 +104,7 @@ class HoldingPaths:
 
     def move_to(self, start: float, end: float) -> None:
         if self._prices is None or (end > self._prices.end and start < self._last_maturity):
-            self._prices = PillarPrices(self._paths, start, end, self._last_maturity)
+            self._prices = PillarPrices.covering(self._block, self._paths, start, end, self._last_maturity)
         for window in self.windows:
             window.move_to(start, end)
 
@@ -150,8 +152,8 @@ class HoldingSums:
 class HoldingValuer(PathValuer):
     """For holdings whose owners are rows of the netting set."""
 
-    def __init__(self, holdings: Holdings, paths: DenominationPaths) -> None:
-        self._paths = HoldingPaths(holdings, paths)
+    def __init__(self, paths: HoldingPaths) -> None:
+        self._paths = paths
         self._netted = HoldingSums(self._paths, netted=True)
 
     @cached_property
@@ -169,10 +171,10 @@ class HoldingValuer(PathValuer):
     def total(self, view: PathView) -> PathValues:
         return self._netted.values(view, SOLE_OWNER)[:, :, 0]
 
-    def add_trade_values(self, view: PathView, trade_rows: Integers, values: PathValues) -> None:
-        own, places = places_among(self._trade_rows, trade_rows)
+    def add_trade_values(self, view: PathView, values: TradeValues) -> None:
+        own, places = places_among(self._trade_rows, values.rows)
         if own.size:
-            values[:, :, places] += self._by_trade.values(view, self._trade_rows[own])
+            values.add(places, self._by_trade.values(view, self._trade_rows[own]))
 
     def new_tally(self) -> Floats:
         return self._netted.new_tally()
@@ -214,7 +216,7 @@ class ReplicatedTrades(PathTrades):
         return self.holdings.owners
 
     def valuer(self, paths: MarketPaths) -> PathValuer:
-        return HoldingValuer(self.holdings, paths.denomination(self.denomination))
+        return HoldingValuer(HoldingPaths(self.holdings, paths, self.denomination))
 
     def seconds(self, views_per_year: float, paths: int) -> float:
         years = float(self.payment_times.max(initial=0.0))

@@ -15,7 +15,7 @@ import numpy as np
 from pricing.arrays import NO_TIMES, Floats, Integers, sum_by
 from pricing.counterparty.market_paths import MarketPaths, ReferenceSurvival
 from pricing.counterparty.model import Denomination, Obligor, XvaModel
-from pricing.counterparty.valuation.base import PathTrades, PathValuer, distinct_rows
+from pricing.counterparty.valuation.base import PathTrades, PathValuer, TradeValues, distinct_rows
 from pricing.counterparty.valuation.caps import CapletsOnPaths
 from pricing.counterparty.valuation.credit import CreditPaymentsOnPaths, cover_edges, survivor_weights
 from pricing.counterparty.valuation.flows import FlowsOnPaths
@@ -225,16 +225,16 @@ class _SingleNameValuer(PathValuer):
         first, *others = (self._on_survival(view, obligor, valuer.total(view)) for valuer, obligor in self._valuers)
         return sum(others, first)
 
-    def add_trade_values(self, view: PathView, trade_rows: Integers, values: PathValues) -> None:
-        if not np.isin(trade_rows, self._rows).any():
+    def add_trade_values(self, view: PathView, values: TradeValues) -> None:
+        if not np.isin(values.rows, self._rows).any():
             return
         for valuer, obligor in self._valuers:
             if obligor is None:
-                valuer.add_trade_values(view, trade_rows, values)
+                valuer.add_trade_values(view, values)
                 continue
-            default_free = np.zeros_like(values)
-            valuer.add_trade_values(view, trade_rows, default_free)
-            values += default_free * survivor_weights(view, obligor, self._survival)[:, :, None]
+            default_free = TradeValues(view, values.rows)
+            valuer.add_trade_values(view, default_free)
+            values.add(slice(None), default_free.sums * survivor_weights(view, obligor, self._survival)[:, :, None])
 
     def new_tally(self) -> Floats:
         return np.zeros(self._tally_ends[-1])

@@ -19,6 +19,7 @@ from pricing.counterparty.valuation.base import (
     DecisionFlips,
     PathTrades,
     PathValuer,
+    TradeValues,
     batches,
     places_among,
 )
@@ -134,7 +135,7 @@ class SwaptionsOnPaths(PathTrades):
         return states / (_BOUNDARY_UNIT * self.grid.deviations(times))
 
     def valuer(self, paths: MarketPaths) -> PathValuer:
-        return _SwaptionValuer(self, paths.denomination(self.denomination))
+        return _SwaptionValuer(self, paths)
 
     def seconds(self, views_per_year: float, paths: int) -> float:
         lives = self.swaptions.maturities[self.swaptions.dates.trade_index]
@@ -188,7 +189,8 @@ class _Exercises:
 
 
 class _SwaptionValuer(PathValuer):
-    def __init__(self, trades: SwaptionsOnPaths, paths: DenominationPaths) -> None:
+    def __init__(self, trades: SwaptionsOnPaths, market_paths: MarketPaths) -> None:
+        paths = market_paths.denomination(trades.denomination)
         self._trade_rows = trades.rows
         self._dates = trades.swaptions.dates
         self._maturities = trades.swaptions.maturities
@@ -196,7 +198,7 @@ class _SwaptionValuer(PathValuer):
         self._payoff_count = trades.options.payoffs.size
         self._exercises = _Exercises(trades, paths)
         self._options = OptionSums(trades.options, paths)
-        self._holding_paths = HoldingPaths(trades.holdings, paths)
+        self._holding_paths = HoldingPaths(trades.holdings, market_paths, trades.denomination)
         self._segments = HoldingSums(self._holding_paths)
 
     def prepare(self, start: float, end: float) -> None:
@@ -245,12 +247,12 @@ class _SwaptionValuer(PathValuer):
             total += values.sum(axis=2)
         return total
 
-    def add_trade_values(self, view: PathView, trade_rows: Integers, values: PathValues) -> None:
-        swaptions, _ = places_among(self._trade_rows, trade_rows)
+    def add_trade_values(self, view: PathView, values: TradeValues) -> None:
+        swaptions, _ = places_among(self._trade_rows, values.rows)
         for owners, held in self._held_values(view, swaptions):
             firsts = np.flatnonzero(np.diff(owners, prepend=-1))
             belongs = (owners[firsts, None] == owners).astype(held.dtype)
-            values[:, :, trade_rows.searchsorted(self._trade_rows[owners[firsts]])] += belongs @ held
+            values.add(values.rows.searchsorted(self._trade_rows[owners[firsts]]), belongs @ held)
 
     def new_tally(self) -> Floats:
         return np.append(np.zeros(self._payoff_count), self._segments.new_tally())
