@@ -1,6 +1,7 @@
 """CVA on 10,000 paths and one core: beside ORE on the very same request, and as the work grows."""
 
 import json
+import statistics
 import subprocess
 import threading
 from pathlib import Path
@@ -12,7 +13,16 @@ from benchmarks.timing import calls, heading, one_core, over_http, require, row,
 ROUTE = "cva/simulate"
 RUNS = 6
 BATCH_SIZE = 100
-SMALL_TRANSFER = {"collateral": netting_sets.ZERO_THRESHOLDS | {"minimum_transfer": 100_000}}
+MINIMUM_TRANSFER = {"collateral": netting_sets.ZERO_THRESHOLDS | {"minimum_transfer": 1_000_000}}
+RISK_VARIANTS = {
+    "without netting": {"netting": False},
+    "with a minimum transfer and quarterly calls": MINIMUM_TRANSFER,
+    "with daily calls": MINIMUM_TRANSFER | {"steps_per_year": None},
+}
+BATCHES = {
+    f"A batch of {BATCH_SIZE} netting sets, against as many requests": None,
+    "The same, each with a CSA": netting_sets.ZERO_THRESHOLDS,
+}
 BIAS = 0.003
 MOST_STANDARD_ERROR = 0.01
 # ORE values a netting set only at the ends of quarters. Under a CSA the fortnights that it samples miss most payments.
@@ -87,10 +97,10 @@ def peak_memory(server, request):
     return f"{peak / 1e6:.0f} MB"
 
 
-def batch_and_single_seconds(server):
+def batch_and_single_seconds(server, collateral=None):
     """Netting sets of 20 swaps each: as one batch, and as a request each."""
-    requests = [netting_sets.dealer_swaps(20, 1, book=book) for book in range(BATCH_SIZE)]
-    own_members = ("counterparty", "trades")
+    requests = [netting_sets.dealer_swaps(20, 1, collateral, book=book) for book in range(BATCH_SIZE)]
+    own_members = requests[0].keys() & {"counterparty", "trades", "collateral"}
     sets = [{"id": str(book)} | {name: request[name] for name in own_members} for book, request in enumerate(requests)]
     batch = {name: value for name, value in requests[0].items() if name not in own_members} | {"netting_sets": sets}
     # Half of the requests go before the batch and half after it, in case the machine's speed drifts.
@@ -117,14 +127,15 @@ def as_the_work_grows(server):
     collateralised, three = JOBS["200 dealer swaps with a CSA"], JOBS["60 trades in three currencies"]
     heading("CVA as the work grows", "Job, against another", "Time", "The other's", "Ratio", "Peak memory")
     compare("Three currencies with all their risk, against none", with_members(three, risk=True), three)
-    for name, terms in {"without netting": {"netting": False}, "with a minimum transfer": SMALL_TRANSFER}.items():
+    for name, terms in RISK_VARIANTS.items():
         compare(f"The same {name}", with_members(three, risk=True, **terms), with_members(three, **terms))
     compare("100,000 paths in three currencies, against 10,000", with_members(three, paths=100_000), three)
     compare("Ten currencies, against three", lambda seed: netting_sets.several_currencies(10, seed), three)
     compare("1,000 swaps with a CSA, against 200", many_swaps, collateralised)
-    batch, singles = batch_and_single_seconds(server)
-    name = f"A batch of {BATCH_SIZE} netting sets, against as many requests"
-    row(name, shown(batch), shown(singles), f"{batch / singles:.2f}×", "")
+    for name, collateral in BATCHES.items():
+        runs = [batch_and_single_seconds(server, collateral) for _ in range(1 if collateral else 3)]
+        batch, singles = map(statistics.median, zip(*runs, strict=True))
+        row(name, shown(batch), shown(singles), f"{batch / singles:.2f}×", "")
 
 
 def main(ore_python, with_slow_peers):

@@ -1,5 +1,7 @@
 """Requests for cva/simulate that its tests share."""
 
+import copy
+
 import numpy as np
 import pytest
 
@@ -132,3 +134,29 @@ def mean_value(reply, time):
 def at_time(reply, column, time):
     profile = reply["profile"]
     return profile[column][profile["times"].index(pytest.approx(time, abs=1e-11))]
+
+
+def moved(document, path, amount):
+    document = copy.deepcopy(document)
+    holder = document
+    for step in path[:-1]:
+        holder = holder[step]
+    holder[path[-1]] += amount
+    return document
+
+
+def slopes(document, *moves):
+    """The changes in the CVA and the bilateral CVA from making all the moves at once, by central differences."""
+    up, down = document, document
+    for path, amount in moves:
+        up, down = moved(up, path, amount), moved(down, path, -amount)
+    higher, lower = simulate(**up), simulate(**down)
+    return np.array([higher[figure] - lower[figure] for figure in ("cva", "bilateral_cva")]) / 2
+
+
+def both(reply, pick):
+    return np.array([pick(reply["risk"]), pick(reply["bilateral_risk"])])
+
+
+def vega(driver):
+    return lambda risk: next(one["vega"][0] for one in risk["vegas"] if one["driver"] == driver)

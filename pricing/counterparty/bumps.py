@@ -24,6 +24,7 @@ class AssetSpotBump(MarketBump):
     """1% of an asset's price."""
 
     asset: str
+    currency: None = None
 
     def apply(self, market: Market, multiple: float) -> Market:
         asset = market.assets[self.asset]

@@ -23,6 +23,11 @@ class Collateral:
     calls_per_year: int = DAYS_PER_YEAR
     """It matters only with a minimum transfer: without one, the balance is always what the last call asked for."""
 
+    @property
+    def look_back(self) -> float:
+        """How long before a close-out the values may matter. Under a minimum transfer, earlier calls matter too."""
+        return self.margin_period + (1.5 / self.calls_per_year if self.minimum_transfer else 0.0)
+
     def called_for(self, value: PathValues) -> PathValues:
         """The variation margin that a netted value calls for: what lies beyond the thresholds."""
         if not (self.own_threshold or self.counterparty_threshold):

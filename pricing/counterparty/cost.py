@@ -5,23 +5,21 @@ from pricing.arrays import Floats
 PER_SET = 5e-3
 """To plan a netting set, and to word its reply."""
 
-_PER_PATH_VIEW = 1.5e-8
-_PER_FIXING = 8e-9
-_PER_OPEN_FIXING_VIEW = 1e-10
+_PER_PATH_VIEW = 8e-9
+_PER_FIXING = 3e-9
 _PER_FORMULA_OPTION = 3e-8
 _PER_TABULATED_OPTION = 1e-5
 _PER_SWAPTION_DATE = 3e-9
 _PER_REFERENCE = 6e-8
 _PER_CREDIT_PIECE = 1e-6
 _PER_VIEW = 2e-4
+_PER_HOLDINGS_VIEW = 8e-5
 _PER_DRIVER_KNOT = 4e-8
 _PER_TRADE_VIEW = 3e-9
-_COUPON_YEARS = 0.5
 
 
 def of_holdings(years: float, fixings: int, views_per_year: float, paths: int) -> float:
-    on_fixings = fixings * (_PER_FIXING + _COUPON_YEARS * views_per_year * _PER_OPEN_FIXING_VIEW)
-    return years * views_per_year * (_PER_VIEW + paths * _PER_PATH_VIEW) + paths * on_fixings
+    return years * views_per_year * (_PER_HOLDINGS_VIEW + paths * _PER_PATH_VIEW) + paths * fixings * _PER_FIXING
 
 
 def of_formula_options(expiries: Floats, views_per_year: float, paths: int) -> float:

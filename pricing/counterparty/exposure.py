@@ -7,15 +7,16 @@ from functools import cached_property
 import numpy as np
 
 from pricing.arrays import Floats, Integers
+from pricing.counterparty.layout import Window
 from pricing.counterparty.losses import Losses
-from pricing.counterparty.margin_calls import MarginCalls
+from pricing.counterparty.margin_calls import CallSchedule, MarginCalls
 from pricing.counterparty.market_paths import BlockPaths, MarketPaths
 from pricing.counterparty.model import Denomination, XvaModel
 from pricing.counterparty.netting_set import COUNTERPARTY
 from pricing.counterparty.valuation.base import SAME_TIME, PathTrades, PathValuer, TradeValues, batches
 from pricing.paths.views import PathValues, PathView, once_a_view, positive_part
 
-_TRADE_VALUES_AT_ONCE = 1_000_000
+_TRADE_VALUES_AT_ONCE = 500_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -120,10 +121,8 @@ class ScenarioPaths:
         self.closed_valuers = [valuers[part] for part in scenario.closed_parts]
         self.all_valuers = [valuers[part] for part in scenario.all_parts]
         self._base = self.market_paths.denomination(Denomination())
-        collateral = self.terms.collateral
         self._calls_from = calls_from if self.terms.has_minimum_transfer else None
-        follows_calls = self.terms.has_minimum_transfer and calls_from is None
-        self._calls = MarginCalls(collateral, block.space) if collateral and follows_calls else None
+        self.makes_calls = self.terms.has_minimum_transfer and calls_from is None
 
     @property
     def has_jumps(self) -> bool:
@@ -131,12 +130,15 @@ class ScenarioPaths:
 
     def move_to(self, start: float, end: float) -> None:
         """Prepares for views between these times."""
-        lag = self.terms.margin_period
-        earliest = start - lag - (self._calls.look_back if self._calls else 0.0)
+        earliest = start - self.terms.collateral.look_back if self.terms.collateral else start
         for valuer in self._own_valuers.values():
             valuer.prepare(max(earliest, 0.0), end)
-        if self._calls:
-            self._calls.move_to(start - lag, end - lag, self.value)
+
+    @cached_property
+    def calls(self) -> MarginCalls:
+        """It must first be asked for in the first window, since it needs today's value."""
+        assert self.terms.collateral is not None
+        return MarginCalls(self.terms.collateral, self.value(self.market_paths.space.view(np.zeros(1))))
 
     def discount(self, view: PathView) -> PathValues:
         return self._base.discount(view, self.scenario.model.market.rates)
@@ -174,15 +176,24 @@ class ScenarioPaths:
         collateral = self.terms.collateral
         if collateral is None:
             return None
-        last_call = view.earlier(collateral.margin_period)
-        value = self.value(last_call)
-        if self._calls:
-            margin = collateral.after_call(self._calls.before(last_call), value)
-        elif self._calls_from:
-            margin = collateral.called_for(value) - self._calls_from.uncalled(view)
-        else:
-            margin = collateral.called_for(value)
-        if collateral.opening_balance is None or last_call.earliest > 0:
+        value = self.value(view.earlier(collateral.margin_period))
+        if self.makes_calls:
+            return self._once_called(view, collateral.after_call(self.calls.before(view), value))
+        if self._calls_from:
+            return self.margin_with(view, self._calls_from.uncalled(view))
+        return self._once_called(view, collateral.called_for(value))
+
+    def margin_with(self, view: PathView, uncalled: PathValues) -> PathValues:
+        """The margin if that much of what the last call asks for is left uncalled."""
+        collateral = self.terms.collateral
+        assert collateral is not None
+        called_for = collateral.called_for(self.value(view.earlier(collateral.margin_period)))
+        return self._once_called(view, called_for - uncalled)
+
+    def _once_called(self, view: PathView, margin: PathValues) -> PathValues:
+        """Until the first call takes effect, the opening balance stands in its place."""
+        collateral = self.terms.collateral
+        if collateral is None or collateral.opening_balance is None or view.earliest > collateral.margin_period:
             return margin
         return np.where(self.is_called(view), margin, collateral.opening_balance)
 
@@ -219,7 +230,10 @@ class ScenarioPaths:
             positive, negative = self._unnetted(view, self.valuers)
             at_default = self._unnetted(view, self.closed_valuers)[0] if self.has_jumps else positive
             return Exposure(positive, at_default, negative)
-        collateral, margin = self.terms.collateral, self.margin(view)
+        return self.netted_exposure(view, self.margin(view))
+
+    def netted_exposure(self, view: PathView, margin: PathValues | None) -> Exposure:
+        collateral = self.terms.collateral
         if collateral is None or margin is None:
             return Exposure.without_collateral(self.discounted_value(view), self.discounted_closed_value(view))
         offsets = collateral.offsets(margin)
@@ -237,3 +251,20 @@ class ScenarioPaths:
         value = self.value(view)
         unfunded: PathValues = self.discount(view) * (value - collateral.called_for(value))
         return unfunded
+
+
+def move_to_window(scenarios: Sequence[ScenarioPaths], window: Window, default_times: Floats) -> None:
+    """Prepares scenarios of one netting set for a window's views. The others use what the first has worked out."""
+    for paths in scenarios:
+        paths.move_to(window.start, window.end)
+    base, collateral = scenarios[0], scenarios[0].terms.collateral
+    if collateral is None or not base.makes_calls:
+        return
+    on_profile = np.concatenate([[], *window.profile_times])[:, None].repeat(default_times.shape[1], axis=1)
+    schedule = CallSchedule(collateral, window.start, window.end, np.vstack((default_times, on_profile)))
+    calling = [paths for paths in scenarios if paths.makes_calls]
+    for paths in calling:
+        paths.calls.begin(schedule)
+    for view, slots in schedule.views(base.market_paths.space):
+        for paths in calling:
+            paths.calls.make(paths.value(view if paths is base else view.for_one_use()), slots)

@@ -7,6 +7,7 @@ Every day is equally likely to be looked at, so no payment can slip between step
 
 import math
 from bisect import bisect_right
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
@@ -15,7 +16,7 @@ import numpy as np
 
 from pricing.arrays import Floats, Integers
 from pricing.counterparty.netting_set import XvaSettings
-from pricing.counterparty.valuation.base import SAME_TIME
+from pricing.counterparty.valuation.base import SAME_TIME, batches
 from pricing.dates.tenor import DAYS_PER_YEAR
 from pricing.paths.sobol import GROUPS, SobolBlock, sobol_blocks
 from pricing.paths.views import MOST_TICKS, PathClock
@@ -27,6 +28,7 @@ POINT_MASS_WIDTH = 1e-6
 _GRADING = 8
 # On each of these days, strata double in length unless they have reached their longest.
 _DOUBLING_DAYS = (2048, 4096)
+_PROFILE_POINTS_AT_ONCE = 16
 
 
 @dataclass(frozen=True)
@@ -66,6 +68,20 @@ class Layout:
         merged = np.union1d(self._regular_edges(horizon), self.cuts)
         merged = merged[np.diff(merged, prepend=-1.0) > SAME_TIME]
         return Strata(merged[: max(int(merged.searchsorted(horizon - SAME_TIME)), 1) + 1])
+
+    def windows(self, strata: "Strata", profile_times: Sequence[Floats]) -> list["Window"]:
+        """Each array of the profile's times must rise, and is batched apart from the others."""
+        windows = []
+        for first in range(0, len(strata), self.window_strata):
+            within = range(first, min(first + self.window_strata, len(strata)))
+            start, end = strata.edges[[within.start, within.stop]].tolist()
+            in_batches = tuple(
+                tuple(times[points].tolist())
+                for times in profile_times
+                for points in batches(np.arange(*times.searchsorted((start, end))), _PROFILE_POINTS_AT_ONCE)
+            )
+            windows.append(Window(within, start, end, in_batches))
+        return windows
 
     def clock(self, strata: "Strata") -> PathClock:
         return PathClock(float(strata.edges[-1]), self.step_days, self.extra_knot_days)

@@ -168,10 +168,19 @@ def _with_strata(layout: Layout, model: XvaModel, dynamics: _Dynamics, held: Seq
         if layout.is_certain or roughness.noise(strata.cell_edges) <= min(allowed, _MOST_NOISE):
             break
 
-    if len(payment_times) > _FEW_PAYMENT_DATES or model.netting_set.has_minimum_transfer:
+    if len(payment_times) > _FEW_PAYMENT_DATES:
         return replace(layout, window_strata=_SHORT_WINDOW_STRATA)
+    return _with_long_windows(layout, dynamics)
+
+
+def _with_long_windows(layout: Layout, dynamics: _Dynamics) -> Layout:
     room = dynamics.longest_window_days / layout.longest_stratum_days
     return replace(layout, window_strata=int(min(room, _LONG_WINDOW_STRATA)))
+
+
+def for_few_paths(layout: Layout, model: XvaModel, parts: Sequence[PathTrades]) -> Layout:
+    """The same layout with the longest windows that the model allows, since few paths need little memory."""
+    return _with_long_windows(layout, _Dynamics.of(model, parts))
 
 
 def _profile_step(held: Sequence[PathTrades], stratum_days: float, steps_per_year: int) -> float:

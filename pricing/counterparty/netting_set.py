@@ -76,6 +76,11 @@ class NettingSet:
     def has_minimum_transfer(self) -> bool:
         return self.collateral is not None and self.collateral.minimum_transfer > 0
 
+    @property
+    def calls_per_year(self) -> int:
+        """The regular margin calls that must be simulated. Without a minimum transfer, only the last one matters."""
+        return self.collateral.calls_per_year if self.collateral and self.has_minimum_transfer else 0
+
 
 @dataclass(frozen=True, eq=False)
 class XvaSettings:

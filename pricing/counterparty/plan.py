@@ -15,7 +15,7 @@ from pricing.counterparty.layout_choice import choose_layout
 from pricing.counterparty.model import XvaModel
 from pricing.counterparty.netting_set import NettingSet, XvaMarket, XvaSettings
 from pricing.counterparty.roughness import roughness_of
-from pricing.counterparty.valuation.base import SAME_TIME, batches
+from pricing.counterparty.valuation.base import SAME_TIME
 from pricing.counterparty.valuation.kinds import positions_on_paths
 from pricing.instruments.position import Position
 from pricing.instruments.rates.flows import CurrencyFlows, KnownFlows
@@ -26,15 +26,12 @@ from pricing.paths.sobol import GROUPS
 # The profile's last point lies this long before the last payment.
 _INSTANT = 1e-10
 _MOST_SPIKES = 60
-_PROFILE_POINTS_AT_ONCE = 24
 # Beyond both of these, trades are valued one by one on only one group of each scrambling at a time.
 _MOST_TRADES_ON_ALL_PATHS = 4
 _MOST_TRADE_PATHS = 50_000
 # The size of the bumps that are run on the paths, in multiples of their stated moves.
 _ONE_SIDED_BUMP = 0.02
 _TWO_SIDED_BUMP = 2.0
-_SMALL_TRANSFER_SHARE = 0.1
-_SMALL_MEAN_TRANSFER_SHARE = 0.25
 
 _FIRST_ROW = np.zeros(1, np.int64)
 _NO_PAYMENT = KnownFlows(_FIRST_ROW, np.array([_INSTANT]), np.zeros(1), np.zeros(1))
@@ -102,17 +99,7 @@ class XvaPlan:
     @cached_property
     def windows(self) -> list[Window]:
         """The spikes are batched apart, so that other netting sets can share the batches of regular points."""
-        windows = []
-        for first in range(0, len(self.strata), self.layout.window_strata):
-            strata = range(first, min(first + self.layout.window_strata, len(self.strata)))
-            start, end = self.strata.edges[[strata.start, strata.stop]].tolist()
-            profile_times = tuple(
-                tuple(times[points].tolist())
-                for times in (self.regular_times, self.spike_times)
-                for points in batches(np.arange(*times.searchsorted((start, end))), _PROFILE_POINTS_AT_ONCE)
-            )
-            windows.append(Window(strata, start, end, profile_times))
-        return windows
+        return self.layout.windows(self.strata, (self.regular_times, self.spike_times))
 
     @cached_property
     def held_rows(self) -> Integers:
@@ -127,18 +114,6 @@ class XvaPlan:
     def is_netted(self) -> bool:
         return self.model.netting_set.netting and self.trade_count > 1
 
-    @cached_property
-    def has_backward_risk(self) -> bool:
-        """Whether the sensitivities come from the backward pass. Only a large minimum transfer rules it out.
-
-        The backward pass and the vegas take the margin that is left uncalled as fixed, which holds if that is small.
-        """
-        if not (self.settings.risk and self.model.netting_set.has_minimum_transfer):
-            return self.settings.risk
-        roughness = roughness_of(self.model, self.base.parts, self.base.horizon)
-        is_small_for_every_driver = roughness.largest_transfer_share < _SMALL_TRANSFER_SHARE
-        return is_small_for_every_driver and roughness.mean_transfer_share < _SMALL_MEAN_TRANSFER_SHARE
-
     @property
     def thinning(self) -> int:
         """The trades are valued one by one on one group in so many."""
@@ -149,22 +124,26 @@ class XvaPlan:
     def drivers(self) -> frozenset[str]:
         return frozenset().union(*(part.drivers for scenario in self.unbumped_scenarios for part in scenario.parts))
 
+    @property
+    def looks_per_year(self) -> float:
+        """Roughly how often the netted value is needed, at default times and at margin calls."""
+        return len(self.strata) / self.model.horizon + self.model.netting_set.calls_per_year
+
     def seconds(self, paths: int) -> float:
         """The rough cost of one block, on one core."""
         terms, horizon = self.model.netting_set, self.model.horizon
         strata = len(self.strata) / horizon
         points = len(self.profile_times) / horizon
         looks = 2 if terms.margin_period else 1
-        calls = terms.collateral.calls_per_year if terms.collateral and terms.has_minimum_transfer else 0
-        passes = 1 + self.is_netted + 2 * self.has_backward_risk
+        calls = terms.calls_per_year
+        passes = 1 + self.is_netted + 2 * self.settings.risk
         all_parts = dict.fromkeys(part for scenario in self.scenarios for part in scenario.all_parts)
         seconds = cost.of_drivers(len(self.drivers), len(self.layout.clock(self.strata).knot_days), paths)
-        with_calls = self.unbumped_scenarios if self.has_backward_risk else self.scenarios
-        called_on = {part for scenario in with_calls for part in scenario.all_parts}
+        called_on = {part for scenario in self.unbumped_scenarios for part in scenario.all_parts}
         for part in all_parts:
             views = strata * passes + points if part in self.base.all_parts else strata
             seconds += part.seconds(looks * views + calls * (part in called_on), paths)
-        unnetted_passes = len(self.scenarios) + 4 * self.has_backward_risk
+        unnetted_passes = len(self.scenarios) + 4 * self.settings.risk
         one_by_one = strata / self.thinning + (0 if terms.netting else strata * unnetted_passes + points)
         return seconds + cost.of_trade_values(self.base.maturities, one_by_one, paths)
 
@@ -196,14 +175,14 @@ def plan_xva(shared: XvaMarket, terms: NettingSet, settings: XvaSettings) -> Xva
 
 
 def _with_risk(plan: XvaPlan) -> XvaPlan:
-    """Adds a scenario or two for each bump that changes the paths, or that the backward pass cannot follow."""
+    """Adds a scenario or two for each bump that changes the paths, which the backward pass cannot follow."""
     bumps = xva_bumps(plan.base)
     # Where a loss can jump, only a wide bump flips enough paths to show it.
-    can_jump = not plan.has_backward_risk or _has_boundaries(plan.base)
+    can_jump = _has_boundaries(plan.base)
     scenarios = list(plan.scenarios)
     reruns = {}
     for place, bump in enumerate(bumps):
-        if bump.is_idle or bump.is_undefined or (plan.has_backward_risk and not bump.changes_paths):
+        if bump.is_idle or bump.is_undefined or not bump.changes_paths:
             continue
         up = len(scenarios)
         if can_jump:

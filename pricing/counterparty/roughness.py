@@ -28,13 +28,6 @@ class Roughness:
     times: Floats
     jumps: Floats
     """The net payments at those times, over the time integral of the exposure."""
-    mean_transfer_share: float
-    """The share by which a minimum transfer raises the exposure of the margin period, averaged over time.
-
-    A ratio of totals would let a large, short trade hide later years in which hardly a transfer is made.
-    """
-    largest_transfer_share: float
-    """The largest of the drivers' own averages of that share. Each weights a time by the exposure that it adds then."""
 
     def noise(self, cell_edges: Floats) -> float:
         """The relative standard deviation that those cells add to one scrambling's estimate."""
@@ -48,7 +41,7 @@ class Roughness:
         return self.times[np.argsort(within_period, kind="stable")[:count]]
 
 
-def _volatilities(model: XvaModel, denomination: Denomination, horizon: float) -> tuple[float, float]:
+def typical_volatilities(model: XvaModel, denomination: Denomination, horizon: float) -> tuple[float, float]:
     """Typical absolute volatilities of the short rate and relative ones of the spot."""
     market = model.market
     if denomination.asset is not None:
@@ -62,21 +55,10 @@ def _volatilities(model: XvaModel, denomination: Denomination, horizon: float) -
     return float(process.diffusion(np.array([process.start]))[0]) / damping, spot
 
 
-def _transfer_shares(minimum: float, moves: Floats, variance_rates_by_driver: Sequence[Floats]) -> tuple[float, float]:
-    """The two shares of `Roughness`. `moves` is the margin period's exposure at each time. Shares are capped at 1."""
-    # What is left uncalled has a triangular distribution, with the variance minimum²/6.
-    added = np.hypot(moves, _MEAN_POSITIVE_PART * minimum / math.sqrt(6)) - moves
-    shares = np.divide(added, moves, out=(added > 0).astype(np.float64), where=added < moves)
-    # A driver adds to that exposure in proportion to its variance over the exposure itself.
-    contributions = np.divide(variance_rates_by_driver, np.where(moves > 0, moves, np.inf))
-    by_driver = [np.average(shares, weights=weights) for weights in contributions if weights.any()]
-    return float(shares.mean()), float(max(by_driver, default=0.0))
-
-
 def roughness_of(model: XvaModel, parts: Sequence[PathTrades], horizon: float) -> Roughness:
     """From the parts that are plain flows. Options add little to the payments, and are left out."""
     times = (np.arange(_POINTS) + 0.5) * horizon / _POINTS
-    variance_rates_by_driver = [np.zeros(_POINTS)]
+    variance_rates = np.zeros(_POINTS)
     ends = [np.empty(0)]
     payments = [np.empty(0)]
     for part in parts:
@@ -88,14 +70,10 @@ def roughness_of(model: XvaModel, parts: Sequence[PathTrades], horizon: float) -
             sum_by(last_points, amounts, _POINTS + 1)[:0:-1].cumsum()[::-1]
             for amounts in (bonds.present_values, bonds.present_values * bonds.maturities)
         )
-        rate_volatility, spot_volatility = _volatilities(model, part.denomination, horizon)
-        variance_rates_by_driver += [
-            (rate_volatility * (moments - times * values)) ** 2,
-            (spot_volatility * values) ** 2,
-        ]
+        rate_volatility, spot_volatility = typical_volatilities(model, part.denomination, horizon)
+        variance_rates += (rate_volatility * (moments - times * values)) ** 2 + (spot_volatility * values) ** 2
         ends.append(bonds.until)
         payments.append(bonds.present_values)
-    variance_rates = np.sum(variance_rates_by_driver, axis=0)
     jump_times, places = np.unique(np.concatenate(ends), return_inverse=True)
     jumps = sum_by(places, np.concatenate(payments), len(jump_times))
 
@@ -106,17 +84,15 @@ def roughness_of(model: XvaModel, parts: Sequence[PathTrades], horizon: float) -
 
     exposures = _MEAN_POSITIVE_PART * np.sqrt(variance_rates * times + forward_values(times) ** 2)
     collateral = model.netting_set.collateral
-    transfer_shares = (0.0, 0.0)
     if collateral:
         lag = collateral.margin_period
         days = (np.arange(_POINTS * _DAYS_A_POINT) + 0.5) * horizon / (_POINTS * _DAYS_A_POINT)
         paid = (forward_values(days) - forward_values(days - lag)).reshape(_POINTS, -1)
         moves = _MEAN_POSITIVE_PART * np.sqrt((variance_rates * lag)[:, None] + paid**2).mean(axis=1)
-        transfer_shares = _transfer_shares(collateral.minimum_transfer, moves, variance_rates_by_driver)
         threshold = min(collateral.counterparty_threshold, collateral.own_threshold) + collateral.minimum_transfer / 2
         exposures = np.minimum(exposures, _SHARE_EXPOSED * threshold) + moves
         if lag:
             # Each payment starts a burst of exposure and, a margin period later, ends it.
             jumps *= _BURST_FACTOR
     integral = float(exposures.mean()) * horizon
-    return Roughness(jump_times, jumps / integral if integral else np.zeros(len(jumps)), *transfer_shares)
+    return Roughness(jump_times, jumps / integral if integral else np.zeros(len(jumps)))

@@ -112,7 +112,7 @@ def _market_sensitivities(plan: XvaPlan, tally: XvaTally, linear: _Linearisation
             sensitivities[place] = np.nan
         elif not bump.is_idle:
             sensitivities[place] = linear.effects(bump.scenario(plan.base, _SMALL_BUMP)) / _SMALL_BUMP
-    return sensitivities
+    return sensitivities + tally.sums.get("transfer effects", np.zeros(1))
 
 
 def _named(bumps: Sequence[XvaBump], by_bump: Floats, by_spread: Floats, *, has_quotes: bool) -> XvaRisk:

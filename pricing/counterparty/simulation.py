@@ -8,7 +8,7 @@ import numpy as np
 from pricing.arrays import Floats, Integers, sum_by
 from pricing.counterparty.attribution import BackwardPass, standalone_losses
 from pricing.counterparty.default_weights import CellWeights, DefaultWeights
-from pricing.counterparty.exposure import Exposure, ScenarioPaths
+from pricing.counterparty.exposure import Exposure, ScenarioPaths, move_to_window
 from pricing.counterparty.layout import thinned_weights
 from pricing.counterparty.losses import Losses
 from pricing.counterparty.market_paths import BlockPaths, market_drivers
@@ -56,17 +56,16 @@ class _NettingSetRun:
         self._scenarios = [ScenarioPaths(scenario, block, valuers) for scenario in plan.unbumped_scenarios]
         self._base = self._scenarios[0]
         for scenario in plan.scenarios[len(self._scenarios) :]:
-            calls_from = self._base if plan.has_backward_risk else None
-            self._scenarios.append(ScenarioPaths(scenario, block, valuers, calls_from))
+            self._scenarios.append(ScenarioPaths(scenario, block, valuers, calls_from=self._base))
         self._weights = [
             DefaultWeights(paths.scenario.model, paths.market_paths, plan.strata, paths.scenario.horizon)
             for paths in self._scenarios
         ]
         self._backward: BackwardPass | UnnettedBackwardPass
-        if plan.has_backward_risk and not self._base.terms.netting:
+        if plan.settings.risk and not self._base.terms.netting:
             self._backward = UnnettedBackwardPass(self._base)
         else:
-            self._backward = BackwardPass(self._base, with_shares=plan.is_netted, with_risk=plan.has_backward_risk)
+            self._backward = BackwardPass(self._base, with_shares=plan.is_netted, with_risk=plan.settings.risk)
         self._scramblings = block.space.block.scramblings
         self._tally = XvaTally(np.zeros((len(plan.scenarios), self._scramblings, len(ADJUSTMENTS))))
         self._tally.add("standalone", np.zeros((2, len(plan.base.maturities))))
@@ -75,9 +74,8 @@ class _NettingSetRun:
     def run(self, views: SharedViews, cells: Integers) -> XvaTally:
         """`cells` says where in each stratum the groups' default times lie."""
         for number, window in enumerate(self.plan.windows):
-            for paths in self._scenarios:
-                paths.move_to(window.start, window.end)
             with views.at_default_times(window) as view:
+                move_to_window(self._scenarios, window, view.times)
                 self._add_losses(view, cells[window.strata], number)
             for times in window.profile_times:
                 with views.at(times) as view:

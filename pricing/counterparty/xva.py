@@ -11,6 +11,7 @@ from pricing.counterparty.results import Estimates, XvaResult, xva_result
 from pricing.counterparty.review import PlanReview, review_plan
 from pricing.counterparty.simulation import XvaTask
 from pricing.counterparty.tally import XvaTally
+from pricing.counterparty.transfer_risk import TransferTask, transfer_tasks
 from pricing.execution import INLINE, Executor, Progress
 
 # Netting sets share a task, and so their paths, up to these limits on its size.
@@ -31,7 +32,11 @@ def simulate_xva(
     executor.reserve(cost.PER_SET * len(netting_sets))
     plans = [plan_xva(market, terms, settings) for terms in netting_sets]
     reviews = [review_plan(plan) for plan in plans]
+    transfers = [task for plan in plans for task in transfer_tasks(plan)]
+    executor.reserve(sum(task.seconds for task in transfers))
     tallies = _run(plans, settings, executor)
+    for task, effects in zip(transfers, executor.map(TransferTask.run, transfers), strict=True):
+        tallies[task.plan].add("transfer effects", effects)
     return [
         SimulatedXva(xva_result(plan, tallies[plan], executor), review)
         for plan, review in zip(plans, reviews, strict=True)

@@ -88,8 +88,9 @@ class SquareRootRateLaw(ShortRateLaw):
         return self.process.transform(horizons).loading
 
     def reach(self, times: Floats) -> Floats:
-        highest = self.process.grid(float(times.max()), np.ones(1))
-        return np.broadcast_to(highest, times.shape)
+        """It is the same throughout each year, and so does not depend on how long the simulation runs."""
+        years, places = np.unique(np.floor(times) + 1, return_inverse=True)
+        return np.concatenate([self.process.grid(year, np.ones(1)) for year in years.tolist()])[places]
 
 
 class LogGrowths(NamedTuple):

@@ -195,6 +195,21 @@ def test_each_set_of_a_batch_gets_the_figures_that_it_gets_alone():
     assert reply["cva"] == alone[0]["cva"] + alone[1]["cva"]
 
 
+@pytest.mark.parametrize("rates", [HULL_WHITE, cir(0.03, 0.1, 0.04, 0.05)], ids=["hull_white", "cir"])
+@pytest.mark.parametrize("terms", [{}, {"collateral": MARGIN | {"minimum_transfer": 1e4}}], ids=["plain", "csa"])
+@pytest.mark.parametrize("kept_bytes", [100_000, 2**30])
+def test_sets_of_different_lengths_share_views_without_changing_a_bit(monkeypatch, rates, terms, kept_bytes):
+    monkeypatch.setattr("pricing.counterparty.shared_views._MOST_KEPT_BYTES", kept_bytes)
+    monkeypatch.setattr("pricing.counterparty.layout_choice._STRATUM_CHOICES", [(32, 32)])
+    sets = [{"counterparty": party(hazard(0.02)), "trades": [swap(maturity=years)], **terms} for years in (5, 6, 5.5)]
+    executor = Scattered()
+    reply = ROUTES["cva/simulate-batch"].read(batch(*sets, rates=rates)).answer(executor=executor)
+    assert len(executor.progress) == 1
+    for row, one in zip(reply.model_dump(mode="json")["netting_sets"], sets, strict=True):
+        alone = simulate(**one, rates=rates, paths=400)
+        assert (row["cva"], row["trades"], row["profile"]) == (alone["cva"], alone["trades"], alone["profile"])
+
+
 def test_sets_with_different_dates_and_counterparties_share_their_paths():
     link = [{"between": ["counterparty", "XYZ"], "value": 0.7}]
     plain = {"counterparty": party(hazard(0.02)), "trades": [forward(strike=0)]}

@@ -4,7 +4,6 @@ import copy
 from functools import reduce
 from operator import getitem
 
-import numpy as np
 import pytest
 
 from tests.netting_sets import (
@@ -13,6 +12,7 @@ from tests.netting_sets import (
     MARGIN,
     NO_INTEREST,
     bond,
+    both,
     cap,
     cds,
     cir,
@@ -22,8 +22,10 @@ from tests.netting_sets import (
     option,
     party,
     simulate,
+    slopes,
     swap,
     swaption,
+    vega,
 )
 
 CURVE = {"type": "zero_curve", "currency": "EUR", "pillars": [1, 3], "zero_rates": [0.02, 0.025]}
@@ -58,32 +60,6 @@ def double_precision(monkeypatch):
     """So that a move can be small enough to pass no kink on any path."""
     monkeypatch.setattr("pricing.counterparty.layout_choice._STEEPEST_IN_SINGLE_PRECISION", -1)
     monkeypatch.setattr("pricing.counterparty.layout_choice._STRATUM_CHOICES", [(32, 32)])
-
-
-def moved(document, path, amount):
-    document = copy.deepcopy(document)
-    holder = document
-    for step in path[:-1]:
-        holder = holder[step]
-    holder[path[-1]] += amount
-    return document
-
-
-def slopes(document, *moves):
-    """The changes in the CVA and the bilateral CVA from making all the moves at once, by central differences."""
-    up, down = document, document
-    for path, amount in moves:
-        up, down = moved(up, path, amount), moved(down, path, -amount)
-    higher, lower = simulate(**up), simulate(**down)
-    return np.array([higher[figure] - lower[figure] for figure in ("cva", "bilateral_cva")]) / 2
-
-
-def both(reply, pick):
-    return np.array([pick(reply["risk"]), pick(reply["bilateral_risk"])])
-
-
-def vega(driver):
-    return lambda risk: next(one["vega"][0] for one in risk["vegas"] if one["driver"] == driver)
 
 
 def by_pillar(curve, place):
@@ -140,10 +116,9 @@ def test_the_rate_risk_of_a_bermudan_counts_the_paths_whose_exercise_changes(net
     assert cva - bilateral == pytest.approx(expected_cva - expected_bilateral, abs=0.02 * cva)
 
 
-@pytest.mark.parametrize("terms", [{"netting": False}, {"collateral": MARGIN | {"minimum_transfer": 3e4}}])
-def test_without_netting_or_under_a_large_minimum_transfer_the_risk_is_that_of_simulating_again(terms):
+def test_without_netting_the_risk_is_that_of_simulating_again():
     trades = [swap(maturity=1, float_frequency=4), swap("other", side="receiver", maturity=0.5, notional=3e6)]
-    document = {"trades": trades, "rates": EUROS["rates"], "paths": 128, **terms}
+    document = {"trades": trades, "rates": EUROS["rates"], "paths": 128, "netting": False}
     expected = slopes(document, (("rates", "curve", "rate"), 2e-4)) / 2
     assert both(simulate(**document, risk=True), lambda risk: risk["ir01"]) == pytest.approx(expected, rel=0.01)
 
@@ -152,26 +127,3 @@ def test_a_volatility_of_zero_has_no_vega():
     reply = simulate(forward(strike=90), rates=NO_INTEREST, assets={"XYZ": {"spot": 100, "volatility": 0}}, risk=True)
     assert vega("XYZ")(reply["risk"]) is None
     assert reply["risk"]["asset_deltas"]["XYZ"] == pytest.approx(reply["cva"] / 10)
-
-
-@pytest.mark.parametrize("others", [[], [swaption(exercises=(1, 2), maturity=3, side="sell", notional=5e6)]])
-def test_a_small_minimum_transfer_goes_backward_and_is_close_to_simulating_again(monkeypatch, others):
-    terms = {"counterparty_threshold": 0, "own_threshold": 0, "margin_period_days": 14, "minimum_transfer": 1e4}
-    trades = [swap(maturity=3), *others]
-    document = {"trades": trades, "rates": EUROS["rates"], "collateral": terms, "steps_per_year": 52}
-    backward = simulate(**document, risk=True)["risk"]
-    monkeypatch.setattr("pricing.counterparty.plan._SMALL_TRANSFER_SHARE", 0)
-    again = simulate(**document, risk=True)["risk"]
-    assert backward["ir01"] != again["ir01"]
-    assert backward["ir01"] == pytest.approx(again["ir01"], rel=0.03)
-    assert vega("rates")(backward) == pytest.approx(vega("rates")(again), rel=0.03)
-
-
-def test_a_minimum_transfer_that_is_small_only_while_a_large_trade_runs_is_not_taken_for_small():
-    """Once the forward has ended, the swap calls for hardly any transfer, and nearly all the rate risk arises then."""
-    terms = {"counterparty_threshold": 0, "own_threshold": 0, "margin_period_days": 14, "minimum_transfer": 1e5}
-    trades = [forward(quantity=3e5, maturity=1), swap(maturity=5, notional=1e6)]
-    document = {"trades": trades, "rates": EUROS["rates"], "assets": ASSETS, "collateral": terms, "steps_per_year": 12}
-    risk = simulate(**document, risk=True)["risk"]
-    assert risk["ir01"] == pytest.approx(slopes(document, (("rates", "curve", "rate"), 2e-4))[0] / 2, rel=0.02)
-    assert vega("rates")(risk) == pytest.approx(slopes(document, (("rates", "volatility"), 2e-4))[0] / 2, rel=0.02)
