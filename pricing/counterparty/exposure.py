@@ -122,7 +122,9 @@ class ScenarioPaths:
         self.all_valuers = [valuers[part] for part in scenario.all_parts]
         self._base = self.market_paths.denomination(Denomination())
         self._calls_from = calls_from if self.terms.has_minimum_transfer else None
-        self.makes_calls = self.terms.has_minimum_transfer and calls_from is None
+        self._makes_calls = self.terms.has_minimum_transfer and calls_from is None
+        self.calls: MarginCalls | None = None
+        """From the first window on, if it makes calls."""
 
     @property
     def has_jumps(self) -> bool:
@@ -133,12 +135,8 @@ class ScenarioPaths:
         earliest = start - self.terms.collateral.look_back if self.terms.collateral else start
         for valuer in self._own_valuers.values():
             valuer.prepare(max(earliest, 0.0), end)
-
-    @cached_property
-    def calls(self) -> MarginCalls:
-        """It must first be asked for in the first window, since it needs today's value."""
-        assert self.terms.collateral is not None
-        return MarginCalls(self.terms.collateral, self.value(self.market_paths.space.view(np.zeros(1))))
+        if self.terms.collateral and self._makes_calls and self.calls is None:
+            self.calls = MarginCalls(self.terms.collateral, self.value(self.market_paths.space.view(np.zeros(1))))
 
     def discount(self, view: PathView) -> PathValues:
         return self._base.discount(view, self.scenario.model.market.rates)
@@ -177,7 +175,7 @@ class ScenarioPaths:
         if collateral is None:
             return None
         value = self.value(view.earlier(collateral.margin_period))
-        if self.makes_calls:
+        if self.calls:
             return self._once_called(view, collateral.after_call(self.calls.before(view), value))
         if self._calls_from:
             return self.margin_with(view, self._calls_from.uncalled(view))
@@ -258,13 +256,13 @@ def move_to_window(scenarios: Sequence[ScenarioPaths], window: Window, default_t
     for paths in scenarios:
         paths.move_to(window.start, window.end)
     base, collateral = scenarios[0], scenarios[0].terms.collateral
-    if collateral is None or not base.makes_calls:
+    if collateral is None or base.calls is None:
         return
     on_profile = np.concatenate([[], *window.profile_times])[:, None].repeat(default_times.shape[1], axis=1)
     schedule = CallSchedule(collateral, window.start, window.end, np.vstack((default_times, on_profile)))
-    calling = [paths for paths in scenarios if paths.makes_calls]
-    for paths in calling:
-        paths.calls.begin(schedule)
+    calling = {paths: paths.calls for paths in scenarios if paths.calls}
+    for calls in calling.values():
+        calls.begin(schedule)
     for view, slots in schedule.views(base.market_paths.space):
-        for paths in calling:
-            paths.calls.make(paths.value(view if paths is base else view.for_one_use()), slots)
+        for paths, calls in calling.items():
+            calls.make(paths.value(view if paths is base else view.for_one_use()), slots)

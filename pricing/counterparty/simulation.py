@@ -146,7 +146,10 @@ class _NettingSetRun:
         self._tally.add_total("netted on the same groups", netted)
 
     def _add_profile(self, view: PathView) -> None:
-        """For a view of all paths at some of the profile's times. It uses up the set's values in that view."""
+        """For a view of all paths at some of the profile's times.
+
+        The set's values in the view are overwritten, which saves a copy. `SharedViews` drops them straight after.
+        """
         exposure = self._base.exposure(view)
         times = view.times[:, 0]
         discounts = self.plan.model.market.rates.discount_factor(times)

@@ -4,7 +4,7 @@ The backward pass and the vegas hold that margin fixed. It changes by jumps, as 
 derivative along a path shows those. So each bump is made up and down by a wide margin, and the calls are made again.
 The effect is the loss with the bumped scenario's own calls, less the loss with the base's uncalled margin.
 
-All the bumps together get a fixed multiple of the CVA's own work, so the more there are, the fewer paths they run on.
+All the bumps together get about twice the CVA's own work, so the more there are, the fewer paths they run on.
 """
 
 from collections.abc import Sequence
@@ -66,7 +66,7 @@ class TransferTask:
             move_to_window([base, *bumped], window, view.times)
             weights = default_weights.at(view, cells[window.strata])
             uncalled = base.uncalled(view)
-            base.exposure(view)
+            base.exposure(view)  # The bumped scenarios find in the view all that they do not change.
             for paths, effect in zip(bumped, effects, strict=True):
                 own_view = view.for_one_use()
                 held_fixed = paths.netted_exposure(own_view, paths.margin_with(own_view, uncalled))
@@ -74,7 +74,7 @@ class TransferTask:
 
         slopes = np.zeros((len(plan.bumps), 2))
         for bump, up, down in zip(self.bumps, effects[::2], effects[1::2], strict=True):
-            slopes[bump.place] = (up - down) / (2 * bump.multiple)
+            slopes[bump.place] = (up - down) / (bump.rise + bump.fall)
         return slopes / self.block.all_scramblings
 
 
@@ -104,7 +104,7 @@ def _blocks(paths: float, seed: int) -> list[SobolBlock]:
 
 
 def transfer_tasks(plan: XvaPlan) -> list[TransferTask]:
-    """None, unless risk is wanted under a minimum transfer."""
+    """There are tasks only if risk is wanted under a minimum transfer."""
     if not (plan.settings.risk and plan.model.netting_set.has_minimum_transfer):
         return []
     bumps = wide_bumps(plan)

@@ -6,10 +6,12 @@ market moves as much in a day anyway.
 """
 
 import math
+from bisect import bisect_left
 from dataclasses import dataclass
 
 import numpy as np
 
+from pricing.arrays import Floats
 from pricing.counterparty.bumps import AssetSpotBump, XvaBump
 from pricing.counterparty.exposure import ScenarioPaths, XvaScenario
 from pricing.counterparty.market_paths import BlockPaths, market_drivers
@@ -22,49 +24,75 @@ from pricing.errors import CalibrationError
 from pricing.numerics.units import BASIS_POINT, PER_CENT
 from pricing.paths.sobol import GROUPS, SobolBlock
 from pricing.paths.views import PathSpace
-from pricing.risk.market_bumps import AssetVolatilityBump, FxSpotBump, FxVolatilityBump, RateVolatilityBump
+from pricing.risk.market_bumps import AssetVolatilityBump, FxSpotBump, FxVolatilityBump, MarketBump
 
 # A rate or a spot moves by this share of its standard deviation at half the horizon, or at the latest time below.
 _SHARE_OF_DEVIATION = 0.2
 _LATEST_YEARS = 5.0
 _SHARE_OF_VOLATILITY = 0.15
+_SHARE_OF_LOWEST_PIECE = 0.3
 _SHARE_OF_MINIMUM_TRANSFER = 0.15
+_TIMES = 64
+# In stated moves.
+_LEAST_MOVE_OF_A_CURVE = 2.0
+_LEAST_MOVE = 0.02
 
 
 @dataclass(frozen=True, eq=False)
 class WideBump:
     place: int
     """Among the plan's bumps."""
-    multiple: float
-    """Of its stated move."""
     up: XvaScenario
     down: XvaScenario
+    rise: float
+    """In stated moves, as is the fall."""
+    fall: float
 
 
-def _multiples(bump: XvaBump, model: XvaModel) -> tuple[float, float]:
-    """The narrowest and the widest that suit the driver, in stated moves."""
-    label = bump.label
+@dataclass(frozen=True)
+class _Widths:
+    """What suits a driver, in stated moves."""
+
+    narrowest: float
+    widest: float
+    deepest_fall: float = math.inf
+
+
+def _volatilities(label: MarketBump, model: XvaModel) -> Floats:
+    """Of the driver that a bump moves, in stated moves: at even times, and then each piece of a curve once more."""
     asset = label.asset if isinstance(label, AssetSpotBump | AssetVolatilityBump) else None
     of_rate, of_spot = typical_volatilities(model, Denomination(label.currency, asset), model.horizon)
-    moves_spot = isinstance(label, FxSpotBump | AssetSpotBump | FxVolatilityBump | AssetVolatilityBump)
-    volatility = of_spot / PER_CENT if moves_spot else of_rate / BASIS_POINT
-    if isinstance(label, RateVolatilityBump | FxVolatilityBump | AssetVolatilityBump):
-        widest = _SHARE_OF_VOLATILITY * volatility
-        return widest / 3, widest
-    widest = max(_SHARE_OF_DEVIATION * volatility * math.sqrt(min(model.horizon / 2, _LATEST_YEARS)), 1.0)
-    daily_move = volatility / math.sqrt(DAYS_PER_YEAR)
-    return min(max(daily_move, 1.0), widest), widest
+    if isinstance(label, FxSpotBump | AssetSpotBump | FxVolatilityBump | AssetVolatilityBump):
+        return np.array([of_spot / PER_CENT])
+    factor = model.market.rates_of(label.currency).factor
+    noise = factor and factor.gaussian
+    if not noise or not noise.nodes:
+        return np.array([of_rate / BASIS_POINT])
+    pieces = noise.volatilities[: 1 + bisect_left(noise.nodes, model.horizon)]
+    return np.append(noise.volatility_at(np.linspace(0, model.horizon, _TIMES)), pieces) / BASIS_POINT
 
 
-def _bumped(plan: XvaPlan, place: int, multiple: float) -> WideBump:
+def _widths(bump: XvaBump, model: XvaModel) -> _Widths:
+    volatilities = _volatilities(bump.label, model)
+    typical, lowest = math.sqrt(np.mean(volatilities**2)), float(volatilities.min())
+    if bump.changes_paths:
+        # All the pieces of a curve move by the same amount, which must not take the lowest one through 0.
+        widest = min(_SHARE_OF_VOLATILITY * typical, max(_SHARE_OF_LOWEST_PIECE * lowest, _LEAST_MOVE_OF_A_CURVE))
+        return _Widths(widest / 3, widest, deepest_fall=_SHARE_OF_LOWEST_PIECE * lowest)
+    widest = max(_SHARE_OF_DEVIATION * typical * math.sqrt(min(model.horizon / 2, _LATEST_YEARS)), 1.0)
+    daily_move = typical / math.sqrt(DAYS_PER_YEAR)
+    return _Widths(min(max(daily_move, 1.0), widest), widest)
+
+
+def _bumped(plan: XvaPlan, place: int, rise: float, widths: _Widths) -> WideBump:
     """It is narrowed if the market's quotes could not be fitted after it."""
-    bump = plan.bumps[place]
+    bump, fall = plan.bumps[place], min(rise, widths.deepest_fall)
     try:
-        return WideBump(place, multiple, bump.scenario(plan.base, multiple), bump.scenario(plan.base, -multiple))
+        return WideBump(place, bump.scenario(plan.base, rise), bump.scenario(plan.base, -fall), rise, fall)
     except CalibrationError:
-        if multiple < 1:
+        if rise < _LEAST_MOVE:
             raise
-    return _bumped(plan, place, multiple / 2)
+    return _bumped(plan, place, rise / 2, widths)
 
 
 class _TodaysValues:
@@ -94,10 +122,10 @@ def wide_bumps(plan: XvaPlan) -> list[WideBump]:
     for place, bump in enumerate(plan.bumps):
         if bump.is_idle or bump.is_undefined:
             continue
-        narrowest, widest = _multiples(bump, plan.model)
-        wide = _bumped(plan, place, widest)
+        widths = _widths(bump, plan.model)
+        wide = _bumped(plan, place, widths.widest, widths)
         change = abs(values.of(wide.up) - value_today)
-        if change > largest_change and wide.multiple > narrowest:
-            wide = _bumped(plan, place, max(wide.multiple * largest_change / change, narrowest))
+        if change > largest_change and wide.rise > widths.narrowest:
+            wide = _bumped(plan, place, max(wide.rise * largest_change / change, widths.narrowest), widths)
         bumps.append(wide)
     return bumps

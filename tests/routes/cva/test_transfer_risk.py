@@ -109,3 +109,21 @@ def test_a_move_that_the_swaption_quotes_cannot_follow_is_narrowed():
     moves = [(("rates", "swaptions", place, "normal_volatility"), 2e-4) for place in range(2)]
     expected = slopes(document, *moves)[0] / 2
     assert vega("rates")(simulate(**document, risk=True)["risk"]) == pytest.approx(expected, rel=0.03)
+
+
+def on_a_volatility_curve(*volatilities):
+    curve = {"pillars": [0.25, 2], "volatilities": list(volatilities)}
+    rates = {"type": "hull_white", "curve": HULL_WHITE["curve"], "mean_reversion": 0.05, "volatility_curve": curve}
+    return under_transfer(1e4, swap(maturity=2), rates=rates, steps_per_year=52, paths=16_000)
+
+
+def test_no_piece_of_a_falling_volatility_curve_is_moved_through_zero():
+    document = on_a_volatility_curve(0.02, 0.001)
+    moves = [(("rates", "volatility_curve", "volatilities", piece), 2e-4) for piece in range(2)]
+    expected = slopes(document | {"paths": 64_000}, *moves)[0] / 2
+    assert vega("rates")(simulate(**document, risk=True)["risk"]) == pytest.approx(expected, rel=0.08)
+
+
+def test_a_volatility_curve_that_starts_from_zero_has_the_vega_of_one_that_nearly_does():
+    at_zero, near_zero = (simulate(**on_a_volatility_curve(first, 0.01), risk=True)["risk"] for first in (0, 1e-7))
+    assert vega("rates")(at_zero) == pytest.approx(vega("rates")(near_zero), rel=0.02)
