@@ -50,12 +50,15 @@ def as_utf8(body: bytes) -> bytes:
         raise _bad_encoding(error, encoding) from None
 
 
-def parse(text: bytes) -> Any:
-    """The document in UTF-8 text. NaN and infinities pass, so that the schema can point at them."""
+def parse(text: bytes, *, shown: bytes | None = None) -> Any:
+    """The document in UTF-8 text. NaN and infinities pass, so that the schema can point at them.
+
+    If parts of the text have been blanked out, `shown` is the original, which an error quotes.
+    """
     try:
         return jiter.from_json(text, catch_duplicate_keys=True, allow_inf_nan=True)
     except ValueError as error:
-        raise _not_json(text, str(error)) from None
+        raise _not_json(shown or text, str(error)) from None
 
 
 def _not_json(text: bytes, message: str) -> ProblemError:

@@ -10,7 +10,9 @@ _QUOTE, _COMMA, _OPEN, _CLOSE = b'",[]'
 _PUNCTUATION = b'",[]{}'
 _BRACES_AS_BRACKETS = bytes.maketrans(b"{}", b"[]")
 _ALL_BUT_PUNCTUATION = bytes(set(range(256)) - set(_PUNCTUATION))
-_BLOCK_BYTES = 2**18
+_IS_PUNCTUATION = bytes(byte in _PUNCTUATION for byte in range(256))
+_BLOCK_BYTES = 2**16
+_SLICE_VALUES = 50_000
 
 # What `shortened` keeps of a long member, in values. An object keeps more members than any of ours has.
 _SAMPLE_VALUES = 50_000
@@ -85,6 +87,12 @@ class Outline:
                 position = self._offset(member.end)
         return b"".join([*parts, self._text[position:]])
 
+    def cuts(self, member: RootMember) -> list[int]:
+        """The offsets of its brackets, and of commas between them that leave a few thousand entries in each slice."""
+        commas = member.commas[np.flatnonzero(np.diff((member.commas - member.start) // _SLICE_VALUES, prepend=0))]
+        end = self._offset(member.end) if member.end < len(self._marks) else len(self._text)
+        return [*map(self._offset, [member.start, *commas.tolist()]), end]
+
     @cached_property
     def _places(self) -> NDArray[np.intp]:
         """Where each mark is in the punctuation."""
@@ -105,8 +113,9 @@ class Outline:
         place = self._places[mark]
         block = int(np.searchsorted(self._punctuation_before_block, place, side="right")) - 1
         start = block * _BLOCK_BYTES
-        characters = np.frombuffer(self._unescaped[start : start + _BLOCK_BYTES], np.uint8)
-        offsets = np.flatnonzero(np.isin(characters, list(_PUNCTUATION)))
+        offsets = np.flatnonzero(
+            np.frombuffer(self._unescaped[start : start + _BLOCK_BYTES].translate(_IS_PUNCTUATION), np.bool_)
+        )
         return start + int(offsets[place - self._punctuation_before_block[block]])
 
 

@@ -1,5 +1,6 @@
 """From a JSON body to a validated request. A large body gets the cheap checks first, so that it is refused quickly."""
 
+import re
 from typing import Any
 
 from app.body import as_utf8, parse
@@ -7,6 +8,7 @@ from app.outline import Outline
 from app.problems import ProblemError
 from app.settings import Bounds
 from app.sizes import LARGEST_MEMBERS, check_lengths, check_outline
+from app.sliced_json import CutMember, CutText
 from schemas.core.faults import RefusedError
 from schemas.core.request import Request
 
@@ -14,17 +16,21 @@ from schemas.core.request import Request
 _SLOW_TO_PARSE_BYTES = 4 * 2**20
 _SLOW_TO_VALIDATE_BYTES = 2**14
 _HEAVY_TO_PARSE_VALUES = 2_000_000
+_LONG_MEMBERS = {"trades", "credits", "histories", "firms", "netting_sets"}
+_FEWEST_SLICED_ENTRIES = 100
 
 
 def parse_document(body: bytes, bounds: Bounds, request_type: type[Request[Any]] | None = None) -> Any:
-    """The parsed body. If it is the whole of a request, `request_type` lets a huge invalid one be refused unparsed."""
+    """The parsed body. If it is the whole of a request, `request_type` lets a huge one be parsed only as it is read."""
     text = as_utf8(body)
+    long_members: dict[str, CutMember] = {}
     if len(text) > min(_SLOW_TO_PARSE_BYTES, bounds.values):
-        _check_unparsed(text, bounds, request_type)
+        long_members = _check_unparsed(text, bounds, request_type)
     try:
-        document = parse(text)
+        document = CutText(text, long_members).document() if long_members else parse(text)
     except ProblemError:
-        check_outline(Outline(text), bounds)  # The parser gives up on deep nesting, and this says so more clearly.
+        if len(text) <= _SLOW_TO_PARSE_BYTES:
+            check_outline(Outline(text), bounds)  # The parser gives up on deep nesting, and this says so more clearly.
         raise
     if len(text) > _SLOW_TO_VALIDATE_BYTES:
         check_lengths(document, bounds.limits)
@@ -41,13 +47,24 @@ def read_request(request_type: type[Request[Any]], document: Any, body: bytes, b
         raise
 
 
-def _check_unparsed(text: bytes, bounds: Bounds, request_type: type[Request[Any]] | None) -> None:
+def _check_unparsed(text: bytes, bounds: Bounds, request_type: type[Request[Any]] | None) -> dict[str, CutMember]:
+    """Gives the members that are to be parsed in slices."""
     outline = Outline(text)
     check_outline(outline, bounds)
     if request_type is None or outline.value_count < _HEAVY_TO_PARSE_VALUES:
-        return
-    # What is wrong with one entry of a huge list is mostly wrong with all, and shows in the first few.
-    sample = outline.shortened(outline.largest_members(LARGEST_MEMBERS))
+        return {}
+    largest = outline.largest_members(LARGEST_MEMBERS)
+    _check_sample(outline.shortened(largest), request_type)
+    sliceable = _LONG_MEMBERS & request_type.model_fields.keys() if re.match(rb"\s*\{", text) else set()
+    return {
+        outline.name_of(member): CutMember(member.length, outline.cuts(member))
+        for member in largest
+        if member.length >= _FEWEST_SLICED_ENTRIES and outline.name_of(member) in sliceable
+    }
+
+
+def _check_sample(sample: bytes, request_type: type[Request[Any]]) -> None:
+    """What is wrong with one entry of a huge list is mostly wrong with all, and shows in the first few."""
     if len(sample) > _SLOW_TO_PARSE_BYTES:
         return
     try:

@@ -230,5 +230,5 @@ class TableSource:
             )
             raise TableError("no_header", detail)
         self.layout.prepare(self.table)
-        self.table.find_rows(self.layout.member_type, self.layout.unique_member)
+        self.table.find_rows(self.layout.member_type)
         self.layout.add_to_request(self.table)

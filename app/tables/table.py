@@ -90,13 +90,13 @@ class HeadedTable:
     def column_of(self, member: str | None) -> TableColumn | None:
         return next((column for column in self.columns if member and column.member == member), None)
 
-    def find_rows(self, member_type: Callable[[str], MemberType], unique_member: str | None) -> None:
+    def find_rows(self, member_type: Callable[[str], MemberType]) -> None:
         """Cleans the members' cells, and keeps only the rows that are data."""
         filled = []
         for column in self.columns:
             if column.member:
                 kind = member_type(column.member).kind
-                cells = self.grid.column(column.index, self.start, is_unique=column.member == unique_member)
+                cells = self.grid.column(column.index, self.start)
                 cells = cleaned(cells, holds_names=kind is CellKind.TEXT)
                 self.cells[column.member] = cells
                 filled.append(FilledColumn(column.index, kind, cells.is_filled()))
@@ -190,10 +190,10 @@ class HeadedTable:
         repeats = np.ones(self.size, dtype=np.bool_)
         # The column with the fewest distinct values says no soonest.
         mapped = [(self.cells[column.member], column.heading.text) for column in self.columns if column.member]
-        for cells, heading in sorted(mapped, key=lambda pair: len(pair[0].values)):
-            if heading not in cells.values:
-                return np.zeros(self.size, dtype=np.bool_)
-            repeats &= cells.where(lambda cell, heading=heading: cell == heading)  # type: ignore[misc]
+        for cells, heading in sorted(mapped, key=lambda pair: pair[0].value_count):
+            repeats &= cells.is_equal_to(heading)
+            if not repeats.any():
+                break
         return repeats
 
     def _check_for_surplus_cells(self) -> None:

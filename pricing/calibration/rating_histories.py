@@ -63,12 +63,16 @@ class RatingEvents:
     @classmethod
     def sorted(cls, names: Integers, times: Floats, states: Integers, state_count: int) -> "RatingEvents":
         """From events in any order. Of those that are exactly alike, only the first is kept."""
-        order = np.lexsort((times, names))
+        name_steps = np.diff(names)
+        is_sorted = np.all((name_steps > 0) | ((name_steps == 0) & (np.diff(times) >= 0)))
+        order = np.arange(len(names)) if is_sorted else np.lexsort((times, names))
         events = cls(names[order], times[order], states[order], order, state_count)
         is_repeat = events._is_simultaneous & (events.states == np.roll(events.states, 1))
         return events._where(~is_repeat)
 
     def _where(self, kept: Booleans) -> "RatingEvents":
+        if kept.all():
+            return self
         return replace(
             self,
             names=self.names[kept],
@@ -91,8 +95,8 @@ class RatingEvents:
     def _is_after_default(self) -> Booleans:
         is_default = self.states == self.state_count - 1
         defaults_before = np.cumsum(is_default) - is_default
-        first_of_name = self.names.searchsorted(self.names)
-        is_after: Booleans = defaults_before > defaults_before[first_of_name]
+        before_the_name = np.maximum.accumulate(defaults_before * (np.diff(self.names, prepend=-1) != 0))
+        is_after: Booleans = defaults_before > before_the_name
         return is_after
 
     def _is_rating(self, states: Integers) -> Booleans:

@@ -3,6 +3,8 @@
 from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import accumulate, chain, repeat
+from operator import is_not
 from types import NoneType
 from typing import Any
 
@@ -11,13 +13,27 @@ from numpy.typing import NDArray
 
 from pricing.arrays import Booleans, Integers
 
+_FEW_ROWS_AMONG_VALUES = 8
+
 
 @dataclass(frozen=True, eq=False)
+class RowGroups:
+    """The rows that hold each of some values. Those of `values[i]` are `rows[starts[i] : starts[i + 1]]`."""
+
+    values: list[Any]
+    rows: Integers
+    starts: Integers
+
+    def rows_of(self, place: int) -> Integers:
+        return self.rows[self.starts[place] : self.starts[place + 1]]
+
+
 class CodedColumn:
     """Row i holds `values[codes[i]]`. None stands for an empty cell."""
 
-    values: list[Any]
-    codes: Integers
+    def __init__(self, values: list[Any], codes: Integers) -> None:
+        self.values = values
+        self.codes = codes
 
     @classmethod
     def of(cls, cells: Iterable[Hashable]) -> "CodedColumn":
@@ -45,11 +61,22 @@ class CodedColumn:
         arguments = [column.take(first_rows).tolist() for column in columns]
         return cls(list(map(combine, *arguments)), codes)
 
+    @classmethod
+    def stacked(cls, columns: Sequence["CodedColumn"]) -> "CodedColumn":
+        """The rows of the first column, then those of the next, and so on."""
+        firsts = accumulate((column.value_count for column in columns), initial=0)
+        codes = np.concatenate([column.codes + first for column, first in zip(columns, firsts, strict=False)])
+        return CodedColumn(list(chain.from_iterable(column.values for column in columns)), codes)
+
     def __len__(self) -> int:
         return len(self.codes)
 
     def __getitem__(self, row: int) -> Any:
         return self.values[self.codes[row]]
+
+    @property
+    def value_count(self) -> int:
+        return len(self.values)
 
     @cached_property
     def value_types(self) -> set[type]:
@@ -72,18 +99,24 @@ class CodedColumn:
         """For each row, whether its value passes the test."""
         return np.array([bool(test(value)) for value in self.values], dtype=np.bool_)[self.codes]
 
+    def is_equal_to(self, text: str) -> Booleans:
+        return self.where(lambda cell: cell == text) if text in self.values else np.zeros(len(self), np.bool_)
+
     def is_filled(self) -> Booleans:
         if NoneType not in self.value_types:
             return np.ones(len(self), dtype=np.bool_)
-        is_value: Booleans = np.not_equal(_as_objects(self.values), np.array(None))
+        is_value = np.fromiter(map(is_not, self.values, repeat(None)), np.bool_, len(self.values))
         return is_value[self.codes]
 
     def is_empty(self) -> bool:
-        return all(value is None for value in self.values)
+        return self.value_types <= {NoneType}
 
     def take(self, rows: Integers | slice) -> "CodedColumn":
         """Those rows, without the values that none of them holds."""
         codes = self.codes[rows]
+        if len(codes) < len(self.values) / _FEW_ROWS_AMONG_VALUES:
+            used, codes = np.unique(codes, return_inverse=True)
+            return CodedColumn([self.values[code] for code in used.tolist()], codes)
         is_used = np.bincount(codes, minlength=len(self.values)) > 0
         if is_used.all():
             return CodedColumn(self.values, codes)
@@ -98,22 +131,25 @@ class CodedColumn:
 
     def or_else(self, other: "CodedColumn") -> "CodedColumn":
         """The column with the other's cells where its own are empty."""
-        return self.replaced(~self.is_filled(), other) if None in self.values else self
+        return self.replaced(~self.is_filled(), other) if NoneType in self.value_types else self
 
-    def groups(self) -> dict[Any, Integers]:
-        """The rows that hold each value, in order of first appearance."""
+    def groups(self) -> RowGroups:
+        """In order of first appearance."""
         if len(self.values) == 1:
-            return {self.values[0]: np.arange(len(self))}
+            return RowGroups(self.values, np.arange(len(self)), np.array([0, len(self)]))
+        distinct = self if len(set(self.values)) == len(self.values) else self._without_repeated_values()
+        first_rows = np.full(len(distinct.values), len(self))
+        np.minimum.at(first_rows, distinct.codes, np.arange(len(self)))
+        used = np.argsort(first_rows)[: np.count_nonzero(first_rows < len(self))]
+        ranks = np.empty(len(first_rows), np.int64)
+        ranks[used] = np.arange(len(used))
+        places = ranks[distinct.codes]
+        starts = np.append(0, np.bincount(places).cumsum())
+        return RowGroups(_as_objects(distinct.values)[used].tolist(), np.argsort(places, kind="stable"), starts)
+
+    def _without_repeated_values(self) -> "CodedColumn":
         distinct = CodedColumn.of(self.values)
-        codes = distinct.codes[self.codes]
-        order = np.argsort(codes, kind="stable")
-        counts = np.bincount(codes)
-        used = np.flatnonzero(counts)
-        ends = np.cumsum(counts)[used]
-        starts = ends - counts[used]
-        by_appearance = np.argsort(order[starts])
-        runs = np.column_stack((used, starts, ends))[by_appearance].tolist()
-        return {distinct.values[code]: order[start:end] for code, start, end in runs}
+        return CodedColumn(distinct.values, distinct.codes[self.codes])
 
 
 class CodedList(Sequence[Any]):
@@ -134,12 +170,6 @@ class CodedList(Sequence[Any]):
 
     def __iter__(self) -> Iterator[Any]:
         return iter(self._cells)
-
-
-def cells_of(column: CodedColumn) -> Sequence[Any]:
-    """A column with a value for each row, such as the ids, is its own list of cells."""
-    is_in_order = len(column.values) == len(column) and np.array_equal(column.codes, np.arange(len(column)))
-    return column.values if is_in_order else CodedList(column)
 
 
 def by_value(cells: Sequence[Any], convert: Callable[[Sequence[Any]], NDArray[Any]]) -> NDArray[Any]:

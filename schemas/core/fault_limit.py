@@ -4,12 +4,14 @@ Left alone, Pydantic builds an error for every fault, which on a large invalid b
 So each list and map stops at its first bad entry, and is resumed after it until `MAX_FAULTS` are known.
 """
 
-from collections.abc import Callable, Collection
-from itertools import islice
+from collections.abc import Callable, Collection, Iterable, Sized
+from itertools import chain, islice
 from typing import Any
 
 from pydantic import ValidationError
 from pydantic_core import CoreSchema, ErrorDetails, InitErrorDetails, PydanticCustomError, core_schema
+
+from schemas.core.slices import Slices
 
 MAX_FAULTS = 100
 
@@ -43,7 +45,44 @@ def without_surplus_members(value: dict[Any, Any], known: Collection[str]) -> di
     return {name: value[name] for name in (*known, *unknown) if name in value}
 
 
+def validated_slices(slices: Iterable[Sized], validate: Validate) -> list[Any]:
+    """What `validate` makes of each slice. It raises the faults of all of them together."""
+    results = []
+    faults: list[ErrorDetails] = []
+    start = 0
+    for some in slices:
+        try:
+            results.append(validate(some))
+        except ValidationError as error:
+            found = error.errors(include_url=False)
+            if not found[0]["loc"]:  # A fault of the slice itself, such as its type, is one of the whole.
+                raise
+            faults += found if isinstance(some, dict) else counted_from(start, found)
+            if len(faults) >= MAX_FAULTS:
+                break
+        start += len(some)
+    if faults:
+        raise as_error(faults)
+    return results
+
+
+def validated_at(places: list[int], entries: list[Any], validate: Validate) -> Any:
+    """Validates some entries of a list. Their faults are raised with their places in the whole."""
+    try:
+        return validate(entries)
+    except ValidationError as error:
+        faults = error.errors(include_url=False)
+    for fault in faults:
+        fault["loc"] = (*(places[int(index)] for index in fault["loc"][:1]), *fault["loc"][1:])
+    raise as_error(faults)
+
+
 def _validate_entries(entries: Any, validate: Validate) -> Any:
+    if type(entries) not in (list, dict) and isinstance(entries, Slices):  # The first test is the quicker.
+        parts = validated_slices(entries, lambda some: _validate_entries(some, validate))
+        if isinstance(parts[0], dict):
+            return {key: value for part in parts for key, value in part.items()}
+        return list(chain.from_iterable(parts))
     try:
         return validate(entries)
     except ValidationError as error:

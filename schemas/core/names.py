@@ -7,12 +7,15 @@ import numpy as np
 from pricing.arrays import Integers
 from pricing.errors import InputError
 from schemas.core.base import quoted, suggestion
-from schemas.core.coded import by_value
+from schemas.core.coded import CodedList, by_value
+from schemas.core.packed import PackedNames
 from schemas.core.scope import Locate
 
 
 def check_unique(names: Sequence[str], locate: Locate) -> None:
-    if len(set(names)) == len(names):
+    packed = names.column if isinstance(names, CodedList) else None
+    has_repeats = packed.has_repeats() if isinstance(packed, PackedNames) else len(set(names)) < len(names)
+    if not has_repeats:
         return
     seen: dict[str, int] = {}
     for index, name in enumerate(names):

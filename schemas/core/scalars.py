@@ -15,6 +15,7 @@ from schemas.core.base import quoted, refusal, suggestion
 _DECIMAL = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?", re.ASCII)
 AS_DECIMAL = "Write it as a decimal: 0.035 is 3.5%, and 0.0125 is 125 bp."
 MAX_AMOUNT = 1e18
+LONGEST_NAME = 256
 _MOST_BITS = 1000
 
 
@@ -184,7 +185,7 @@ Frequency = Annotated[int, integer(1, 12, among=(1, 2, 3, 4, 6, 12))]
 PathCount = Annotated[int, integer(4, 2**53)]
 Seed = Annotated[int, integer(0, 2**64 - 1)]
 Flag = Annotated[bool, reader(_read_flag, {"type": "boolean"})]
-Name = Annotated[str, StringConstraints(strict=True, min_length=1, max_length=256)]
+Name = Annotated[str, StringConstraints(strict=True, min_length=1, max_length=LONGEST_NAME)]
 Currency = Annotated[str, reader(_read_currency, {"type": "string", "pattern": "^[A-Za-z]{3}$"})]
 # Day counts with nearly the same name give different numbers, so the nearest name is no help.
 DayCountName = Annotated[DayCount, choice(DayCount, _DAY_COUNT_SPELLINGS, _DAY_COUNT_CAUSES, suggests=False)]

@@ -21,6 +21,7 @@ from schemas.core.scope import Locate, Scope, format_point, locate_member
 from schemas.core.table import Table, group_rows
 from schemas.core.times import Moment
 from schemas.market.credits.base import CreditInput
+from schemas.market.credits.quoted_credits import styles_of
 from schemas.terms.references import read_currency
 
 
@@ -57,9 +58,14 @@ class TradeContext:
         return indices_of(batch.terms["reference"], self.credits, "credits", locate_member(batch.locate, "reference"))
 
     @cached_property
+    def credit_styles(self) -> list[CreditInput]:
+        """For each credit, one with the same conventions."""
+        return styles_of(self.credits)
+
+    @cached_property
     def recovery_rates(self) -> Floats:
         """Of each credit, and NaN where it has none."""
-        return np.array([credit.known_recovery() for credit in self.credits.values()], dtype=np.float64)
+        return np.array([self.market.credits[name].recovery_rate for name in self.credits], dtype=np.float64)
 
 
 class ListedTrade(Tagged):

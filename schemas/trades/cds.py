@@ -31,7 +31,7 @@ class ListedCds(Cds, ListedTrade):
         warn_of_start_inside_period(scope, trades, batch.locate)
 
         convention = batch.terms.row(0).chosen_convention(scope)
-        credits = list(context.credits.values())
+        credits = context.credit_styles
         used, first_trades = np.unique(references, return_index=True)
         for reference, trade in zip(used.tolist(), first_trades.tolist(), strict=True):
             if credits[reference].quote_convention(scope) is not convention:

@@ -3,13 +3,15 @@
 import math
 import re
 from collections import Counter
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import chain
 from typing import Any
 
 import numpy as np
 
+from app.tables.files.arrow_texts import ArrowTexts
 from app.tables.files.grid import FormattedNumber
 from app.tables.members import CellKind, MemberType
 from app.tables.options import DecimalMark
@@ -17,6 +19,7 @@ from app.tables.units import CURRENCIES_OF_SIGN, CURRENCY_CODES, PER_CENT, UNITS
 from schemas.core.base import quoted
 from schemas.core.coded import CodedColumn
 from schemas.core.faults import Unreadable
+from schemas.core.packed import PackedNumbers
 
 RefuseColumn = Callable[[str, str, int], None]
 """Takes the code and the detail of a fault of the whole column, and a row that shows it."""
@@ -94,6 +97,9 @@ class NumberReader:
 
     def read(self, column: NumberColumn) -> tuple[CodedColumn, CodedColumn | None]:
         """The numbers, and the currencies that each cell's sign may stand for, if any cell has one."""
+        packed = self._read_packed(column)
+        if packed is not None:
+            return packed, None
         plain = self._plain_numbers(column.cells)
         if plain is not None:
             has_gaps = type(None) in column.cells.value_types
@@ -116,6 +122,29 @@ class NumberReader:
         )
         return numbers, column.cells.with_values(currencies) if any(currencies) else None
 
+    def _read_packed(self, column: NumberColumn) -> CodedColumn | None:
+        """The quickest way, for a column of decimals with no unit, in which any other cell is no number at all."""
+        cells = column.cells
+        if column.unit is not None:
+            return None
+        if isinstance(cells, PackedNumbers):
+            return cells if np.abs(cells.numbers).max() <= column.member.usual_maximum else None
+        if not isinstance(cells, ArrowTexts) or self._stated_mark is DecimalMark.COMMA:
+            return None
+        numbers = cells.plain_numbers()
+        odd_rows = np.flatnonzero(np.isnan(numbers))
+        odd = cells.take(odd_rows).values
+        if any(map(WrittenNumber.find, odd)) or np.fmax.reduce(np.abs(numbers)) > column.member.usual_maximum:
+            return None
+        if _could_be_thousands(cells[row] for row in cells.rows_with(".")):
+            return None
+        if not odd:
+            return PackedNumbers(numbers)
+        values = numbers.tolist()
+        for row, cell in zip(odd_rows.tolist(), odd, strict=True):
+            values[row] = _read_cell(cell, None, DecimalMark.POINT, column)
+        return cells.with_values(values)
+
     def _plain_numbers(self, column: CodedColumn) -> list[Any] | None:
         """The quick way, for a column that holds numbers or texts such as 0.01 and nothing else."""
         cells = column.values
@@ -124,9 +153,7 @@ class NumberReader:
             return cells
         if types != {str} or self._stated_mark is DecimalMark.COMMA or "".join(cells).translate(_PLAIN_CHARACTERS):
             return None
-        with_point = (cell for cell in cells if "." in cell)
-        first = next(with_point, None)
-        if first and _POINT_OR_THOUSANDS.fullmatch(first) and all(map(_POINT_OR_THOUSANDS.fullmatch, with_point)):
+        if _could_be_thousands(cell for cell in cells if "." in cell):
             return None
         try:
             return list(map(float, cells))
@@ -174,6 +201,12 @@ class NumberReader:
     def _marks_in_file(self) -> set[DecimalMark]:
         texts = (cell for column in self._columns for cell in column.values if isinstance(cell, str))
         return set(_marks_shown(map(WrittenNumber.find, texts)))
+
+
+def _could_be_thousands(texts_with_point: Iterator[str]) -> bool:
+    """Whether there are any, and all are like 1.250."""
+    first = next(texts_with_point, None)
+    return first is not None and all(map(_POINT_OR_THOUSANDS.fullmatch, chain([first], texts_with_point)))
 
 
 def _marks_shown(numbers: Iterable[WrittenNumber | None]) -> Counter[DecimalMark]:

@@ -65,8 +65,8 @@ class CellGrid(ABC):
     def rows(self, indices: Sequence[int]) -> list[list[Cell]]: ...
 
     @abstractmethod
-    def column(self, index: int, start: int = 0, *, is_unique: bool = False) -> CodedColumn:
-        """The column from that row on. One that is expected to be unique is not worth searching for repeats."""
+    def column(self, index: int, start: int = 0) -> CodedColumn:
+        """The column from that row on."""
 
     @abstractmethod
     def has_content(self, index: int) -> Booleans:
@@ -89,7 +89,7 @@ class ListGrid(CellGrid):
     def rows(self, indices: Sequence[int]) -> list[list[Cell]]:
         return [self._cells[index] for index in indices]
 
-    def column(self, index: int, start: int = 0, *, is_unique: bool = False) -> CodedColumn:
+    def column(self, index: int, start: int = 0) -> CodedColumn:
         return CodedColumn.of(row[index] for row in self._cells[start:])
 
     def has_content(self, index: int) -> Booleans:

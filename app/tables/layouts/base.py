@@ -2,10 +2,12 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import date
 from functools import cache
 from typing import Any, ClassVar, get_args
+
+import numpy as np
 
 from app.settings import Bounds
 from app.tables.files.grid import Cell, TableError
@@ -13,8 +15,7 @@ from app.tables.headings import Heading, fold, nearest_member, read_heading
 from app.tables.members import Members, MemberType
 from app.tables.options import TableFormat
 from app.tables.table import Finding, HeadedTable, TableColumn, listed
-from pricing.arrays import Integers
-from schemas.core.coded import CodedColumn, CodedObjects
+from schemas.core.coded import CodedColumn, CodedObjects, RowGroups
 from schemas.core.fault_limit import MAX_FAULTS
 from schemas.core.faults import Unreadable, bare_type
 from schemas.core.request import Request
@@ -64,8 +65,6 @@ class TableLayout(ABC):
     usual_names: ClassVar[Mapping[str, Sequence[str]]] = {}
     """The other headings of members. Where a table has several for one member, the earliest here is read."""
     example_headings: ClassVar[str]
-    unique_member: ClassVar[str | None] = None
-    """One that differs in every row."""
     telltale_members: ClassVar[Collection[str]] = ()
     """A sheet with none of these is not in this layout, whatever other headings it shares with it."""
 
@@ -237,16 +236,20 @@ def _one_of(whole: Any, gathered: Any) -> Any:
     return gathered if whole is None else whole
 
 
-def rows_by_name(table: HeadedTable, member: str) -> dict[str, Integers]:
+def rows_by_name(table: HeadedTable, member: str) -> RowGroups:
     """The rows of each name, in order of first appearance. Rows with no readable name are faults."""
     if member not in table.cells:
         raise TableError("missing", f"No column gives the {member}. Name one in the format's `columns`.")
-    groups = table.texts(member).groups()
-    for name in [name for name in groups if not isinstance(name, str)]:
-        fault = name or Unreadable("missing", f"The row has no {member}.")
-        for row in groups.pop(name)[:MAX_FAULTS].tolist():
-            table.refuse_cell(row, member, fault.code, fault.detail)
-    return groups
+    names = table.texts(member)
+    if names.value_types == {str}:
+        return names.groups()
+    is_named = names.where(lambda name: isinstance(name, str))
+    for row in np.flatnonzero(~is_named)[:MAX_FAULTS].tolist():
+        fault = names[row] or Unreadable("missing", f"The row has no {member}.")
+        table.refuse_cell(row, member, fault.code, fault.detail)
+    rows = np.flatnonzero(is_named)
+    groups = names.take(rows).groups()
+    return replace(groups, rows=rows[groups.rows])
 
 
 def row_and_member(steps: Sequence[str]) -> CellOrigin:

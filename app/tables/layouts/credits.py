@@ -1,20 +1,25 @@
 """CDS quotes: a row for each quote, or as in vendors' composites a row for each name."""
 
 import re
-from collections import Counter
-from collections.abc import Mapping, Sequence
-from typing import Any
+from abc import abstractmethod
+from collections.abc import Sequence
+from functools import cached_property
+from typing import Any, ClassVar
+
+import numpy as np
 
 from app.tables.files.grid import TableError
 from app.tables.headings import Heading
-from app.tables.layouts.base import CellOrigin, RequestDraft, TableLayout, rows_by_name
+from app.tables.layouts.base import CellOrigin, TableLayout, rows_by_name
 from app.tables.members import TEXT, CellKind, Members, MemberType, members_of
 from app.tables.table import Finding, HeadedTable, TableColumn, listed
-from pricing.arrays import Integers
 from schemas.core.base import quoted
 from schemas.core.coded import CodedColumn, CodedObjects
+from schemas.core.fault_limit import MAX_FAULTS
 from schemas.core.faults import Unreadable
-from schemas.market.credits.cds_quotes import CdsQuote, CdsQuotesCredit, QuoteColumns
+from schemas.core.nested import NestedColumns
+from schemas.market.credits.cds_quotes import CdsQuote, CdsQuotesCredit
+from schemas.market.credits.quoted_credits import CodedCredits
 
 _SPREAD_OF_TENOR = re.compile(r"(?:(?:par|cds)?spread|cds)?(\d{1,3}[my])(?:(?:par)?spread)?")
 # A column of composites stands for a member such as `spread 5Y`.
@@ -32,20 +37,41 @@ class CreditsLayout(TableLayout):
 
     member = "credits"
     example_headings = "name, tenor, par_spread, recovery_rate; or Ticker, Spread5y, Recovery"
+    name_member: ClassVar[str]
 
-    def add_credits(self, credits: Mapping[str, dict[str, Any]]) -> None:
+    _credit_names: Sequence[str] = ()
+
+    def add_credits(self, names: list[str], columns: NestedColumns) -> None:
         """The request may have further credits of its own."""
         own = self.request.document.get("credits") or {}
         if not isinstance(own, dict):
             raise TableError("conflict", "The request's own `credits` must be an object, for the table to add to.")
-        in_both = [quoted(name) for name in own if name in credits]
+        in_both = [quoted(name) for name in names if name in own] if own else []
         if in_both:
             raise TableError("repeated", f"These names are in the request's own `credits` too: {listed(in_both)}.")
-        self.request.document["credits"] = {**own, **credits}
+        self._credit_names = names
+        self.request.document["credits"] = CodedCredits(own, names, columns) if names else own
+
+    @cached_property
+    def _place_of(self) -> dict[str, int]:
+        return {name: place for place, name in enumerate(self._credit_names)}
+
+    def origin(self, steps: Sequence[str]) -> CellOrigin:
+        place = self._place_of.get(steps[0]) if steps else None
+        if place is None:
+            return None, None
+        if len(steps) > 2 and steps[1] == "quotes":
+            return self.origin_of_quote(place, int(steps[2]), steps[3] if len(steps) > 3 else None)
+        return self.origin_of_quote(place, 0, None)[0], steps[1] if len(steps) > 1 else self.name_member
+
+    @abstractmethod
+    def origin_of_quote(self, place: int, quote: int, member: str | None) -> CellOrigin:
+        """For a quote of the name at that place."""
 
 
 class LongCreditsLayout(CreditsLayout):
     name = "long"
+    name_member = "name"
     telltale_members = ("par_spread", "quoted_spread", "upfront")
     usual_names = {
         "name": ["Reference", "Reference Entity", "Entity", "Credit", "Ticker", "Issuer"],
@@ -58,69 +84,52 @@ class LongCreditsLayout(CreditsLayout):
         "currency": ["Ccy"],
     }
 
-    def __init__(self, request: RequestDraft) -> None:
-        super().__init__(request)
-        self._rows_of: dict[str, Integers] = {}
-
     def list_members(self) -> Members:
         return {"name": TEXT, **members_of(CdsQuote), **_credit_members()}
 
     def add_to_request(self, table: HeadedTable) -> None:
         self.review_headings(table)
-        self.request.check_limit("trades", len(table.texts("name").values))
+        self.request.check_limit("trades", table.texts("name").value_count)
         columns = table.read(self.members)
-        self._rows_of = rows_by_name(table, "name")
-        credits: dict[str, dict[str, Any]] = {name: {"type": "cds_quotes"} for name in self._rows_of}
-        for member in _credit_members():
-            if member in columns and not columns[member].is_empty():
-                self._add_member(table, member, columns[member], credits)
-        quote_columns = {member: columns[member] for member in members_of(CdsQuote) if member in columns}
-        for credit, quotes in zip(credits.values(), self._quotes(CodedObjects(table.size, quote_columns)), strict=True):
-            credit["quotes"] = quotes
-        self.add_credits(credits)
+        self._groups = groups = rows_by_name(table, "name")
+        terms = {
+            member: self._by_name(table, member, columns[member]) for member in _credit_members() if member in columns
+        }
+        quotes = CodedObjects(
+            table.size, {member: columns[member] for member in members_of(CdsQuote) if member in columns}
+        )
+        outer = CodedObjects(len(groups.values), terms)
+        self.add_credits(groups.values, NestedColumns(outer, quotes.take(groups.rows), groups.starts))
 
-    def _quotes(self, table: CodedObjects) -> Sequence[Any]:
-        """Each name's quotes: by column if all are valid, and else as objects, for validation to fault."""
-        rows_of_names = list(self._rows_of.values())
-        by_column = QuoteColumns.of_names(table, rows_of_names) if rows_of_names else []
-        if by_column is not None:
-            return by_column
-        quotes = table.tolist()
-        return [[quotes[row] for row in rows.tolist()] for rows in rows_of_names]
+    def origin_of_quote(self, place: int, quote: int, member: str | None) -> CellOrigin:
+        return int(self._groups.rows_of(place)[quote]), member
 
-    def origin(self, steps: Sequence[str]) -> CellOrigin:
-        rows = self._rows_of.get(steps[0]) if steps else None
-        if rows is None:
-            return None, None
-        if len(steps) > 2 and steps[1] == "quotes":
-            return int(rows[int(steps[2])]), steps[3] if len(steps) > 3 else None
-        return int(rows[0]), steps[1] if len(steps) > 1 else "name"
-
-    def _add_member(
-        self, table: HeadedTable, member: str, column: CodedColumn, credits: Mapping[str, dict[str, Any]]
-    ) -> None:
+    def _by_name(self, table: HeadedTable, member: str, column: CodedColumn) -> CodedColumn:
         """A member of the credit as a whole. A name's rows must agree on it, and may leave it to one of them."""
-        if len(column.values) == 1:
-            for credit in credits.values():
-                credit[member] = column.values[0]
-            return
-        cells = column.tolist()
-        for name, rows in self._rows_of.items():
-            first_row_of: dict[Any, int] = {}
-            for row in rows.tolist():
-                first_row_of.setdefault(cells[row], row)
-            first_row_of.pop(None, None)
-            if first_row_of:
-                value, *others = first_row_of
-                credits[name][member] = value
-                for other in others[:1]:
-                    detail = f"{quoted(name)} has another {member} in row {table.row_number(first_row_of[value])}."
-                    fault = other if isinstance(other, Unreadable) else Unreadable("conflict", detail)
-                    table.refuse_cell(first_row_of[other], member, fault.code, fault.detail)
+        names, rows, starts = self._groups.values, self._groups.rows, self._groups.starts
+        if column.value_count == 1 or not names:
+            return column.take(np.zeros(len(names), np.int64))
+        codes_of_value: dict[Any, int] = {}
+        codes = np.array([codes_of_value.setdefault(value, len(codes_of_value)) for value in column.values])[
+            column.codes
+        ]
+        is_filled = column.is_filled()
+        owners = np.repeat(np.arange(len(names)), np.diff(starts))
+        first_filled = np.minimum.reduceat(np.where(is_filled[rows], rows, table.size), starts[:-1])
+        first_rows = np.where(first_filled < table.size, first_filled, rows[starts[:-1]])
+
+        differing = np.flatnonzero(is_filled[rows] & (codes[rows] != codes[first_rows][owners]))
+        places, firsts = np.unique(owners[differing], return_index=True)
+        for place, row in zip(places[:MAX_FAULTS].tolist(), rows[differing[firsts]].tolist(), strict=False):
+            detail = f"{quoted(names[place])} has another {member} in row {table.row_number(first_rows[place])}."
+            fault = column[row] if isinstance(column[row], Unreadable) else Unreadable("conflict", detail)
+            table.refuse_cell(row, member, fault.code, fault.detail)
+        return column.take(first_rows)
 
 
 class WideCreditsLayout(CreditsLayout):
     name = "wide"
+    name_member = "ticker"
     usual_names = {
         "ticker": ["Name", "Reference", "Reference Entity", "Entity"],
         "tier": ["Seniority"],
@@ -128,11 +137,6 @@ class WideCreditsLayout(CreditsLayout):
         "doc_clause": ["Restructuring"],
         "recovery_rate": ["Recovery"],
     }
-
-    def __init__(self, request: RequestDraft) -> None:
-        super().__init__(request)
-        self._row_of: dict[str, int] = {}
-        self._spread_columns_of: dict[str, list[str]] = {}
 
     def list_members(self) -> Members:
         return {"ticker": TEXT, **dict.fromkeys(_QUALIFIERS, MemberType(CellKind.WORD)), **_credit_members()}
@@ -151,32 +155,27 @@ class WideCreditsLayout(CreditsLayout):
         self.request.check_limit("trades", table.size)
         self.review_headings(table, self.members.keys() - set(_QUALIFIERS))
         columns = table.read({member: self.member_type(member) for member in table.cells})
-        spread_columns = {member: column for member, column in columns.items() if member.startswith(_SPREAD)}
-        spreads = CodedObjects(table.size, spread_columns).tolist()
-        term_columns = {member: columns[member] for member in _credit_members() if member in columns}
-        terms = CodedObjects(table.size, term_columns).tolist()
+        self._spread_members = [member for member in columns if member.startswith(_SPREAD)]
+        spreads = [columns[member] for member in self._spread_members]
+        self._is_quoted = np.column_stack([column.is_filled() for column in spreads])
+        has_spread = np.count_nonzero(self._is_quoted, axis=1) > 0
+        row_of = {name: row for name, row in self._name_rows(table).items() if has_spread[row]}
+        table.warn_of_rows(np.flatnonzero(~has_spread).tolist(), "have no spread")
+        self._rows = np.array(list(row_of.values()), np.int64)
 
-        credits = {}
-        for name, row in self._name_rows(table).items():
-            if spreads[row]:
-                quotes = [
-                    {"maturity": member.removeprefix(_SPREAD), "par_spread": spread}
-                    for member, spread in spreads[row].items()
-                ]
-                credits[name] = {"type": "cds_quotes", **terms[row], "quotes": quotes}
-                self._row_of[name] = row
-                self._spread_columns_of[name] = list(spreads[row])
-        table.warn_of_rows([row for row, given in enumerate(spreads) if not given], "have no spread")
-        self._drop_unknown_currencies(table, credits)
-        self.add_credits(credits)
+        terms = {member: columns[member].take(self._rows) for member in _credit_members() if member in columns}
+        if "currency" in terms:
+            terms["currency"] = self._without_unknown_currencies(table, terms["currency"])
+        places, tenors = np.nonzero(self._is_quoted[self._rows])
+        maturities = CodedColumn([member.removeprefix(_SPREAD) for member in self._spread_members], tenors)
+        par_spreads = CodedColumn.stacked(spreads).take(tenors * table.size + self._rows[places])
+        quotes = CodedObjects(len(tenors), {"maturity": maturities.take(slice(None)), "par_spread": par_spreads})
+        starts = places.searchsorted(np.arange(len(row_of) + 1))
+        self.add_credits(list(row_of), NestedColumns(CodedObjects(len(row_of), terms), quotes, starts))
 
-    def origin(self, steps: Sequence[str]) -> CellOrigin:
-        row = self._row_of.get(steps[0]) if steps else None
-        if row is None:
-            return None, None
-        if len(steps) > 2 and steps[1] == "quotes":
-            return row, self._spread_columns_of[steps[0]][int(steps[2])]
-        return row, steps[1] if len(steps) > 1 else "ticker"
+    def origin_of_quote(self, place: int, quote: int, member: str | None) -> CellOrigin:
+        row = int(self._rows[place])
+        return row, self._spread_members[np.flatnonzero(self._is_quoted[row])[quote]]
 
     def _name_rows(self, table: HeadedTable) -> dict[str, int]:
         """The name is the ticker. Where that recurs, each of its rows is named Ticker/Tier/Ccy/DocClause."""
@@ -184,11 +183,13 @@ class WideCreditsLayout(CreditsLayout):
         if "currency" in columns:
             columns["currency"] = columns["currency"].map(lambda code: str(code).upper())
         qualifiers = [column.tolist() for column in columns.values()]
-        names = {}
-        for ticker, rows in rows_by_name(table, "ticker").items():
-            for row in rows.tolist():
-                parts = [str(column[row] or "") for column in qualifiers] if len(rows) > 1 else []
-                names[row] = "/".join([ticker, *parts])
+        tickers = rows_by_name(table, "ticker")
+        counts = np.diff(tickers.starts)
+        names = dict(
+            zip(tickers.rows.tolist(), np.repeat(np.array(tickers.values, object), counts).tolist(), strict=True)
+        )
+        for row in tickers.rows[np.repeat(counts > 1, counts)].tolist():
+            names[row] = "/".join([names[row], *(str(column[row] or "") for column in qualifiers)])
         row_of: dict[str, int] = {}
         for row, name in sorted(names.items()):
             if row_of.setdefault(name, row) != row:
@@ -196,18 +197,16 @@ class WideCreditsLayout(CreditsLayout):
                 table.refuse_cell(row, "ticker", "repeated", detail)
         return row_of
 
-    def _drop_unknown_currencies(self, table: HeadedTable, credits: Mapping[str, dict[str, Any]]) -> None:
+    def _without_unknown_currencies(self, table: HeadedTable, currencies: CodedColumn) -> CodedColumn:
         """A vendor's file has curves in many currencies, and most requests have rates for one."""
         others = self.request.document.get("currencies")
         known = {self.request.base_currency, *(map(str.upper, others) if isinstance(others, dict) else ())}
-        dropped: Counter[str] = Counter()
-        for credit in credits.values():
-            currency = credit.get("currency")
-            if isinstance(currency, str) and currency.upper() not in known:
-                dropped[quoted(credit.pop("currency"))] += 1
-        if dropped and self.request.base_currency:
+        is_unknown = currencies.where(lambda code: isinstance(code, str) and code.upper() not in known)
+        if is_unknown.any() and self.request.base_currency:
+            dropped = list(map(quoted, currencies.take(np.flatnonzero(is_unknown)).groups().values))
             detail = (
-                f"The request has no rates for {listed(list(dropped))}, so its own `rates` solve the curves that are "
-                f"quoted in them ({dropped.total():,}). Add them to `currencies` for the vendor's own hazard rates."
+                f"The request has no rates for {listed(dropped)}, so its own `rates` solve the curves that are "
+                f"quoted in them ({is_unknown.sum():,}). Add them to `currencies` for the vendor's own hazard rates."
             )
             table.warnings.append(Finding("other_currency", detail, column=table.column_of("currency")))
+        return currencies.replaced(is_unknown, CodedColumn.constant(None, len(currencies)))

@@ -3,11 +3,12 @@
 from collections.abc import Sequence
 from typing import Any
 
+import numpy as np
+
 from app.tables.files.grid import TableError
 from app.tables.headings import Heading
 from app.tables.layouts.base import (
     CellOrigin,
-    RequestDraft,
     TableLayout,
     as_objects,
     row_and_member,
@@ -16,9 +17,11 @@ from app.tables.layouts.base import (
 )
 from app.tables.members import TEXT, CellKind, Members, MemberType, members_of
 from app.tables.table import HeadedTable
-from pricing.arrays import Integers
 from schemas.core.base import quoted
+from schemas.core.coded import CodedColumn, CodedObjects, RowGroups
+from schemas.core.nested import NestedColumns
 from schemas.market.rates.market_quotes import RateQuote
+from schemas.routes.ratings.histories import CodedHistories
 
 _INSTRUMENTS = {"m": "deposit", "mm": "deposit", "depo": "deposit", "cash": "deposit", "s": "swap"}
 
@@ -64,10 +67,11 @@ class RatesLayout(TableLayout):
         raise TableError("conflict", "A table gives the quotes of `market_quotes`, and the request has other rates.")
 
     def _add_currency(self, table: HeadedTable, rates: dict[str, Any]) -> None:
-        for currency, rows in table.texts("currency").groups().items():
+        groups = table.texts("currency").groups()
+        for place, currency in enumerate(groups.values):
             if currency is not None and str(rates.setdefault("currency", currency)).upper() != str(currency).upper():
                 detail = f"The quote is in {quoted(currency)}, and the curve in {quoted(rates['currency'])}."
-                table.refuse_cell(rows[0], "currency", "conflict", detail)
+                table.refuse_cell(groups.rows_of(place)[0], "currency", "conflict", detail)
 
 
 class HistoriesLayout(TableLayout):
@@ -81,9 +85,7 @@ class HistoriesLayout(TableLayout):
         "rating": ["Grade", "State"],
     }
 
-    def __init__(self, request: RequestDraft) -> None:
-        super().__init__(request)
-        self._rows_of: list[Integers] = []
+    _histories: RowGroups | None = None
 
     def list_members(self) -> Members:
         return {"id": TEXT, "at": MemberType(CellKind.POINT), "rating": TEXT}
@@ -98,21 +100,21 @@ class HistoriesLayout(TableLayout):
 
     def add_to_request(self, table: HeadedTable) -> None:
         self.review_headings(table)
-        self.request.check_limit("trades", len(table.texts("id").values))
+        self.request.check_limit("trades", table.texts("id").value_count)
         columns = table.read(self.members)
-        rows_of = rows_by_name(table, "id")
-        self._rows_of = list(rows_of.values())
+        self._histories = groups = rows_by_name(table, "id")
         del columns["id"]
-        events = as_objects(columns, table.size).tolist()
-        histories = [{"id": name, "events": [events[row] for row in rows.tolist()]} for name, rows in rows_of.items()]
-        set_member(self.request.document, "histories", histories)
+        count = len(groups.values)
+        ids = CodedObjects(count, {"id": CodedColumn(groups.values, np.arange(count))})
+        events = CodedObjects(table.size, columns).take(groups.rows)
+        set_member(self.request.document, "histories", CodedHistories(NestedColumns(ids, events, groups.starts)))
 
     def origin(self, steps: Sequence[str]) -> CellOrigin:
         history, _ = row_and_member(steps)
-        if history is None:
+        if history is None or self._histories is None:
             return None, None
         event, member = row_and_member(steps[2:])
-        return int(self._rows_of[history][event or 0]), "id" if event is None else member
+        return int(self._histories.rows_of(history)[event or 0]), "id" if event is None else member
 
 
 class FirmsLayout(TableLayout):

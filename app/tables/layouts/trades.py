@@ -16,8 +16,8 @@ from app.tables.table import Finding, HeadedTable
 from pricing.arrays import Booleans
 from schemas.core.base import Tagged, quoted, suggestion
 from schemas.core.coded import CodedColumn
+from schemas.core.columnar_list import ColumnarList
 from schemas.core.faults import Unreadable
-from schemas.core.table import ColumnarList
 
 _USUAL_TYPES = {
     "cds": ["credit default swap", "single name cds", "single name", "snac"],
@@ -43,7 +43,6 @@ _STAND_INS = {"face": "notional", "notional": "face", "pool": "reference"}
 class TradesLayout(TableLayout):
     member = "trades"
     name = "trades"
-    unique_member = "id"
     telltale_members = ("id", "notional", "face")
     example_headings = "id, type, reference, side, notional, coupon, maturity"
     usual_names = {

@@ -7,7 +7,9 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
+from app.tables.files.arrow_texts import ArrowTexts
 from credit_pricer_client.layout import SUMMARY, Columns, side_by_side, tables_of
+from schemas.core.coded import CodedList
 from schemas.core.columns import MOST_BUCKET_COLUMNS, ReplyColumns
 
 Document = dict[str, Any]
@@ -56,8 +58,10 @@ def join_columns(columns: ReplyColumns, reply: Document) -> SplitReply:
         if isinstance(column, np.ndarray):
             is_null = ~np.isfinite(column)
             arrays[heading] = pa.array(column, mask=is_null if is_null.any() else None)
+        elif isinstance(column, CodedList) and isinstance(column.column, ArrowTexts):
+            arrays[heading] = column.column.array
         else:
-            arrays[heading] = pa.nulls(size) if column is None else pa.array(column, pa.string())
+            arrays[heading] = pa.nulls(size) if column is None else pa.array(list(column), pa.string())
     rest = {member: value for member, value in reply.items() if member != "trades"}
     return SplitReply(pa.table(arrays), _beside_table(rest))
 

@@ -14,10 +14,11 @@ from pricing.instruments.position import Position
 from pricing.instruments.trades import Trades
 from pricing.processes.correlations import Correlations
 from schemas.core.base import Input
+from schemas.core.columnar_list import ColumnarList
 from schemas.core.names import check_unique, indices_of
 from schemas.core.scalars import Flag, Name, number
 from schemas.core.scope import Scope
-from schemas.core.table import ColumnarList, Table
+from schemas.core.table import Table
 from schemas.market.parties import Party
 from schemas.routes.cva import trades as _trades  # noqa: F401  Its classes join the union of trades.
 from schemas.routes.cva.collateral import CollateralTerms

@@ -1,19 +1,21 @@
 """portfolios/price."""
 
 from dataclasses import replace
+from functools import partial
 
 from pricing.errors import InputError
 from pricing.market.market import Market, ReferenceEntity
 from pricing.portfolio.book import Book, BrokenSource
 from pricing.portfolio.valuation import value_book
+from schemas.core.columnar_list import ColumnarList
 from schemas.core.limits import ReplySize
 from schemas.core.names import check_unique
 from schemas.core.scalars import Flag, Name
 from schemas.core.scope import Scope
-from schemas.core.table import ColumnarList
 from schemas.market.assets import TradedAsset
 from schemas.market.correlations import Correlation, read_correlations, warn_of_idle_correlations
 from schemas.market.credits.base import CreditInput
+from schemas.market.credits.quoted_credits import BookCredits, read_entities
 from schemas.market.currencies import CurrenciesRequest, rate_drivers, read_entity
 from schemas.market.pools import PortfolioPool, build_pools
 from schemas.market.requests import MarketRequest
@@ -43,7 +45,7 @@ class PortfolioPriceRequest(CurrenciesRequest[PortfolioPriceReply], MarketReques
     operation_id = "price_portfolio"
     reply_type = PortfolioPriceReply
 
-    credits: dict[Name, CreditInput] = {}
+    credits: BookCredits = {}
     """The model of each name's default. A book in which no trade has a `reference` needs none."""
     pools: dict[Name, PortfolioPool] = {}
     """The names behind the book's indices, index options and tranches."""
@@ -109,10 +111,7 @@ class PortfolioPriceRequest(CurrenciesRequest[PortfolioPriceReply], MarketReques
 
     def build_market(self, scope: Scope) -> Market:
         market = self.build_rate_market(scope)
-        entities = {}
-        for name, credit in self.credits.items():
-            with scope.at("credits", name):
-                entities[name] = _entity_or_fault(scope, market, credit)
+        entities = read_entities(self.credits, partial(_entity_or_fault, scope, market))
         drivers = rate_drivers(market)
         correlations = read_correlations(scope, self.correlations, drivers)
         warn_of_idle_correlations(scope, self.correlations, drivers)
@@ -133,10 +132,11 @@ class PortfolioPriceRequest(CurrenciesRequest[PortfolioPriceReply], MarketReques
         return Book(market, trades.positions, trades.matured)
 
 
-def _entity_or_fault(scope: Scope, market: Market, credit: CreditInput) -> ReferenceEntity:
-    try:
-        return read_entity(scope, market, credit)
-    except InputError as error:
-        if error.code not in _MARKET_DATA_FAULTS:
-            raise
-        return ReferenceEntity(BrokenSource(error), credit.known_recovery())
+def _entity_or_fault(scope: Scope, market: Market, name: str, credit: CreditInput) -> ReferenceEntity:
+    with scope.at("credits", name):
+        try:
+            return read_entity(scope, market, credit)
+        except InputError as error:
+            if error.code not in _MARKET_DATA_FAULTS:
+                raise
+            return ReferenceEntity(BrokenSource(error), credit.known_recovery())

@@ -4,7 +4,7 @@ import numpy as np
 
 from pricing.portfolio.book import Book
 from pricing.portfolio.results import BookValuation
-from schemas.core.table import ColumnarList
+from schemas.core.columnar_list import ColumnarList
 from schemas.routes.bonds.figures import BondAnalytics
 from schemas.routes.market_risk import market_risk_size
 from schemas.terms.bond.contract import Bond

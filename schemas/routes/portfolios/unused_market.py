@@ -7,8 +7,8 @@ from typing import Any
 
 from pricing.instruments.rates.fx_options import FxOptions
 from pricing.portfolio.book import Book
+from schemas.core.columnar_list import ColumnarList
 from schemas.core.scope import Scope
-from schemas.core.table import ColumnarList
 from schemas.trades.named_indices import named_indices
 
 

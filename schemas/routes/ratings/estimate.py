@@ -5,7 +5,6 @@ from enum import StrEnum
 from typing import Annotated
 
 import numpy as np
-from pydantic import Field
 
 from pricing.arrays import Floats
 from pricing.calibration import cost
@@ -25,7 +24,8 @@ from schemas.core.scope import Scope, format_point
 from schemas.core.times import Point
 from schemas.market.rating_tables import RatingScale
 from schemas.market.requests import DatedRequest
-from schemas.routes.ratings.histories import FaultyHistory, HistoryReader, RatingHistory, refusal_of
+from schemas.routes.ratings.histories import HistoryColumns, RatingHistories
+from schemas.routes.ratings.history_faults import FaultyHistory, HistoryReader
 
 _SAME_TIME = 1e-9
 _IDS_IN_WARNING = 20
@@ -65,7 +65,7 @@ class RatingEstimateRequest(RatingScale, DatedRequest[RatingEstimateReply]):
     operation_id = "estimate_ratings"
     reply_type = RatingEstimateReply
 
-    histories: list[RatingHistory] = Field(min_length=1)
+    histories: RatingHistories
     """One for each name."""
     start: Point
     """The start of the window of observation. An event at the start sets the first rating, and is no move."""
@@ -124,15 +124,15 @@ class RatingEstimateRequest(RatingScale, DatedRequest[RatingEstimateReply]):
     ) -> tuple[RatingEvents, list[FaultyHistory]]:
         """The events of the sound histories, and the histories that were left out."""
         scope.check_limit("trades", len(self.histories), "histories")
-        event_count = sum(len(history.events) for history in self.histories)
-        scope.executor.reserve(cost.rating_estimate_seconds(event_count, years))
+        histories = HistoryColumns.of(self.histories)
+        scope.executor.reserve(cost.rating_estimate_seconds(len(histories.times), years))
         state_of_label = dict.fromkeys(self.withdrawn_ratings + self.states, WITHDRAWN)
         state_of_label |= {state: index for index, state in enumerate(states)}
-        reader = HistoryReader(self.histories)
+        reader = HistoryReader(histories)
         events = reader.read(scope, state_of_label, len(states))
-        faulty = reader.faulty_histories
-        if faulty and not (self.allow_partial and events.names.size):
-            raise refusal_of(faulty)
+        if reader.has_faults and not (self.allow_partial and events.names.size):
+            raise reader.refusal()
+        faulty = reader.faulty_histories()
         if faulty:
             ids = ", ".join(quoted(history.id) for history in faulty[:_IDS_IN_WARNING])
             more = ", …" if len(faulty) > _IDS_IN_WARNING else ""

@@ -8,7 +8,6 @@ import pytest
 
 from pricing.dates.cds_dates import standard_dates
 from pricing.portfolio import cost
-from schemas.core import table as table_module
 from tests.calls import answer, refusal
 
 ROUTE = "portfolios/price"
@@ -342,7 +341,7 @@ def test_reading_the_book_a_few_trades_at_a_time_changes_nothing(monkeypatch):
     book = make_book()
     book["trades"][100]["type"] = book["trades"][100]["type"].upper()
     whole = answer(ROUTE, book)
-    monkeypatch.setattr(table_module, "_ROWS_AT_ONCE", 7)
+    monkeypatch.setattr("schemas.core.columnar_list._ROWS_AT_ONCE", 7)
     assert answer(ROUTE, book) == whole
 
 
