@@ -11,8 +11,9 @@ _PUNCTUATION = b'",[]{}'
 _BRACES_AS_BRACKETS = bytes.maketrans(b"{}", b"[]")
 _ALL_BUT_PUNCTUATION = bytes(set(range(256)) - set(_PUNCTUATION))
 _IS_PUNCTUATION = bytes(byte in _PUNCTUATION for byte in range(256))
-_BLOCK_BYTES = 2**16
+_BLOCK_BYTES = 2**17
 _SLICE_VALUES = 50_000
+_LARGEST_MEMBERS = 5
 
 # What `shortened` keeps of a long member, in values. An object keeps more members than any of ours has.
 _SAMPLE_VALUES = 50_000
@@ -37,15 +38,17 @@ class Outline:
         self._text = text
         # With escapes blanked out, every quote opens or closes a string.
         self._unescaped = text.replace(b"\\\\", b"__").replace(b'\\"', b"__") if b"\\" in text else text
-        blocks = [
-            self._unescaped[start : start + _BLOCK_BYTES].translate(_BRACES_AS_BRACKETS, _ALL_BUT_PUNCTUATION)
-            for start in range(0, len(text), _BLOCK_BYTES)
-        ]
-        self._punctuation_before_block = np.cumsum([0, *map(len, blocks)])
-        self._punctuation = np.frombuffer(b"".join(blocks), np.uint8)
-        is_quote = self._punctuation == _QUOTE
-        self._is_mark = ~(_is_count_odd(is_quote) | is_quote)
-        self.value_count = int(np.count_nonzero(self._is_mark & (self._punctuation != _CLOSE)))
+        marks = []
+        self._opens_in_text = [False]
+        """For each block, whether it begins inside a string."""
+        for start in range(0, len(text), _BLOCK_BYTES):
+            block = self._unescaped[start : start + _BLOCK_BYTES].translate(_BRACES_AS_BRACKETS, _ALL_BUT_PUNCTUATION)
+            punctuation = np.frombuffer(block, np.uint8)
+            marks.append(punctuation.compress(_find_marks(punctuation, self._opens_in_text[-1])))
+            self._opens_in_text.append(self._opens_in_text[-1] ^ bool(np.count_nonzero(punctuation == _QUOTE) % 2))
+        self._marks_before_block = np.cumsum([0, *map(len, marks)])
+        self._marks = np.concatenate([np.empty(0, np.uint8), *marks])
+        self.value_count = int(np.count_nonzero(self._marks != _CLOSE))
 
     @property
     def depth(self) -> int:
@@ -55,14 +58,15 @@ class Outline:
     def root_length(self) -> int:
         return int(np.count_nonzero((self._depths == 1) & (self._marks == _COMMA))) + 1
 
-    def largest_members(self, count: int) -> list[RootMember]:
-        """The lists and objects in the root that hold the most values, in the order of the text."""
+    @cached_property
+    def largest_members(self) -> list[RootMember]:
+        """The few lists and objects in the root that hold the most values, in the order of the text."""
         starts = np.flatnonzero((self._depths == 2) & (self._marks == _OPEN))
         ends = np.flatnonzero((self._depths == 1) & (self._marks == _CLOSE))
         ends = np.append(ends, len(self._marks))  # A text that is cut off lacks its last end.
         ends = ends[np.searchsorted(ends, starts)]
         commas = np.flatnonzero((self._depths == 2) & (self._marks == _COMMA))
-        largest = np.sort(np.argsort(starts - ends, kind="stable")[:count])
+        largest = np.sort(np.argsort(starts - ends, kind="stable")[:_LARGEST_MEMBERS])
         return [
             RootMember(start, commas[np.searchsorted(commas, start) : np.searchsorted(commas, end)], end)
             for start, end in zip(starts[largest].tolist(), ends[largest].tolist(), strict=True)
@@ -94,15 +98,6 @@ class Outline:
         return [*map(self._offset, [member.start, *commas.tolist()]), end]
 
     @cached_property
-    def _places(self) -> NDArray[np.intp]:
-        """Where each mark is in the punctuation."""
-        return np.flatnonzero(self._is_mark)
-
-    @cached_property
-    def _marks(self) -> NDArray[np.uint8]:
-        return self._punctuation[self._places]
-
-    @cached_property
     def _depths(self) -> NDArray[np.int32]:
         """The nesting just after each mark."""
         steps = (self._marks == _OPEN).view(np.int8) - (self._marks == _CLOSE).view(np.int8)
@@ -110,13 +105,21 @@ class Outline:
 
     def _offset(self, mark: int) -> int:
         """Where a mark is in the text."""
-        place = self._places[mark]
-        block = int(np.searchsorted(self._punctuation_before_block, place, side="right")) - 1
+        block = int(np.searchsorted(self._marks_before_block, mark, side="right")) - 1
         start = block * _BLOCK_BYTES
-        offsets = np.flatnonzero(
-            np.frombuffer(self._unescaped[start : start + _BLOCK_BYTES].translate(_IS_PUNCTUATION), np.bool_)
-        )
-        return start + int(offsets[place - self._punctuation_before_block[block]])
+        is_punctuation = self._unescaped[start : start + _BLOCK_BYTES].translate(_IS_PUNCTUATION)
+        offsets = np.flatnonzero(np.frombuffer(is_punctuation, np.bool_))
+        of_marks = offsets[
+            _find_marks(np.frombuffer(self._unescaped, np.uint8)[start + offsets], self._opens_in_text[block])
+        ]
+        return start + int(of_marks[mark - self._marks_before_block[block]])
+
+
+def _find_marks(punctuation: NDArray[np.uint8], starts_in_text: bool) -> NDArray[np.bool_]:
+    """Which of some punctuation is neither a quote nor between quotes."""
+    is_quote = punctuation == _QUOTE
+    is_mark: NDArray[np.bool_] = (_is_count_odd(is_quote) == starts_in_text) & ~is_quote
+    return is_mark
 
 
 def _is_count_odd(flags: NDArray[np.bool_]) -> NDArray[np.bool_]:

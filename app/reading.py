@@ -4,10 +4,11 @@ import re
 from typing import Any
 
 from app.body import as_utf8, parse
+from app.memory import release_freed_memory
 from app.outline import Outline
 from app.problems import ProblemError
 from app.settings import Bounds
-from app.sizes import LARGEST_MEMBERS, check_lengths, check_outline
+from app.sizes import check_lengths, check_outline
 from app.sliced_json import CutMember, CutText
 from schemas.core.faults import RefusedError
 from schemas.core.request import Request
@@ -26,6 +27,8 @@ def parse_document(body: bytes, bounds: Bounds, request_type: type[Request[Any]]
     long_members: dict[str, CutMember] = {}
     if len(text) > min(_SLOW_TO_PARSE_BYTES, bounds.values):
         long_members = _check_unparsed(text, bounds, request_type)
+    if long_members:
+        release_freed_memory()  # Python's objects cannot use what the outline's arrays have freed.
     try:
         document = CutText(text, long_members).document() if long_members else parse(text)
     except ProblemError:
@@ -53,7 +56,7 @@ def _check_unparsed(text: bytes, bounds: Bounds, request_type: type[Request[Any]
     check_outline(outline, bounds)
     if request_type is None or outline.value_count < _HEAVY_TO_PARSE_VALUES:
         return {}
-    largest = outline.largest_members(LARGEST_MEMBERS)
+    largest = outline.largest_members
     _check_sample(outline.shortened(largest), request_type)
     sliceable = _LONG_MEMBERS & request_type.model_fields.keys() if re.match(rb"\s*\{", text) else set()
     return {

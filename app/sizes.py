@@ -21,7 +21,6 @@ _LIMIT_OF_MEMBER = {
 }
 _MOST_VISITED = 50
 _DEEPEST_VISITED = 4
-LARGEST_MEMBERS = 5
 
 
 def check_outline(outline: Outline, bounds: Bounds) -> None:
@@ -31,7 +30,7 @@ def check_outline(outline: Outline, bounds: Bounds) -> None:
     if outline.depth > bounds.depth:
         raise _over(f"The body is nested {outline.depth:,} deep, over this service's limit of {bounds.depth}.")
     _check_length(outline.root_length, (), bounds.limits)
-    for member in outline.largest_members(LARGEST_MEMBERS):
+    for member in outline.largest_members:
         if member.length > bounds.limits.trades:
             name = outline.name_of(member)
             _check_length(member.length, (name,) if name else (), bounds.limits)

@@ -50,7 +50,7 @@ class CutText:
                     blanked[start + 1 : end + 1] = self.text[start + 1 : end + 1].translate(_AS_BLANKS)
         parse(bytes(blanked), shown=self.text)
         parse(self.text)
-        raise AssertionError("A part of the text is not JSON, but the whole is.")
+        raise RuntimeError("A part of the text is not JSON, but the whole is.")
 
 
 class _JsonSlices(Slices):

@@ -4,7 +4,7 @@ import argparse
 
 from threadpoolctl import threadpool_limits
 
-from benchmarks import callable_bonds, capacity, cva, engines, isolation, peers, soak, tables, tranches
+from benchmarks import callable_bonds, capacity, cva, engines, isolation, peers, refusals, soak, tables, tranches
 
 PARTS = {
     "peers": peers.main,
@@ -15,6 +15,7 @@ PARTS = {
     "callable_bonds": callable_bonds.main,
     "capacity": capacity.main,
     "isolation": isolation.main,
+    "refusals": refusals.main,
     "soak": soak.main,
 }
 

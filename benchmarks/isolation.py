@@ -1,4 +1,4 @@
-"""Two workers against one, small requests beside a long simulation, and the time that a refusal takes."""
+"""Two workers against one, and small requests beside a long simulation."""
 
 import json
 import time
@@ -6,7 +6,7 @@ from contextlib import closing
 
 from benchmarks import workloads
 from benchmarks.peers import health
-from benchmarks.server import post, serving
+from benchmarks.server import serving
 from benchmarks.timing import heading, median_of, over_http, require, row, shown, timed
 
 
@@ -37,22 +37,7 @@ def beside_a_long_run(server):
         row(name, shown(before), shown(during), f"{during / before:.1f}×")
 
 
-def refusals(server):
-    heading("Refusals", "Request", "Status", "Time")
-    book = workloads.cds_book(1000, 1)
-    requests = {
-        "200,001 trades": ("portfolios/price", book | {"trades": book["trades"][:1] * 200_001}),
-        "Too much work": ("cva/simulate", workloads.swap_netting_set(20_000_000, 1, 1000)),
-    }
-    with closing(server.connect()) as connection:
-        for name, (route, request) in requests.items():
-            body = json.dumps(request).encode()
-            seconds, (status, _) = median_of(timed(post, connection, route, body) for _ in range(4))
-            row(name, status, shown(seconds))
-
-
 def main():
     scaling()
     with serving() as server:
-        refusals(server)
         beside_a_long_run(server)

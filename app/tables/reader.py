@@ -76,9 +76,9 @@ class UploadReader:
             request = self._request_type.read(self._draft.document)
         except RefusedError as refusal:
             faults += self.located(self._without_echoes(refusal.errors))
-        faults += [source.last_fault for source in self.sources.values() if source.last_fault]
-        if faults:
-            raise RefusedError(faults[:MAX_FAULTS])
+        last_faults = [source.last_fault for source in self.sources.values() if source.last_fault]
+        if faults or last_faults:
+            raise RefusedError(faults[: MAX_FAULTS - len(last_faults)] + last_faults)
         return request
 
     @property

@@ -4,6 +4,7 @@ import math
 import re
 from collections.abc import Iterable, Sequence
 
+from app.memory import release_freed_memory
 from app.tables.files.columnar_files import ARROW_FILE_MARK, ARROW_STREAM_MARK, PARQUET_MARK, read_arrow, read_parquet
 from app.tables.files.csv_files import read_csv
 from app.tables.files.grid import Cell, CellGrid, FileBounds, TableError, unreadable_file
@@ -18,7 +19,7 @@ from app.tables.layouts.holdings import HoldingsLayout
 from app.tables.layouts.lists import FirmsLayout, HistoriesLayout, RatesLayout
 from app.tables.layouts.matrix import MatrixLayout
 from app.tables.layouts.trades import TradesLayout
-from app.tables.table import TOP_ROWS, FaultyFromTheTopError, Finding, HeadedTable, TableColumn, listed
+from app.tables.table import EnoughFaultsError, Finding, HeadedTable, TableColumn, listed
 from app.tables.upload import TableFile
 from pricing.errors import LimitError
 from schemas.core.base import Remark, pointer_to, quoted, suggestion
@@ -42,6 +43,7 @@ _OTHER_FILES = {
 _ROW_EACH = ("trades", "firms")
 _ROWS_A_TRADE = 1.25
 _OTHER_ROWS = 1_000
+_HUGE_FILE_BYTES = 16 * 2**20
 _XML_ENCODING = re.compile(
     rb"<\?xml[^>]{0,100}encoding=[\"'](iso-8859-1|iso-8859-15|windows-125\d)[\"']", re.IGNORECASE
 )
@@ -76,6 +78,8 @@ class TableSource:
     def read(self) -> None:
         try:
             self.grid = self._open()
+            if len(self.file.content) > _HUGE_FILE_BYTES:
+                release_freed_memory()  # Python's objects cannot use what the copies of the text have freed.
             if self.grid is not None:
                 self.file_type = self.grid.file_type
                 self._read_grid(self.grid)
@@ -208,14 +212,14 @@ class TableSource:
     def _read_grid(self, grid: CellGrid) -> None:
         try:
             self._read_table(grid)
-        except FaultyFromTheTopError:
+        except EnoughFaultsError as enough:
             assert self.table is not None
-            last_row = int(self.table.grid_rows[TOP_ROWS - 1])
-            self._read_table(grid.top(last_row + 1))
-            detail = f"Its first {TOP_ROWS:,} rows have so many faults that the rest were not read."
+            last_row = int(self.table.grid_rows[enough.row_count - 1])
+            self._read_table(grid.top(last_row + 1), is_cut_short=True)
+            detail = f"Its first {enough.row_count:,} rows have so many faults that the rest were not read."
             self.last_fault = self._remark(Finding("invalid", detail))
 
-    def _read_table(self, grid: CellGrid) -> None:
+    def _read_table(self, grid: CellGrid, *, is_cut_short: bool = False) -> None:
         header = find_header(grid, self._layouts)
         self.layout = header.layout
         self.header_row_number = header.row_number
@@ -223,6 +227,7 @@ class TableSource:
         self.table = HeadedTable(
             grid, header.start, header.columns, request.options, request.valuation_date, header.faults
         )
+        self.table.is_cut_short = is_cut_short
         if not header.is_recognised:
             detail = (
                 f"No row has the headings of {self.member}, such as {self.layout.example_headings}. "
@@ -230,5 +235,5 @@ class TableSource:
             )
             raise TableError("no_header", detail)
         self.layout.prepare(self.table)
-        self.table.find_rows(self.layout.member_type)
+        self.table.find_rows(self.layout.member_type, self.layout.unique_member)
         self.layout.add_to_request(self.table)

@@ -26,11 +26,17 @@ from schemas.core.faults import Unreadable
 _MOST_LISTED = 30
 _ALPHABET = 26
 _MANY_ROWS = 20_000
-TOP_ROWS = 1_000
+_SAMPLE_ROWS = 1_000
+_MANY_TEXTS = 50_000
+_MOST_SAMPLES = 32
 
 
-class FaultyFromTheTopError(Exception):
+class EnoughFaultsError(Exception):
     """A long table's first rows have all the faults that will be reported, so the rest need not be read."""
+
+    def __init__(self, row_count: int) -> None:
+        super().__init__(row_count)
+        self.row_count = row_count
 
 
 @dataclass
@@ -79,6 +85,8 @@ class HeadedTable:
     grid_rows: Integers = field(default_factory=lambda: np.arange(0))
     date_order: DateOrder | None = None
     decimal: DecimalMark | None = None
+    is_cut_short: bool = False
+    """Whether the grid is only the top of the file, after an `EnoughFaultsError`."""
 
     @property
     def size(self) -> int:
@@ -90,13 +98,14 @@ class HeadedTable:
     def column_of(self, member: str | None) -> TableColumn | None:
         return next((column for column in self.columns if member and column.member == member), None)
 
-    def find_rows(self, member_type: Callable[[str], MemberType]) -> None:
+    def find_rows(self, member_type: Callable[[str], MemberType], unique_member: str | None) -> None:
         """Cleans the members' cells, and keeps only the rows that are data."""
         filled = []
         for column in self.columns:
             if column.member:
                 kind = member_type(column.member).kind
-                cells = self.grid.column(column.index, self.start)
+                may_pack = kind in NUMBER_KINDS or column.member == unique_member
+                cells = self.grid.column(column.index, self.start, may_pack=may_pack)
                 cells = cleaned(cells, holds_names=kind is CellKind.TEXT)
                 self.cells[column.member] = cells
                 filled.append(FilledColumn(column.index, kind, cells.is_filled()))
@@ -126,8 +135,8 @@ class HeadedTable:
 
     def read(self, types: Mapping[str, MemberType]) -> dict[str, CodedColumn]:
         """The values, as JSON would have them, of those of the members that have a column."""
-        if self.size > _MANY_ROWS and self._count_unreadable_at_top(types) >= MAX_FAULTS:
-            raise FaultyFromTheTopError
+        if self.size > _MANY_ROWS and not self.is_cut_short:
+            self._look_for_enough_faults(types)
         kinds = {member: types[member].kind for member in self.cells if member in types}
         numbers = NumberReader(self.options.decimal, self.grid.separator, self._cells_of(kinds, NUMBER_KINDS))
         date_cells = self._cells_of(kinds, DATE_KINDS)
@@ -168,11 +177,16 @@ class HeadedTable:
             numbers = listed([str(self.row_number(row)) for row in rows[:_MOST_LISTED]], len(rows))
             self.warnings.append(Finding("rows_left_out", f"These rows {reason}, and are left out: {numbers}."))
 
-    def _count_unreadable_at_top(self, types: Mapping[str, MemberType]) -> int:
-        top = replace(self, faults=[], warnings=[], currencies={})
-        top.keep(np.arange(TOP_ROWS))
-        columns = top.read(types).values()
-        return sum(int(column.where(lambda cell: isinstance(cell, Unreadable)).sum()) for column in columns)
+    def _look_for_enough_faults(self, types: Mapping[str, MemberType]) -> None:
+        """Reads the top rows. Where very many different texts might each be a fault, it samples further down."""
+        typed = (self.cells[member] for member in self.cells.keys() & types if types[member].kind is not CellKind.TEXT)
+        has_many_texts = any(str in cells.value_types and cells.value_count > _MANY_TEXTS for cells in typed)
+        for start in range(0, self.size - _SAMPLE_ROWS, self.size // _MOST_SAMPLES if has_many_texts else self.size):
+            sample = replace(self, faults=[], warnings=[], currencies={})
+            sample.keep(np.arange(start, start + _SAMPLE_ROWS))
+            columns = [cells for cells in sample.read(types).values() if Unreadable in cells.value_types]
+            if sum(cells.where(lambda cell: isinstance(cell, Unreadable)).sum() for cells in columns) >= MAX_FAULTS:
+                raise EnoughFaultsError(start + _SAMPLE_ROWS)
 
     def _has_content(self, column: TableColumn) -> Booleans:
         return self.grid.has_content(column.index)[self.grid_rows]

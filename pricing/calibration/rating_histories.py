@@ -63,10 +63,11 @@ class RatingEvents:
     @classmethod
     def sorted(cls, names: Integers, times: Floats, states: Integers, state_count: int) -> "RatingEvents":
         """From events in any order. Of those that are exactly alike, only the first is kept."""
-        name_steps = np.diff(names)
-        is_sorted = np.all((name_steps > 0) | ((name_steps == 0) & (np.diff(times) >= 0)))
-        order = np.arange(len(names)) if is_sorted else np.lexsort((times, names))
-        events = cls(names[order], times[order], states[order], order, state_count)
+        is_in_order = (names[1:] > names[:-1]) | ((names[1:] == names[:-1]) & (times[1:] >= times[:-1]))
+        events = cls(names, times, states, np.arange(len(names)), state_count)
+        if not is_in_order.all():
+            order = np.lexsort((times, names))
+            events = cls(names[order], times[order], states[order], order, state_count)
         is_repeat = events._is_simultaneous & (events.states == np.roll(events.states, 1))
         return events._where(~is_repeat)
 
@@ -87,16 +88,16 @@ class RatingEvents:
     @property
     def _is_simultaneous(self) -> Booleans:
         """Whether each event has the name and the time of the one before it."""
-        same_name: Booleans = np.diff(self.names, prepend=-1) == 0
-        same_time: Booleans = np.diff(self.times, prepend=-np.inf) == 0
-        return same_name & same_time
+        is_simultaneous = np.zeros(len(self.names), np.bool_)
+        is_simultaneous[1:] = (self.names[1:] == self.names[:-1]) & (self.times[1:] == self.times[:-1])
+        return is_simultaneous
 
     @property
     def _is_after_default(self) -> Booleans:
-        is_default = self.states == self.state_count - 1
-        defaults_before = np.cumsum(is_default) - is_default
-        before_the_name = np.maximum.accumulate(defaults_before * (np.diff(self.names, prepend=-1) != 0))
-        is_after: Booleans = defaults_before > before_the_name
+        defaults = np.flatnonzero(self.states == self.state_count - 1)
+        first_defaults = np.full(self.names.max(initial=0) + 1, len(self.names))
+        np.minimum.at(first_defaults, self.names[defaults], defaults)
+        is_after: Booleans = np.arange(len(self.names)) > first_defaults[self.names]
         return is_after
 
     def _is_rating(self, states: Integers) -> Booleans:

@@ -1,10 +1,11 @@
 """Validates like objects a member at a time. That finds a fault, and validating by object then words it."""
 
+import marshal
 import math
 from collections.abc import Callable, Collection, Iterator, Sequence
 from contextlib import suppress
-from functools import cache
-from itertools import chain, islice
+from functools import cache, partial
+from itertools import chain, count, islice, repeat
 from operator import itemgetter
 from typing import Annotated, Any, get_args
 
@@ -27,6 +28,7 @@ ANY_FAULT = (ValueError, LookupError, TypeError, AttributeError)
 _PLAIN = {str, int, float, type(None)}
 # More than all the types of a union have together.
 _MOST_MEMBERS = 300
+_FEW_MEMBERS = 3
 # A column whose first values are nearly all different is not worth searching for repeats.
 _SAMPLE_SIZE = 256
 _MOST_DISTINCT_IN_SAMPLE = 250
@@ -83,13 +85,25 @@ def _column(kind: type[Input], member: str, values: list[Any], types: set[type] 
         return values
     if types == {str} and _is_point(kind, member):
         return read_point_texts(values)
-    if not types <= _PLAIN or len(set(values[:_SAMPLE_SIZE])) > _MOST_DISTINCT_IN_SAMPLE:
+    # Lists and objects, such as a calendar that every trade repeats, are compared by their bytes.
+    keys_of = _as_they_are if types <= _PLAIN else _as_bytes if types <= {list, dict} else None
+    if keys_of is None or len(set(keys_of(values[:_SAMPLE_SIZE]))) > min(_MOST_DISTINCT_IN_SAMPLE, len(values) - 1):
         return validate(values)
-    distinct = list(set(values))
+    keys = keys_of(values)
+    distinct = dict(zip(keys, values, strict=True)) if keys is not values else {value: value for value in set(values)}
+    validated = validate(list(distinct.values()))
     if len(distinct) == 1:
-        return validate(distinct) * len(values)
-    validated = dict(zip(distinct, validate(distinct), strict=True))
-    return list(map(validated.__getitem__, values))
+        return validated * len(values)
+    return list(map(dict(zip(distinct, validated, strict=True)).__getitem__, keys))
+
+
+def _as_they_are(values: list[Any]) -> list[Any]:
+    return values
+
+
+def _as_bytes(values: list[Any]) -> list[Any]:
+    """Unlike `==`, these tell true from 1. The second version of the format writes equal values alike."""
+    return list(map(marshal.dumps, values, repeat(2)))
 
 
 def raw_columns(objects: list[Any]) -> dict[str, list[Any]]:
@@ -97,9 +111,11 @@ def raw_columns(objects: list[Any]) -> dict[str, list[Any]]:
     if set(map(type, objects)) != {dict}:
         raise TypeError("Some entries are not objects.")
     members = list(objects[0])
-    # Objects mostly have the same members, and one pass over them is far quicker than one for each member.
+    # Objects mostly have the same members. If those are many, one pass over them is far quicker than one for each.
     with suppress(KeyError):
-        if 1 < len(members) <= _MOST_MEMBERS and sum(map(len, objects)) == len(members) * len(objects):
+        if len(members) <= _MOST_MEMBERS and sum(map(len, objects)) == len(members) * len(objects):
+            if len(members) <= _FEW_MEMBERS:
+                return {member: list(map(itemgetter(member), objects)) for member in members}
             values = list(chain.from_iterable(map(itemgetter(*members), objects)))
             return {member: values[place :: len(members)] for place, member in enumerate(members)}
     members = list(set().union(*objects))
@@ -143,19 +159,45 @@ def _validated(kind: type[Input], member: str, column: CodedColumn) -> CodedColu
     return column.with_values(_column(kind, member, column.values, column.value_types))
 
 
+class GrowingColumn:
+    """A required member that holds texts or numbers. Each distinct value is validated when it is first met."""
+
+    def __init__(self, kind: type[Input], member: str) -> None:
+        self._validate = partial(_column, kind, member)
+        self._code_of: dict[Any, int] = {}
+        self._values: list[Any] = []
+        self._codes: list[Integers] = []
+
+    def extend(self, cells: list[Any]) -> None:
+        # True would pass for the 1 that it equals.
+        if (0 in self._code_of or 1 in self._code_of) and bool in set(map(type, cells)):
+            raise TypeError("Some are flags.")
+        try:
+            self._codes.append(np.fromiter(map(self._code_of.__getitem__, cells), np.int64, len(cells)))
+        except KeyError:
+            new = [cell for cell in dict.fromkeys(cells) if cell not in self._code_of]
+            self._values += self._validate(new)
+            self._code_of.update(zip(new, count(len(self._code_of))))
+            self.extend(cells)
+
+    def column(self) -> CodedColumn:
+        return CodedColumn(self._values, np.concatenate(self._codes))
+
+
 def first_faulty_rows(kind: type[Input], objects: CodedObjects, besides: Collection[str] = ("type",)) -> Integers:
     """Rows that `validated_columns` refuses: all of them, or enough to give as many faults as are reported."""
     missing = dict.fromkeys(_required(kind, besides), CodedColumn.constant(None, len(objects)))
     is_faulty = np.zeros(len(objects), np.bool_)
     for member, column in (missing | objects.columns).items():
         if member not in besides and not _is_valid(_validated, kind, member, column):
-            is_faulty |= np.isin(column.codes, list(islice(_faulty_codes(kind, member, column.values), MAX_FAULTS)))
+            is_faulty |= np.isin(column.codes, list(islice(_faulty_codes(kind, member, column), MAX_FAULTS)))
     return np.flatnonzero(is_faulty)
 
 
-def _faulty_codes(kind: type[Input], member: str, values: list[Any]) -> Iterator[int]:
-    for start in range(0, len(values), _VALUES_AT_ONCE):
-        some = values[start : start + _VALUES_AT_ONCE]
+def _faulty_codes(kind: type[Input], member: str, column: CodedColumn) -> Iterator[int]:
+    for start in range(0, column.value_count, _VALUES_AT_ONCE):
+        codes = slice(start, start + _VALUES_AT_ONCE)
+        some = column.take(codes).unpack() if isinstance(column, PackedNumbers) else column.values[codes]
         if not _is_valid(_column, kind, member, some):
             yield from (code for code, value in enumerate(some, start) if not _is_valid(_column, kind, member, [value]))
 

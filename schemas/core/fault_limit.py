@@ -4,7 +4,10 @@ Left alone, Pydantic builds an error for every fault, which on a large invalid b
 So each list and map stops at its first bad entry, and is resumed after it until `MAX_FAULTS` are known.
 """
 
+import math
+import sys
 from collections.abc import Callable, Collection, Iterable, Sized
+from functools import partial
 from itertools import chain, islice
 from typing import Any
 
@@ -14,8 +17,11 @@ from pydantic_core import CoreSchema, ErrorDetails, InitErrorDetails, PydanticCu
 from schemas.core.slices import Slices
 
 MAX_FAULTS = 100
+NUMBER_SPAN = "number span"
+"""In a schema's metadata: the least and the greatest number that it accepts as it stands."""
 
 _ENTRIES_AT_ONCE = 1_000
+_FEW_NUMBERS = 8
 _INNER_SCHEMAS = ("schema", "items_schema", "values_schema")
 
 Validate = Callable[[Any], Any]
@@ -29,7 +35,10 @@ def with_fault_limit(schema: Any) -> Any:
     if schema["type"] not in ("list", "dict"):
         return limited
     limited["fail_fast"] = True
-    wrapped: CoreSchema = core_schema.no_info_wrap_validator_function(_validate_entries, limited)
+    span = schema.get("items_schema", {}).get("metadata", {}).get(NUMBER_SPAN)
+    lengths = range(max(schema.get("min_length", 0), _FEW_NUMBERS), schema.get("max_length", sys.maxsize - 1) + 1)
+    validate = partial(_validate_numbers, span, lengths) if span else _validate_entries
+    wrapped: CoreSchema = core_schema.no_info_wrap_validator_function(validate, limited)
     return wrapped
 
 
@@ -75,6 +84,16 @@ def validated_at(places: list[int], entries: list[Any], validate: Validate) -> A
     for fault in faults:
         fault["loc"] = (*(places[int(index)] for index in fault["loc"][:1]), *fault["loc"][1:])
     raise as_error(faults)
+
+
+def _validate_numbers(span: tuple[float, float], lengths: range, entries: Any, validate: Validate) -> Any:
+    """A list of plain numbers is valid if its least and its greatest are, which takes no call for each."""
+    if type(entries) is list and len(entries) in lengths:
+        least, most = span
+        types = set(map(type, entries))
+        if types <= {float, int} and least <= min(entries) and max(entries) <= most and not math.isnan(sum(entries)):
+            return list(map(float, entries))
+    return _validate_entries(entries, validate)
 
 
 def _validate_entries(entries: Any, validate: Validate) -> Any:

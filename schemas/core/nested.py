@@ -1,7 +1,7 @@
 """Objects that each hold a list of further objects, such as credits with their quotes, kept as two sets of columns."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from itertools import chain, pairwise
 from typing import Any, Generic, TypeVar, cast
 
@@ -32,6 +32,14 @@ class Nesting(Generic[Outer, Inner]):
     def besides(self) -> tuple[str, ...]:
         """The outer members that are not validated as columns."""
         return ("type", self.member) if "type" in self.outer.model_fields else (self.member,)
+
+    def raw_columns(self, objects: list[Any]) -> tuple[dict[str, list[Any]], dict[str, list[Any]]]:
+        """Of the outer objects, and of all the inner ones."""
+        outer = raw_columns(objects)
+        lists = outer[self.member]
+        if set(map(type, lists)) != {list} or not all(lists):
+            raise TypeError("Some are not lists, or are empty.")
+        return outer, raw_columns(list(chain.from_iterable(lists)))
 
 
 @dataclass(frozen=True, eq=False)
@@ -79,24 +87,12 @@ class NestedTables(Generic[Outer, Inner]):
 
     @classmethod
     def of_json(cls, nesting: Nesting[Outer, Inner], objects: list[Any]) -> "NestedTables[Outer, Inner]":
-        raw = raw_columns(objects)
-        lists = raw[nesting.member]
-        if set(map(type, lists)) != {list} or not all(lists):
-            raise TypeError("Some are not lists, or are empty.")
-        starts = np.cumsum([0, *map(len, lists)])
-        outer = validated_lists(nesting.outer, raw, nesting.besides)
-        inner = validated_lists(nesting.inner, raw_columns(list(chain.from_iterable(lists))), besides=())
+        raw_outer, raw_inner = nesting.raw_columns(objects)
+        starts = np.cumsum([0, *map(len, raw_outer[nesting.member])])
+        outer = validated_lists(nesting.outer, raw_outer, nesting.besides)
+        inner = validated_lists(nesting.inner, raw_inner, besides=())
         tables = Table(nesting.outer, len(objects), outer), Table(nesting.inner, int(starts[-1]), inner)
         return cls(nesting.member, *tables, starts)
-
-    @classmethod
-    def of_objects(cls, nesting: Nesting[Outer, Inner], objects: list[Outer]) -> "NestedTables[Outer, Inner]":
-        """From objects that are validated already."""
-        lists = [getattr(one, nesting.member) for one in objects]
-        outer = Table.of(objects)
-        columns = {member: cells for member, cells in outer.columns.items() if member != nesting.member}
-        inner = Table.of(list(chain.from_iterable(lists)))
-        return cls(nesting.member, replace(outer, columns=columns), inner, np.cumsum([0, *map(len, lists)]))
 
     def row(self, place: int) -> Outer:
         inner = list(map(self.inner.row, range(self.starts[place], self.starts[place + 1])))

@@ -7,10 +7,11 @@ from enum import StrEnum
 from typing import Annotated, Any
 
 from pydantic import GetPydanticSchema, StringConstraints
-from pydantic_core import core_schema
+from pydantic_core import CoreSchema, core_schema
 
 from pricing.dates.day_count import DayCount
 from schemas.core.base import quoted, refusal, suggestion
+from schemas.core.fault_limit import NUMBER_SPAN
 
 _DECIMAL = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?", re.ASCII)
 AS_DECIMAL = "Write it as a decimal: 0.035 is 3.5%, and 0.0125 is 125 bp."
@@ -19,10 +20,16 @@ LONGEST_NAME = 256
 _MOST_BITS = 1000
 
 
-def reader(read: Any, json_schema: dict[str, Any]) -> GetPydanticSchema:
-    """An annotation: `read` validates a member, and `json_schema` describes it."""
-    schema = core_schema.no_info_plain_validator_function
-    return GetPydanticSchema(lambda _source, _handler: schema(read), lambda _schema, _handler: dict(json_schema))
+def reader(read: Any, json_schema: dict[str, Any], span: tuple[float, float] | None = None) -> GetPydanticSchema:
+    """An annotation: `read` validates a member, and `json_schema` describes it.
+
+    `span` promises that `read` turns every number from its first to its last into that float.
+    """
+
+    def schema(_source: Any, _handler: Any) -> CoreSchema:
+        return core_schema.no_info_plain_validator_function(read, metadata={NUMBER_SPAN: span})
+
+    return GetPydanticSchema(schema, lambda _schema, _handler: dict(json_schema))
 
 
 def is_decimal(text: str) -> bool:
@@ -77,7 +84,7 @@ def number(
         "exclusiveMinimum" if open_low else "minimum": low,
         "exclusiveMaximum" if open_high else "maximum": high,
     }
-    annotation = reader(read, {"type": "number", **bounds})
+    annotation = reader(read, {"type": "number", **bounds}, (least, most))
     return NumberRange(annotation.get_pydantic_core_schema, annotation.get_pydantic_json_schema)
 
 

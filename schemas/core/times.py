@@ -115,6 +115,6 @@ _POINT_SCHEMA = {"anyOf": [{"type": "number", "minimum": -MAX_YEARS, "maximum": 
 
 Day = Annotated[date, reader(_read_date, {"type": "string", "format": "date"}), _WRITTEN]
 TenorText = Annotated[Tenor, reader(_read_tenor, {"type": "string", "pattern": r"^(\d+[YyMmWwDd])+$"}), _WRITTEN]
-Point = Annotated[Moment, reader(_read_point, _POINT_SCHEMA), _WRITTEN]
+Point = Annotated[Moment, reader(_read_point, _POINT_SCHEMA, (-MAX_YEARS, MAX_YEARS)), _WRITTEN]
 # Not range-checked: a tenor may lead past the last date or year that a request can name.
 PointInReply = Annotated[Moment, reader(lambda point: point, _POINT_SCHEMA), _WRITTEN]

@@ -21,7 +21,7 @@ from schemas.core.scope import Locate, Scope, format_point, locate_member
 from schemas.core.table import Table, group_rows
 from schemas.core.times import Moment
 from schemas.market.credits.base import CreditInput
-from schemas.market.credits.quoted_credits import styles_of
+from schemas.market.credits.book_credits import styles_of
 from schemas.terms.references import read_currency
 
 

@@ -4,7 +4,7 @@ import math
 import re
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import chain
 from typing import Any
@@ -97,9 +97,12 @@ class NumberReader:
 
     def read(self, column: NumberColumn) -> tuple[CodedColumn, CodedColumn | None]:
         """The numbers, and the currencies that each cell's sign may stand for, if any cell has one."""
-        packed = self._read_packed(column)
-        if packed is not None:
-            return packed, None
+        if isinstance(column.cells, ArrowTexts) and self._stated_mark is not DecimalMark.COMMA:
+            column = replace(column, cells=_with_plain_numbers_read(column.cells))
+        if isinstance(column.cells, PackedNumbers) and column.unit is None:
+            largest = np.abs(column.cells.numbers).max()
+            if largest <= column.member.usual_maximum:
+                return column.cells, None
         plain = self._plain_numbers(column.cells)
         if plain is not None:
             has_gaps = type(None) in column.cells.value_types
@@ -121,29 +124,6 @@ class NumberReader:
             column.cells.with_values(values) if column.unit else _checked_for_missing_unit(column, values, has_unit)
         )
         return numbers, column.cells.with_values(currencies) if any(currencies) else None
-
-    def _read_packed(self, column: NumberColumn) -> CodedColumn | None:
-        """The quickest way, for a column of decimals with no unit, in which any other cell is no number at all."""
-        cells = column.cells
-        if column.unit is not None:
-            return None
-        if isinstance(cells, PackedNumbers):
-            return cells if np.abs(cells.numbers).max() <= column.member.usual_maximum else None
-        if not isinstance(cells, ArrowTexts) or self._stated_mark is DecimalMark.COMMA:
-            return None
-        numbers = cells.plain_numbers()
-        odd_rows = np.flatnonzero(np.isnan(numbers))
-        odd = cells.take(odd_rows).values
-        if any(map(WrittenNumber.find, odd)) or np.fmax.reduce(np.abs(numbers)) > column.member.usual_maximum:
-            return None
-        if _could_be_thousands(cells[row] for row in cells.rows_with(".")):
-            return None
-        if not odd:
-            return PackedNumbers(numbers)
-        values = numbers.tolist()
-        for row, cell in zip(odd_rows.tolist(), odd, strict=True):
-            values[row] = _read_cell(cell, None, DecimalMark.POINT, column)
-        return cells.with_values(values)
 
     def _plain_numbers(self, column: CodedColumn) -> list[Any] | None:
         """The quick way, for a column that holds numbers or texts such as 0.01 and nothing else."""
@@ -201,6 +181,21 @@ class NumberReader:
     def _marks_in_file(self) -> set[DecimalMark]:
         texts = (cell for column in self._columns for cell in column.values if isinstance(cell, str))
         return set(_marks_shown(map(WrittenNumber.find, texts)))
+
+
+def _with_plain_numbers_read(cells: ArrowTexts) -> CodedColumn:
+    """As if they were stored as numbers. The point must be beyond doubt, and no number in another form."""
+    numbers = cells.plain_numbers()
+    odd_rows = np.flatnonzero(np.isnan(numbers))
+    odd_cells = cells.take(odd_rows).unpack()
+    if any(map(WrittenNumber.find, odd_cells)) or _could_be_thousands(cells[row] for row in cells.rows_with(".")):
+        return cells
+    if not odd_cells:
+        return PackedNumbers(numbers)
+    values = numbers.tolist()
+    for row, cell in zip(odd_rows.tolist(), odd_cells, strict=True):
+        values[row] = cell
+    return cells.with_values(values)
 
 
 def _could_be_thousands(texts_with_point: Iterator[str]) -> bool:

@@ -13,12 +13,13 @@ from app.tables.files.arrow_texts import ArrowTexts
 from app.tables.files.grid import Cell, CellGrid, FileBounds, check_cell_length, unreadable_file
 from pricing.arrays import Booleans
 from schemas.core.coded import CodedColumn
-from schemas.core.packed import PackedNumbers
+from schemas.core.packed import PackedColumn, PackedNumbers
 
 # Arrow's own allocator reserves a gigabyte of address space, and keeps what an idle worker should give back.
 pa.set_memory_pool(pa.system_memory_pool())
 
 _SAMPLE_ROWS = 256
+_MOST_DISTINCT_IN_SAMPLE = 240
 
 
 class ArrowGrid(CellGrid):
@@ -50,13 +51,18 @@ class ArrowGrid(CellGrid):
         columns = [_cells(cells) if _is_plain(cells) else _coded(cells).tolist() for cells in taken]
         return [list(row) for row in zip(*columns, strict=True)]
 
-    def column(self, index: int, start: int = 0) -> CodedColumn:
+    def column(self, index: int, start: int = 0, *, may_pack: bool = False) -> CodedColumn:
         column = self._columns[index][start:]
         if pa.types.is_dictionary(column.type):
             return _coded(column).take(slice(None))  # A file's own dictionary may hold values that no row uses.
-        if _is_plain(column) and not column.null_count and len(column) > _SAMPLE_ROWS:
-            return _constant_or_packed(column) or _coded(column)
-        return _coded(column)
+        if not _is_plain(column) or column.null_count or len(column) <= _SAMPLE_ROWS:
+            return _coded(column)
+        # Either of these is quicker than finding the distinct values.
+        first = column[0]
+        if first == column[1] == column[-1] and pc.all(pc.equal(column, first)).as_py():
+            return CodedColumn.constant(_cells(column[:1])[0], len(column))
+        is_varied = may_pack and len(column[:_SAMPLE_ROWS].unique()) > _MOST_DISTINCT_IN_SAMPLE
+        return (_packed(column) if is_varied else None) or _coded(column)
 
     def has_content(self, index: int) -> Booleans:
         column = self._columns[index]
@@ -86,22 +92,11 @@ def _is_plain(column: pa.Array) -> bool:
     return _is_text(column.type) or bool(pa.types.is_floating(column.type))
 
 
-def _constant_or_packed(column: pa.Array) -> CodedColumn | None:
-    """Either is quicker than finding the distinct values. A few rows from all over the column say which to try."""
-    distinct = len(column.take(np.linspace(0, len(column) - 1, _SAMPLE_ROWS, dtype=np.int64)).unique())
-    if distinct == 1 and pc.all(pc.equal(column, column[0])).as_py():
-        return CodedColumn.constant(_cells(column[:1])[0], len(column))
-    if distinct < _SAMPLE_ROWS or _has_repeats_at_top(column):
-        return None
+def _packed(column: pa.Array) -> PackedColumn | None:
     if _is_text(column.type):
         return ArrowTexts.if_plain(column)
     numbers = column.to_numpy()
     return PackedNumbers(numbers) if numbers.dtype == np.float64 and not np.isnan(numbers).any() else None
-
-
-def _has_repeats_at_top(column: pa.Array) -> bool:
-    """As the names have in a table with several rows for each."""
-    return len(column[:_SAMPLE_ROWS].unique()) < _SAMPLE_ROWS
 
 
 def _coded(column: pa.Array) -> CodedColumn:

@@ -65,8 +65,8 @@ class CellGrid(ABC):
     def rows(self, indices: Sequence[int]) -> list[list[Cell]]: ...
 
     @abstractmethod
-    def column(self, index: int, start: int = 0) -> CodedColumn:
-        """The column from that row on."""
+    def column(self, index: int, start: int = 0, *, may_pack: bool = False) -> CodedColumn:
+        """The column from that row on. If it `may_pack`, one with hardly any repeats may be a `PackedColumn`."""
 
     @abstractmethod
     def has_content(self, index: int) -> Booleans:
@@ -89,7 +89,7 @@ class ListGrid(CellGrid):
     def rows(self, indices: Sequence[int]) -> list[list[Cell]]:
         return [self._cells[index] for index in indices]
 
-    def column(self, index: int, start: int = 0) -> CodedColumn:
+    def column(self, index: int, start: int = 0, *, may_pack: bool = False) -> CodedColumn:
         return CodedColumn.of(row[index] for row in self._cells[start:])
 
     def has_content(self, index: int) -> Booleans:

@@ -65,6 +65,8 @@ class TableLayout(ABC):
     usual_names: ClassVar[Mapping[str, Sequence[str]]] = {}
     """The other headings of members. Where a table has several for one member, the earliest here is read."""
     example_headings: ClassVar[str]
+    unique_member: ClassVar[str | None] = None
+    """One that differs in every row."""
     telltale_members: ClassVar[Collection[str]] = ()
     """A sheet with none of these is not in this layout, whatever other headings it shares with it."""
 

@@ -18,8 +18,8 @@ from schemas.core.coded import CodedColumn, CodedObjects
 from schemas.core.fault_limit import MAX_FAULTS
 from schemas.core.faults import Unreadable
 from schemas.core.nested import NestedColumns
+from schemas.market.credits.book_credits import CodedCredits
 from schemas.market.credits.cds_quotes import CdsQuote, CdsQuotesCredit
-from schemas.market.credits.quoted_credits import CodedCredits
 
 _SPREAD_OF_TENOR = re.compile(r"(?:(?:par|cds)?spread|cds)?(\d{1,3}[my])(?:(?:par)?spread)?")
 # A column of composites stands for a member such as `spread 5Y`.

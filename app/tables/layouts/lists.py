@@ -21,7 +21,6 @@ from schemas.core.base import quoted
 from schemas.core.coded import CodedColumn, CodedObjects, RowGroups
 from schemas.core.nested import NestedColumns
 from schemas.market.rates.market_quotes import RateQuote
-from schemas.routes.ratings.histories import CodedHistories
 
 _INSTRUMENTS = {"m": "deposit", "mm": "deposit", "depo": "deposit", "cash": "deposit", "s": "swap"}
 
@@ -107,7 +106,7 @@ class HistoriesLayout(TableLayout):
         count = len(groups.values)
         ids = CodedObjects(count, {"id": CodedColumn(groups.values, np.arange(count))})
         events = CodedObjects(table.size, columns).take(groups.rows)
-        set_member(self.request.document, "histories", CodedHistories(NestedColumns(ids, events, groups.starts)))
+        set_member(self.request.document, "histories", NestedColumns(ids, events, groups.starts))
 
     def origin(self, steps: Sequence[str]) -> CellOrigin:
         history, _ = row_and_member(steps)

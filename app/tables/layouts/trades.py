@@ -43,6 +43,7 @@ _STAND_INS = {"face": "notional", "notional": "face", "pool": "reference"}
 class TradesLayout(TableLayout):
     member = "trades"
     name = "trades"
+    unique_member = "id"
     telltale_members = ("id", "notional", "face")
     example_headings = "id, type, reference, side, notional, coupon, maturity"
     usual_names = {

@@ -15,7 +15,7 @@ from schemas.core.scope import Scope
 from schemas.market.assets import TradedAsset
 from schemas.market.correlations import Correlation, read_correlations, warn_of_idle_correlations
 from schemas.market.credits.base import CreditInput
-from schemas.market.credits.quoted_credits import BookCredits, read_entities
+from schemas.market.credits.book_credits import BookCredits, read_entities
 from schemas.market.currencies import CurrenciesRequest, rate_drivers, read_entity
 from schemas.market.pools import PortfolioPool, build_pools
 from schemas.market.requests import MarketRequest

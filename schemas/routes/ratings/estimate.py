@@ -130,7 +130,10 @@ class RatingEstimateRequest(RatingScale, DatedRequest[RatingEstimateReply]):
         state_of_label |= {state: index for index, state in enumerate(states)}
         reader = HistoryReader(histories)
         events = reader.read(scope, state_of_label, len(states))
-        if reader.has_faults and not (self.allow_partial and events.names.size):
+        if reader.has_faults and not self.allow_partial:
+            raise reader.refusal()
+        events = reader.sound(events)
+        if not events.names.size:
             raise reader.refusal()
         faulty = reader.faulty_histories()
         if faulty:

@@ -1,9 +1,7 @@
 """Rating histories. Those from a file or a huge body are kept by column, with no object for each event."""
 
-from collections.abc import Iterator, Sequence
-from contextlib import suppress
+from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import chain
 from typing import Annotated, Any
 
 import numpy as np
@@ -12,11 +10,11 @@ from pydantic import Field, WrapValidator
 from pricing.arrays import Integers
 from schemas.core.base import Input
 from schemas.core.coded import CodedColumn, CodedList
-from schemas.core.column_validation import ANY_FAULT
+from schemas.core.column_validation import ANY_FAULT, GrowingColumn, validated_lists
 from schemas.core.fault_limit import Validate, validated_at, validated_slices
 from schemas.core.nested import NestedColumns, NestedTables, Nesting
 from schemas.core.scalars import Name
-from schemas.core.slices import Slice, Slices
+from schemas.core.slices import Slices
 from schemas.core.times import Point
 
 
@@ -66,50 +64,52 @@ class HistoryColumns:
         )
 
     @classmethod
-    def joined(cls, parts: Sequence[NestedTables[RatingHistory, RatingEvent]]) -> "HistoryColumns":
-        def column(member: str) -> CodedColumn:
-            columns = [part.inner[member] for part in parts]
-            return _coded(columns[0] if len(columns) == 1 else list(chain.from_iterable(columns)))
-
-        starts = np.append(0, np.concatenate([np.diff(part.starts) for part in parts]).cumsum())
-        return cls([name for part in parts for name in part.outer["id"]], starts, column("at"), column("rating"))
+    def of_tables(cls, tables: NestedTables[RatingHistory, RatingEvent]) -> "HistoryColumns":
+        return cls(list(tables.outer["id"]), tables.starts, _coded(tables.inner["at"]), _coded(tables.inner["rating"]))
 
 
 def _coded(cells: Sequence[Any]) -> CodedColumn:
-    if isinstance(cells, CodedList):
-        return cells.column
-    codes = {value: code for code, value in enumerate(dict.fromkeys(cells))}
-    return CodedColumn(list(codes), np.fromiter(map(codes.__getitem__, cells), np.int64, len(cells)))
+    return cells.column if isinstance(cells, CodedList) else CodedColumn.of(cells)
 
 
-@dataclass(frozen=True, eq=False)
-class CodedHistories(Slices):
-    """What a file gives for `histories`, not yet validated."""
+def _read_json(histories: Slices, by_object: Validate) -> HistoryColumns:
+    ids: list[str] = []
+    lengths: list[int] = []
+    times, ratings = GrowingColumn(RatingEvent, "at"), GrowingColumn(RatingEvent, "rating")
 
-    columns: NestedColumns
+    def add(some: list[Any]) -> None:
+        outer, inner = _EVENTS.raw_columns(some)
+        if inner.keys() != RatingEvent.model_fields.keys():
+            raise KeyError("Members are missing or unknown.")
+        ids.extend(validated_lists(RatingHistory, outer, _EVENTS.besides)["id"])
+        lengths.extend(map(len, outer["events"]))
+        times.extend(inner["at"])
+        ratings.extend(inner["rating"])
 
-    def __len__(self) -> int:
-        return len(self.columns.outer)
+    def add_or_refuse(some: Any) -> None:
+        try:
+            add(some)
+        except ANY_FAULT as fault:
+            by_object(some)
+            raise RuntimeError("Histories that are valid as objects are valid by column.") from fault
 
-    def __iter__(self) -> Iterator[Slice]:
-        return (self.columns.as_json(places, _EVENTS) for places in self.columns.slices())
+    validated_slices(histories, add_or_refuse)
+    return HistoryColumns(ids, np.cumsum([0, *lengths]), times.column(), ratings.column())
 
 
-def _read_slice(histories: Slice, by_object: Validate) -> NestedTables[RatingHistory, RatingEvent]:
-    with suppress(*ANY_FAULT):
-        return NestedTables.of_json(_EVENTS, list(histories))
-    return NestedTables.of_objects(_EVENTS, by_object(histories))
+def _read_file(columns: NestedColumns, by_object: Validate) -> HistoryColumns:
+    try:
+        return HistoryColumns.of_tables(NestedTables.of_columns(_EVENTS, columns))
+    except ANY_FAULT as fault:
+        faulty = columns.first_faulty(_EVENTS)
+        validated_at(faulty.tolist(), columns.as_json(faulty, _EVENTS), by_object)
+        raise RuntimeError("Histories that are valid as objects are valid by column.") from fault
 
 
 def _read_histories(histories: Any, by_object: Validate) -> Any:
-    if not isinstance(histories, Slices) or not len(histories):
-        return by_object(histories)
-    if isinstance(histories, CodedHistories):
-        with suppress(*ANY_FAULT):
-            return HistoryColumns.joined([NestedTables.of_columns(_EVENTS, histories.columns)])
-        faulty = histories.columns.first_faulty(_EVENTS)
-        validated_at(faulty.tolist(), histories.columns.as_json(faulty, _EVENTS), by_object)
-    return HistoryColumns.joined(validated_slices(histories, lambda some: _read_slice(some, by_object)))
+    if isinstance(histories, NestedColumns):
+        return _read_file(histories, by_object) if len(histories.outer) else by_object([])
+    return _read_json(histories, by_object) if isinstance(histories, Slices) else by_object(histories)
 
 
 RatingHistories = Annotated[list[RatingHistory], Field(min_length=1), WrapValidator(_read_histories)]

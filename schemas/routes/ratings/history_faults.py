@@ -34,6 +34,7 @@ class HistoryReader:
     def __init__(self, histories: HistoryColumns) -> None:
         self._histories = histories
         self._history_index = np.repeat(np.arange(len(histories)), np.diff(histories.starts))
+        self._copies: list[int] = []
         self._faults: dict[int, tuple[int, str, _Describe]] = {}
         """By history: the position of the event, the member at fault, and what words it."""
 
@@ -56,14 +57,18 @@ class HistoryReader:
         return RefusedError(errors)
 
     def read(self, scope: Scope, state_of_label: Mapping[str, int], state_count: int) -> RatingEvents:
-        """The events of all the histories that have no fault."""
-        copies = self._check_ids()
+        """All the events, of which `sound` gives those that count."""
+        self._copies = self._check_ids()
         times = self._times(scope)
         events = RatingEvents.sorted(self._history_index, times, self._states(state_of_label), state_count)
         self._blame(events.contradictions(), "at", self._contradiction)
         detail = "It is rated again after a default, which is final. Give the later events another id."
         self._blame(events.ratings_after_default(), "rating", lambda _: ("rated_after_default", detail))
-        return events.without_names(np.array([*copies, *self._faults], dtype=np.int64))
+        return events
+
+    def sound(self, events: RatingEvents) -> RatingEvents:
+        """Without the histories that have a fault, or that only repeat an earlier one."""
+        return events.without_names(np.array([*self._copies, *self._faults], dtype=np.int64))
 
     def _contradiction(self, position: int) -> tuple[str, str]:
         return "repeated", f"It has two different ratings at {format_point(self._histories.times[position])}."
@@ -105,10 +110,10 @@ class HistoryReader:
                 self._faults[index] = int(self._histories.starts[index]), "id", describe
         return copies
 
-    def _events_of(self, index: int) -> tuple[bytes, bytes]:
-        """Their codes, which are equal for equal values: ids repeat only in JSON, whose values are coded once each."""
+    def _events_of(self, index: int) -> list[list[object]]:
         events = slice(*self._histories.starts[index : index + 2])
-        return self._histories.times.codes[events].tobytes(), self._histories.ratings.codes[events].tobytes()
+        columns = self._histories.times, self._histories.ratings
+        return [[column.values[code] for code in column.codes[events].tolist()] for column in columns]
 
     def _times(self, scope: Scope) -> Floats:
         column = self._histories.times

@@ -97,7 +97,8 @@ def test_a_long_table_that_is_faulty_from_the_top_is_not_read_to_its_end(monkeyp
     monkeypatch.setattr(WrittenNumber, "find", read.append)
     rows = "".join(f"T{row},cds,NA,buy,x{row},0.01,5Y\n" for row in range(25_000))
     errors = refused(BOOK, trades=",".join(HEADINGS) + "\n" + rows)
-    assert [error["pointer"] for error in errors] == [f"/trades/{row}/notional" for row in range(100)]
+    assert [error["pointer"] for error in errors] == [*(f"/trades/{row}/notional" for row in range(99)), "/trades"]
+    assert "the rest were not read" in errors[-1]["detail"]
     assert len(read) < 5000
 
 

@@ -74,7 +74,7 @@ def test_a_huge_invalid_body_is_refused_from_its_first_entries(monkeypatch):
 def test_the_shortened_text_holds_the_first_entries_and_the_other_members():
     document = {"a": [[index, '"],{'] for index in range(40_000)], "b": 1, "c": dict.fromkeys(map(str, range(60_000)))}
     outline = Outline(json.dumps(document).encode())
-    short = json.loads(outline.shortened(outline.largest_members(5)))
+    short = json.loads(outline.shortened(outline.largest_members))
     assert short["b"] == 1
     assert 0 < len(short["a"]) < 40_000
     assert short["a"] == document["a"][: len(short["a"])]
