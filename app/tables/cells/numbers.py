@@ -98,7 +98,9 @@ class NumberReader:
     def read(self, column: NumberColumn) -> tuple[CodedColumn, CodedColumn | None]:
         """The numbers, and the currencies that each cell's sign may stand for, if any cell has one."""
         if isinstance(column.cells, ArrowTexts) and self._stated_mark is not DecimalMark.COMMA:
-            column = replace(column, cells=_with_plain_numbers_read(column.cells))
+            in_arrow = self._read_in_arrow(column, column.cells)
+            if in_arrow is not None:
+                return in_arrow, None
         if isinstance(column.cells, PackedNumbers) and column.unit is None:
             largest = np.abs(column.cells.numbers).max()
             if largest <= column.member.usual_maximum:
@@ -124,6 +126,21 @@ class NumberReader:
             column.cells.with_values(values) if column.unit else _checked_for_missing_unit(column, values, has_unit)
         )
         return numbers, column.cells.with_values(currencies) if any(currencies) else None
+
+    def _read_in_arrow(self, column: NumberColumn, cells: ArrowTexts) -> CodedColumn | None:
+        """The quickest way, for a long column in which the point is beyond doubt and no number has another form."""
+        numbers = cells.plain_numbers()
+        odd_rows = np.flatnonzero(np.isnan(numbers))
+        odd_cells = cells.take(odd_rows).unpack()
+        if any(map(WrittenNumber.find, odd_cells)) or _could_be_thousands(cells[row] for row in cells.rows_with(".")):
+            return None
+        plain, _ = self.read(replace(column, cells=PackedNumbers(np.nan_to_num(numbers))))
+        if not odd_cells:
+            return plain
+        values = plain.tolist()
+        for row, cell in zip(odd_rows.tolist(), odd_cells, strict=True):
+            values[row] = _read_cell(cell, None, DecimalMark.POINT, column)
+        return cells.with_values(values)
 
     def _plain_numbers(self, column: CodedColumn) -> list[Any] | None:
         """The quick way, for a column that holds numbers or texts such as 0.01 and nothing else."""
@@ -181,21 +198,6 @@ class NumberReader:
     def _marks_in_file(self) -> set[DecimalMark]:
         texts = (cell for column in self._columns for cell in column.values if isinstance(cell, str))
         return set(_marks_shown(map(WrittenNumber.find, texts)))
-
-
-def _with_plain_numbers_read(cells: ArrowTexts) -> CodedColumn:
-    """As if they were stored as numbers. The point must be beyond doubt, and no number in another form."""
-    numbers = cells.plain_numbers()
-    odd_rows = np.flatnonzero(np.isnan(numbers))
-    odd_cells = cells.take(odd_rows).unpack()
-    if any(map(WrittenNumber.find, odd_cells)) or _could_be_thousands(cells[row] for row in cells.rows_with(".")):
-        return cells
-    if not odd_cells:
-        return PackedNumbers(numbers)
-    values = numbers.tolist()
-    for row, cell in zip(odd_rows.tolist(), odd_cells, strict=True):
-        values[row] = cell
-    return cells.with_values(values)
 
 
 def _could_be_thousands(texts_with_point: Iterator[str]) -> bool:
