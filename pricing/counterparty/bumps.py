@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-from pricing.counterparty.exposure import XvaScenario
+from pricing.counterparty.scenario import XvaScenario
 from pricing.market.currencies import fx_driver, rates_driver
 from pricing.market.market import Market
 from pricing.market.shifts import MarketShift

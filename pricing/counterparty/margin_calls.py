@@ -53,10 +53,9 @@ class MarginCalls:
 
     def __init__(self, collateral: Collateral, value_today: PathValues) -> None:
         self._collateral = collateral
-        opening = collateral.called_for(value_today[0])
-        self._margins = (
-            opening.copy() if collateral.opening_balance is None else 0 * opening + collateral.opening_balance
-        )
+        self._margins = collateral.called_for(value_today[0]).copy()
+        if collateral.opening_balance is not None:
+            self._margins[:] = collateral.opening_balance
 
     def begin(self, schedule: CallSchedule) -> None:
         self._schedule = schedule

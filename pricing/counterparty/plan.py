@@ -9,19 +9,21 @@ import numpy as np
 from pricing.arrays import NO_TIMES, Floats, Integers
 from pricing.counterparty import cost
 from pricing.counterparty.bumps import XvaBump, xva_bumps
-from pricing.counterparty.exposure import XvaScenario
 from pricing.counterparty.layout import Layout, Strata, Window
 from pricing.counterparty.layout_choice import choose_layout
+from pricing.counterparty.market_paths import BlockPaths, market_drivers
 from pricing.counterparty.model import XvaModel
 from pricing.counterparty.netting_set import NettingSet, XvaMarket, XvaSettings
 from pricing.counterparty.roughness import roughness_of
+from pricing.counterparty.scenario import XvaScenario
 from pricing.counterparty.valuation.base import SAME_TIME
 from pricing.counterparty.valuation.kinds import positions_on_paths
 from pricing.instruments.position import Position
 from pricing.instruments.rates.flows import CurrencyFlows, KnownFlows
 from pricing.instruments.rates.linear import LinearRateTrades
 from pricing.instruments.trades import Trades
-from pricing.paths.sobol import GROUPS
+from pricing.paths.sobol import GROUPS, SobolBlock
+from pricing.paths.views import PathSpace
 
 # The profile's last point lies this long before the last payment.
 _INSTANT = 1e-10
@@ -123,6 +125,10 @@ class XvaPlan:
     @cached_property
     def drivers(self) -> frozenset[str]:
         return frozenset().union(*(part.drivers for scenario in self.unbumped_scenarios for part in scenario.parts))
+
+    def paths_on(self, block: SobolBlock) -> BlockPaths:
+        space = PathSpace(block, self.layout.clock(self.strata), self.layout.precision)
+        return BlockPaths(space, market_drivers(self.model.shared))
 
     @property
     def looks_per_year(self) -> float:

@@ -12,10 +12,10 @@ import numpy as np
 from pricing.arrays import Floats
 from pricing.counterparty.bumps import AssetSpotBump, XvaBump
 from pricing.counterparty.default_weights import hazards_by_cell
-from pricing.counterparty.exposure import XvaScenario
 from pricing.counterparty.model import XvaModel
 from pricing.counterparty.netting_set import COUNTERPARTY, OWN
 from pricing.counterparty.plan import XvaPlan
+from pricing.counterparty.scenario import XvaScenario
 from pricing.counterparty.tally import ADJUSTMENTS, XvaTally
 from pricing.credit.credit import CreditShift
 from pricing.numerics.decay import decay_moments

@@ -11,7 +11,7 @@ from pricing.counterparty.default_weights import CellWeights, DefaultWeights
 from pricing.counterparty.exposure import Exposure, ScenarioPaths, move_to_window
 from pricing.counterparty.layout import thinned_weights
 from pricing.counterparty.losses import Losses
-from pricing.counterparty.market_paths import BlockPaths, market_drivers
+from pricing.counterparty.market_paths import BlockPaths
 from pricing.counterparty.netting_set import COUNTERPARTY, OWN
 from pricing.counterparty.plan import XvaPlan
 from pricing.counterparty.shared_views import SharedViews
@@ -19,7 +19,7 @@ from pricing.counterparty.tally import ADJUSTMENTS, TallyKey, XvaTally
 from pricing.counterparty.unnetted_risk import UnnettedBackwardPass
 from pricing.counterparty.valuation.base import PathTrades, PathValuer
 from pricing.paths.sobol import GROUPS, SobolBlock
-from pricing.paths.views import PathSpace, PathValues, PathView
+from pricing.paths.views import PathValues, PathView
 
 _FIGURE_OF = {COUNTERPARTY: "cva", OWN: "dva"}
 
@@ -38,10 +38,8 @@ class XvaTask:
     def _run(self) -> list[XvaTally]:
         longest_first = sorted(self.plans, key=lambda plan: -len(plan.strata))
         longest = longest_first[0]
-        layout, strata = longest.layout, longest.strata
-        space = PathSpace(self.block, layout.clock(strata), layout.precision)
-        block_paths = BlockPaths(space, market_drivers(longest.model.shared))
-        cells, default_times = strata.sample(self.block, at_middles=layout.is_certain)
+        block_paths = longest.paths_on(self.block)
+        cells, default_times = longest.strata.sample(self.block, at_middles=longest.layout.is_certain)
         views = SharedViews(block_paths, default_times, [window for plan in self.plans for window in plan.windows])
         tallies = {plan: _NettingSetRun(plan, block_paths).run(views, cells) for plan in longest_first}
         return [tallies[plan] for plan in self.plans]

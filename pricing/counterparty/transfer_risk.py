@@ -1,7 +1,7 @@
 """How a move of the market changes the margin that a minimum transfer leaves uncalled, and so the adjustments.
 
 The backward pass and the vegas hold that margin fixed. It changes by jumps, as transfers come earlier or later, and no
-derivative along a path shows those. So each bump is made up and down by a wide margin, and the calls are made again.
+derivative along a path shows those. So each bump is widened and made up and down, and the calls are made again.
 The effect is the loss with the bumped scenario's own calls, less the loss with the base's uncalled margin.
 
 All the bumps together get about twice the CVA's own work, so the more there are, the fewer paths they run on.
@@ -17,20 +17,19 @@ from pricing.counterparty.default_weights import CellWeights, DefaultWeights
 from pricing.counterparty.exposure import Exposure, ScenarioPaths, move_to_window
 from pricing.counterparty.layout import Layout, power_of_two
 from pricing.counterparty.layout_choice import for_few_paths
-from pricing.counterparty.market_paths import BlockPaths, market_drivers
 from pricing.counterparty.netting_set import COUNTERPARTY, OWN
 from pricing.counterparty.plan import XvaPlan
 from pricing.counterparty.valuation.base import PathTrades, PathValuer
 from pricing.counterparty.wide_bumps import WideBump, wide_bumps
 from pricing.paths.sobol import SobolBlock
-from pricing.paths.views import PathSpace
 
 # Work is counted in multiples of the base scenario's, on the same paths.
 _WORK_ALLOWED = 2.0
 _WORK_OF_CALLS = 0.1
 _WORK_ON_SHARED_PATHS = 0.3
 _FEWEST_PATHS = 128
-_MOST_BLOCK_PATHS = 2048
+_LARGEST_SCRAMBLING = 2048
+_MOST_BLOCK_PATHS = 4096
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,7 +40,6 @@ class TransferTask:
     layout: Layout
     bumps: Sequence[WideBump]
     block: SobolBlock
-    seconds: float
 
     def run(self) -> Floats:
         """This block's part of what each of the plan's bumps adds to the CVA and to the DVA, (bumps, 2)."""
@@ -50,8 +48,7 @@ class TransferTask:
 
     def _run(self) -> Floats:
         plan, layout, strata = self.plan, self.layout, self.plan.strata
-        space = PathSpace(self.block, layout.clock(strata), layout.precision)
-        block = BlockPaths(space, market_drivers(plan.model.shared))
+        block = plan.paths_on(self.block)
         valuers: dict[PathTrades, PathValuer] = {}
         base = ScenarioPaths(plan.base, block, valuers)
         bumped = [ScenarioPaths(scenario, block, valuers) for bump in self.bumps for scenario in (bump.up, bump.down)]
@@ -62,7 +59,7 @@ class TransferTask:
         for window in layout.windows(strata, ()):
             if window.start >= plan.base.horizon:
                 break
-            view = space.view(default_times[window.strata])
+            view = block.space.view(default_times[window.strata])
             move_to_window([base, *bumped], window, view.times)
             weights = default_weights.at(view, cells[window.strata])
             uncalled = base.uncalled(view)
@@ -86,7 +83,7 @@ def _losses(exposure: Exposure, weights: CellWeights) -> Floats:
 
 
 def _work(plan: XvaPlan, bump: WideBump) -> float:
-    """Only the parts that a bump moves are valued again, and only a volatility needs paths of its own."""
+    """Of both its scenarios. Only the parts that it moves are valued again, and only a volatility needs new paths."""
     costs = [part.seconds(plan.looks_per_year, plan.settings.paths) for part in plan.base.parts]
     moved = sum(cost for cost, old, new in zip(costs, plan.base.parts, bump.up.parts, strict=True) if new is not old)
     on_paths = 1.0 if plan.bumps[bump.place].changes_paths else _WORK_ON_SHARED_PATHS
@@ -94,23 +91,28 @@ def _work(plan: XvaPlan, bump: WideBump) -> float:
 
 
 def _blocks(paths: float, seed: int) -> list[SobolBlock]:
-    """Scramblings of between a quarter and a half of the paths, as far as their size allows."""
-    size = int(min(max(power_of_two(paths / 2), _FEWEST_PATHS), _MOST_BLOCK_PATHS))
+    """About that many paths, in two to four scramblings unless those would be too small or too large."""
+    size = int(min(max(power_of_two(paths / 2), _FEWEST_PATHS), _LARGEST_SCRAMBLING))
     count = max(round(paths / size), 1)
-    in_a_block = 2 * _MOST_BLOCK_PATHS // size
+    in_a_block = _MOST_BLOCK_PATHS // size
     return [
         SobolBlock(seed, first, min(in_a_block, count - first), size, count) for first in range(0, count, in_a_block)
     ]
 
 
+def has_transfer_risk(plan: XvaPlan) -> bool:
+    return plan.settings.risk and plan.model.netting_set.has_minimum_transfer
+
+
+def transfer_seconds(plan: XvaPlan) -> float:
+    """The rough cost of all its tasks, on one core."""
+    return _WORK_ALLOWED * plan.seconds(plan.settings.paths)
+
+
 def transfer_tasks(plan: XvaPlan) -> list[TransferTask]:
-    """There are tasks only if risk is wanted under a minimum transfer."""
-    if not (plan.settings.risk and plan.model.netting_set.has_minimum_transfer):
-        return []
     bumps = wide_bumps(plan)
     work = 1 + sum(_work(plan, bump) for bump in bumps)
     paths = plan.settings.paths * min(_WORK_ALLOWED / work, 1.0)
     blocks = plan.layout.blocks(plan.settings) if plan.layout.is_certain else _blocks(paths, plan.settings.seed)
     layout = for_few_paths(plan.layout, plan.model, plan.base.parts)
-    seconds = _WORK_ALLOWED * plan.seconds(plan.settings.paths) / len(blocks)
-    return [TransferTask(plan, layout, bumps, block, seconds) for block in blocks]
+    return [TransferTask(plan, layout, bumps, block) for block in blocks]

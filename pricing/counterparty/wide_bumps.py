@@ -13,17 +13,16 @@ import numpy as np
 
 from pricing.arrays import Floats
 from pricing.counterparty.bumps import AssetSpotBump, XvaBump
-from pricing.counterparty.exposure import ScenarioPaths, XvaScenario
-from pricing.counterparty.market_paths import BlockPaths, market_drivers
+from pricing.counterparty.exposure import ScenarioPaths
 from pricing.counterparty.model import Denomination, XvaModel
 from pricing.counterparty.plan import XvaPlan
 from pricing.counterparty.roughness import typical_volatilities
+from pricing.counterparty.scenario import XvaScenario
 from pricing.counterparty.valuation.base import PathTrades, PathValuer
 from pricing.dates.tenor import DAYS_PER_YEAR
 from pricing.errors import CalibrationError
 from pricing.numerics.units import BASIS_POINT, PER_CENT
 from pricing.paths.sobol import GROUPS, SobolBlock
-from pricing.paths.views import PathSpace
 from pricing.risk.market_bumps import AssetVolatilityBump, FxSpotBump, FxVolatilityBump, MarketBump
 
 # A rate or a spot moves by this share of its standard deviation at half the horizon, or at the latest time below.
@@ -100,10 +99,9 @@ class _TodaysValues:
 
     def __init__(self, plan: XvaPlan) -> None:
         block = SobolBlock(plan.settings.seed, first=0, scramblings=1, scrambling_size=2 * GROUPS, all_scramblings=1)
-        space = PathSpace(block, plan.layout.clock(plan.strata), plan.layout.precision)
-        self._block = BlockPaths(space, market_drivers(plan.model.shared))
+        self._block = plan.paths_on(block)
         self._valuers: dict[PathTrades, PathValuer] = {}
-        self._view = space.view(np.zeros(1))
+        self._view = self._block.space.view(np.zeros(1))
 
     def of(self, scenario: XvaScenario) -> float:
         paths = ScenarioPaths(scenario, self._block, self._valuers)

@@ -11,7 +11,7 @@ from pricing.counterparty.results import Estimates, XvaResult, xva_result
 from pricing.counterparty.review import PlanReview, review_plan
 from pricing.counterparty.simulation import XvaTask
 from pricing.counterparty.tally import XvaTally
-from pricing.counterparty.transfer_risk import TransferTask, transfer_tasks
+from pricing.counterparty.transfer_risk import TransferTask, has_transfer_risk, transfer_seconds, transfer_tasks
 from pricing.execution import INLINE, Executor, Progress
 
 # Netting sets share a task, and so their paths, up to these limits on its size.
@@ -32,9 +32,10 @@ def simulate_xva(
     executor.reserve(cost.PER_SET * len(netting_sets))
     plans = [plan_xva(market, terms, settings) for terms in netting_sets]
     reviews = [review_plan(plan) for plan in plans]
-    transfers = [task for plan in plans for task in transfer_tasks(plan)]
-    executor.reserve(sum(task.seconds for task in transfers))
+    with_transfer_risk = list(filter(has_transfer_risk, plans))
+    executor.reserve(sum(map(transfer_seconds, with_transfer_risk)))
     tallies = _run(plans, settings, executor)
+    transfers = [task for plan in with_transfer_risk for task in transfer_tasks(plan)]
     for task, effects in zip(transfers, executor.map(TransferTask.run, transfers), strict=True):
         tallies[task.plan].add("transfer effects", effects)
     return [

@@ -261,3 +261,9 @@ def test_every_kind_of_trade_gives_the_same_bits_on_another_worker():
     trades = swaption(maturity=2), bond(floating={"floor": 0.02}, maturity=2), cap(maturity=2)
     read = ROUTES["cva/simulate"].read(request(*trades, proposed_trade=option(), **MARKET | {"paths": 128}))
     assert read.answer(executor=Scattered()).model_dump_json() == read.answer().model_dump_json()
+
+
+def test_the_risk_under_a_minimum_transfer_gives_the_same_bits_on_another_worker():
+    collateral = MARGIN | {"minimum_transfer": 1e4}
+    read = ROUTES["cva/simulate"].read(request(swap(maturity=1), collateral=collateral, risk=True, paths=20_000))
+    assert read.answer(executor=Scattered()).model_dump_json() == read.answer().model_dump_json()
