@@ -39,13 +39,15 @@ class Outline:
         # With escapes blanked out, every quote opens or closes a string.
         self._unescaped = text.replace(b"\\\\", b"__").replace(b'\\"', b"__") if b"\\" in text else text
         marks = []
-        self._opens_in_text = [False]
-        """For each block, whether it begins inside a string."""
+        self._begins_in_string = [False]
+        """For each block."""
         for start in range(0, len(text), _BLOCK_BYTES):
             block = self._unescaped[start : start + _BLOCK_BYTES].translate(_BRACES_AS_BRACKETS, _ALL_BUT_PUNCTUATION)
             punctuation = np.frombuffer(block, np.uint8)
-            marks.append(punctuation.compress(_find_marks(punctuation, self._opens_in_text[-1])))
-            self._opens_in_text.append(self._opens_in_text[-1] ^ bool(np.count_nonzero(punctuation == _QUOTE) % 2))
+            marks.append(punctuation.compress(_find_marks(punctuation, self._begins_in_string[-1])))
+            self._begins_in_string.append(
+                self._begins_in_string[-1] ^ bool(np.count_nonzero(punctuation == _QUOTE) % 2)
+            )
         self._marks_before_block = np.cumsum([0, *map(len, marks)])
         self._marks = np.concatenate([np.empty(0, np.uint8), *marks])
         self.value_count = int(np.count_nonzero(self._marks != _CLOSE))
@@ -110,15 +112,15 @@ class Outline:
         is_punctuation = self._unescaped[start : start + _BLOCK_BYTES].translate(_IS_PUNCTUATION)
         offsets = np.flatnonzero(np.frombuffer(is_punctuation, np.bool_))
         of_marks = offsets[
-            _find_marks(np.frombuffer(self._unescaped, np.uint8)[start + offsets], self._opens_in_text[block])
+            _find_marks(np.frombuffer(self._unescaped, np.uint8)[start + offsets], self._begins_in_string[block])
         ]
         return start + int(of_marks[mark - self._marks_before_block[block]])
 
 
-def _find_marks(punctuation: NDArray[np.uint8], starts_in_text: bool) -> NDArray[np.bool_]:
+def _find_marks(punctuation: NDArray[np.uint8], begins_in_string: bool) -> NDArray[np.bool_]:
     """Which of some punctuation is neither a quote nor between quotes."""
     is_quote = punctuation == _QUOTE
-    is_mark: NDArray[np.bool_] = (_is_count_odd(is_quote) == starts_in_text) & ~is_quote
+    is_mark: NDArray[np.bool_] = (_is_count_odd(is_quote) == begins_in_string) & ~is_quote
     return is_mark
 
 

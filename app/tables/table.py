@@ -30,6 +30,8 @@ _SAMPLE_ROWS = 1_000
 _MANY_TEXTS = 50_000
 _MOST_SAMPLES = 32
 
+RowsWith = Callable[[str], Booleans]
+
 
 class EnoughFaultsError(Exception):
     """A long table's first rows have all the faults that will be reported, so the rest need not be read."""
@@ -133,10 +135,13 @@ class HeadedTable:
         """A member's cells as text, all empty if it has no column."""
         return read_texts(self.cells[member]) if member in self.cells else CodedColumn.constant(None, self.size)
 
-    def read(self, types: Mapping[str, MemberType]) -> dict[str, CodedColumn]:
-        """The values, as JSON would have them, of those of the members that have a column."""
+    def read(self, types: Mapping[str, MemberType], rows_with: RowsWith | None = None) -> dict[str, CodedColumn]:
+        """The values, as JSON would have them, of those of the members that have a column.
+
+        `rows_with` says which rows have a member, if not all do. What the other cells hold is no fault.
+        """
         if self.size > _MANY_ROWS and not self.is_cut_short:
-            self._look_for_enough_faults(types)
+            self._look_for_enough_faults(types, rows_with)
         kinds = {member: types[member].kind for member in self.cells if member in types}
         numbers = NumberReader(self.options.decimal, self.grid.separator, self._cells_of(kinds, NUMBER_KINDS))
         date_cells = self._cells_of(kinds, DATE_KINDS)
@@ -177,15 +182,21 @@ class HeadedTable:
             numbers = listed([str(self.row_number(row)) for row in rows[:_MOST_LISTED]], len(rows))
             self.warnings.append(Finding("rows_left_out", f"These rows {reason}, and are left out: {numbers}."))
 
-    def _look_for_enough_faults(self, types: Mapping[str, MemberType]) -> None:
+    def _look_for_enough_faults(self, types: Mapping[str, MemberType], rows_with: RowsWith | None) -> None:
         """Reads the top rows. Where very many different texts might each be a fault, it samples further down."""
         typed = (self.cells[member] for member in self.cells.keys() & types if types[member].kind is not CellKind.TEXT)
         has_many_texts = any(str in cells.value_types and cells.value_count > _MANY_TEXTS for cells in typed)
         for start in range(0, self.size - _SAMPLE_ROWS, self.size // _MOST_SAMPLES if has_many_texts else self.size):
+            rows = np.arange(start, start + _SAMPLE_ROWS)
             sample = replace(self, faults=[], warnings=[], currencies={})
-            sample.keep(np.arange(start, start + _SAMPLE_ROWS))
-            columns = [cells for cells in sample.read(types).values() if Unreadable in cells.value_types]
-            if sum(cells.where(lambda cell: isinstance(cell, Unreadable)).sum() for cells in columns) >= MAX_FAULTS:
+            sample.keep(rows)
+            fault_count = 0
+            for member, cells in sample.read(types).items():
+                if Unreadable in cells.value_types:
+                    is_unreadable = cells.where(lambda cell: isinstance(cell, Unreadable))
+                    is_fault = is_unreadable & rows_with(member)[rows] if rows_with else is_unreadable
+                    fault_count += int(is_fault.sum())
+            if fault_count >= MAX_FAULTS:
                 raise EnoughFaultsError(start + _SAMPLE_ROWS)
 
     def _has_content(self, column: TableColumn) -> Booleans:

@@ -38,6 +38,7 @@ _LONGEST_WINDOW_WITH_REFERENCES = 256
 # A window holds all its fixings on all paths, so it is long only where they are few.
 _SHORT_WINDOW_STRATA = 8
 _LONG_WINDOW_STRATA = 32
+_WINDOW_STRATA_ON_FEW_PATHS = 128
 _FEW_PAYMENT_DATES = 1000
 
 # A step between knots times a mean reversion is kept below these, within the limits on its days.
@@ -170,17 +171,17 @@ def _with_strata(layout: Layout, model: XvaModel, dynamics: _Dynamics, held: Seq
 
     if len(payment_times) > _FEW_PAYMENT_DATES:
         return replace(layout, window_strata=_SHORT_WINDOW_STRATA)
-    return _with_long_windows(layout, dynamics)
+    return _with_long_windows(layout, dynamics, _LONG_WINDOW_STRATA)
 
 
-def _with_long_windows(layout: Layout, dynamics: _Dynamics) -> Layout:
+def _with_long_windows(layout: Layout, dynamics: _Dynamics, most_strata: int) -> Layout:
     room = dynamics.longest_window_days / layout.longest_stratum_days
-    return replace(layout, window_strata=int(min(room, _LONG_WINDOW_STRATA)))
+    return replace(layout, window_strata=int(min(room, most_strata)))
 
 
 def for_few_paths(layout: Layout, model: XvaModel, parts: Sequence[PathTrades]) -> Layout:
-    """The same layout with the longest windows that the model allows, since few paths need little memory."""
-    return _with_long_windows(layout, _Dynamics.of(model, parts))
+    """The same layout with longer windows, as far as the model allows, since few paths need little memory."""
+    return _with_long_windows(layout, _Dynamics.of(model, parts), _WINDOW_STRATA_ON_FEW_PATHS)
 
 
 def _profile_step(held: Sequence[PathTrades], stratum_days: float, steps_per_year: int) -> float:

@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable, Hashable, Sequence
 from functools import cached_property
 from typing import Any, TypeVar
+from weakref import WeakValueDictionary
 
 import numpy as np
 from scipy.special import log_ndtr
@@ -47,12 +48,20 @@ class BlockPaths:
         self._source = BrownianSource(space, drivers)
         self._made: dict[Hashable, Any] = {}
         self._made_ids: set[int] = set()
+        self._in_use: WeakValueDictionary[Hashable, Any] = WeakValueDictionary()
 
     def shared(self, key: Hashable, make: Callable[[], Shared]) -> Shared:
         if key not in self._made:
             self._made[key] = make()
             self._made_ids.add(id(self._made[key]))
         made: Shared = self._made[key]
+        return made
+
+    def shared_while_in_use(self, key: Hashable, make: Callable[[], Shared]) -> Shared:
+        """For what the scenarios of one netting set share, and is too large to be kept for the next set."""
+        made: Shared | None = self._in_use.get(key)
+        if made is None:
+            made = self._in_use[key] = make()
         return made
 
     def __contains__(self, owner: object) -> bool:

@@ -20,14 +20,16 @@ from pricing.counterparty.layout_choice import for_few_paths
 from pricing.counterparty.netting_set import COUNTERPARTY, OWN
 from pricing.counterparty.plan import XvaPlan
 from pricing.counterparty.valuation.base import PathTrades, PathValuer
+from pricing.counterparty.valuation.flows import ReplicatedTrades
 from pricing.counterparty.wide_bumps import WideBump, wide_bumps
 from pricing.paths.sobol import SobolBlock
 
 # Work is counted in multiples of the base scenario's, on the same paths.
 _WORK_ALLOWED = 2.0
 _WORK_OF_CALLS = 0.1
-_WORK_ON_SHARED_PATHS = 0.3
+_WORK_OF_FLOWS_ON_SHARED_PATHS = 0.3
 _FEWEST_PATHS = 128
+_MOST_ROUNDED_UP = 1.4
 _LARGEST_SCRAMBLING = 2048
 _MOST_BLOCK_PATHS = 4096
 
@@ -84,20 +86,24 @@ def _losses(exposure: Exposure, weights: CellWeights) -> Floats:
 
 def _work(plan: XvaPlan, bump: WideBump) -> float:
     """Of both its scenarios. Only the parts that it moves are valued again, and only a volatility needs new paths."""
-    costs = [part.seconds(plan.looks_per_year, plan.settings.paths) for part in plan.base.parts]
-    moved = sum(cost for cost, old, new in zip(costs, plan.base.parts, bump.up.parts, strict=True) if new is not old)
-    on_paths = 1.0 if plan.bumps[bump.place].changes_paths else _WORK_ON_SHARED_PATHS
-    return 2 * (_WORK_OF_CALLS + on_paths * moved / sum(costs))
+    changes_paths = plan.bumps[bump.place].changes_paths
+    whole = moved = 0.0
+    for old, new in zip(plan.base.parts, bump.up.parts, strict=True):
+        seconds = old.seconds(plan.looks_per_year, plan.settings.paths)
+        whole += seconds
+        if new is not old:
+            is_mostly_paths = isinstance(old, ReplicatedTrades) and not changes_paths
+            moved += seconds * (_WORK_OF_FLOWS_ON_SHARED_PATHS if is_mostly_paths else 1.0)
+    return 2 * (_WORK_OF_CALLS + moved / whole)
 
 
 def _blocks(paths: float, seed: int) -> list[SobolBlock]:
-    """About that many paths, in two to four scramblings unless those would be too small or too large."""
-    size = int(min(max(power_of_two(paths / 2), _FEWEST_PATHS), _LARGEST_SCRAMBLING))
+    """About that many paths, in as few scramblings as possible, since each costs time for every scenario."""
+    size = int(min(max(power_of_two(paths * _MOST_ROUNDED_UP), _FEWEST_PATHS), _LARGEST_SCRAMBLING))
     count = max(round(paths / size), 1)
     in_a_block = _MOST_BLOCK_PATHS // size
-    return [
-        SobolBlock(seed, first, min(in_a_block, count - first), size, count) for first in range(0, count, in_a_block)
-    ]
+    firsts = range(0, count, in_a_block)
+    return [SobolBlock(seed, first, min(in_a_block, count - first), size, count) for first in firsts]
 
 
 def has_transfer_risk(plan: XvaPlan) -> bool:

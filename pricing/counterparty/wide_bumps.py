@@ -32,6 +32,7 @@ _SHARE_OF_VOLATILITY = 0.15
 _SHARE_OF_LOWEST_PIECE = 0.3
 _SHARE_OF_MINIMUM_TRANSFER = 0.15
 _TIMES = 64
+_ROUNDING = 1e-10
 # In stated moves.
 _LEAST_MOVE_OF_A_CURVE = 2.0
 _LEAST_MOVE = 0.02
@@ -109,6 +110,16 @@ class _TodaysValues:
         return float(paths.value(self._view).mean())
 
 
+def _is_unmoved(scenario: XvaScenario, plan: XvaPlan) -> bool:
+    """As after a bump of a pillar that lies beyond all the trades."""
+    times = plan.strata.cell_edges.clip(max=plan.base.horizon)
+    pairs = [
+        (new.amounts, old.amounts) for new, old in zip(scenario.parts, plan.base.parts, strict=True) if new is not old
+    ]
+    pairs.append((scenario.model.market.rates.integral(times), plan.model.market.rates.integral(times)))
+    return all(np.allclose(new, old, rtol=_ROUNDING, atol=0) for new, old in pairs)
+
+
 def wide_bumps(plan: XvaPlan) -> list[WideBump]:
     """For all the bumps that a netting set with a minimum transfer depends on."""
     collateral = plan.model.netting_set.collateral
@@ -122,6 +133,8 @@ def wide_bumps(plan: XvaPlan) -> list[WideBump]:
             continue
         widths = _widths(bump, plan.model)
         wide = _bumped(plan, place, widths.widest, widths)
+        if not bump.changes_paths and _is_unmoved(wide.up, plan):
+            continue
         change = abs(values.of(wide.up) - value_today)
         if change > largest_change and wide.rise > widths.narrowest:
             wide = _bumped(plan, place, max(wide.rise * largest_change / change, widths.narrowest), widths)

@@ -131,7 +131,7 @@ def _required(kind: type[Input], besides: Collection[str]) -> list[str]:
 def validated_lists(
     kind: type[Input], raw: dict[str, list[Any]], besides: Collection[str] = ("type",)
 ) -> dict[str, Sequence[Any]]:
-    """From the `raw_columns` of objects of one kind. The members named `besides` are left to the caller."""
+    """The validated members of JSON objects, from their `raw_columns`. Those named `besides` are left to the caller."""
     missing = {member: [None] for member in _required(kind, besides)}
     return {
         member: _column(kind, member, values) for member, values in (missing | raw).items() if member not in besides
@@ -141,7 +141,7 @@ def validated_lists(
 def validated_columns(
     kind: type[Input], objects: CodedObjects, besides: Collection[str] = ("type",)
 ) -> dict[str, Sequence[Any]]:
-    """The same from the columns of a file."""
+    """The validated members of a file's rows. Those named `besides` are left to the caller."""
     given = {
         member: cells for member, cells in objects.columns.items() if member not in besides and not cells.is_empty()
     }
@@ -182,6 +182,10 @@ class GrowingColumn:
 
     def column(self) -> CodedColumn:
         return CodedColumn(self._values, np.concatenate(self._codes))
+
+
+class ValidatorsDisagreeError(Exception):
+    """A fault of ours: some objects were refused by column, but are valid one by one."""
 
 
 def first_faulty_rows(kind: type[Input], objects: CodedObjects, besides: Collection[str] = ("type",)) -> Integers:

@@ -71,7 +71,7 @@ class NestedColumns:
 
 @dataclass(frozen=True, eq=False)
 class NestedTables(Generic[Outer, Inner]):
-    """The same, validated. Building one raises one of `ANY_FAULT` if anything is wrong."""
+    """Validated objects, laid out as in `NestedColumns`. Building them raises one of `ANY_FAULT` if any is invalid."""
 
     member: str
     outer: Table[Outer]

@@ -39,7 +39,7 @@ class Request(Input, Generic[ReplyType]):
 
     @classmethod
     def read(cls, document: Any) -> Self:
-        """The request in parsed JSON. Raises `RefusedError`."""
+        """The request in parsed JSON. Raises `RefusedError`. Trades with equal lists or objects may share them."""
         try:
             return cls.model_validate(document)
         except ValidationError as error:

@@ -23,7 +23,8 @@ _MOST_BITS = 1000
 def reader(read: Any, json_schema: dict[str, Any], span: tuple[float, float] | None = None) -> GetPydanticSchema:
     """An annotation: `read` validates a member, and `json_schema` describes it.
 
-    `span` promises that `read` turns every number from its first to its last into that float.
+    If `read` accepts all numbers in a range and returns them as floats, `span` gives that range. A long list of such
+    numbers is then checked by its least and its greatest alone.
     """
 
     def schema(_source: Any, _handler: Any) -> CoreSchema:

@@ -6,16 +6,15 @@ from typing import Any
 
 import jiter
 
+from app.tables.files.arrow_texts import ArrowTexts
 from app.tables.files.grid import UNSAVED_FORMULA, FormattedNumber
 from schemas.core.base import quoted
 from schemas.core.coded import CodedColumn
 from schemas.core.faults import Unreadable
-from schemas.core.packed import PackedNames
 
 _EMPTY = {"", "-", "--", "–", "—", "N/A", "n/a", "N/a"}
 # These may be names: NA is a bank's ticker.
 _EMPTY_UNLESS_NAME = {"NA", "na", "N.A.", "n.a.", "NULL", "null", "Null", "NaN", "nan", "NaT", "None", "<NA>", "\\N"}
-ALL_WAYS_TO_WRITE_NOTHING = _EMPTY | _EMPTY_UNLESS_NAME
 _INVISIBLE = "\ufeff\u200b\u200e\u200f\u202a\u202c"
 _ORDINARY_SPACES = str.maketrans("\xa0\u202f\u2009\u3000", "    ")
 _HALF_WIDTH = {code: unicodedata.normalize("NFKC", chr(code)) for code in range(ord("！"), ord("～") + 1)}
@@ -33,8 +32,10 @@ _MOST_EXACT_DIGITS = 15
 
 def cleaned(column: CodedColumn, *, holds_names: bool) -> CodedColumn:
     """The column without spaces around its texts, with None for each way to write nothing, and errors marked."""
-    empty = _EMPTY if holds_names else ALL_WAYS_TO_WRITE_NOTHING
-    if str not in column.value_types or isinstance(column, PackedNames):
+    empty = _EMPTY if holds_names else _EMPTY | _EMPTY_UNLESS_NAME
+    if str not in column.value_types:
+        return column
+    if isinstance(column, ArrowTexts) and not (column.any_starts_with(_UNUSUAL_CHARACTERS) or column.holds_any(empty)):
         return column
     if column.value_types == {str}:
         joined = "".join(column.values)

@@ -23,7 +23,7 @@ _MOST_DISTINCT_IN_SAMPLE = 240
 
 
 class ArrowGrid(CellGrid):
-    """At most the distinct values of a column that is asked for become Python objects."""
+    """A column that is asked for gets one Python object for each distinct value, or none if it is packed."""
 
     def __init__(self, table: pa.Table, file_type: str, bounds: FileBounds, first_row_number: int = 1) -> None:
         self._columns = [

@@ -1,26 +1,23 @@
 """A column of plain texts, such as ids, that stays in Arrow from the file to the reply."""
 
+from collections.abc import Set
 from typing import Any
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
+from numpy.typing import NDArray
 
-from app.tables.cells.text import ALL_WAYS_TO_WRITE_NOTHING
 from pricing.arrays import Booleans, Floats, Integers
 from schemas.core.packed import PackedNames
 from schemas.core.scalars import LONGEST_NAME
 
 _PRINTABLE = bytes(range(ord(" "), ord("~") + 1))
-# A spreadsheet's errors and guarded texts begin with one of the last three.
-_SPECIAL_STARTS = list(b" #='")
-_LONGEST_NOTHING = max(map(len, ALL_WAYS_TO_WRITE_NOTHING))
-_STARTS_OF_NOTHING = list({ord(text[0]) for text in ALL_WAYS_TO_WRITE_NOTHING if text and text.isascii()})
 _PLAIN_NUMBER = r"^-?\d{1,18}(\.\d{1,20})?([eE][+-]?\d{1,2})?$"
 
 
 class ArrowTexts(PackedNames):
-    """Printable ASCII that needs no cleaning."""
+    """Printable ASCII, with no space at either end."""
 
     def __init__(self, array: pa.StringArray) -> None:
         super().__init__(len(array), str)
@@ -31,21 +28,30 @@ class ArrowTexts(PackedNames):
         if array.null_count or not len(array):
             return None
         texts = array.cast(pa.string())
-        _, offset_buffer, data = texts.buffers()
-        offsets = np.frombuffer(offset_buffer, np.int32, len(texts) + 1, texts.offset * np.int32().itemsize)
+        characters, offsets = _buffers(texts)
         lengths = np.diff(offsets)
         if lengths.min() < 1 or lengths.max() > LONGEST_NAME:
             return None
-        characters = np.frombuffer(data, np.uint8)
         if characters[offsets[0] : offsets[-1]].tobytes().translate(None, _PRINTABLE):
             return None
-        firsts, lasts = characters[offsets[:-1]], characters[offsets[1:] - 1]
-        if np.isin(firsts, _SPECIAL_STARTS, kind="sort").any() or (lasts == ord(" ")).any():
-            return None
-        doubtful = np.flatnonzero((lengths <= _LONGEST_NOTHING) & np.isin(firsts, _STARTS_OF_NOTHING, kind="sort"))
-        if doubtful.size and not ALL_WAYS_TO_WRITE_NOTHING.isdisjoint(texts.take(doubtful).unique().to_pylist()):
-            return None
-        return cls(texts)
+        ends = characters[np.append(offsets[:-1], offsets[1:] - 1)]
+        return None if (ends == ord(" ")).any() else cls(texts)
+
+    def any_starts_with(self, characters: str) -> bool:
+        return bool(self._starts_with(characters).any())
+
+    def holds_any(self, texts: Set[str]) -> bool:
+        """For a few short texts. Only the cells that begin as one of them does, and are as short, are looked at."""
+        is_short = np.diff(_buffers(self.array)[1]) <= max(map(len, texts))
+        rows = np.flatnonzero(is_short & self._starts_with("".join(text[:1] for text in texts)))
+        return bool(rows.size) and not texts.isdisjoint(self.array.take(rows).unique().to_pylist())
+
+    def _starts_with(self, first_characters: str) -> Booleans:
+        characters, offsets = _buffers(self.array)
+        is_wanted = np.zeros(256, np.bool_)
+        is_wanted[list(first_characters.encode("ascii", "ignore"))] = True
+        starts: Booleans = is_wanted.take(characters.take(offsets[:-1]))
+        return starts
 
     def __getitem__(self, row: int) -> Any:
         return self.array[row].as_py()
@@ -73,3 +79,10 @@ class ArrowTexts(PackedNames):
         plain = self.array if pc.all(is_plain).as_py() else pc.if_else(is_plain, self.array, None)
         numbers: Floats = plain.cast(pa.float64()).to_numpy(zero_copy_only=False)
         return numbers
+
+
+def _buffers(texts: pa.StringArray) -> tuple[NDArray[np.uint8], NDArray[np.int32]]:
+    """All the bytes, and where each text begins among them and the last one ends."""
+    _, offsets, characters = texts.buffers()
+    first = texts.offset * np.int32().itemsize
+    return np.frombuffer(characters, np.uint8), np.frombuffer(offsets, np.int32, len(texts) + 1, first)

@@ -4,6 +4,7 @@ import re
 from abc import abstractmethod
 from collections.abc import Sequence
 from functools import cached_property
+from itertools import islice
 from typing import Any, ClassVar
 
 import numpy as np
@@ -13,6 +14,7 @@ from app.tables.headings import Heading
 from app.tables.layouts.base import CellOrigin, TableLayout, rows_by_name
 from app.tables.members import TEXT, CellKind, Members, MemberType, members_of
 from app.tables.table import Finding, HeadedTable, TableColumn, listed
+from pricing.arrays import Integers
 from schemas.core.base import quoted
 from schemas.core.coded import CodedColumn, CodedObjects
 from schemas.core.fault_limit import MAX_FAULTS
@@ -106,25 +108,31 @@ class LongCreditsLayout(CreditsLayout):
 
     def _by_name(self, table: HeadedTable, member: str, column: CodedColumn) -> CodedColumn:
         """A member of the credit as a whole. A name's rows must agree on it, and may leave it to one of them."""
-        names, rows, starts = self._groups.values, self._groups.rows, self._groups.starts
-        if column.value_count == 1 or not names:
-            return column.take(np.zeros(len(names), np.int64))
-        codes_of_value: dict[Any, int] = {}
-        codes = np.array([codes_of_value.setdefault(value, len(codes_of_value)) for value in column.values])[
-            column.codes
-        ]
-        is_filled = column.is_filled()
-        owners = np.repeat(np.arange(len(names)), np.diff(starts))
-        first_filled = np.minimum.reduceat(np.where(is_filled[rows], rows, table.size), starts[:-1])
-        first_rows = np.where(first_filled < table.size, first_filled, rows[starts[:-1]])
+        rows, starts = self._groups.rows, self._groups.starts
+        if column.value_count == 1 or not len(rows):
+            return column.take(rows[starts[:-1]])
+        first_filled = np.minimum.reduceat(np.where(column.is_filled()[rows], rows, table.size), starts[:-1])
+        deciding_rows = np.where(first_filled < table.size, first_filled, rows[starts[:-1]])
+        self._refuse_disagreements(table, member, column, deciding_rows)
+        return column.take(deciding_rows)
 
-        differing = np.flatnonzero(is_filled[rows] & (codes[rows] != codes[first_rows][owners]))
-        places, firsts = np.unique(owners[differing], return_index=True)
-        for place, row in zip(places[:MAX_FAULTS].tolist(), rows[differing[firsts]].tolist(), strict=False):
-            detail = f"{quoted(names[place])} has another {member} in row {table.row_number(first_rows[place])}."
+    def _refuse_disagreements(
+        self, table: HeadedTable, member: str, column: CodedColumn, deciding_rows: Integers
+    ) -> None:
+        """Faults each name's first cell that differs from the one in its deciding row."""
+        groups = self._groups
+        # Different texts, such as 0.4 and 40%, may have been read as equal values.
+        code_of: dict[Any, int] = {}
+        codes = np.array([code_of.setdefault(value, len(code_of)) for value in column.values])[column.codes]
+        places = np.repeat(np.arange(len(groups.values)), np.diff(groups.starts))
+        differs = column.is_filled()[groups.rows] & (codes[groups.rows] != codes[deciding_rows][places])
+        faulty_places, firsts = np.unique(places[differs], return_index=True)
+        for place, row in islice(zip(faulty_places, groups.rows[differs][firsts], strict=True), MAX_FAULTS):
+            detail = (
+                f"{quoted(groups.values[place])} has another {member} in row {table.row_number(deciding_rows[place])}."
+            )
             fault = column[row] if isinstance(column[row], Unreadable) else Unreadable("conflict", detail)
             table.refuse_cell(row, member, fault.code, fault.detail)
-        return column.take(first_rows)
 
 
 class WideCreditsLayout(CreditsLayout):

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Sequence
 from dataclasses import replace
-from functools import cache
+from functools import cache, partial
 from typing import Any, ClassVar, get_origin
 
 import numpy as np
@@ -90,7 +90,7 @@ class TradesLayout(TableLayout):
         _refuse_scale_in_title(table)
         if "frequency" in table.cells:
             table.cells["frequency"] = table.cells["frequency"].map(_frequency)
-        columns = table.read(stand_ins | members) | {"type": types}
+        columns = table.read(stand_ins | members, partial(self._rows_that_have, types=types)) | {"type": types}
         if "side" in columns:
             columns["side"] = CodedColumn.combined([columns["side"], types], _side)
         self.translate(columns)

@@ -12,7 +12,7 @@ from typing import Self
 import numpy as np
 
 from pricing.arrays import Floats, Integers
-from pricing.counterparty.market_paths import DenominationPaths
+from pricing.counterparty.market_paths import BlockPaths, DenominationPaths
 from pricing.counterparty.valuation.base import SAME_TIME, batches, distinct_rows
 from pricing.paths.drivers import LogGrowths
 from pricing.paths.views import PathValues
@@ -96,6 +96,12 @@ class FixingHoldings:
 class FixingWindow:
     """The distinct fixings that matter between two times, on all paths."""
 
+    @classmethod
+    def shared(cls, fixings: Fixings, paths: DenominationPaths, block: BlockPaths) -> "FixingWindow":
+        """A bump of a curve changes the amounts of coupons, and leaves their fixings as they are."""
+        key = paths, type(fixings), *(column.tobytes() for column in fixings.columns)
+        return block.shared_while_in_use(key, lambda: cls(fixings, paths))
+
     def __init__(self, fixings: Fixings, paths: DenominationPaths) -> None:
         firsts, self.places = distinct_rows(*fixings.columns)
         self.fixings = fixings.take(firsts)
@@ -110,6 +116,8 @@ class FixingWindow:
             return
         # Fixings are sorted by when they are known, so those that are new come last.
         kept = np.flatnonzero(self.fixings.paid[self.held] > start)
+        if not np.array_equal(self.held[kept], wanted[: len(kept)]):  # A later netting set has begun again from today.
+            kept = kept[:0]
         values = np.empty((len(wanted), *self.values.shape[1:]), self.values.dtype)
         self.values.take(kept, axis=0, out=values[: len(kept)], mode="clip")
         if len(wanted) > len(kept):

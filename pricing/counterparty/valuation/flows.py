@@ -93,7 +93,7 @@ class HoldingPaths:
         self._block = paths.block
         self._paths = paths.denomination(denomination)
         self.holdings = holdings
-        self.windows = [FixingWindow(part.fixings, self._paths) for part in holdings.fixings]
+        self.windows = [FixingWindow.shared(part.fixings, self._paths, self._block) for part in holdings.fixings]
         self._last_maturity = float(holdings.bonds.maturities.max(initial=0.0))
         self._prices: PillarPrices | None = None
 

@@ -12,7 +12,7 @@ from pydantic import WrapValidator
 
 from pricing.arrays import Integers
 from pricing.market.market import ReferenceEntity
-from schemas.core.column_validation import ANY_FAULT, raw_columns, validated_lists
+from schemas.core.column_validation import ANY_FAULT, ValidatorsDisagreeError, raw_columns, validated_lists
 from schemas.core.fault_limit import MAX_FAULTS, Validate, validated_slices
 from schemas.core.nested import NestedColumns, NestedTables, Nesting
 from schemas.core.scalars import LONGEST_NAME, Name
@@ -107,7 +107,7 @@ def _read_file(credits: CodedCredits, by_object: Validate) -> list[CreditPart]:
         too_long = [place for place, name in enumerate(credits.names) if len(name) > LONGEST_NAME][:MAX_FAULTS]
         faulty = np.union1d(credits.columns.first_faulty(QUOTES), np.array(too_long, np.int64))
         by_object(credits.own | credits.as_json(faulty))
-        raise RuntimeError("Credits that are valid as objects are valid by column.") from fault
+        raise ValidatorsDisagreeError from fault
     return [ObjectCredits(by_object(credits.own)), quoted]
 
 

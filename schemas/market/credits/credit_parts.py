@@ -8,7 +8,6 @@ from itertools import pairwise
 import numpy as np
 
 from pricing.calibration.cds_quotes import CdsQuotes
-from pricing.calibration.quote_table import QuoteKind
 from pricing.market.market import ReferenceEntity
 from schemas.core.coded import CodedColumn
 from schemas.core.nested import NestedTables
@@ -25,7 +24,7 @@ class CreditPart(ABC):
     """Some validated credits. Those that are kept by column become objects only when they are asked for."""
 
     def __init__(self, names: list[str]) -> None:
-        if not 0 < min(map(len, names)) <= max(map(len, names)) <= LONGEST_NAME:
+        if names and not 0 < min(map(len, names)) <= max(map(len, names)) <= LONGEST_NAME:
             raise ValueError("A name is too short or too long.")
         self.names = names
 
@@ -41,7 +40,7 @@ class CreditPart(ABC):
 
 class ObjectCredits(CreditPart):
     def __init__(self, credits: Mapping[str, CreditInput]) -> None:
-        self.names = list(credits)
+        super().__init__(list(credits))
         self._credits = list(credits.values())
 
     def credit(self, place: int) -> CreditInput:
@@ -123,6 +122,6 @@ class QuotedCredits(CreditPart):
         by_kind = np.array([table.numbers(member) for member in MEMBER_OF_KIND.values()])
         is_of_kind = ~np.isnan(by_kind)
         quotes, coupons = np.fmax.reduce(by_kind), table.numbers("coupon")
-        is_plain = (is_of_kind.sum(axis=0) == 1) & (is_of_kind[QuoteKind.PAR_SPREAD] == np.isnan(coupons))
+        is_plain = (is_of_kind.sum(axis=0) == 1) & (np.isnan(table.numbers("par_spread")) != np.isnan(coupons))
         is_plain &= np.fmax(quotes, coupons) <= SUSPICIOUS_SPREAD
         return tuple(quotes.tolist()), np.logical_and.reduceat(is_plain, self.tables.starts[:-1]).tolist()

@@ -10,7 +10,7 @@ from pydantic import Field, WrapValidator
 from pricing.arrays import Integers
 from schemas.core.base import Input
 from schemas.core.coded import CodedColumn, CodedList
-from schemas.core.column_validation import ANY_FAULT, GrowingColumn, validated_lists
+from schemas.core.column_validation import ANY_FAULT, GrowingColumn, ValidatorsDisagreeError, validated_lists
 from schemas.core.fault_limit import Validate, validated_at, validated_slices
 from schemas.core.nested import NestedColumns, NestedTables, Nesting
 from schemas.core.scalars import Name
@@ -91,7 +91,7 @@ def _read_json(histories: Slices, by_object: Validate) -> HistoryColumns:
             add(some)
         except ANY_FAULT as fault:
             by_object(some)
-            raise RuntimeError("Histories that are valid as objects are valid by column.") from fault
+            raise ValidatorsDisagreeError from fault
 
     validated_slices(histories, add_or_refuse)
     return HistoryColumns(ids, np.cumsum([0, *lengths]), times.column(), ratings.column())
@@ -103,7 +103,7 @@ def _read_file(columns: NestedColumns, by_object: Validate) -> HistoryColumns:
     except ANY_FAULT as fault:
         faulty = columns.first_faulty(_EVENTS)
         validated_at(faulty.tolist(), columns.as_json(faulty, _EVENTS), by_object)
-        raise RuntimeError("Histories that are valid as objects are valid by column.") from fault
+        raise ValidatorsDisagreeError from fault
 
 
 def _read_histories(histories: Any, by_object: Validate) -> Any:

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Mapping
+from datetime import date
 from functools import cache, partial
 
 import numpy as np
@@ -124,7 +125,7 @@ class HistoryReader:
                 times[code] = scope.time(point)
             except InputError as error:
                 if error.code == "no_valuation_date":  # That is the request's fault, and no history's.
-                    error.path = self._path(int(np.argmax(column.codes == code)), "at")
+                    error.path = self._path(int(np.argmax(column.where(lambda point: isinstance(point, date)))), "at")
                     raise
                 errors[code] = error.with_traceback(None)
 

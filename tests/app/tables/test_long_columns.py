@@ -108,3 +108,12 @@ def test_a_table_that_turns_faulty_half_way_is_read_only_that_far(monkeypatch):
     errors = refused(request, "ratings/estimate", histories="\n".join(["id,date,rating", *rows]))
     assert (len(errors), errors[0]["pointer"]) == (100, "/histories/7500/events/0/at")
     assert "first 16,000 rows" in errors[-1]["detail"]
+
+
+def test_cells_that_a_kind_of_trade_has_no_use_for_do_not_cut_a_long_table_short(monkeypatch):
+    monkeypatch.setattr("app.tables.table._MANY_ROWS", 1_200)
+    bonds = [f"B{row},bond,N0,,1e6,0.03,5Y,not applicable" for row in range(150)]
+    swaps = [f"C{row},cds,N0,buy,1e6,0.01,5Y," for row in range(1_100)]
+    trades = "\n".join(["id,type,reference,side,notional,coupon,maturity,fixed_payout", *bonds, *swaps])
+    reply = priced(BOOK | {"credits": AS_JSON}, trades=trades)
+    assert (len(reply["trades"]), reply["warnings"][0]["code"]) == (1_250, "unused")

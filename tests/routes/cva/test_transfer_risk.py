@@ -3,6 +3,7 @@
 Each tolerance is about three times the scatter over seeds.
 """
 
+import numpy as np
 import pytest
 
 from pricing.counterparty import xva
@@ -83,7 +84,7 @@ def test_with_certain_rates_the_risk_is_that_of_the_stated_move():
 
 
 def test_more_pillars_run_on_fewer_paths(monkeypatch):
-    """So the work stays a fixed multiple of the CVA's."""
+    """So the work stays a fixed multiple of the CVA's. Pillars beyond the last trade take none."""
     transfer_tasks, paths = xva.transfer_tasks, []
 
     def counting(plan):
@@ -91,11 +92,11 @@ def test_more_pillars_run_on_fewer_paths(monkeypatch):
         return []
 
     monkeypatch.setattr(xva, "transfer_tasks", counting)
-    for count in (2, 20):
-        curve = {"type": "zero_curve", "pillars": list(range(1, count + 1)), "zero_rates": [0.03] * count}
+    for pillars in ([0.5, 1], np.linspace(0.05, 1, 20).tolist(), [0.5, *range(1, 20)]):
+        curve = {"type": "zero_curve", "pillars": pillars, "zero_rates": [0.03] * len(pillars)}
         simulate(**under_transfer(1e5, swap(maturity=1), rates=HULL_WHITE | {"curve": curve}, paths=8192), risk=True)
     assert paths[0] <= 8192 / 2
-    assert paths[1] <= paths[0] / 3
+    assert paths[1] < paths[0] == paths[2]
 
 
 def test_a_move_that_the_swaption_quotes_cannot_follow_is_narrowed():
