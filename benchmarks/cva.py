@@ -126,12 +126,12 @@ def as_the_work_grows(server):
 
     collateralised, three = JOBS["200 dealer swaps with a CSA"], JOBS["60 trades in three currencies"]
     heading("CVA as the work grows", "Job, against another", "Time", "The other's", "Ratio", "Peak memory")
+    compare("1,000 swaps with a CSA, against 200", many_swaps, collateralised)
     compare("Three currencies with all their risk, against none", with_members(three, risk=True), three)
     for name, terms in RISK_VARIANTS.items():
         compare(f"The same {name}", with_members(three, risk=True, **terms), with_members(three, **terms))
     compare("100,000 paths in three currencies, against 10,000", with_members(three, paths=100_000), three)
     compare("Ten currencies, against three", lambda seed: netting_sets.several_currencies(10, seed), three)
-    compare("1,000 swaps with a CSA, against 200", many_swaps, collateralised)
     for name, collateral in BATCHES.items():
         runs = [batch_and_single_seconds(server, collateral) for _ in range(1 if collateral else 3)]
         batch, singles = map(statistics.median, zip(*runs, strict=True))

@@ -30,7 +30,7 @@ _WORK_OF_CALLS = 0.1
 _WORK_OF_FLOWS_ON_SHARED_PATHS = 0.3
 _FEWEST_PATHS = 128
 _MOST_ROUNDED_UP = 1.4
-_LARGEST_SCRAMBLING = 2048
+_LARGEST_SCRAMBLING = 512
 _MOST_BLOCK_PATHS = 4096
 
 
@@ -98,7 +98,7 @@ def _work(plan: XvaPlan, bump: WideBump) -> float:
 
 
 def _blocks(paths: float, seed: int) -> list[SobolBlock]:
-    """About that many paths, in as few scramblings as possible, since each costs time for every scenario."""
+    """About that many paths, in few scramblings: each looks at more default times, but costs every scenario time."""
     size = int(min(max(power_of_two(paths * _MOST_ROUNDED_UP), _FEWEST_PATHS), _LARGEST_SCRAMBLING))
     count = max(round(paths / size), 1)
     in_a_block = _MOST_BLOCK_PATHS // size
