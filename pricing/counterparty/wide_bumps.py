@@ -36,6 +36,7 @@ _ROUNDING = 1e-10
 # In stated moves.
 _LEAST_MOVE_OF_A_CURVE = 2.0
 _LEAST_MOVE = 0.02
+_WIDEST_MOVE_OF_A_SPOT = 10.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,7 +60,10 @@ class _Widths:
 
 
 def _volatilities(label: MarketBump, model: XvaModel) -> Floats:
-    """Of the driver that a bump moves, in stated moves: at even times, and then each piece of a curve once more."""
+    """The volatility of the driver that a bump moves, in stated moves.
+
+    A curve is read at evenly spaced times. Its pieces are added to those, so that a short one is not missed.
+    """
     asset = label.asset if isinstance(label, AssetSpotBump | AssetVolatilityBump) else None
     of_rate, of_spot = typical_volatilities(model, Denomination(label.currency, asset), model.horizon)
     if isinstance(label, FxSpotBump | AssetSpotBump | FxVolatilityBump | AssetVolatilityBump):
@@ -80,12 +84,14 @@ def _widths(bump: XvaBump, model: XvaModel) -> _Widths:
         widest = min(_SHARE_OF_VOLATILITY * typical, max(_SHARE_OF_LOWEST_PIECE * lowest, _LEAST_MOVE_OF_A_CURVE))
         return _Widths(widest / 3, widest, deepest_fall=_SHARE_OF_LOWEST_PIECE * lowest)
     widest = max(_SHARE_OF_DEVIATION * typical * math.sqrt(min(model.horizon / 2, _LATEST_YEARS)), 1.0)
+    if isinstance(bump.label, FxSpotBump | AssetSpotBump):
+        widest = min(widest, _WIDEST_MOVE_OF_A_SPOT)
     daily_move = typical / math.sqrt(DAYS_PER_YEAR)
     return _Widths(min(max(daily_move, 1.0), widest), widest)
 
 
 def _bumped(plan: XvaPlan, place: int, rise: float, widths: _Widths) -> WideBump:
-    """It is narrowed if the market's quotes could not be fitted after it."""
+    """The bump at that width, halved as often as the market's quotes cannot be fitted after it."""
     bump, fall = plan.bumps[place], min(rise, widths.deepest_fall)
     try:
         return WideBump(place, bump.scenario(plan.base, rise), bump.scenario(plan.base, -fall), rise, fall)
@@ -111,7 +117,7 @@ class _TodaysValues:
 
 
 def _is_unmoved(scenario: XvaScenario, plan: XvaPlan) -> bool:
-    """As after a bump of a pillar that lies beyond all the trades."""
+    """Whether a bump has changed nothing, as that of a pillar beyond the last trade."""
     times = plan.strata.cell_edges.clip(max=plan.base.horizon)
     pairs = [
         (new.amounts, old.amounts) for new, old in zip(scenario.parts, plan.base.parts, strict=True) if new is not old

@@ -32,6 +32,7 @@ class CreditPart(ABC):
     def credit(self, place: int) -> CreditInput: ...
 
     def styles(self) -> list[CreditInput]:
+        """For each credit, itself or one that differs from it only in its quotes and its recovery rate."""
         return list(map(self.credit, range(len(self.names))))
 
     def entities(self, read: ReadEntity) -> Iterator[ReferenceEntity]:
@@ -48,7 +49,7 @@ class ObjectCredits(CreditPart):
 
 
 class LikeCredits(CreditPart):
-    """Of one type."""
+    """Credits of any one type, by column."""
 
     def __init__(self, names: list[str], table: Table[CreditInput]) -> None:
         super().__init__(names)
@@ -63,7 +64,7 @@ class LikeCredits(CreditPart):
 
 
 class QuotedCredits(CreditPart):
-    """Of the type `cds_quotes`. Names of one style differ only in their quotes and recovery rates."""
+    """Credits of the type `cds_quotes`, by column. Names of one style differ only in their quotes and recovery rates."""
 
     def __init__(self, names: list[str], tables: NestedTables[CdsQuotesCredit, CdsQuote]) -> None:
         super().__init__(names)
@@ -96,7 +97,8 @@ class QuotedCredits(CreditPart):
         for place, (start, end) in enumerate(pairwise(self.tables.starts.tolist())):
             key = styles[place], *contracts[start:end]
             leader = leaders.get(key) if are_plain[place] else None
-            if leader is None or not isinstance(like := leader.source, CdsQuotes):
+            like = leader.source if leader else None
+            if leader is None or not isinstance(like, CdsQuotes):
                 entity = read(self.names[place], self.credit(place))
                 if are_plain[place]:
                     leaders[key] = entity
@@ -117,7 +119,7 @@ class QuotedCredits(CreditPart):
         return tuple(zip(table["maturity"], table["coupon"], is_upfront.tolist(), strict=True))
 
     def _quotes(self) -> tuple[tuple[float, ...], list[bool]]:
-        """Their values, and for each name whether all its quotes are well formed and of a usual size."""
+        """The quotes' values, and for each name whether all its quotes are well formed and of a usual size."""
         table = self.tables.inner
         by_kind = np.array([table.numbers(member) for member in MEMBER_OF_KIND.values()])
         is_of_kind = ~np.isnan(by_kind)

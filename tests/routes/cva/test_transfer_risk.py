@@ -128,3 +128,11 @@ def test_no_piece_of_a_falling_volatility_curve_is_moved_through_zero():
 def test_a_volatility_curve_that_starts_from_zero_has_the_vega_of_one_that_nearly_does():
     at_zero, near_zero = (simulate(**on_a_volatility_curve(first, 0.01), risk=True)["risk"] for first in (0, 1e-7))
     assert vega("rates")(at_zero) == pytest.approx(vega("rates")(near_zero), rel=0.02)
+
+
+def test_a_very_volatile_asset_is_not_moved_to_a_negative_price(monkeypatch):
+    transfer_tasks, tasks = xva.transfer_tasks, []
+    monkeypatch.setattr(xva, "transfer_tasks", lambda plan: tasks.extend(transfer_tasks(plan)) or [])
+    assets = {"XYZ": {"spot": 100, "volatility": 2.5}}
+    simulate(**under_transfer(1e15, option(maturity=10), rates=NO_INTEREST, assets=assets, paths=128), risk=True)
+    assert min(bump.down.model.market.assets["XYZ"].spot for bump in tasks[0].bumps) == pytest.approx(90)
