@@ -41,13 +41,30 @@ class CutText:
             self.raise_fault()
         return document | {name: _JsonSlices(self, member) for name, member in self.members.items()}
 
+    def entries(self, member: CutMember, number: int) -> Slice | None:
+        """Those of one of a member's slices, or None if it is not JSON."""
+        opening = self.text[member.cuts[0] : member.cuts[0] + 1]
+        closing = b"]" if opening == b"[" else b"}"
+        try:
+            entries: Slice = parse(opening + self.text[member.cuts[number] + 1 : member.cuts[number + 1]] + closing)
+        except ProblemError:
+            return None
+        return entries or None
+
     def raise_fault(self, faulty: CutMember | None = None, slices: Collection[int] = ()) -> NoReturn:
-        """Parses the text with its other slices blanked out, so that the fault is told with its line and column."""
+        """Tells the first fault with its line and column, by parsing the text with its sound slices blanked out.
+
+        Those `slices` of the `faulty` member stay as well, which shows a key that is in two of them.
+        """
         blanked = bytearray(self.text)
         for member in self.members.values():
-            for number, (start, end) in enumerate(pairwise(member.cuts[:-1])):
-                if member is not faulty or number not in slices:
-                    blanked[start + 1 : end + 1] = self.text[start + 1 : end + 1].translate(_AS_BLANKS)
+            # The last two slices stay, since the fault may be a trailing comma between them.
+            for number, (start, end) in enumerate(pairwise(member.cuts[:-2])):
+                if member is faulty and number in slices:
+                    continue
+                if self.entries(member, number) is None:
+                    break
+                blanked[start + 1 : end + 1] = self.text[start + 1 : end + 1].translate(_AS_BLANKS)
         parse(bytes(blanked), shown=self.text)
         parse(self.text)
         raise RuntimeError("A part of the text is not JSON, but the whole is.")
@@ -62,16 +79,11 @@ class _JsonSlices(Slices):
         return self._member.length
 
     def __iter__(self) -> Iterator[Slice]:
-        text, cuts = self._whole.text, self._member.cuts
-        opening, closing = bytes([text[cuts[0]]]), bytes([text[cuts[-1]]])
         slice_of_key: dict[str, int] = {}
-        for number, (start, end) in enumerate(pairwise(cuts)):
-            try:
-                entries = parse(opening + text[start + 1 : end] + closing)
-            except ProblemError:
-                entries = None
-            if not entries:
-                self._whole.raise_fault(self._member, {number})
+        for number in range(len(self._member.cuts) - 1):
+            entries = self._whole.entries(self._member, number)
+            if entries is None:
+                self._whole.raise_fault()
             if isinstance(entries, dict):
                 for key in entries.keys() & slice_of_key.keys():
                     self._whole.raise_fault(self._member, {slice_of_key[key], number})

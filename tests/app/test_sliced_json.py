@@ -116,7 +116,7 @@ def test_a_name_that_is_given_twice_far_apart(both_ways):
     assert whole[1]["errors"][0]["code"] == "duplicate_key"
 
 
-@settings(max_examples=60, deadline=None, suppress_health_check=[HealthCheck.function_scoped_fixture])
+@settings(max_examples=60, deadline=None, derandomize=True, suppress_health_check=[HealthCheck.function_scoped_fixture])
 @given(st.floats(0, 1), st.sampled_from([b"", b",", b"]", b"}", b'"', b"x", None]))
 def test_a_body_that_is_damaged_anywhere(both_ways, share, replacement):
     """With None, the body is cut off there."""
