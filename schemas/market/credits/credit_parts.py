@@ -64,7 +64,7 @@ class LikeCredits(CreditPart):
 
 
 class QuotedCredits(CreditPart):
-    """Credits of the type `cds_quotes`, by column. Names of one style differ only in their quotes and recovery rates."""
+    """Credits of the type `cds_quotes`, by column. Those of one style differ only in quotes and recovery rates."""
 
     def __init__(self, names: list[str], tables: NestedTables[CdsQuotesCredit, CdsQuote]) -> None:
         super().__init__(names)
