@@ -22,7 +22,7 @@ from pricing.counterparty.plan import XvaPlan
 from pricing.counterparty.valuation.base import PathTrades, PathValuer
 from pricing.counterparty.valuation.flows import ReplicatedTrades
 from pricing.counterparty.wide_bumps import WideBump, wide_bumps
-from pricing.paths.sobol import SobolBlock
+from pricing.paths.sobol import SobolBlock, scramblings_in_blocks
 
 # Work is counted in multiples of the base scenario's, on the same paths.
 _WORK_ALLOWED = 2.0
@@ -85,7 +85,10 @@ def _losses(exposure: Exposure, weights: CellWeights) -> Floats:
 
 
 def _work(plan: XvaPlan, bump: WideBump) -> float:
-    """Of both its scenarios. Only the parts that it moves are valued again, and only a volatility needs new paths."""
+    """The cost of the bump's two scenarios, up and down.
+
+    Only the trades that it moves are valued again, and only a bump to a volatility needs new paths.
+    """
     changes_paths = plan.bumps[bump.place].changes_paths
     whole = moved = 0.0
     for old, new in zip(plan.base.parts, bump.up.parts, strict=True):
@@ -98,12 +101,10 @@ def _work(plan: XvaPlan, bump: WideBump) -> float:
 
 
 def _blocks(paths: float, seed: int) -> list[SobolBlock]:
-    """About that many paths, in few scramblings: each looks at more default times, but costs every scenario time."""
+    """Blocks of about `paths` paths in all. Scramblings are kept few, since each one slows every scenario."""
     size = int(min(max(power_of_two(paths * _MOST_ROUNDED_UP), _FEWEST_PATHS), _LARGEST_SCRAMBLING))
     count = max(round(paths / size), 1)
-    in_a_block = _MOST_BLOCK_PATHS // size
-    firsts = range(0, count, in_a_block)
-    return [SobolBlock(seed, first, min(in_a_block, count - first), size, count) for first in firsts]
+    return scramblings_in_blocks(count, size, seed, _MOST_BLOCK_PATHS)
 
 
 def has_transfer_risk(plan: XvaPlan) -> bool:

@@ -95,6 +95,11 @@ def sobol_blocks(paths: int, seed: int, most_paths: int) -> list[SobolBlock]:
     size = 2 ** max(paths // _FEWEST_SCRAMBLINGS, 1).bit_length() // 2
     size = max(min(size, _LARGEST_SCRAMBLING, most_paths), _SMALLEST_SCRAMBLING)
     count = max(math.ceil(paths / size), _FEWEST_SCRAMBLINGS)
+    return scramblings_in_blocks(count, size, seed, most_paths)
+
+
+def scramblings_in_blocks(count: int, size: int, seed: int, most_paths: int) -> list[SobolBlock]:
+    """Cuts `count` scramblings of `size` paths each into blocks of at most `most_paths`."""
     in_a_block = max(most_paths // size, 1)
     firsts = range(0, count, in_a_block)
     return [SobolBlock(seed, first, min(in_a_block, count - first), size, count) for first in firsts]
