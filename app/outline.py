@@ -118,7 +118,7 @@ class Outline:
 
 
 def _find_marks(punctuation: NDArray[np.uint8], begins_in_string: bool) -> NDArray[np.bool_]:
-    """Which of some punctuation is neither a quote nor between quotes."""
+    """Finds the punctuation that structures the JSON: all but the quotes and what stands inside strings."""
     is_quote = punctuation == _QUOTE
     is_mark: NDArray[np.bool_] = (_is_count_odd(is_quote) == begins_in_string) & ~is_quote
     return is_mark

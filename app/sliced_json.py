@@ -42,7 +42,7 @@ class CutText:
         return document | {name: _JsonSlices(self, member) for name, member in self.members.items()}
 
     def entries(self, member: CutMember, number: int) -> Slice | None:
-        """Those of one of a member's slices, or None if it is not JSON."""
+        """Parses slice `number` of the member. Returns None if that slice is not valid JSON."""
         opening = self.text[member.cuts[0] : member.cuts[0] + 1]
         closing = b"]" if opening == b"[" else b"}"
         try:
@@ -52,9 +52,9 @@ class CutText:
         return entries or None
 
     def raise_fault(self, faulty: CutMember | None = None, slices: Collection[int] = ()) -> NoReturn:
-        """Tells the first fault with its line and column, by parsing the text with its sound slices blanked out.
+        """Raises the first fault, with its line and column. Valid slices are blanked out so as not to be parsed.
 
-        Those `slices` of the `faulty` member stay as well, which shows a key that is in two of them.
+        To report a key that two slices repeat, pass their member as `faulty` and their numbers as `slices`.
         """
         blanked = bytearray(self.text)
         for member in self.members.values():

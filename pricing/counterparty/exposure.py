@@ -205,7 +205,7 @@ class ScenarioPaths:
 
 
 def move_to_window(scenarios: Sequence[ScenarioPaths], window: Window, default_times: Floats) -> None:
-    """Prepares scenarios of one netting set for a window's views. The others use what the first has worked out."""
+    """Moves a netting set's scenarios to a window of time. The base comes first, and the rest reuse its work."""
     for paths in scenarios:
         paths.move_to(window.start, window.end)
     base, collateral = scenarios[0], scenarios[0].terms.collateral

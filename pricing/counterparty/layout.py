@@ -55,7 +55,7 @@ class Layout:
         return sobol_blocks(settings.paths, settings.seed, self.most_block_paths)
 
     def _regular_edges(self, horizon: float) -> Floats:
-        """Up to the first that is not before the horizon."""
+        """The edges of the strata, in years, from today to the first edge at or after the horizon."""
         days = [0.0]
         length = min(power_of_two(self.stratum_days / _GRADING), self.longest_stratum_days)
         while days[-1] / DAYS_PER_YEAR < horizon:

@@ -58,7 +58,7 @@ class BlockPaths:
         return made
 
     def shared_while_in_use(self, key: Hashable, make: Callable[[], Shared]) -> Shared:
-        """For what the scenarios of one netting set share, and is too large to be kept for the next set."""
+        """Shares a large object among one netting set's scenarios. It is freed when none of them holds it."""
         made: Shared | None = self._in_use.get(key)
         if made is None:
             made = self._in_use[key] = make()

@@ -34,7 +34,7 @@ class Nesting(Generic[Outer, Inner]):
         return ("type", self.member) if "type" in self.outer.model_fields else (self.member,)
 
     def raw_columns(self, objects: list[Any]) -> tuple[dict[str, list[Any]], dict[str, list[Any]]]:
-        """Of the outer objects, and of all the inner ones."""
+        """The outer objects' columns and the inner objects' columns, not yet validated."""
         outer = raw_columns(objects)
         lists = outer[self.member]
         if set(map(type, lists)) != {list} or not all(lists):

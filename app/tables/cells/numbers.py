@@ -128,7 +128,7 @@ class NumberReader:
         return numbers, column.cells.with_values(currencies) if any(currencies) else None
 
     def _read_in_arrow(self, column: NumberColumn, cells: ArrowTexts) -> CodedColumn | None:
-        """The quickest way, for a long column in which the point is beyond doubt and no number has another form."""
+        """Reads a column of plain numbers at once. Returns None if any has another form, or the point is ambiguous."""
         numbers = cells.plain_numbers()
         odd_rows = np.flatnonzero(np.isnan(numbers))
         odd_cells = cells.take(odd_rows).unpack()
@@ -201,7 +201,7 @@ class NumberReader:
 
 
 def _could_be_thousands(texts_with_point: Iterator[str]) -> bool:
-    """Whether there are any, and all are like 1.250."""
+    """Whether every point could separate thousands, as in 1.250. False if no text has a point."""
     first = next(texts_with_point, None)
     return first is not None and all(map(_POINT_OR_THOUSANDS.fullmatch, chain([first], texts_with_point)))
 

@@ -41,7 +41,7 @@ class ArrowTexts(PackedNames):
         return bool(self._starts_with(characters).any())
 
     def holds_any(self, texts: Set[str]) -> bool:
-        """For a few short texts. Only the cells that begin as one of them does, and are as short, are looked at."""
+        """Whether any cell is one of a few short texts. Most cells are ruled out by their length or first byte."""
         is_short = np.diff(_buffers(self.array)[1]) <= max(map(len, texts))
         rows = np.flatnonzero(is_short & self._starts_with("".join(text[:1] for text in texts)))
         return bool(rows.size) and not texts.isdisjoint(self.array.take(rows).unique().to_pylist())

@@ -68,7 +68,7 @@ class CreditsLayout(TableLayout):
 
     @abstractmethod
     def origin_of_quote(self, place: int, quote: int, member: str | None) -> CellOrigin:
-        """For a quote of the name at that place."""
+        """The cell that a quote was read from. `place` counts the names, and `quote` that name's quotes."""
 
 
 class LongCreditsLayout(CreditsLayout):

@@ -69,7 +69,10 @@ class BondSums:
 
 @compiled
 def _first_held(until: Floats, starts: Integers, ends: Integers, times: Floats) -> Integers:
-    """Times rise from row to row, so each search goes on from where the last one ended."""
+    """For each time and owner, the owner's first entry that is held beyond that time.
+
+    Times rise from row to row, so each search goes on from where the last one ended.
+    """
     rows, groups = times.shape
     firsts = np.empty((rows, groups, len(starts)), np.int64)
     for owner, end in enumerate(ends):

@@ -111,7 +111,7 @@ class QuotedCredits(CreditPart):
             yield ReferenceEntity(source, recovery, leader.currency)
 
     def _contracts(self) -> tuple[Hashable, ...]:
-        """For each quote, all that is said of it but its value."""
+        """The contract that each quote is for: its maturity, any coupon, and whether it is quoted upfront."""
         table = self.tables.inner
         if table.columns.keys() <= {"maturity", "par_spread"}:
             return tuple(table["maturity"])

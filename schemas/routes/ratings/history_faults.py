@@ -68,14 +68,14 @@ class HistoryReader:
         return events
 
     def sound(self, events: RatingEvents) -> RatingEvents:
-        """Without the histories that have a fault, or that only repeat an earlier one."""
+        """The events that remain once faulty and repeated histories are left out."""
         return events.without_names(np.array([*self._copies, *self._faults], dtype=np.int64))
 
     def _contradiction(self, position: int) -> tuple[str, str]:
         return "repeated", f"It has two different ratings at {format_point(self._histories.times[position])}."
 
     def _blame(self, positions: Integers, member: str, describe: _Describe) -> None:
-        """Each history that has no fault yet gets that of its first event among those."""
+        """Records a fault at the events in `positions`. A history keeps only the first fault found in it."""
         indices, firsts = np.unique(self._history_index[positions], return_index=True)
         for index, position in zip(indices.tolist(), positions[firsts].tolist(), strict=True):
             self._faults.setdefault(index, (position, member, describe))
